@@ -1,0 +1,1 @@
+"""The Moran server, its workers and its command line."""
