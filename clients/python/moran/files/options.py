@@ -1,0 +1,75 @@
+"""Every setting of the readers. Each defaults to "detect, or refuse if ambiguous"."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Literal
+
+Side = Literal["demand", "supply"]
+Decimal = Literal["point", "comma"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Quantities = Literal["bids", "cumulative", "sloped"]
+Status = Literal["offered", "matched"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read a source. The command line has the same names: `date_order` is `--date-order`.
+
+    Attributes:
+        period: The delivery period to read: its number in the day from 1, or its label.
+        period_minutes: The length of a delivery period.
+        timezone: The market's IANA time zone, which places periods on days of 23 or 25 hours.
+        encoding: The text encoding, such as "cp1252" or "cp932".
+        separator: The character between cells, or "tab".
+        decimal: The decimal mark.
+        date_order: The order of day, month and year in dates like 03/04/2024.
+        sheet: The worksheet of a workbook.
+        header: Comma-separated column names for a file that has none.
+        date_column: The column of delivery dates. Like the other columns, given by its name.
+        side_column: The column that says buy or sell.
+        price_column: The column of prices.
+        quantity_column: The column of quantities.
+        demand_column: The demand quantities, where each side has a column of its own.
+        supply_column: The supply quantities, likewise.
+        period_column: The column of delivery periods.
+        status_column: The column that tells offered rows from matched ones.
+        area_column: The column of bidding areas.
+        ignore_columns: Comma-separated names of columns to leave unread.
+        quantities: Single bids, cumulative points of a step curve, or vertices of a sloped one.
+        side: The side of a file without a side column; otherwise the only side to read.
+        date: The date of a file without a date column; otherwise the only day to read.
+        demand_word: What the side column calls demand.
+        supply_word: What the side column calls supply.
+        status: Which rows to read where a file has both; offered ones by default.
+        area: The bidding area to read; the system curve by default.
+    """
+
+    period: int | str | None = None
+    period_minutes: int | None = None
+    timezone: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Decimal | None = None
+    date_order: DateOrder | None = None
+    sheet: str | None = None
+    header: str | None = None
+    date_column: str | None = None
+    side_column: str | None = None
+    price_column: str | None = None
+    quantity_column: str | None = None
+    demand_column: str | None = None
+    supply_column: str | None = None
+    period_column: str | None = None
+    status_column: str | None = None
+    area_column: str | None = None
+    ignore_columns: str | None = None
+    quantities: Quantities | None = None
+    side: Side | None = None
+    date: datetime.date | None = None
+    demand_word: str | None = None
+    supply_word: str | None = None
+    status: Status | None = None
+    area: str | None = None
+
+
+DETECT = ReadOptions()

@@ -1,0 +1,112 @@
+"""A summary of what was read, for a person to check before trusting it."""
+
+import datetime
+import itertools
+import statistics
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+from moran.files.errors import listed
+
+if TYPE_CHECKING:
+    from moran.files.bids import Bids, DayCurve
+
+_DAY = datetime.timedelta(days=1)
+_RECENT_DAYS = 28
+_FEWEST_DAYS_TO_COMPARE = 3
+_FAR = 3.0  # Weekends and holidays move a market's size by less than this factor.
+_FAR_GAP_DAYS = 366
+
+
+@dataclass(frozen=True)
+class Report:
+    """What was read.
+
+    Attributes:
+        gaps: The first and last date of each run of missing days.
+        rows_skipped: Rows left out, by kind: "title", "footer", "other periods", "matched" ...
+        suspect: What looks wrong, in words for the user.
+    """
+
+    days: int
+    first_date: datetime.date
+    last_date: datetime.date
+    gaps: tuple[tuple[datetime.date, datetime.date], ...]
+    lowest_price: float
+    highest_price: float
+    rows_read: int
+    rows_skipped: Mapping[str, int]
+    suspect: tuple[str, ...]
+
+    @property
+    def missing_days(self) -> int:
+        """The number of days in all gaps."""
+        return sum((last - first).days + 1 for first, last in self.gaps)
+
+
+def summarise(bids: "Bids") -> Report:
+    """Report on bids that hold at least one curve."""
+    dates = sorted({curve.date for curve in bids.curves})
+    gaps = tuple((a + _DAY, b - _DAY) for a, b in itertools.pairwise(dates) if b - a > _DAY)
+    suspect = [*_empty_days(bids, dates[-1]), *_one_sided_days(bids, dates)]
+    for side in ("demand", "supply"):
+        curves = sorted((c for c in bids.curves if c.side == side), key=lambda c: c.date)
+        if curves and curves[-1].date == dates[-1]:
+            suspect += _odd_last_curve(curves)
+    suspect += [
+        f"nothing from {first} to {last}: is a year mistyped?"
+        for first, last in gaps
+        if (last - first).days >= _FAR_GAP_DAYS
+    ]
+    return Report(
+        days=len(dates),
+        first_date=dates[0],
+        last_date=dates[-1],
+        gaps=gaps,
+        lowest_price=min(float(curve.prices[0]) for curve in bids.curves),
+        highest_price=max(float(curve.prices[-1]) for curve in bids.curves),
+        rows_read=bids.rows_read,
+        rows_skipped=MappingProxyType(dict(bids.rows_skipped)),
+        suspect=tuple(suspect),
+    )
+
+
+def _empty_days(bids: "Bids", last_date: datetime.date) -> Iterator[str]:
+    earlier = [f"{date} {side}" for date, side in bids.empty_curves if date < last_date]
+    latest = [f"{date} {side}" for date, side in bids.empty_curves if date >= last_date]
+    if latest:
+        yield f"the last day is empty or all zero, and was left out: {listed(latest)}"
+    if earlier:
+        yield f"empty or all zero, and left out: {listed(earlier)}"
+
+
+def _one_sided_days(bids: "Bids", dates: list[datetime.date]) -> Iterator[str]:
+    for side in ("demand", "supply"):
+        present = {curve.date for curve in bids.curves if curve.side == side}
+        missing = [date for date in dates if date not in present]
+        if present and missing:
+            yield f"no {side} on {listed(missing)}"
+
+
+def _odd_last_curve(curves: "list[DayCurve]") -> Iterator[str]:
+    """Every forecast starts from the last curve, so a cut or repeated download does most harm."""
+    *recent, last = curves[-_RECENT_DAYS - 1 :]
+    if len(recent) < _FEWEST_DAYS_TO_COMPARE:
+        return
+    subject = f"the last day's {last.side} ({last.date})"
+    total = float(last.quantities.sum())
+    usual_total = statistics.median(float(curve.quantities.sum()) for curve in recent)
+    usual_steps = statistics.median(len(curve.prices) for curve in recent)
+    if not usual_total / _FAR <= total <= usual_total * _FAR:
+        size = "smaller" if total < usual_total else "larger"
+        yield f"{subject} is far {size} than usual: {total:,.6g} against {usual_total:,.6g}"
+    elif len(last.prices) < usual_steps / _FAR:
+        yield f"{subject} has far fewer steps than usual: {len(last.prices)} against {usual_steps:g}"
+    if _same_steps(last, recent[-1]) and not _same_steps(recent[-1], recent[-2]):
+        yield f"{subject} is an exact copy of {recent[-1].date}"
+
+
+def _same_steps(a: "DayCurve", b: "DayCurve") -> bool:
+    return (a.prices.tolist(), a.quantities.tolist()) == (b.prices.tolist(), b.quantities.tolist())

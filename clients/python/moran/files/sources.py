@@ -1,0 +1,5 @@
+"""What can be read."""
+
+from typing import Any, TypeAlias
+
+Sources: TypeAlias = Any
