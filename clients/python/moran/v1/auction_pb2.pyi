@@ -1,0 +1,40 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Side(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    SIDE_UNSPECIFIED: _ClassVar[Side]
+    SIDE_DEMAND: _ClassVar[Side]
+    SIDE_SUPPLY: _ClassVar[Side]
+SIDE_UNSPECIFIED: Side
+SIDE_DEMAND: Side
+SIDE_SUPPLY: Side
+
+class Curve(_message.Message):
+    __slots__ = ("date", "side", "prices", "quantities", "cumulative")
+    DATE_FIELD_NUMBER: _ClassVar[int]
+    SIDE_FIELD_NUMBER: _ClassVar[int]
+    PRICES_FIELD_NUMBER: _ClassVar[int]
+    QUANTITIES_FIELD_NUMBER: _ClassVar[int]
+    CUMULATIVE_FIELD_NUMBER: _ClassVar[int]
+    date: str
+    side: Side
+    prices: _containers.RepeatedScalarFieldContainer[float]
+    quantities: _containers.RepeatedScalarFieldContainer[float]
+    cumulative: bool
+    def __init__(self, date: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., prices: _Optional[_Iterable[float]] = ..., quantities: _Optional[_Iterable[float]] = ..., cumulative: bool = ...) -> None: ...
+
+class Bid(_message.Message):
+    __slots__ = ("side", "price", "quantity")
+    SIDE_FIELD_NUMBER: _ClassVar[int]
+    PRICE_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    side: Side
+    price: float
+    quantity: float
+    def __init__(self, side: _Optional[_Union[Side, str]] = ..., price: _Optional[float] = ..., quantity: _Optional[float] = ...) -> None: ...

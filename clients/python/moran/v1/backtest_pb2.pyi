@@ -1,0 +1,186 @@
+from google.protobuf import empty_pb2 as _empty_pb2
+from moran.v1 import auction_pb2 as _auction_pb2
+from moran.v1 import job_pb2 as _job_pb2
+from moran.v1 import settings_pb2 as _settings_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class BacktestJob(_message.Message):
+    __slots__ = ("name", "status", "settings", "reports")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    REPORTS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    status: _job_pb2.JobStatus
+    settings: BacktestSettings
+    reports: _containers.RepeatedCompositeFieldContainer[HorizonReport]
+    def __init__(self, name: _Optional[str] = ..., status: _Optional[_Union[_job_pb2.JobStatus, _Mapping]] = ..., settings: _Optional[_Union[BacktestSettings, _Mapping]] = ..., reports: _Optional[_Iterable[_Union[HorizonReport, _Mapping]]] = ...) -> None: ...
+
+class BacktestSettings(_message.Message):
+    __slots__ = ("first_target", "last_target", "horizons", "refit_days", "fit", "draws", "band_level", "bids")
+    FIRST_TARGET_FIELD_NUMBER: _ClassVar[int]
+    LAST_TARGET_FIELD_NUMBER: _ClassVar[int]
+    HORIZONS_FIELD_NUMBER: _ClassVar[int]
+    REFIT_DAYS_FIELD_NUMBER: _ClassVar[int]
+    FIT_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
+    BAND_LEVEL_FIELD_NUMBER: _ClassVar[int]
+    BIDS_FIELD_NUMBER: _ClassVar[int]
+    first_target: str
+    last_target: str
+    horizons: _containers.RepeatedScalarFieldContainer[int]
+    refit_days: int
+    fit: _settings_pb2.FitSettings
+    draws: int
+    band_level: float
+    bids: _containers.RepeatedCompositeFieldContainer[_auction_pb2.Bid]
+    def __init__(self, first_target: _Optional[str] = ..., last_target: _Optional[str] = ..., horizons: _Optional[_Iterable[int]] = ..., refit_days: _Optional[int] = ..., fit: _Optional[_Union[_settings_pb2.FitSettings, _Mapping]] = ..., draws: _Optional[int] = ..., band_level: _Optional[float] = ..., bids: _Optional[_Iterable[_Union[_auction_pb2.Bid, _Mapping]]] = ...) -> None: ...
+
+class HorizonReport(_message.Message):
+    __slots__ = ("horizon", "target_count", "scores", "verdict")
+    HORIZON_FIELD_NUMBER: _ClassVar[int]
+    TARGET_COUNT_FIELD_NUMBER: _ClassVar[int]
+    SCORES_FIELD_NUMBER: _ClassVar[int]
+    VERDICT_FIELD_NUMBER: _ClassVar[int]
+    horizon: int
+    target_count: int
+    scores: _containers.RepeatedCompositeFieldContainer[Scores]
+    verdict: str
+    def __init__(self, horizon: _Optional[int] = ..., target_count: _Optional[int] = ..., scores: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., verdict: _Optional[str] = ...) -> None: ...
+
+class Scores(_message.Message):
+    __slots__ = ("forecaster", "price_mae", "price_rmse", "price_crps", "price_intervals", "curve_error", "pointwise_band", "simultaneous_band", "mae_test", "crps_test", "curve_test")
+    FORECASTER_FIELD_NUMBER: _ClassVar[int]
+    PRICE_MAE_FIELD_NUMBER: _ClassVar[int]
+    PRICE_RMSE_FIELD_NUMBER: _ClassVar[int]
+    PRICE_CRPS_FIELD_NUMBER: _ClassVar[int]
+    PRICE_INTERVALS_FIELD_NUMBER: _ClassVar[int]
+    CURVE_ERROR_FIELD_NUMBER: _ClassVar[int]
+    POINTWISE_BAND_FIELD_NUMBER: _ClassVar[int]
+    SIMULTANEOUS_BAND_FIELD_NUMBER: _ClassVar[int]
+    MAE_TEST_FIELD_NUMBER: _ClassVar[int]
+    CRPS_TEST_FIELD_NUMBER: _ClassVar[int]
+    CURVE_TEST_FIELD_NUMBER: _ClassVar[int]
+    forecaster: str
+    price_mae: float
+    price_rmse: float
+    price_crps: float
+    price_intervals: _containers.RepeatedCompositeFieldContainer[Cover]
+    curve_error: float
+    pointwise_band: Cover
+    simultaneous_band: Cover
+    mae_test: DieboldMariano
+    crps_test: DieboldMariano
+    curve_test: DieboldMariano
+    def __init__(self, forecaster: _Optional[str] = ..., price_mae: _Optional[float] = ..., price_rmse: _Optional[float] = ..., price_crps: _Optional[float] = ..., price_intervals: _Optional[_Iterable[_Union[Cover, _Mapping]]] = ..., curve_error: _Optional[float] = ..., pointwise_band: _Optional[_Union[Cover, _Mapping]] = ..., simultaneous_band: _Optional[_Union[Cover, _Mapping]] = ..., mae_test: _Optional[_Union[DieboldMariano, _Mapping]] = ..., crps_test: _Optional[_Union[DieboldMariano, _Mapping]] = ..., curve_test: _Optional[_Union[DieboldMariano, _Mapping]] = ...) -> None: ...
+
+class Cover(_message.Message):
+    __slots__ = ("level", "cover", "width")
+    LEVEL_FIELD_NUMBER: _ClassVar[int]
+    COVER_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_FIELD_NUMBER: _ClassVar[int]
+    level: float
+    cover: float
+    width: float
+    def __init__(self, level: _Optional[float] = ..., cover: _Optional[float] = ..., width: _Optional[float] = ...) -> None: ...
+
+class DieboldMariano(_message.Message):
+    __slots__ = ("statistic", "p_value")
+    STATISTIC_FIELD_NUMBER: _ClassVar[int]
+    P_VALUE_FIELD_NUMBER: _ClassVar[int]
+    statistic: float
+    p_value: float
+    def __init__(self, statistic: _Optional[float] = ..., p_value: _Optional[float] = ...) -> None: ...
+
+class BacktestForecast(_message.Message):
+    __slots__ = ("origin", "target", "horizon", "percentiles", "no_trade_probability", "realised_price")
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    HORIZON_FIELD_NUMBER: _ClassVar[int]
+    PERCENTILES_FIELD_NUMBER: _ClassVar[int]
+    NO_TRADE_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    REALISED_PRICE_FIELD_NUMBER: _ClassVar[int]
+    origin: str
+    target: str
+    horizon: int
+    percentiles: _containers.RepeatedScalarFieldContainer[float]
+    no_trade_probability: float
+    realised_price: float
+    def __init__(self, origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., percentiles: _Optional[_Iterable[float]] = ..., no_trade_probability: _Optional[float] = ..., realised_price: _Optional[float] = ...) -> None: ...
+
+class ListBacktestForecastsRequest(_message.Message):
+    __slots__ = ("backtest", "page_size", "page_token")
+    BACKTEST_FIELD_NUMBER: _ClassVar[int]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    backtest: str
+    page_size: int
+    page_token: str
+    def __init__(self, backtest: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListBacktestForecastsResponse(_message.Message):
+    __slots__ = ("forecasts", "next_page_token")
+    FORECASTS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    forecasts: _containers.RepeatedCompositeFieldContainer[BacktestForecast]
+    next_page_token: str
+    def __init__(self, forecasts: _Optional[_Iterable[_Union[BacktestForecast, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class CreateBacktestJobRequest(_message.Message):
+    __slots__ = ("market", "settings", "request_id")
+    MARKET_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    market: str
+    settings: BacktestSettings
+    request_id: str
+    def __init__(self, market: _Optional[str] = ..., settings: _Optional[_Union[BacktestSettings, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+
+class ListBacktestJobsRequest(_message.Message):
+    __slots__ = ("market", "state", "page_size", "page_token")
+    MARKET_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    market: str
+    state: _job_pb2.JobState
+    page_size: int
+    page_token: str
+    def __init__(self, market: _Optional[str] = ..., state: _Optional[_Union[_job_pb2.JobState, str]] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListBacktestJobsResponse(_message.Message):
+    __slots__ = ("backtest_jobs", "next_page_token")
+    BACKTEST_JOBS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    backtest_jobs: _containers.RepeatedCompositeFieldContainer[BacktestJob]
+    next_page_token: str
+    def __init__(self, backtest_jobs: _Optional[_Iterable[_Union[BacktestJob, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class GetBacktestJobRequest(_message.Message):
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class WatchBacktestJobRequest(_message.Message):
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class CancelBacktestJobRequest(_message.Message):
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class DeleteBacktestJobRequest(_message.Message):
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...

@@ -1,0 +1,8 @@
+"""Step curves, their clearing, and a market's history of them. Needs NumPy alone."""
+
+from moran_engine.auction.calendar import Calendar
+from moran_engine.auction.clearing import Clearing, clear
+from moran_engine.auction.curves import Bid, Curve, Side
+from moran_engine.auction.history import Day, History
+
+__all__ = ["Bid", "Calendar", "Clearing", "Curve", "Day", "History", "Side", "clear"]

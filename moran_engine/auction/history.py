@@ -1,0 +1,67 @@
+"""All that is on record about a market."""
+
+import datetime
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+
+from moran_engine.auction.calendar import Calendar
+from moran_engine.auction.clearing import Clearing, clear
+from moran_engine.auction.curves import Curve, Side
+from moran_engine.errors import InsufficientDataError, InvalidInputError
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """One auction. A side that is not on record is None."""
+
+    date: datetime.date
+    demand: Curve | None = None
+    supply: Curve | None = None
+
+    def has(self, side: Side) -> bool:
+        return (self.demand if side == Side.DEMAND else self.supply) is not None
+
+    def curve(self, side: Side) -> Curve:
+        curve = self.demand if side == Side.DEMAND else self.supply
+        if curve is None:
+            raise InsufficientDataError(f"{self.date} has no {side} curve; push one")
+        return curve
+
+    @cached_property
+    def clearing(self) -> Clearing:
+        return clear(self.curve(Side.DEMAND), self.curve(Side.SUPPLY))
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """A market's days by rising date, its rules, and the values known ahead of each auction."""
+
+    days: tuple[Day, ...]
+    calendar: Calendar = field(default_factory=Calendar)
+    floor: float | None = None
+    cap: float | None = None
+    covariates: Mapping[str, Mapping[datetime.date, float]] = field(default_factory=dict)
+    first_jumps: Mapping[Side, Mapping[datetime.date, float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.floor is not None and self.cap is not None and not self.floor < self.cap:
+            raise InvalidInputError(f"the floor {self.floor:g} must lie below the cap {self.cap:g}")
+        for before, after in pairwise(self.days):
+            if before.date >= after.date:
+                raise InvalidInputError(f"days must rise, but {after.date} follows {before.date}")
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        """The sides that have any curve."""
+        return tuple(side for side in Side if any(day.has(side) for day in self.days))
+
+    def until(self, last: datetime.date) -> "History":
+        """The curves up to and including `last`. Values known in advance stay."""
+        return replace(self, days=self.days[: bisect_right(self.days, last, key=lambda d: d.date)])
+
+    def complete(self, sides: Sequence[Side]) -> "History":
+        """Only the days that have all of `sides`; the others count as gaps."""
+        return replace(self, days=tuple(d for d in self.days if all(map(d.has, sides))))
