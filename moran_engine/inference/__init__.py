@@ -1,0 +1,1 @@
+"""Likelihood-free inference for the particle process."""
