@@ -1,9 +1,9 @@
 """Read bids and covariates from files and frames as people have them.
 
 One trip: a source becomes a table of raw cells (`sources`), its header names the columns
-(`layout`), cells become dates, numbers and periods (`dates`, `numbers`, `periods`), and the chosen
-rows become step curves (`steps`). What a file leaves ambiguous is refused with the option that
-settles it, and every row left out is counted in the report.
+(`layout`), titles and footers are set aside (`furniture`), cells are parsed (`rows`), and the
+chosen rows become step curves (`curves`). What a file leaves ambiguous is refused with the option
+that settles it, and every row left out is counted in the report.
 """
 
 from moran.files.bids import Bids, DayCurve

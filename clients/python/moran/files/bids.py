@@ -45,6 +45,7 @@ class Bids:
         rows_read: The rows that went into the curves.
         rows_skipped: Every other row, as (kind, count).
         empty_curves: The (date, side) whose quantities are all zero, which give no curve.
+        doubts: What looked wrong in the rows; the report adds what looks wrong in the curves.
     """
 
     curves: tuple[DayCurve, ...]
@@ -56,6 +57,7 @@ class Bids:
     rows_read: int = 0
     rows_skipped: tuple[tuple[str, int], ...] = ()
     empty_curves: tuple[tuple[datetime.date, Side], ...] = ()
+    doubts: tuple[str, ...] = ()
 
     def report(self) -> Report:
         """Say what was read, and what in it looks wrong."""

@@ -13,6 +13,10 @@ class FileError(ValueError):
         super().__init__(printable(message))
 
 
+class CellError(Exception):
+    """What is wrong with a cell, worded to follow its value. The table adds the place."""
+
+
 def printable(text: str) -> str:
     """Escape line breaks and terminal controls, which a file's name or cells may hold."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
@@ -30,3 +34,8 @@ def listed(items: Iterable[object]) -> str:
     if len(words) > _LONGEST_LIST:
         words = [*words[: _LONGEST_LIST - 3], "...", *words[-2:]]
     return ", ".join(words)
+
+
+def reason(error: BaseException) -> str:
+    """Another library's error, cut to fit in a message."""
+    return " ".join(str(error).split())[:160] or type(error).__name__

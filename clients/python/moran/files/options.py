@@ -2,7 +2,9 @@
 
 import datetime
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
+
+from moran.files.errors import FileError, listed, quoted
 
 Side = Literal["demand", "supply"]
 Decimal = Literal["point", "comma"]
@@ -10,13 +12,21 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 Quantities = Literal["bids", "cumulative", "sloped"]
 Status = Literal["offered", "matched"]
 
+_CHOICES = {
+    "side": get_args(Side),
+    "decimal": get_args(Decimal),
+    "date_order": get_args(DateOrder),
+    "quantities": get_args(Quantities),
+    "status": get_args(Status),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """How to read a source. The command line has the same names: `date_order` is `--date-order`.
 
     Attributes:
-        period: The delivery period to read: its number in the day from 1, or its label.
+        period: The delivery period to read: its number, its label ("3b") or its start ("18:00").
         period_minutes: The length of a delivery period.
         timezone: The market's IANA time zone, which places periods on days of 23 or 25 hours.
         encoding: The text encoding, such as "cp1252" or "cp932".
@@ -70,6 +80,21 @@ class ReadOptions:
     supply_word: str | None = None
     status: Status | None = None
     area: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            value = getattr(self, name)
+            if value is not None and value not in choices:
+                flag = "--" + name.replace("_", "-")
+                raise FileError(f"{flag} takes one of {listed(choices)}, not {quoted(value)}")
+        if self.period_minutes is not None and not 1 <= self.period_minutes <= 24 * 60:
+            raise FileError(f"--period-minutes takes 1 to 1440, not {self.period_minutes}")
+        if self.date is not None:
+            try:  # Callers also pass ISO text, datetimes and NumPy dates.
+                date = datetime.datetime.fromisoformat(str(self.date)).date()
+            except ValueError:
+                raise FileError(f"--date takes YYYY-MM-DD, not {quoted(self.date)}") from None
+            object.__setattr__(self, "date", date)
 
 
 DETECT = ReadOptions()

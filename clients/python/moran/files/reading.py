@@ -1,48 +1,231 @@
-"""Read `date,side,price,quantity` CSV into step curves."""
+"""Read many sources into one series of curves for each delivery period."""
 
-import csv
 import datetime
-from collections import defaultdict
-from pathlib import Path
-from typing import Any
-
-import numpy as np
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from moran.files.bids import Bids, DayCurve
-from moran.files.errors import FileError
-from moran.files.options import DETECT, ReadOptions
-from moran.files.sources import Sources
+from moran.files.curves import PeriodCurves, gather
+from moran.files.errors import FileError, listed, printable, quoted
+from moran.files.options import DETECT, ReadOptions, Side
+from moran.files.periods import in_day_order
+from moran.files.rows import read_rows
+from moran.files.sources import Sources, tables
+from moran.files.steps import SLOPE_STEPS, SLOPE_WIDTH
+from moran.files.table import Table
+from moran.files.vocabulary import ROLES, Vocabulary
+
+_MOST_NOTES = 20
+_SLOPES = (
+    f"cut each sloped segment into equal steps, {SLOPE_WIDTH} apart in price or at most "
+    f"{SLOPE_STEPS}; the curves pass through every vertex"
+)
 
 
-def rows_of(sources: Sources) -> list[dict[str, Any]]:
-    if isinstance(sources, list | tuple):
-        return [row for source in sources for row in rows_of(source)]
-    if isinstance(sources, str | Path):
-        with Path(sources).open(encoding="utf-8-sig") as file:
-            return list(csv.DictReader(file))
-    if hasattr(sources, "read"):
-        return list(csv.DictReader(sources))
-    names = list(getattr(sources, "columns", sources))
-    return [
-        dict(zip(names, r, strict=True)) for r in zip(*(sources[n] for n in names), strict=True)
-    ]
+@dataclass(frozen=True, eq=False)
+class _Source:
+    """What remains of a source once its rows are let go, so that a year of daily files fits.
+
+    Attributes:
+        periods: The periods asked for; `labels` and `dates` list all that it has.
+        lengths: The first date of each period length in minutes.
+        rows: The number of data rows; `skipped` counts the others by kind.
+    """
+
+    name: str
+    format: str
+    price_unit: str
+    quantity_unit: str
+    area: str
+    areas: tuple[str, ...]
+    periods: dict[str, PeriodCurves]
+    labels: set[str]
+    dates: set[datetime.date]
+    lengths: dict[int, datetime.date]
+    rows: int
+    skipped: Counter[str]
+    notes: tuple[str, ...]
+    doubts: tuple[str, ...]
 
 
 def read_bids(sources: Sources, options: ReadOptions = DETECT) -> Bids:
-    steps: dict[Any, dict[float, float]] = defaultdict(lambda: defaultdict(float))
-    try:
-        rows = rows_of(sources)
-        for row in rows:
-            day = datetime.date.fromisoformat(str(row["date"])[:10])
-            steps[day, row["side"]][float(row["price"])] += float(row["quantity"])
-    except (OSError, KeyError, ValueError) as error:
-        raise FileError(f"cannot read bids: {error}") from error
-    curves = [
-        DayCurve(day, side, np.array(sorted(s)), np.array([s[p] for p in sorted(s)]))
-        for (day, side), s in sorted(steps.items())
-    ]
-    return Bids(tuple(curves), rows_read=len(rows))
+    """Read the curves of one delivery period.
+
+    Args:
+        sources: A path, "-" for standard input, an open file, a pandas or Polars frame, a
+            structured array, a mapping of column names to arrays, or several of these.
+
+    Raises:
+        FileError: A source is faulty or ambiguous, or has several periods and none is chosen.
+    """
+    read = []
+    for source in _read_each(sources, options):
+        read.append(source)
+        # Without a choice, there is no need to read a year of files before refusing.
+        if options.period is None and sum(bool(p.curves) for p in source.periods.values()) > 1:
+            break
+    labels = _labels(read, options)
+    if len(labels) > 1:
+        raise FileError(
+            f"{_names(read)}: has {len(labels)} delivery periods ({listed(labels)}), which are "
+            "never added up; choose one with --period"
+        )
+    return _merge(read, labels[0], options)
 
 
 def read_periods(sources: Sources, options: ReadOptions = DETECT) -> dict[str, Bids]:
-    raise FileError("no column of delivery periods; name it with --period-column")
+    """Read every delivery period, in the day's order, by a label fit to end a market's name.
+
+    Labels are numbers ("7"), starts ("1800") or names ("peak"), as the source has them. The second
+    pass of the repeated hour of a 25-hour day ends in "b".
+    """
+    read = list(_read_each(sources, options))
+    labels = _labels(read, options)
+    if labels == [""]:
+        raise FileError(f"{_names(read)}: has no delivery periods; see --period-column")
+    return {label: _merge(read, label, options) for label in labels}
+
+
+def _read_each(sources: Sources, options: ReadOptions) -> Iterator[_Source]:
+    vocabulary = Vocabulary(options, ROLES, enough=2)
+    return (_read(table, vocabulary) for table in tables(sources, vocabulary))
+
+
+def _read(table: Table, vocabulary: Vocabulary) -> _Source:
+    rows = read_rows(table, vocabulary)
+    deliveries = sorted(rows.deliveries.distinct, key=lambda delivery: delivery[0], reverse=True)
+    return _Source(
+        name=table.source,
+        format=rows.exchange.name or ("plain" if rows.kind == "bids" else rows.kind),
+        price_unit=rows.price_unit,
+        quantity_unit=rows.quantity_unit,
+        area=rows.selection.area,
+        areas=rows.selection.areas,
+        periods=gather(rows, vocabulary.options),
+        labels={period.label for _, period in deliveries},
+        dates={date for date, _ in deliveries},
+        lengths={period.minutes: date for date, period in deliveries if period.minutes},
+        rows=len(rows.table),
+        skipped=rows.skipped,
+        notes=(*rows.notes, _SLOPES) if rows.kind == "sloped" else rows.notes,
+        doubts=rows.doubts,
+    )
+
+
+def _names(read: list[_Source]) -> str:
+    return read[0].name if len(read) == 1 else f"{read[0].name} (with {len(read) - 1} more)"
+
+
+def _labels(read: list[_Source], options: ReadOptions) -> list[str]:
+    """The periods that have curves; an error says why there is none."""
+    _refuse_mixed_lengths(read, options)
+    present = in_day_order({label for source in read for label in source.labels})
+    if "" in present and (len(present) > 1 or options.period is not None):
+        name = next(source.name for source in read if "" in source.labels)
+        raise FileError(
+            f"{name}: has no delivery periods; name their column with --period-column, "
+            "or read it on its own and without --period"
+        )
+    periods = [(label, period) for source in read for label, period in source.periods.items()]
+    if not periods:
+        given = quoted(options.period)
+        raise FileError(f"{_names(read)}: has no --period {given}, only {listed(present)}")
+    if labels := {label for label, period in periods if period.curves}:
+        return in_day_order(labels)
+    if any(period.empty for _, period in periods):
+        raise FileError(f"{_names(read)}: every quantity is zero")
+    skipped = sum((period.skipped for _, period in periods), Counter[str]())
+    advice = {
+        "other areas": f"--area takes {listed(sorted({a for s in read for a in s.areas}))}",
+        "other days": "see --date",
+        "other side": "see --side",
+        "other period lengths": "see --period-minutes",
+    }
+    reasons = (
+        f"{n} are {kind} ({advice.get(kind, 'see --status')})" for kind, n in skipped.items()
+    )
+    raise FileError(f"{_names(read)}: no rows are left to read: {', '.join(reasons)}")
+
+
+def _refuse_mixed_lengths(read: list[_Source], options: ReadOptions) -> None:
+    starts = sorted((date, m, source.name) for source in read for m, date in source.lengths.items())
+    for date, new, name in starts:
+        old = starts[0][1]
+        if new != old and not options.period_minutes:
+            raise FileError(
+                f"{name}: delivery periods change from {_length(old)} to {_length(new)} on {date}, "
+                f"and belong in different markets; choose --period-minutes {old} or {new}"
+            )
+
+
+def _length(minutes: int) -> str:
+    return {60: "hours", 30: "half-hours", 15: "quarter-hours"}.get(minutes, f"{minutes} minutes")
+
+
+def _merge(read: list[_Source], label: str, options: ReadOptions) -> Bids:
+    parts = [(source, source.periods.get(label, PeriodCurves())) for source in read]
+    used = [source for source, period in parts if period.curves]
+    skipped = Counter[str]()
+    for source, period in parts:
+        skipped += source.skipped + period.skipped
+        skipped["other periods"] += source.rows - period.read - period.skipped.total()
+    curves, copies = _curves_once(parts)
+    empty = {key for _, period in parts for key in period.empty} - curves.keys()
+    notes = [*(note for source in read for note in source.notes), *copies]
+    if area := _agreed(used, "areas", [source.area for source in used], "--area"):
+        notes.append(f"read area {quoted(area)}")
+    doubts = [doubt for source, period in parts for doubt in (*source.doubts, *period.doubts)]
+    absent = {date for source in read for date in source.dates}
+    absent -= {date for date, _ in (*curves, *empty)}
+    if absent and not (label.endswith("b") or options.date or options.period_minutes):
+        doubts.append(f"only other periods, areas or kinds of rows on {listed(sorted(absent))}")
+    return Bids(
+        curves=tuple(curves[key] for key in sorted(curves)),
+        price_unit=_agreed(used, "price units", [source.price_unit for source in used]),
+        quantity_unit=_agreed(used, "quantity units", [source.quantity_unit for source in used]),
+        period_minutes=next((period.minutes for _, period in parts if period.minutes), None),
+        format="+".join(dict.fromkeys(source.format for source in used)),
+        notes=_few(notes),
+        rows_read=sum(period.read for _, period in parts),
+        rows_skipped=tuple((+skipped).items()),
+        empty_curves=tuple(sorted(empty)),
+        doubts=_few(doubts),
+    )
+
+
+def _curves_once(
+    parts: list[tuple[_Source, PeriodCurves]],
+) -> tuple[dict[tuple[datetime.date, Side], DayCurve], list[str]]:
+    """Downloads may overlap, but only where they agree."""
+    first: dict[tuple[datetime.date, Side], tuple[DayCurve, str]] = {}
+    copied = set()
+    for source, period in parts:
+        for curve in period.curves:
+            earlier, name = first.setdefault((curve.date, curve.side), (curve, source.name))
+            if earlier is curve:
+                continue
+            if earlier != curve:
+                raise FileError(
+                    f"{name} and {source.name} give different {curve.side} for {curve.date}; "
+                    "leave one out, or join them in one file if their bids add up"
+                )
+            copied.add(curve.date)
+    notes = [f"kept one of the equal copies of {listed(sorted(copied))}"] if copied else []
+    return {key: curve for key, (curve, _) in first.items()}, notes
+
+
+def _agreed(sources: list[_Source], what: str, values: list[str], flag: str = "") -> str:
+    """The one value that the sources state, or nothing if none does."""
+    stated = {value: source.name for source, value in zip(sources, values, strict=True) if value}
+    if len(stated) > 1:
+        each = listed(f"{quoted(value)} in {name}" for value, name in stated.items())
+        advice = f"choose with {flag}" if flag else "convert them, or read them separately"
+        raise FileError(f"the files have different {what} ({each}); {advice}")
+    return next(iter(stated), "")
+
+
+def _few(remarks: Iterable[str]) -> tuple[str, ...]:
+    distinct = list(dict.fromkeys(map(printable, remarks)))
+    more = len(distinct) - _MOST_NOTES
+    return (*distinct[:_MOST_NOTES], f"and {more} more") if more > 0 else tuple(distinct)

@@ -50,7 +50,7 @@ def summarise(bids: "Bids") -> Report:
     """Report on bids that hold at least one curve."""
     dates = sorted({curve.date for curve in bids.curves})
     gaps = tuple((a + _DAY, b - _DAY) for a, b in itertools.pairwise(dates) if b - a > _DAY)
-    suspect = [*_empty_days(bids, dates[-1]), *_one_sided_days(bids, dates)]
+    suspect = [*bids.doubts, *_empty_days(bids, dates[-1]), *_one_sided_days(bids, dates)]
     for side in ("demand", "supply"):
         curves = sorted((c for c in bids.curves if c.side == side), key=lambda c: c.date)
         if curves and curves[-1].date == dates[-1]:
@@ -103,7 +103,7 @@ def _odd_last_curve(curves: "list[DayCurve]") -> Iterator[str]:
         size = "smaller" if total < usual_total else "larger"
         yield f"{subject} is far {size} than usual: {total:,.6g} against {usual_total:,.6g}"
     elif len(last.prices) < usual_steps / _FAR:
-        yield f"{subject} has far fewer steps than usual: {len(last.prices)} against {usual_steps:g}"
+        yield f"{subject} has few steps: {len(last.prices)} against a usual {usual_steps:g}"
     if _same_steps(last, recent[-1]) and not _same_steps(recent[-1], recent[-2]):
         yield f"{subject} is an exact copy of {recent[-1].date}"
 

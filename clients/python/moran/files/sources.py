@@ -1,5 +1,126 @@
-"""What can be read."""
+"""Open whatever the caller has, telling formats by their bytes and never by a file's name."""
 
-from typing import Any, TypeAlias
+import gzip
+import io
+import os
+import sys
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import IO, Any, Protocol, TypeAlias
 
-Sources: TypeAlias = Any
+from numpy.typing import NDArray
+
+from moran.files import limits
+from moran.files.delimited import read_delimited
+from moran.files.errors import FileError, reason
+from moran.files.frames import is_frame, read_frame
+from moran.files.parquet import read_parquet
+from moran.files.table import Table
+from moran.files.vocabulary import Vocabulary
+from moran.files.workbook import read_workbook
+
+
+class Frame(Protocol):
+    """A pandas or Polars frame."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Source: TypeAlias = str | os.PathLike[str] | IO[Any] | Frame | NDArray[Any] | Mapping[str, Any]
+Sources: TypeAlias = Source | Iterable[Source]
+
+_BLOCK = limits.MIB
+_UNREAD_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook; save it as xlsx or CSV",
+    b"%PDF": "a PDF; download the data as CSV or xlsx",
+    b"BZh9": "packed with bzip2; unpack it first",
+    b"\xfd7zXZ": "packed with xz; unpack it first",
+    b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    b"\x1f\x8b": "packed with gzip twice; unpack it first",
+    b"<!doctype html": "a web page, as a failed download leaves; download it again",
+    b"<html": "a web page, as a failed download leaves; download it again",
+}
+
+
+def tables(sources: Sources, vocabulary: Vocabulary) -> Iterator[Table]:
+    """The table of each source, one at a time."""
+    single = isinstance(sources, str | bytes) or hasattr(sources, "read") or is_frame(sources)
+    several = list(sources) if isinstance(sources, Iterable) and not single else [sources]
+    if not several:
+        raise FileError("no files were given")
+    for number, source in enumerate(several, start=1):
+        yield _table(source, f" {number}" if len(several) > 1 else "", vocabulary)
+
+
+def _table(source: Any, number: str, vocabulary: Vocabulary) -> Table:
+    if is_frame(source):
+        return read_frame(f"table{number}", source)
+    if isinstance(source, str | os.PathLike):
+        name = "standard input" if source == "-" else os.fspath(source)
+    elif hasattr(source, "read"):
+        name = source.name if isinstance(getattr(source, "name", 0), str) else f"stream{number}"
+    else:
+        raise FileError(
+            f"cannot read a {type(source).__name__}; give a path, an open file, a frame, "
+            "a structured array or a mapping of column names to arrays"
+        )
+    data, decoded = _contents(name, source)
+    if decoded:
+        return read_delimited(name, data, vocabulary, decoded=True)
+    return _from_bytes(name, _gunzip(name, data) if data[:2] == b"\x1f\x8b" else data, vocabulary)
+
+
+def _contents(name: str, source: Any) -> tuple[bytes, bool]:
+    try:
+        if source == "-":
+            return _drain(name, getattr(sys.stdin, "buffer", sys.stdin))
+        if hasattr(source, "read"):
+            return _drain(name, source)
+        with Path(source).expanduser().open("rb") as file:
+            return _drain(name, file)
+    except FileError:
+        raise
+    except IsADirectoryError:
+        raise FileError(f"{name}: is a folder; give the files in it") from None
+    except UnicodeDecodeError as error:
+        raise FileError(f"{name}: is not {error.encoding} text; open it in binary mode") from None
+    except (OSError, ValueError, EOFError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or reason(error)
+        raise FileError(f"{name[:300]}: cannot be read: {cause}") from None
+
+
+def _drain(name: str, stream: Any) -> tuple[bytes, bool]:
+    """All of a stream, and whether it gave text, which is then in UTF-8."""
+    data, decoded = io.BytesIO(), False
+    while block := stream.read(_BLOCK):
+        decoded = isinstance(block, str)
+        data.write(block.encode(errors="replace") if decoded else block)
+        limits.check(name, data.tell(), limits.BYTES, "bytes")
+    return data.getvalue(), decoded
+
+
+def _gunzip(name: str, packed: bytes) -> bytes:
+    data = io.BytesIO()
+    try:
+        with gzip.open(io.BytesIO(packed)) as stream:
+            while block := stream.read(_BLOCK):
+                data.write(block)
+                limits.check_expansion(name, len(packed), data.tell())
+    except (OSError, EOFError, zlib.error) as error:
+        raise FileError(f"{name}: is a damaged or cut gzip file ({reason(error)})") from None
+    return data.getvalue()
+
+
+def _from_bytes(name: str, data: bytes, vocabulary: Vocabulary) -> Table:
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return read_workbook(name, data, vocabulary)
+    if data.startswith(b"PAR1"):
+        return read_parquet(name, data)
+    opening = data[:64].lstrip().lower()
+    for magic, what in _UNREAD_FORMATS.items():
+        if opening.startswith(magic.lower()):
+            raise FileError(f"{name}: is {what}")
+    return read_delimited(name, data, vocabulary)

@@ -1,0 +1,153 @@
+"""Gather one source's chosen rows into curves, period by period."""
+
+import datetime
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from moran.files.bids import DayCurve
+from moran.files.clock import central_european_change
+from moran.files.errors import FileError, listed, quoted
+from moran.files.options import ReadOptions, Side
+from moran.files.periods import wanted_period
+from moran.files.rows import SIDES, BidRows
+from moran.files.steps import NotMonotoneError, looks_cumulative, looks_doubled, to_steps
+from moran.files.table import Codes, Mask, text
+from moran.files.vocabulary import split_unit, word
+
+_FEWEST_POINTS = 4  # Shorter curves rise by chance too often to show anything.
+_TELLING_POINTS = 12
+_TWO_HOURS_OF_ROWS = 1.7
+
+
+@dataclass
+class PeriodCurves:
+    """What one source holds for one period; `read` and `skipped` count that period's rows."""
+
+    curves: list[DayCurve] = field(default_factory=list)
+    empty: list[tuple[datetime.date, Side]] = field(default_factory=list)
+    read: int = 0
+    skipped: Counter[str] = field(default_factory=Counter)
+    doubts: list[str] = field(default_factory=list)
+    minutes: int | None = None
+
+
+def gather(rows: BidRows, options: ReadOptions) -> dict[str, PeriodCurves]:
+    """The curves of each period that the options ask for, by its label."""
+    deliveries = rows.deliveries
+    wanted = wanted_period(options.period)
+    asked = [wanted is None or period.answers_to(wanted) for _, period in deliveries.distinct]
+    keep = np.array(asked)[deliveries.codes]
+    found: dict[str, PeriodCurves] = defaultdict(PeriodCurves)
+
+    def count(chosen: Mask) -> Iterator[tuple[PeriodCurves, int]]:
+        counts = np.bincount(deliveries.codes[chosen])
+        for code in np.flatnonzero(counts):
+            yield found[deliveries.distinct[code][1].label], int(counts[code])
+
+    for kind, unwanted in _unwanted(rows, options):
+        for period, number in count(keep & unwanted):
+            period.skipped[kind] += number
+        keep &= ~unwanted
+    zero = (rows.kind == "bids") & ~np.any([q > 0 for q in rows.quantities.values()], axis=0)
+    for period, number in count(keep & zero):
+        period.skipped["zero quantity"] += number
+    for period, number in count(keep & ~zero):
+        period.read += number
+
+    _add_curves(found, rows, keep, options)
+    _doubt_summed_hour(found, rows, keep)
+    return dict(found)
+
+
+def _unwanted(rows: BidRows, options: ReadOptions) -> Iterator[tuple[str, Mask]]:
+    distinct, codes = rows.deliveries.distinct, rows.deliveries.codes
+    if options.period_minutes:
+        other = [period.minutes != options.period_minutes for _, period in distinct]
+        yield "other period lengths", np.array(other)[codes]
+    if options.date:
+        yield "other days", np.array([date != options.date for date, _ in distinct])[codes]
+    yield from rows.selection.unwanted.items()
+    if options.side:
+        yield "other side", np.isnan(rows.quantities[options.side])
+
+
+def _curve_rows(rows: BidRows, keep: Mask, side: Side) -> list[Codes]:
+    """The row numbers of each curve of one side."""
+    chosen = np.flatnonzero(keep & ~np.isnan(rows.quantities[side]))
+    chosen = chosen[np.argsort(rows.deliveries.codes[chosen], kind="stable")]
+    breaks = np.flatnonzero(np.diff(rows.deliveries.codes[chosen])) + 1
+    return list(np.split(chosen, breaks)) if len(chosen) else []
+
+
+def _add_curves(
+    found: dict[str, PeriodCurves], rows: BidRows, keep: Mask, options: ReadOptions
+) -> None:
+    doubled = defaultdict(list)
+    rising_points, all_rising = 0, not (options.quantities or rows.exchange.name)
+    for side in (options.side,) if options.side else SIDES:
+        for members in _curve_rows(rows, keep, side):
+            date, period = rows.deliveries.distinct[rows.deliveries.codes[members[0]]]
+            prices, quantities = rows.prices[members], rows.quantities[side][members]
+            try:
+                curve = DayCurve(date, side, *to_steps(rows.kind, side, prices, quantities))
+            except NotMonotoneError as fall:
+                raise _not_monotone(rows, side, members[fall.before], members[fall.after]) from None
+            found[period.label].minutes = found[period.label].minutes or period.minutes
+            if not len(curve.prices):
+                found[period.label].empty.append((date, side))
+                continue
+            found[period.label].curves.append(curve)
+            if rows.kind == "bids" and looks_doubled(prices, quantities):
+                doubled[period.label].append(f"{date} {side}")
+            if rows.kind == "bids" and all_rising and len(members) >= _FEWEST_POINTS:
+                all_rising = looks_cumulative(side, prices, quantities)
+                rising_points += len(members)
+    for label, curves in doubled.items():
+        found[label].doubts.append(f"every bid appears twice, and counts twice: {listed(curves)}")
+    if all_rising and rising_points >= _TELLING_POINTS:
+        _doubt_single_bids(found, rows)
+
+
+def _not_monotone(rows: BidRows, side: Side, before: int, after: int) -> FileError:
+    table, column, price = rows.table, rows.quantity_column(side), rows.columns["price"]
+    return table.error(
+        after,
+        column,
+        f"at price {text(price.at(after))} is below {text(column.at(before))} at price "
+        f"{text(price.at(before))} ({table.place(before)}), but cumulative {side} cannot "
+        f"{'fall' if side == 'supply' else 'grow'} as the price rises; "
+        "if these are single bids, give --quantities bids",
+    )
+
+
+def _doubt_single_bids(found: dict[str, PeriodCurves], rows: BidRows) -> None:
+    """Our own format's "quantity" means single bids; under any other name the user must say."""
+    name = rows.columns["quantity"].name
+    doubt = (
+        f"{rows.table.source}: {quoted(name)} only grows along every curve, as running totals do; "
+        "give --quantities cumulative if so, or --quantities bids if these are single bids"
+    )
+    if word(split_unit(name)[0]) != "quantity":
+        raise FileError(doubt)
+    for period in found.values():
+        period.doubts.append(doubt)
+
+
+def _doubt_summed_hour(found: dict[str, PeriodCurves], rows: BidRows, keep: Mask) -> None:
+    """A file that gives both passes of a repeated hour one name shows it only by its row count."""
+    if rows.kind != "bids" or len(rows.deliveries.distinct) < 2:
+        return
+    counts = np.bincount(rows.deliveries.codes)
+    most_usual = _TWO_HOURS_OF_ROWS * np.median(counts)
+    for code in np.unique(rows.deliveries.codes[keep]):
+        date, period = rows.deliveries.distinct[code]
+        change = central_european_change(date)
+        at_night = period.start is not None and 60 <= period.start < 240
+        if change and change.jump < 0 and at_night and counts[code] >= most_usual:
+            found[period.label].doubts.append(
+                f"period {period.label} has twice the usual rows on {date}, when clocks went back; "
+                "if it holds both passes of the repeated hour, mark the second with B, as in 3B"
+            )

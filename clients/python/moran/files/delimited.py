@@ -1,0 +1,106 @@
+"""Tables in text: CSV, TSV and their kin."""
+
+import contextlib
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from moran.files import limits
+from moran.files.encoding import find_encoding
+from moran.files.errors import FileError, quoted, reason
+from moran.files.header import HEAD_ROWS, Header, below_header, find_header
+from moran.files.table import Row, Table
+from moran.files.vocabulary import Vocabulary
+
+_SEPARATORS = ",;\t|"
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?\s*', re.IGNORECASE)
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\ufffd]")
+_NO_HEADER = Header(0, False, 0, 0)
+
+
+def read_delimited(
+    source: str, data: bytes, vocabulary: Vocabulary, *, decoded: bool = False
+) -> Table:
+    """The table in encoded text. If `decoded`, the caller had text and the bytes are its UTF-8."""
+    encoding = None if decoded else find_encoding(source, data, vocabulary)
+    name = encoding.name if encoding else "utf-8-sig"
+    # A damaged character becomes U+FFFD, which no date, number or known word holds.
+    stream = io.TextIOWrapper(io.BytesIO(data), name, errors="replace", newline="")
+    try:
+        head = [stream.readline(limits.ROW_CHARACTERS) for _ in range(HEAD_ROWS)]
+        _refuse_binary(source, "".join(head))
+        separator = _separator(head, vocabulary)
+        stream.seek(0)
+        table = below_header(source, _rows(source, stream, separator), vocabulary)
+    except UnicodeError as error:
+        raise FileError(f"{source}: is not {name} text ({reason(error)}); see --encoding") from None
+    guessed = name if encoding and encoding.guessed else ""
+    return replace(table, separator=separator, guessed_encoding=guessed)
+
+
+def _refuse_binary(source: str, head: str) -> None:
+    if _CONTROLS.subn("", head)[1] > len(head) / 10:
+        raise FileError(
+            f"{source}: is not text, xlsx, Parquet or gzip; if it is text, give its --encoding"
+        )
+
+
+def _separator(head: list[str], vocabulary: Vocabulary) -> str:
+    if given := vocabulary.options.separator:
+        separator = _NAMED.get(given.lower(), given)
+        if len(separator) != 1 or separator in '"\r\n\0':
+            raise FileError(f"--separator takes one character or 'tab', not {quoted(given)}")
+        return separator
+    if declared := _DECLARED.fullmatch(head[0]):
+        return declared[1]
+    claims = {separator: _claim(head, separator, vocabulary) for separator in _SEPARATORS}
+    best = max(claims, key=claims.__getitem__)
+    # Spaces come last, for they also part the words of any title.
+    if claims[best].roles == 0 and claims[best].width < 4:
+        spaced = _claim(head, " ", vocabulary)
+        if spaced.over_data and spaced.roles >= vocabulary.enough:
+            return " "
+    return best
+
+
+def _claim(head: list[str], separator: str, vocabulary: Vocabulary) -> Header:
+    rows: list[Row] = []
+    with contextlib.suppress(csv.Error):  # Reading in earnest will name the place.
+        rows.extend(csv.reader(filter(None, head), delimiter=separator, skipinitialspace=True))
+    return find_header(rows, vocabulary) or _NO_HEADER
+
+
+def _rows(source: str, stream: io.TextIOBase, separator: str) -> Iterator[tuple[int, Row]]:
+    """Each row with the line it starts on."""
+    line = 1
+    row_length = 0
+    ended = False
+
+    def lines() -> Iterator[str]:
+        nonlocal row_length, ended
+        for piece in map(stream.readline, itertools.repeat(limits.ROW_CHARACTERS + 1)):
+            if not piece:
+                break
+            row_length += len(piece)
+            if row_length > limits.ROW_CHARACTERS:
+                raise FileError(
+                    f"{source}, line {line}: the row is longer than the limit of "
+                    f"{limits.ROW_CHARACTERS:,} characters; is a quote left open?"
+                )
+            yield piece
+        ended = True
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            # The reader asks for more after the last line only from inside a quoted cell.
+            if ended:
+                raise FileError(f"{source}, line {line}: a quote opens and is never closed")
+            yield line, row
+            line, row_length = reader.line_num + 1, 0
+    except csv.Error as error:
+        raise FileError(f"{source}, line {line}: {reason(error)}") from None

@@ -1,0 +1,73 @@
+"""Find the header among the first rows, below any title."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from moran.files.dates import is_date
+from moran.files.errors import FileError
+from moran.files.numbers import is_number
+from moran.files.table import Row, Table, from_rows, text
+from moran.files.vocabulary import Vocabulary
+
+HEAD_ROWS = 100
+_HEAD_COLUMNS = 100
+_ROWS_TO_DATA = 3  # A row of units and a blank row may stand between header and data.
+
+
+@dataclass(frozen=True, order=True)
+class Header:
+    """A row's claim to be the header; the greatest wins."""
+
+    roles: int
+    over_data: bool
+    width: int
+    earliness: int
+
+    @property
+    def index(self) -> int:
+        return -self.earliness
+
+
+def find_header(head: Sequence[Row], vocabulary: Vocabulary) -> Header | None:
+    """The row that names most columns, or failing that the widest; none if all are blank."""
+    if vocabulary.options.header:
+        return _first_data_row(head, vocabulary, len(vocabulary.options.header.split(",")))
+    claims = []
+    for index, row in enumerate(head):
+        names = [name for cell in row[:_HEAD_COLUMNS] if (name := text(cell))]
+        roles = {vocabulary.role(name) or vocabulary.loose_role(name) for name in names} - {None}
+        if len(names) < 2 or (roles and any(map(is_date, names))):
+            roles = set()  # As in "Date: 2024-01-31".
+        below = head[index + 1 : index + 1 + _ROWS_TO_DATA]
+        over_data = bool(roles) and any(len(r) >= len(names) and _has_value(r) for r in below)
+        if names:
+            claims.append(Header(len(roles), over_data, len(names), -index))
+    return max(claims, default=None)
+
+
+def _first_data_row(head: Sequence[Row], vocabulary: Vocabulary, width: int) -> Header | None:
+    for index, row in enumerate(head):
+        if len(row) > 1 and _has_value(row):
+            return Header(vocabulary.enough, len(row) == width, len(row), -index)
+    return None
+
+
+def _has_value(row: Row) -> bool:
+    return any(is_number(cell) or is_date(cell) for cell in row[:_HEAD_COLUMNS])
+
+
+def below_header(source: str, rows: Iterator[tuple[int, Row]], vocabulary: Vocabulary) -> Table:
+    """The table in numbered rows that may begin with a title."""
+    head = list(itertools.islice(rows, HEAD_ROWS))
+    header = find_header([row for _, row in head], vocabulary)
+    if header is None:
+        raise FileError(f"{source}: is empty, or has no table in its first {HEAD_ROWS} rows")
+    if vocabulary.options.header:
+        names, body = vocabulary.options.header.split(","), head[header.index :]
+    else:
+        names, body = [text(cell) for cell in head[header.index][1]], head[header.index + 1 :]
+        while not names[-1]:
+            names.pop()
+    table = from_rows(source, [name.strip() for name in names], itertools.chain(body, rows))
+    return replace(table, titles=tuple(row for _, row in head[: header.index]))

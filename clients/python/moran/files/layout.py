@@ -1,0 +1,119 @@
+"""Which column plays which role."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from moran.files.dates import is_date
+from moran.files.errors import FileError, listed, quoted
+from moran.files.numbers import is_number
+from moran.files.options import ReadOptions
+from moran.files.table import Column, Table
+from moran.files.vocabulary import (
+    MOMENTS,
+    PARTS_OF_HOUR,
+    PERIOD_MINUTES,
+    Role,
+    Vocabulary,
+    is_named,
+    word,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Positions of columns, which hold for any selection of a table's rows.
+
+    Attributes:
+        others: The columns with no role, except those that the options ignore.
+    """
+
+    positions: Mapping[Role, int]
+    others: tuple[int, ...]
+
+    def columns(self, table: Table) -> dict[Role, Column]:
+        return {role: table.columns[position] for role, position in self.positions.items()}
+
+
+def find_layout(table: Table, vocabulary: Vocabulary) -> Layout:
+    """Give roles by the options first, then by sure names, then by loose ones."""
+    free = {
+        position: column.name
+        for position, column in enumerate(table.columns)
+        if not any(is_named(column.name, name) for name in vocabulary.ignored)
+    }
+    positions: dict[Role, int] = {}
+
+    def assign(role: Role, found: list[int]) -> None:
+        if len(found) > 1:
+            names = " and ".join(quoted(free[position]) for position in found[:2])
+            raise FileError(
+                f"{table.source}: {names} could each be the {role} column; "
+                f"choose with --{role}-column, or rename one"
+            )
+        if found:
+            positions[role] = found[0]
+            del free[found[0]]
+
+    for role, given in vocabulary.given.items():
+        exact = [position for position, name in free.items() if name == given.strip()]
+        assign(role, exact or [p for p, name in free.items() if is_named(name, given)])
+        if role not in positions:
+            raise FileError(
+                f"{table.source}: has no --{role}-column {quoted(given)}; {_columns_seen(table)}"
+            )
+    if "part" in vocabulary.roles:
+        hours = [n for n in (c.name for c in table.columns) if PERIOD_MINUTES.get(word(n)) == 60]
+        assign("part", [p for p, name in free.items() if hours and word(name) in PARTS_OF_HOUR])
+    for look_up in (vocabulary.role, vocabulary.loose_role):
+        for role in vocabulary.roles:
+            if role not in positions and not _is_replaced(role, positions):
+                assign(role, [p for p, name in free.items() if look_up(name) == role])
+    if "period" not in positions:
+        assign("period", [p for p, name in free.items() if word(name) in MOMENTS][:1])
+    if "period" not in positions and "part" in positions:
+        positions["period"] = positions.pop("part")
+    return Layout(positions, tuple(free))
+
+
+def _is_replaced(role: Role, positions: Mapping[Role, int]) -> bool:
+    """Quantities come in one column beside the side, or in a column for each side."""
+    if role in ("demand", "supply"):
+        return "quantity" in positions
+    return role in ("side", "quantity") and ("demand" in positions or "supply" in positions)
+
+
+def require_bid_columns(table: Table, layout: Layout, options: ReadOptions) -> None:
+    roles = layout.positions.keys()
+    by_side = roles & {"demand", "supply"}
+    if by_side and roles & {"side", "quantity"}:
+        raise FileError(
+            f"{table.source}: has both a side or quantity column and a column of "
+            f"{min(by_side)}; name the quantities with --quantity-column, or use --ignore-columns"
+        )
+    if "price" not in roles:
+        raise missing_column(table, "price")
+    if not by_side and "quantity" not in roles:
+        raise missing_column(table, "quantity")
+    if not by_side and "side" not in roles and not options.side:
+        raise missing_column(table, "side", " or give --side demand or --side supply")
+    if "date" not in roles and not options.date:
+        raise missing_column(table, "date", " or give --date YYYY-MM-DD")
+
+
+def missing_column(table: Table, role: Role, alternative: str = "") -> FileError:
+    names = [column.name for column in table.columns]
+    if any(is_date(name) or is_number(name) for name in names):
+        return FileError(
+            f"{table.source}: has no header that names a {role} column; name the columns "
+            f"in order with --header, as in --header date,side,price,quantity"
+        )
+    separator = "; if that is several, give --separator" if len(names) == 1 else ""
+    encoding = "; if garbled, give --encoding" if table.guessed_encoding else ""
+    return FileError(
+        f"{table.source}: has no {role} column; name it with --{role}-column{alternative}; "
+        f"{_columns_seen(table)}{separator}{encoding}"
+    )
+
+
+def _columns_seen(table: Table) -> str:
+    return f"its columns are {listed(quoted(column.name) for column in table.columns) or 'none'}"

@@ -1,0 +1,167 @@
+"""Parse a table's cells into rows of bids: a delivery, a side, a price and a quantity each."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran.files.deliveries import Deliveries, read_deliveries
+from moran.files.errors import CellError, FileError, listed, quoted
+from moran.files.exchanges import Exchange, price_units, recognise
+from moran.files.furniture import Body, find_body
+from moran.files.layout import find_layout, require_bid_columns
+from moran.files.numbers import Numbers, read_numbers
+from moran.files.options import Quantities, Side
+from moran.files.selection import Selection, refuse_hidden_split, select
+from moran.files.table import Cell, Column, Floats, Table
+from moran.files.vocabulary import Role, Vocabulary, is_cumulative, split_unit, standard_unit
+
+SIDES: tuple[Side, ...] = ("demand", "supply")
+_AMOUNTS: tuple[Role, ...] = ("quantity", "demand", "supply")
+
+
+@dataclass(frozen=True, eq=False)
+class BidRows:
+    """The data rows of one source, parsed.
+
+    Attributes:
+        prices: Shape (rows,).
+        quantities: For each side, shape (rows,); NaN where the row says nothing of that side.
+        skipped: The rows already set aside, by kind.
+    """
+
+    table: Table
+    columns: Mapping[Role, Column]
+    exchange: Exchange
+    kind: Quantities
+    deliveries: Deliveries
+    selection: Selection
+    prices: Floats
+    quantities: dict[Side, Floats]
+    price_unit: str
+    quantity_unit: str
+    skipped: Counter[str]
+    notes: tuple[str, ...]
+    doubts: tuple[str, ...]
+
+    def quantity_column(self, side: Side) -> Column:
+        return self.columns.get("quantity") or self.columns[side]
+
+
+def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
+    options, exchange = vocabulary.options, recognise(raw)
+    layout = find_layout(raw, vocabulary)
+    require_bid_columns(raw, layout, options)
+    amounts = [role for role in _AMOUNTS if role in layout.positions]
+    values = [layout.positions["price"], *(layout.positions[role] for role in amounts)]
+    body = find_body(raw, layout, values, vocabulary)
+    table, doubts = _without_empty_rows(body.table, values)
+    columns = layout.columns(table)
+
+    deliveries = read_deliveries(table, columns, exchange, options)
+    numeric = [table.columns[position] for position in values]
+    prices, *sizes = read_numbers(table, numeric, options.decimal, exchange.decimal)
+    _check_numbers(table, numeric, prices, sizes)
+    quantities = _by_side(table, columns, dict(zip(amounts, sizes, strict=True)), vocabulary)
+    selection = select(table, columns, deliveries.codes, exchange, options)
+
+    notes = [*raw.notes, *body.notes, *deliveries.notes]
+    others = [] if exchange.name else [table.columns[position] for position in layout.others]
+    for column in others:
+        refuse_hidden_split(table, column, 2 * deliveries.codes + np.isnan(quantities["demand"]))
+    if others := [column for column in others if not column.blank().all()]:
+        notes.append(f"did not read the columns {listed(quoted(c.name) for c in others)}")
+
+    usual_prices = price_units(exchange, {date for date, _ in deliveries.distinct})
+    stated_prices = _units(body, numeric[0], prices)
+    stated_sizes = {u for pair in zip(numeric[1:], sizes, strict=True) for u in _units(body, *pair)}
+    return BidRows(
+        table,
+        columns,
+        exchange,
+        options.quantities or exchange.quantities or _kind_named(table, numeric[1:], columns),
+        deliveries,
+        selection,
+        prices.values,
+        quantities,
+        _one_unit(table, "prices", stated_prices or usual_prices),
+        _one_unit(table, "quantities", stated_sizes or {exchange.quantity_unit}),
+        body.skipped + Counter(empty=len(body.table) - len(table)),
+        tuple(notes),
+        doubts,
+    )
+
+
+def _without_empty_rows(table: Table, values: list[int]) -> tuple[Table, tuple[str, ...]]:
+    """Exports made before an auction has cleared list its date with nothing beside it."""
+    empty = np.logical_and.reduce([table.columns[position].blank() for position in values])
+    if empty.all():
+        raise FileError(f"{table.source}: every price and quantity is empty")
+    if not empty.any():
+        return table, ()
+    last = int(np.flatnonzero(empty)[-1])
+    doubt = (
+        f"{table.source}: rows with an empty price and quantity were left out, "
+        f"the last being {quoted(table.row_text(last))} on {table.place(last)}"
+    )
+    return table.take(~empty), (doubt,)
+
+
+def _check_numbers(
+    table: Table, columns: list[Column], prices: Numbers, sizes: list[Numbers]
+) -> None:
+    no_size = np.logical_and.reduce([np.isnan(size.values) for size in sizes])
+    for column, missing in ((columns[0], np.isnan(prices.values)), (columns[1], no_size)):
+        if missing.any():
+            raise table.error(int(missing.argmax()), column, "is missing")
+    for column, size in zip(columns[1:], sizes, strict=True):
+        if (negative := size.values < 0).any():
+            cause = "is negative; quantities are positive on both sides"
+            raise table.error(int(negative.argmax()), column, cause)
+
+
+def _by_side(
+    table: Table, columns: Mapping[Role, Column], sizes: dict[Role, Numbers], vocabulary: Vocabulary
+) -> dict[Side, Floats]:
+    def parse_side(cell: Cell) -> Side:
+        if side := vocabulary.side(cell):
+            return side
+        raise CellError("is neither demand nor supply; name it with --demand-word or --supply-word")
+
+    nothing = np.full(len(table), np.nan)
+    if "quantity" not in sizes:
+        return {side: sizes[side].values if side in sizes else nothing for side in SIDES}
+    values = sizes["quantity"].values
+    if "side" not in columns:
+        return {side: values if side == vocabulary.options.side else nothing for side in SIDES}
+    sides = np.array(table.parse(columns["side"], parse_side))
+    return {s: np.where((sides == s)[columns["side"].codes], values, np.nan) for s in SIDES}
+
+
+def _kind_named(table: Table, amounts: list[Column], columns: Mapping[Role, Column]) -> Quantities:
+    if all(is_cumulative(column.name) for column in amounts):
+        return "cumulative"
+    if "quantity" in columns:
+        return "bids"
+    raise FileError(
+        f"{table.source}: {quoted(amounts[0].name)} may hold single bids or running totals; "
+        "give --quantities bids or --quantities cumulative"
+    )
+
+
+def _units(body: Body, column: Column, numbers: Numbers) -> set[str]:
+    """The units that the header, the row below it and the cells state."""
+    in_header = split_unit(column.name)[1]
+    above = ("" if is_cumulative(in_header) else in_header) or body.units.get(column.name, "")
+    unit = standard_unit(above)
+    # Beside a price in EUR/MWh, people type the currency alone.
+    return {unit, "" if unit.startswith(numbers.unit + "/") else numbers.unit} - {""}
+
+
+def _one_unit(table: Table, what: str, units: set[str]) -> str:
+    if len(units) > 1:
+        raise FileError(
+            f"{table.source}: has {what} in {listed(sorted(units))}; convert them to one unit"
+        )
+    return units.pop()

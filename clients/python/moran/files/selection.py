@@ -1,0 +1,138 @@
+"""Choose among rows that describe one auction in several ways, and must never be added up."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran.files.errors import CellError, FileError, listed, quoted
+from moran.files.exchanges import Exchange
+from moran.files.options import ReadOptions, Status
+from moran.files.periods import parse_period
+from moran.files.table import Cell, Codes, Column, Mask, Table, group, text
+from moran.files.vocabulary import STATUSES, Role, word, words
+
+_SYSTEM = "system"
+_MOST_PERIODS = 300
+_BIDDERS = words("bidder participant trader unit unidad owner agent member order step plant")
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Rows to leave out by kind, each of shape (rows,); the area kept, and all those seen."""
+
+    unwanted: dict[str, Mask]
+    area: str
+    areas: tuple[str, ...]
+
+
+def select(
+    table: Table,
+    columns: Mapping[Role, Column],
+    auctions: Codes,
+    exchange: Exchange,
+    options: ReadOptions,
+) -> Selection:
+    """Keep one status and one area. `auctions`, shape (rows,), numbers each row's delivery."""
+    unwanted = {}
+    if "status" in columns:
+        unwanted.update(_other_status(table, columns["status"], options.status))
+    elif options.status == "matched":
+        raise FileError(f"{table.source}: has no column of matched rows; see --status-column")
+    if "area" not in columns:
+        if options.area and word(options.area) != _SYSTEM:
+            raise FileError(f"{table.source}: has no column of areas; see --area-column")
+        return Selection(unwanted, "", ())
+    column = columns["area"]
+    system = {_SYSTEM, word(exchange.system_area or "")}
+    keys = [_SYSTEM if _area_key(cell) in system else _area_key(cell) for cell in column.cells]
+    names = {key: text(cell) or _SYSTEM for key, cell in zip(keys, column.cells, strict=True)}
+    wanted = _wanted_areas(table, column, names, system, exchange, options)
+    rank = np.array([wanted.index(key) if key in wanted else len(wanted) for key in keys])
+    # Of several areas asked for, each auction takes the first that it has.
+    best = np.full(int(auctions.max()) + 1, len(wanted) - 1)
+    np.minimum.at(best, auctions, rank[column.codes])
+    unwanted["other areas"] = rank[column.codes] != best[auctions]
+    return Selection(unwanted, ",".join(wanted), tuple(names.values()))
+
+
+def _area_key(cell: Cell) -> str:
+    return word(text(cell).removesuffix(".0"))  # pandas writes a column of 1s and blanks as 1.0.
+
+
+def _wanted_areas(
+    table: Table,
+    column: Column,
+    names: dict[str, str],
+    system: set[str],
+    exchange: Exchange,
+    options: ReadOptions,
+) -> list[str]:
+    if options.area:
+        keys = map(_area_key, str(options.area).split(","))
+        return [_SYSTEM if key in system else key for key in keys]
+    # Outside the exchanges' own files, a blank area is as likely a slip as the system curve.
+    if _SYSTEM in names and (exchange.name or not column.blank().any()):
+        return [_SYSTEM]
+    if len(names) == 1:
+        return list(names)
+    raise FileError(
+        f"{table.source}: {quoted(column.name)} has the areas "
+        f"{listed(map(quoted, names.values()))}; choose one with --area, or give "
+        f"--ignore-columns {quoted(column.name)} if their bids meet in one auction"
+    )
+
+
+def _other_status(table: Table, column: Column, wanted: Status | None) -> dict[str, Mask]:
+    def status(cell: Cell) -> Status:
+        for name, known in STATUSES.items():
+            if word(cell) in known:
+                return name
+        raise CellError(
+            f"is neither offered nor matched; if all rows count, give "
+            f"--ignore-columns {quoted(column.name)}"
+        )
+
+    known = any(word(cell) in called for cell in column.cells for called in STATUSES.values())
+    if len(column.cells) == 1 and not known and wanted != "matched":
+        return {}
+    statuses = table.parse(column, status)
+    if wanted is None and "offered" not in statuses:
+        raise FileError(f"{table.source}: has matched rows only; read them with --status matched")
+    other: Status = "offered" if wanted == "matched" else "matched"
+    return {other: np.array([status == other for status in statuses])[column.codes]}
+
+
+def refuse_hidden_split(table: Table, column: Column, curves: Codes) -> None:
+    """Refuse an unknown column that seems to part each curve into periods or statuses.
+
+    `curves`, shape (rows,), numbers each row's curve.
+    """
+    if not 2 <= len(column.cells) <= _MOST_PERIODS:
+        return
+    parts, whole = len(group(curves, column.codes)[1]), len(np.unique(curves))
+    if parts == whole:
+        return
+    keys = {word(cell) for cell in column.cells}
+    if all(keys & called for called in STATUSES.values()) and len(keys) == len(STATUSES):
+        role, what = "status", "offered and matched rows"
+    # A counter of rows gives each part one row; a period gives it a whole curve.
+    elif len(table) >= 2 * parts and _holds_periods(column):
+        role, what = "period", "delivery periods"
+    else:
+        return
+    raise FileError(
+        f"{table.source}: column {quoted(column.name)} may hold {what}, which are never added up; "
+        f"give --{role}-column {quoted(column.name)} or --ignore-columns {quoted(column.name)}"
+    )
+
+
+def _holds_periods(column: Column) -> bool:
+    name = word(column.name)
+    if name.startswith(tuple(_BIDDERS)):
+        return False
+    try:
+        periods = [parse_period(cell) for cell in column.cells]
+    except CellError:
+        return all(":" in text(cell) for cell in column.cells)
+    return all(p.start is not None or (p.number is not None and p.number <= 100) for p in periods)

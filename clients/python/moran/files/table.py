@@ -1,0 +1,226 @@
+"""A table of raw cells, whatever it was read from.
+
+A column keeps each distinct cell once, and a code for each row. Bids repeat their dates, sides and
+prices endlessly, so careful parsing in Python runs on a few thousand cells and NumPy spreads the
+results over the rows.
+"""
+
+import datetime
+import decimal
+import itertools
+import math
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moran.files import limits
+from moran.files.errors import CellError, FileError, quoted
+
+Cell: TypeAlias = str | float  # A float was stored as a number, so it has no decimal mark to find.
+Row: TypeAlias = Sequence[Cell]
+Mask: TypeAlias = NDArray[np.bool_]
+Codes: TypeAlias = NDArray[np.integer[Any]]
+Floats: TypeAlias = NDArray[np.float64]
+
+_T = TypeVar("_T")
+_BATCH_CELLS = 20_000
+
+
+def to_cell(value: object) -> Cell:
+    """A value of a workbook or frame as a cell: a number, or text, which is empty if missing."""
+    if isinstance(value, str):
+        return value
+    if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        return ""
+    if isinstance(value, float | np.floating | decimal.Decimal):
+        number = float(str(value))  # Through text, a float32 0.1 stays 0.1.
+        return "" if math.isnan(number) else number
+    if isinstance(value, np.datetime64):
+        return "" if np.isnat(value) else str(value.astype("datetime64[s]"))
+    if isinstance(value, np.timedelta64):
+        return to_cell(value.astype("timedelta64[s]").item())
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return str(value)
+
+
+def text(cell: Cell) -> str:
+    """A cell as trimmed text; a whole number has no ".0"."""
+    if isinstance(cell, str):
+        return cell.strip().strip("\x00\x1a\ufeff\u200b").strip()
+    return str(int(cell)) if cell.is_integer() else repr(cell)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A named column: row i holds `cells[codes[i]]`."""
+
+    name: str
+    cells: Sequence[Cell]
+    codes: Codes
+
+    def at(self, row: int) -> Cell:
+        return self.cells[int(self.codes[row])]
+
+    def first_row(self, code: int) -> int:
+        return int(np.argmax(self.codes == code))
+
+    def where(self, test: Callable[[Cell], object]) -> Mask:
+        """Shape (rows,): whether each row's cell passes the test."""
+        return np.array([bool(test(cell)) for cell in self.cells], dtype=bool)[self.codes]
+
+    def blank(self) -> Mask:
+        return ~self.where(text)
+
+    def take(self, rows: Mask) -> "Column":
+        """These rows alone, without the cells that only other rows hold."""
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.cells)) > 0
+        renumbered = (np.cumsum(used) - 1).astype(np.int32)
+        return Column(self.name, list(itertools.compress(self.cells, used)), renumbered[codes])
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The rows below a header.
+
+    Attributes:
+        source: The name that messages use.
+        lines: Shape (rows,), where each row stands in the source, from 1.
+        overlong: Shape (rows,), whether the row had cells beyond the header's last.
+        titles: The rows above the header.
+        separator: The character between cells; empty unless the source was text.
+        guessed_encoding: The code page used, if nothing in the source confirmed it.
+    """
+
+    source: str
+    columns: tuple[Column, ...]
+    lines: Codes
+    overlong: Mask
+    titles: tuple[Row, ...] = ()
+    separator: str = ""
+    guessed_encoding: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def take(self, rows: Mask) -> "Table":
+        if rows.all():
+            return self
+        columns = tuple(column.take(rows) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows], overlong=self.overlong[rows])
+
+    def place(self, row: int) -> str:
+        return f"{'line' if self.separator else 'row'} {self.lines[row]}"
+
+    def row_text(self, row: int) -> str:
+        return " ".join(filter(None, (text(column.at(row)) for column in self.columns)))
+
+    def error(self, row: int, column: Column, cause: str) -> FileError:
+        """An error at one cell; the cause follows its value."""
+        value = text(column.at(row))
+        subject = f"{quoted(value)} {cause}" if value else "is empty"
+        if self.guessed_encoding and not value.isascii():
+            subject += f" (read as {self.guessed_encoding}; --encoding names another code page)"
+        return FileError(f"{self.source}, {self.place(row)}: {column.name[:40]} {subject}")
+
+    def parse(self, column: Column, parser: Callable[[Cell], _T]) -> list[_T]:
+        """Parse each distinct cell, placing a `CellError` at the first row that holds it."""
+        parsed = []
+        for code, cell in enumerate(column.cells):
+            try:
+                parsed.append(parser(cell))
+            except CellError as error:
+                raise self.error(column.first_row(code), column, str(error)) from None
+        return parsed
+
+
+class _Codebook(dict[Cell, int]):
+    def __missing__(self, cell: Cell) -> int:
+        self[cell] = code = len(self)
+        return code
+
+
+class ColumnBuilder:
+    """Collects a column batch by batch."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._codebook = _Codebook()
+        self._codes = array("i")
+
+    @property
+    def distinct(self) -> int:
+        return len(self._codebook)
+
+    def extend(self, cells: Iterable[Cell]) -> None:
+        self._codes.extend(map(self._codebook.__getitem__, cells))
+
+    def build(self) -> Column:
+        return Column(self.name, list(self._codebook), np.array(self._codes, dtype=np.int32))
+
+
+def check_distinct(source: str, builders: Iterable[ColumnBuilder]) -> None:
+    distinct = sum(builder.distinct for builder in builders)
+    limits.check(source, distinct, limits.DISTINCT_CELLS, "different cells")
+
+
+def check_shape(source: str, rows: int, columns: int) -> None:
+    limits.check(source, columns, limits.COLUMNS, "columns")
+    limits.check(source, rows, limits.ROWS, "rows")
+    limits.check(source, rows * columns, limits.CELLS, "cells")
+
+
+def from_columns(source: str, columns: Sequence[Column]) -> Table:
+    """A table from columns of one length."""
+    rows = len(columns[0].codes) if columns else 0
+    return Table(source, tuple(columns), np.arange(1, rows + 1), np.zeros(rows, dtype=bool))
+
+
+def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]) -> Table:
+    """A table from rows of any length, each with its line number."""
+    width = len(names)
+    check_shape(source, 0, width)
+    builders = [ColumnBuilder(name) for name in names]
+    lines, overlong = array("i"), array("i")
+    batch: list[Cell] = []
+
+    def flush() -> None:
+        for index, builder in enumerate(builders):
+            builder.extend(batch[index::width])
+        batch.clear()
+        check_shape(source, len(lines), width)
+        check_distinct(source, builders)
+
+    for line, row in rows:
+        if len(row) != width:
+            if any(text(cell) for cell in row[width:] if cell != ""):
+                overlong.append(len(lines))
+            row = [*row[:width], *[""] * (width - len(row))]
+        lines.append(line)
+        batch += row
+        if len(batch) >= _BATCH_CELLS:
+            flush()
+    flush()
+    mask = np.zeros(len(lines), dtype=bool)
+    mask[np.array(overlong, dtype=np.int32)] = True
+    return Table(source, tuple(builder.build() for builder in builders), np.array(lines), mask)
+
+
+def group(*keys: Codes) -> tuple[Codes, Codes]:
+    """Number the distinct combinations of keys, each of shape (rows,), in sorted order.
+
+    Returns each row's group, shape (rows,), and each group's first row, shape (groups,).
+    """
+    groups = first_rows = np.zeros(len(keys[0]), dtype=np.int64)
+    for key in keys:
+        combined = groups * (int(key.max(initial=0)) + 1) + key
+        _, first_rows, groups = np.unique(combined, return_index=True, return_inverse=True)
+    return groups, first_rows

@@ -1,0 +1,198 @@
+"""The words that files use for columns, sides and kinds of rows, in any case and spelling."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from typing import Literal, get_args
+
+from moran.files.options import ReadOptions, Side, Status
+from moran.files.table import Cell, text
+
+Role = Literal[
+    "date", "side", "price", "quantity", "demand", "supply", "period", "part", "status", "area"
+]
+ROLES: tuple[Role, ...] = get_args(Role)
+
+_LONGEST_WORD = 200
+_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
+_CURRENCY = (
+    r"(?:c|ct|cent)?(?:eur|euro|usd|gbp|jpy|yen|chf|dkk|nok|sek|pln|czk|huf|ron|aud|cad|inr"
+    r"|kr|[€$£¥円])"
+)
+_AMOUNT = r"(?:[kmgt]wh?|[gm]j|mmbtu|therms?|s?m3|kg|t)"
+UNIT = rf"(?:{_CURRENCY}(?:[/_ ]{_AMOUNT})?|{_AMOUNT})"
+_UNIT_SPELLINGS = {
+    **{unit.lower(): unit for unit in ("kW", "kWh", "MWh", "GWh", "TWh", "MMBtu", "Sm3", "cEUR")},
+    **{unit: unit for unit in ("therm", "therms", "m3", "kg", "t", "kr")},
+    "€": "EUR",
+    "euro": "EUR",
+    "c€": "cEUR",
+    "£": "GBP",
+    "円": "JPY",
+    "yen": "JPY",
+}
+_UNIT_SUFFIX = re.compile(rf"(.+?)(?:[_ ,/]+(?:in )?)({UNIT})", re.IGNORECASE)
+
+
+def word(cell: Cell) -> str:
+    """The letters and digits of a cell, without case, accents or width: its key in the lists."""
+    letters = unicodedata.normalize("NFKD", text(cell)[:_LONGEST_WORD].casefold())
+    return "".join(filter(str.isalnum, letters))
+
+
+def words(listing: str) -> frozenset[str]:
+    return frozenset(map(word, listing.split()))
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """Part a column's name from its unit, as in "Price (EUR/MWh)" or "volume_mwh"."""
+    name = " ".join(unicodedata.normalize("NFKC", name[:_LONGEST_WORD]).split())
+    if match := _BRACKETED.fullmatch(name):
+        return match[1], match[2].strip()
+    if match := _UNIT_SUFFIX.fullmatch(name):
+        return match[1], match[2]
+    return name, ""
+
+
+_SIDES: dict[Side, frozenset[str]] = {
+    # No "a": it is "ask" in English and "buy" in French and Italian.
+    "demand": words(
+        "demand d buy b buyer buying bid bids purchase purchases p compra c demanda kauf k "
+        "nachfrage achat demande acquisto domanda koop kjøp köp køb kupno покупка спрос "
+        "買 買い 買入札 需要 买 买入 매수"
+    ),
+    "supply": words(
+        "supply s sell seller selling sale sales offer offers off o ask asks venta venda v oferta "
+        "verkauf angebot vente offre vendita offerta verkoop salg sälj sprzedaż продажа "
+        "предложение 売 売り 売入札 供給 卖 卖出 매도"
+    ),
+}
+STATUSES: dict[Status, frozenset[str]] = {
+    "offered": words("offered o ofertada submitted"),
+    "matched": words("matched m c casada cleared"),
+}
+TOTALS = words(
+    "total totals subtotal grand-total sum summe gesamt totale totaal suma somme average mean "
+    "итого 合計 計 合计 합계"
+)
+PERIOD_MINUTES = {
+    **dict.fromkeys(words("hour hours hr he hour-ending delivery-hour hora ora stunde heure"), 60),
+    **dict.fromkeys(words("half-hour 商品コード 時刻コード コマ"), 30),
+    **dict.fromkeys(words("quarter quarter-hour qh viertelstunde"), 15),
+}
+PARTS_OF_HOUR = words("half-hour quarter quarter-hour qh viertelstunde")
+# A moment gives the date, or the period where another column gives the date.
+MOMENTS = words("time timestamp datetime start start-time delivery-start delivery-time zeit 日時")
+
+_CUMULATIVE = re.compile("cumulative|cumulated|cumul|cum|acumulad[ao]|kumuliert|累積")
+_AMOUNTS = words("quantity quantities qty volume volumes vol amount 量")
+_NAMES: dict[Role, frozenset[str]] = {
+    "date": words(
+        "date dates delivery-date delivery-day gas-day flow-date datum liefertag lieferdatum fecha "
+        "дата 日付 年月日 受渡日 電力受渡日 日期 날짜"
+    ),
+    "side": words(
+        "side sides buy-sell sell-buy sale-purchase purchase-sale bid-ask bid-offer demand-supply "
+        "supply-demand direction tipo-oferta seite kauf-verkauf richtung sens lado lato сторона "
+        "売買 売買区分"
+    ),
+    "price": words(
+        "price prices bid-price limit-price preis prix precio preço prezzo prijs pris cena цена "
+        "precio-compra-venta precio-c-v 価格 入札価格 价格 가격"
+    ),
+    "quantity": _AMOUNTS
+    | words(
+        "bid-quantity bid-volume menge volumen quantité cantidad quantidade quantità объем "
+        "количество energía-compra-venta potencia-compra-venta energía-c-v 数量 入札量 수량"
+    ),
+    **{
+        side: frozenset(
+            name
+            for called in _SIDES[side]
+            for amount in ("", *_AMOUNTS)
+            for name in (called + amount, amount + called)
+            if len(called) > 1 or not called.isascii()
+        )
+        for side in _SIDES
+    },
+    "period": words(
+        "period periods delivery-period settlement-period trading-period periodo periode slot "
+        "interval mtu час период"
+    ).union(PERIOD_MINUTES),
+    "status": words("status offered-matched ofertada-o-casada-c"),
+    "area": words(
+        "area zone bidding-zone bidding-area region country pais zona エリア 分断エリア連番"
+    ),
+}
+# These count only where no column has a surer name.
+_LOOSE_NAMES: dict[Role, frozenset[str]] = {
+    "date": MOMENTS | words("day data tag jour dia giorno"),
+    "side": words("type order-type bid-type curve purpose b-s tipo typ"),
+    "quantity": words("size energy power energia mw mwh"),
+}
+
+
+class Vocabulary:
+    """The built-in words together with those of the options, for one kind of table."""
+
+    def __init__(self, options: ReadOptions, roles: Collection[Role], enough: int) -> None:
+        """`roles` are the columns to look for, and a header names at least `enough` of them."""
+        self.options = options
+        self.roles = roles
+        self.enough = enough
+        self.given: dict[Role, str] = {
+            role: name for role in roles if (name := getattr(options, f"{role}_column", None))
+        }
+        self.ignored = {word(name) for name in (options.ignore_columns or "").split(",")} - {""}
+        self._own_sides: dict[str, Side] = {
+            (word(called) or called): side
+            for side in _SIDES
+            if (called := getattr(options, f"{side}_word"))
+        }
+
+    def role(self, name: str) -> Role | None:
+        """The role that a column's name clearly gives it."""
+        for role, given in self.given.items():
+            if is_named(name, given):
+                return role
+        return self._look_up(name, _NAMES)
+
+    def loose_role(self, name: str) -> Role | None:
+        return self._look_up(name, _LOOSE_NAMES)
+
+    def side(self, cell: Cell) -> Side | None:
+        key = word(cell)
+        # "1" and "-1" have the same letters and digits, so the text as written goes first.
+        for side in _SIDES:
+            if getattr(self.options, f"{side}_word") == text(cell):
+                return side
+        if key in self._own_sides and not key.isdigit():
+            return self._own_sides[key]
+        return next((side for side, known in _SIDES.items() if key in known), None)
+
+    def knows(self, cell: str) -> bool:
+        area = self.options.area
+        return bool(self.role(cell) or self.side(cell) or (area and word(cell) == word(area)))
+
+    def _look_up(self, name: str, names: dict[Role, frozenset[str]]) -> Role | None:
+        keys = {word(name), word(split_unit(name)[0])}
+        keys |= {_CUMULATIVE.sub("", key) or "quantity" for key in keys if key}
+        return next((role for role in self.roles if keys & names.get(role, frozenset())), None)
+
+
+def standard_unit(unit: str) -> str:
+    """One spelling for a unit, so that "€/MWH" and "eur_mwh" compare equal, if it is known."""
+    if not re.fullmatch(UNIT, unit, re.IGNORECASE):
+        return unit
+    parts = re.split("[/_ ]", unit.lower())
+    return "/".join(_UNIT_SPELLINGS.get(part, part.upper()) for part in parts)
+
+
+def is_named(name: str, given: str) -> bool:
+    """Whether the user means this column, with or without its unit."""
+    return bool(word(given)) and word(given) in (word(name), word(split_unit(name)[0]))
+
+
+def is_cumulative(name: str) -> bool:
+    key = word(name)
+    return bool(_CUMULATIVE.search(key)) and not re.search("no[nt]cum|document", key)
