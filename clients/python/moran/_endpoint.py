@@ -1,0 +1,142 @@
+"""Where the server is, and how the client proves who it is."""
+
+import ipaddress
+import os
+import re
+import ssl
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import grpc
+
+from moran.errors import InvalidArgumentError
+
+FilePath = str | os.PathLike[str]
+
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+
+_CHANNEL_OPTIONS = (
+    ("grpc.max_receive_message_length", 64 * 2**20),
+    # gRPC's own pauses between connection attempts grow to two minutes: too long after a restart.
+    ("grpc.initial_reconnect_backoff_ms", 100),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.use_local_subchannel_pool", 1),
+    # Finds a dead peer under a silent watch. Servers refuse pings more often than five minutes.
+    ("grpc.keepalive_time_ms", 330_000),
+    ("grpc.http2.max_pings_without_data", 0),
+)
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """All that is needed to open a channel and sign its calls."""
+
+    address: str
+    options: tuple[tuple[str, int | str], ...]
+    credentials: grpc.ChannelCredentials | None = field(repr=False)
+    metadata: tuple[tuple[str, str], ...] = field(repr=False)
+
+
+def resolve(
+    address: str | None,
+    *,
+    tls: bool | None,
+    ca_cert: FilePath | None,
+    client_cert: FilePath | None,
+    client_key: FilePath | None,
+    server_name: str | None,
+    token_file: FilePath | None,
+) -> Endpoint:
+    """Fill in what was left out from the environment, and read the secrets."""
+    address = address or os.environ.get("MORAN_SERVER") or DEFAULT_ADDRESS
+    if address.startswith(("http://", "https://", "grpc://")):
+        raise InvalidArgumentError("give the server as HOST:PORT, not as a URL")
+    if tls is False and (ca_cert or client_cert or client_key):
+        raise InvalidArgumentError("certificates were given, but TLS is turned off")
+    ca_cert = ca_cert or os.environ.get("MORAN_CA_CERT")
+    client_cert = client_cert or os.environ.get("MORAN_CLIENT_CERT")
+    client_key = client_key or os.environ.get("MORAN_CLIENT_KEY")
+    server_name = server_name or os.environ.get("MORAN_SERVER_NAME")
+    if tls is None:
+        tls = bool(ca_cert or client_cert or client_key or server_name) or _tls_in_environment()
+
+    token = _token(token_file)
+    if token and not tls and not is_loopback(address):
+        raise InvalidArgumentError(
+            f"a token is never sent to {address} unencrypted; turn TLS on (--tls or MORAN_TLS=1)"
+        )
+    options: list[tuple[str, int | str]] = [*_CHANNEL_OPTIONS]
+    if is_loopback(address):
+        options.append(("grpc.enable_http_proxy", 0))  # a proxy would see the token
+    if tls and server_name:
+        options.append(("grpc.ssl_target_name_override", server_name))
+    return Endpoint(
+        address,
+        tuple(options),
+        _credentials(ca_cert, client_cert, client_key) if tls else None,
+        (("authorization", f"Bearer {token}"),) if token else (),
+    )
+
+
+def is_loopback(address: str) -> bool:
+    """Whether the address surely stays on this machine."""
+    if address.startswith("unix:"):
+        return True
+    match = re.fullmatch(r"(?:dns:///)?(?:\[([^\]]+)\]|([^:/]+))(?::\d+)?", address)
+    host = (match[1] or match[2]) if match else ""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def _tls_in_environment() -> bool:
+    value = os.environ.get("MORAN_TLS", "").lower()
+    if value not in ("", "0", "false", "no", "off", "1", "true", "yes", "on"):
+        raise InvalidArgumentError("MORAN_TLS must be 1 or 0")
+    return value in ("1", "true", "yes", "on")
+
+
+def _token(file: FilePath | None) -> str:
+    if file := file or os.environ.get("MORAN_TOKEN_FILE"):
+        source = "the token file"
+        token = _read(file, source).decode("utf-8-sig", "replace")
+    elif token := os.environ.get("MORAN_TOKEN", ""):
+        source = "MORAN_TOKEN"
+    else:
+        return ""
+    # gRPC would refuse other characters with a message that holds the token.
+    if not re.fullmatch(r"[!-~]+", token.strip()):
+        raise InvalidArgumentError(f"{source} must hold one token of printable ASCII, no spaces")
+    return token.strip()
+
+
+def _credentials(
+    ca_cert: FilePath | None, client_cert: FilePath | None, client_key: FilePath | None
+) -> grpc.ChannelCredentials:
+    if bool(client_cert) != bool(client_key):
+        raise InvalidArgumentError("mutual TLS needs both a client certificate and its key")
+    roots = _read(ca_cert, "the CA certificate") if ca_cert else None
+    chain = _read(client_cert, "the client certificate") if client_cert else None
+    key = _read(client_key, "the client key") if client_key else None
+    # gRPC reports an unusable file only later, as a connection that fails without a cause.
+    checker = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    try:
+        fault = "the CA certificate must be a PEM certificate"
+        if roots is not None:
+            checker.load_verify_locations(cafile=ca_cert)
+        fault = "the client certificate and key must be a matching PEM pair, with no passphrase"
+        if client_cert:
+            checker.load_cert_chain(client_cert, client_key, password="")
+    except ssl.SSLError:
+        raise InvalidArgumentError(fault) from None
+    return grpc.ssl_channel_credentials(roots, key, chain)
+
+
+def _read(path: FilePath, what: str) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        cause = error.strerror
+    # Neither the path nor the OSError is kept: a secret is easily given in place of its file.
+    raise InvalidArgumentError(f"cannot read {what}: {cause}")

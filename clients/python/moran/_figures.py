@@ -1,0 +1,52 @@
+"""Numbers as a trader writes them, for pictures and tables."""
+
+import math
+from collections.abc import Iterable
+
+
+def decimals(values: Iterable[float | None], digits: int = 4) -> int:
+    """The decimal places that give the largest of these values `digits` significant digits."""
+    largest = max((abs(value) for value in values if value), default=1.0)
+    return max(0, digits - 1 - math.floor(math.log10(largest)))
+
+
+def price_decimals(values: Iterable[float | None]) -> int:
+    """Prices show their cents, and more where they are small."""
+    return min(max(2, decimals(values, 3)), 8)
+
+
+def fixed(value: float, places: int, *, signed: bool = False) -> str:
+    return f"{value:{'+' if signed else ''}z,.{places}f}"
+
+
+def price(value: float) -> str:
+    return fixed(value, 2 if abs(value) >= 0.01 else price_decimals([value]))
+
+
+def plain(value: float) -> str:
+    """A number that someone typed, shown in full."""
+    return f"{value:z,.12g}"
+
+
+def percent(share: float) -> str:
+    """A chance or share. It reads 0% or 100% only when it is."""
+    places = 1 if 0 < min(share, 1 - share) < 0.01 else 0
+    if 0 < min(share, 1 - share) < 0.001:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{share:.{places}%}"
+
+
+def level(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def heading(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,210 @@
+"""Calls with deadlines and retries, over a blocking or an asyncio channel.
+
+The client's logic is written once, as coroutines that await a transport. The asyncio transport
+hands them to the event loop. The blocking one never suspends, so one `send` runs a coroutine to
+its end on the caller's own thread, with no event loop; `_calls` hides the difference.
+"""
+
+import abc
+import asyncio
+import contextlib
+import random
+import time
+from collections.abc import Callable, Coroutine, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import grpc
+from google.protobuf.message import Message
+
+from moran._endpoint import Endpoint
+from moran.errors import LimitError, MoranError, UnavailableError, from_rpc
+
+T = TypeVar("T")
+Reply = TypeVar("Reply", bound=Message)
+
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
+
+
+@dataclass(frozen=True)
+class Method(Generic[Reply]):
+    """One RPC. `repeatable` says that sending a request twice does what sending it once does."""
+
+    path: str
+    reply: type[Reply]
+    repeatable: bool = True
+
+
+def is_transient(error: MoranError) -> bool:
+    """Whether the same request may well succeed in a moment."""
+    return isinstance(error, UnavailableError) or _was_shed(error)
+
+
+def _was_shed(error: MoranError) -> bool:
+    return isinstance(error, LimitError) and error.reason == "OVERLOADED"
+
+
+def pause_before(retry: int) -> float:
+    """Seconds to wait: doubling, and scattered so that many clients do not return together."""
+    return min(_FIRST_PAUSE * 2.0 ** min(retry, 10), _LONGEST_PAUSE) * random.uniform(0.7, 1.3)
+
+
+class Transport(abc.ABC):
+    """A channel, and the few ways of waiting that the client needs."""
+
+    def __init__(self, endpoint: Endpoint, timeout: float, retries: int) -> None:
+        self.endpoint = endpoint
+        self.timeout = timeout
+        self.retries = retries
+
+    async def call(self, method: Method[Reply], request: Message | Sequence[Message]) -> Reply:
+        """Send one request, or a stream of them. The deadline covers all attempts."""
+        deadline = time.monotonic() + self.timeout
+        retry = 0
+        while True:
+            try:
+                return await self._send(method, request, deadline - time.monotonic())
+            except grpc.RpcError as failure:
+                error = from_rpc(failure, self.endpoint.address)
+            pause = pause_before(retry)
+            safe = is_transient(error) if method.repeatable else _was_shed(error)
+            if not safe or retry >= self.retries or time.monotonic() + pause >= deadline:
+                raise error
+            await self.sleep(pause)
+            retry += 1
+
+    async def pages(self, method: Method[Reply], request: Any) -> Reply:
+        """All pages of a list, merged into one answer."""
+        whole: Any = method.reply()
+        while True:
+            whole.MergeFrom(await self.call(method, request))
+            request.page_token, whole.next_page_token = whole.next_page_token, ""
+            if not request.page_token:
+                return whole  # type: ignore[no-any-return]
+
+    async def watch(
+        self,
+        method: Method[Reply],
+        request: Message,
+        receive: Callable[[Reply], None],
+        timeout: float | None,
+    ) -> None:
+        """Pass on each message of a stream until it ends."""
+        call = self._callable("unary_stream", method)(
+            request, timeout=timeout, metadata=self.endpoint.metadata
+        )
+        try:
+            await self._drain(call, receive)
+            return
+        except grpc.RpcError as failure:
+            error = from_rpc(failure, self.endpoint.address)
+        finally:
+            call.cancel()
+        raise error
+
+    async def _send(
+        self, method: Method[Reply], request: Message | Sequence[Message], timeout: float
+    ) -> Reply:
+        single = isinstance(request, Message)
+        send = self._callable("unary_unary" if single else "stream_unary", method)
+        payload = request if isinstance(request, Message) else iter(request)
+        reply: Reply = await self._reply(
+            send(payload, timeout=timeout, metadata=self.endpoint.metadata)
+        )
+        return reply
+
+    def _callable(self, kind: str, method: Method[Any]) -> Any:
+        return getattr(self._channel(), kind)(
+            method.path, lambda request: request.SerializeToString(), method.reply.FromString
+        )
+
+    def _open(self, flavour: Any) -> Any:
+        endpoint = self.endpoint
+        if endpoint.credentials is None:
+            return flavour.insecure_channel(endpoint.address, endpoint.options)
+        return flavour.secure_channel(endpoint.address, endpoint.credentials, endpoint.options)
+
+    @abc.abstractmethod
+    def run(self, work: Coroutine[Any, Any, Any]) -> Any:
+        """What the caller gets: the result, or something to await."""
+
+    @abc.abstractmethod
+    async def sleep(self, seconds: float) -> None: ...
+
+    @abc.abstractmethod
+    async def compute(self, work: Callable[[], T]) -> T:
+        """Do slow local work, such as reading a file, without stalling an event loop."""
+
+    @abc.abstractmethod
+    async def close(self) -> None: ...
+
+    @abc.abstractmethod
+    def _channel(self) -> Any: ...
+
+    @abc.abstractmethod
+    async def _reply(self, call: Any) -> Any: ...
+
+    @abc.abstractmethod
+    async def _drain(self, call: Any, receive: Callable[[Any], None]) -> None: ...
+
+
+class BlockingTransport(Transport):
+    def __init__(self, endpoint: Endpoint, timeout: float, retries: int) -> None:
+        super().__init__(endpoint, timeout, retries)
+        self._opened = self._open(grpc)
+
+    def run(self, work: Coroutine[Any, Any, Any]) -> Any:
+        with contextlib.closing(work):
+            try:
+                work.send(None)
+            except StopIteration as finished:
+                return finished.value
+        raise RuntimeError("a blocking call awaited something other than its transport")
+
+    async def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    async def compute(self, work: Callable[[], T]) -> T:
+        return work()
+
+    async def close(self) -> None:
+        self._opened.close()
+
+    def _channel(self) -> Any:
+        return self._opened
+
+    async def _reply(self, call: Any) -> Any:
+        return call
+
+    async def _drain(self, call: Any, receive: Callable[[Any], None]) -> None:
+        for message in call:
+            receive(message)
+
+
+class AsyncTransport(Transport):
+    _opened: Any = None
+
+    def run(self, work: Coroutine[Any, Any, Any]) -> Any:
+        return work
+
+    async def sleep(self, seconds: float) -> None:
+        await asyncio.sleep(seconds)
+
+    async def compute(self, work: Callable[[], T]) -> T:
+        return await asyncio.to_thread(work)
+
+    async def close(self) -> None:
+        await self._channel().close()
+
+    def _channel(self) -> Any:
+        # A channel belongs to the loop that opens it, which may not run yet in the constructor.
+        if self._opened is None:
+            self._opened = self._open(grpc.aio)
+        return self._opened
+
+    async def _reply(self, call: Any) -> Any:
+        return await call
+
+    async def _drain(self, call: Any, receive: Callable[[Any], None]) -> None:
+        async for message in call:
+            receive(message)

@@ -1,0 +1,115 @@
+"""Python values into protobuf fields and back, with errors that name the argument."""
+
+import datetime
+from collections.abc import Iterable
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
+from google.protobuf.message import Message
+from numpy.typing import NDArray
+
+from moran.errors import InvalidArgumentError
+from moran.v1 import auction_pb2
+
+Day = datetime.date | np.datetime64 | str
+Side = Literal["demand", "supply"]
+Floats = NDArray[np.float64]
+# (quantity, price) pairs, an array of them, or a frame with those two columns.
+Orders = Iterable[Any]
+
+M = TypeVar("M", bound=Message)
+
+
+def build(kind: type[M], **fields: Any) -> M:
+    """A message of the fields that are not None."""
+    try:
+        return kind(**fields)
+    except (TypeError, ValueError, OverflowError):
+        for name, value in fields.items():
+            try:
+                kind(**{name: value})
+            except (TypeError, ValueError, OverflowError) as error:
+                raise InvalidArgumentError(f"{name} is not valid: {error}") from None
+        raise
+
+
+def market_name(market_id: str) -> str:
+    return "markets/" + market_id.removeprefix("markets/")
+
+
+def market_id(name: str) -> str:
+    """The market of any resource name."""
+    return name.split("/")[1]
+
+
+def iso(day: Day | None) -> str | None:
+    """A day as YYYY-MM-DD. A time of day is dropped, and its zone is not converted."""
+    if day is None or isinstance(day, str):
+        return day
+    if isinstance(day, np.datetime64):
+        return str(day.astype("datetime64[D]"))
+    if isinstance(day, datetime.date):
+        return day.isoformat()[:10]
+    raise InvalidArgumentError(f"a day must be a date or YYYY-MM-DD, not {type(day).__name__}")
+
+
+def day(text: str) -> datetime.date:
+    return datetime.date.fromisoformat(text)
+
+
+def optional(message: Message, name: str) -> Any:
+    """A field with explicit presence, or None."""
+    return getattr(message, name) if message.HasField(name) else None
+
+
+def floats(values: Iterable[float]) -> Floats:
+    return np.fromiter(values, np.float64)
+
+
+def words(enum: EnumTypeWrapper) -> dict[str, int]:
+    """An enum's values by their Python spelling: JOB_STATE_QUEUED is "queued"."""
+    prefix = enum.Name(0).removesuffix("UNSPECIFIED")
+    return {name.removeprefix(prefix).lower(): number for name, number in enum.items() if number}
+
+
+def to_enum(enum: EnumTypeWrapper, word: str | None, argument: str) -> int | None:
+    choices = words(enum)
+    if word is not None and word not in choices:
+        raise InvalidArgumentError(f"{argument} must be one of {', '.join(choices)}, not {word!r}")
+    return None if word is None else choices[word]
+
+
+def from_enum(enum: EnumTypeWrapper, number: int) -> Any:
+    """The word for a value; "unknown" for one that a newer server has added."""
+    return next((word for word, value in words(enum).items() if value == number), "unknown")
+
+
+def order_side(action: str) -> int:
+    if action not in ("buy", "sell"):
+        raise InvalidArgumentError(f"the action must be buy or sell, not {action!r}")
+    return auction_pb2.SIDE_DEMAND if action == "buy" else auction_pb2.SIDE_SUPPLY
+
+
+def bids(buy: Orders, sell: Orders) -> list[auction_pb2.Bid]:
+    """The caller's bids: the purchases, then the sales."""
+    return [
+        build(auction_pb2.Bid, side=order_side(action), quantity=quantity, price=price)
+        for action, orders in (("buy", buy), ("sell", sell))
+        for quantity, price in _pairs(orders, action)
+    ]
+
+
+def _pairs(orders: Any, argument: str) -> list[tuple[float, float]]:
+    try:
+        if hasattr(orders, "columns") or getattr(getattr(orders, "dtype", None), "names", None):
+            orders = zip(orders["quantity"], orders["price"], strict=True)
+        rows = np.array(list(orders), np.float64)
+    except Exception:  # each kind of frame has its own error for a missing column
+        rows = np.zeros(1)
+    if rows.size and rows.shape[1:] != (2,):
+        raise InvalidArgumentError(
+            f"{argument} takes a list of (quantity, price) pairs, such as [(500, 20.0)], "
+            "or a frame with the columns quantity and price"
+        )
+    return [(quantity, price) for quantity, price in rows.tolist()]

@@ -1,0 +1,161 @@
+"""The two clients."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, ClassVar, Self
+
+from google.protobuf.empty_pb2 import Empty
+
+from moran import _endpoint, _methods, _wire
+from moran._calls import Async, Blocking, Handle, Mode, call
+from moran._endpoint import FilePath
+from moran._transport import AsyncTransport, BlockingTransport, Transport
+from moran.errors import InvalidArgumentError
+from moran.forecast import Forecast, Scenario, price_batch
+from moran.jobs import BacktestJob, FitJob, State
+from moran.market import Market
+from moran.results.markets import MarketInfo, read_market
+from moran.results.prices import Prices
+from moran.v1 import backtest_pb2, fit_pb2, job_pb2, market_pb2
+
+
+class _Client(Handle[Mode]):
+    _transport_type: ClassVar[type[Transport]]
+
+    def __init__(
+        self,
+        address: str | None = None,
+        *,
+        timeout: float = 60.0,
+        retries: int = 5,
+        tls: bool | None = None,
+        ca_cert: FilePath | None = None,
+        client_cert: FilePath | None = None,
+        client_key: FilePath | None = None,
+        server_name: str | None = None,
+        token_file: FilePath | None = None,
+    ) -> None:
+        """Prepare a connection, which the first call opens.
+
+        Args:
+            address: HOST:PORT. Default: MORAN_SERVER, or 127.0.0.1:50051.
+            timeout: The deadline of each call in seconds, retries included.
+            retries: How often a call that is safe to repeat is sent again while the server is
+                away or overloaded.
+            tls: Encrypt. Default: if MORAN_TLS is 1, or any of the next four is set.
+            ca_cert: The authority to trust. Default: MORAN_CA_CERT, or the public ones.
+            client_cert: The certificate for mutual TLS. Default: MORAN_CLIENT_CERT.
+            client_key: Its key. Default: MORAN_CLIENT_KEY.
+            server_name: The name on the server's certificate, where it is not the address's
+                host. Default: MORAN_SERVER_NAME.
+            token_file: A file with the bearer token. Default: MORAN_TOKEN_FILE, or the token
+                in MORAN_TOKEN. Without TLS, a token goes to loopback only.
+        """
+        if not 0 < timeout < math.inf:
+            raise InvalidArgumentError("the timeout must be a finite number of seconds above zero")
+        endpoint = _endpoint.resolve(
+            address,
+            tls=tls,
+            ca_cert=ca_cert,
+            client_cert=client_cert,
+            client_key=client_key,
+            server_name=server_name,
+            token_file=token_file,
+        )
+        super().__init__(self._transport_type(endpoint, timeout, retries))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.address}>"
+
+    @property
+    def address(self) -> str:
+        """The server's HOST:PORT."""
+        return self._transport.endpoint.address
+
+    def market(self, market_id: str) -> Market[Mode]:
+        """Name a market, which need not exist yet. This makes no call."""
+        return Market(self._transport, market_id)
+
+    @call
+    async def markets(self) -> list[MarketInfo]:
+        """All markets that the caller may read, by name."""
+        pages = await self._transport.pages(_methods.LIST_MARKETS, market_pb2.ListMarketsRequest())
+        return [read_market(market) for market in pages.markets]
+
+    @call
+    async def prices(self, questions: Iterable[Forecast[Any] | Scenario]) -> Prices:
+        """Price many markets, days or sets of bids in one call. Each succeeds or fails alone."""
+        scenarios = (q if isinstance(q, Scenario) else q.scenario() for q in questions)
+        return await price_batch(self._transport, scenarios)
+
+    @call
+    async def fit_job(self, name: str) -> FitJob[Mode]:
+        """Find a fit by its full name."""
+        job = await self._transport.call(_methods.GET_FIT, fit_pb2.GetFitJobRequest(name=name))
+        return FitJob(self._transport, job)
+
+    @call
+    async def fit_jobs(
+        self, market_id: str | None = None, *, state: State | None = None
+    ) -> list[FitJob[Mode]]:
+        """The fits of one market or of all, newest first."""
+        request = fit_pb2.ListFitJobsRequest(**_job_filter(market_id, state))
+        pages = await self._transport.pages(_methods.LIST_FITS, request)
+        return [FitJob(self._transport, job) for job in pages.fit_jobs]
+
+    @call
+    async def backtest_job(self, name: str) -> BacktestJob[Mode]:
+        """Find a backtest by its full name."""
+        request = backtest_pb2.GetBacktestJobRequest(name=name)
+        job = await self._transport.call(_methods.GET_BACKTEST, request)
+        return BacktestJob(self._transport, job)
+
+    @call
+    async def backtest_jobs(
+        self, market_id: str | None = None, *, state: State | None = None
+    ) -> list[BacktestJob[Mode]]:
+        """The backtests of one market or of all, newest first."""
+        request = backtest_pb2.ListBacktestJobsRequest(**_job_filter(market_id, state))
+        pages = await self._transport.pages(_methods.LIST_BACKTESTS, request)
+        return [BacktestJob(self._transport, job) for job in pages.backtest_jobs]
+
+    @call
+    async def is_serving(self) -> bool:
+        """Ask the server's health check, once. Raises `UnavailableError` if nothing answers."""
+        return (await self._transport.call(_methods.HEALTH, Empty())).value == _methods.SERVING
+
+    @call
+    async def close(self) -> None:
+        """Close the connection."""
+        await self._transport.close()
+
+
+class Client(_Client[Blocking]):
+    """A connection to a Moran server. Threads may share it."""
+
+    _transport_type = BlockingTransport
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+
+class AsyncClient(_Client[Async]):
+    """The same calls as `Client`, for asyncio: await each one that reaches the server."""
+
+    _transport_type = AsyncTransport
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *error: object) -> None:
+        await self.close()
+
+
+def _job_filter(market_id: str | None, state: State | None) -> dict[str, Any]:
+    return {
+        "market": _wire.market_name("-" if market_id is None else market_id),
+        "state": _wire.to_enum(job_pb2.JobState, state, "state"),
+    }

@@ -1,0 +1,149 @@
+"""What the client raises, and how a gRPC status becomes one of them."""
+
+import sys
+import warnings
+from collections.abc import Iterable, Mapping
+from types import FrameType
+from typing import Any
+
+import grpc
+from google.protobuf.message import DecodeError
+from google.rpc import error_details_pb2, status_pb2
+
+
+class MoranError(Exception):
+    """A call has no answer. The message names the cause and what to do.
+
+    Attributes:
+        reason: A stable name for the cause, such as "MARKET_NOT_FOUND"; empty if none was given.
+        metadata: The place of the fault, such as its field or date.
+    """
+
+    def __init__(
+        self, message: str, reason: str = "", metadata: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.reason = reason
+        self.metadata = dict(metadata or {})
+
+
+class InvalidArgumentError(MoranError, ValueError):
+    """The request is wrong in itself."""
+
+
+class NotFoundError(MoranError):
+    """There is no such market or job."""
+
+
+class AlreadyExistsError(MoranError):
+    """The market exists, or the request id was used for another request."""
+
+
+class FailedPreconditionError(MoranError):
+    """The market is not ready for this: it lacks a fit, history, a side or a covariate."""
+
+
+class AuthenticationError(MoranError):
+    """The token is missing or unknown."""
+
+
+class PermissionDeniedError(MoranError):
+    """The token does not allow this call on this market."""
+
+
+class LimitError(MoranError):
+    """The request, the queue or the load is past one of the server's limits."""
+
+
+class UnavailableError(MoranError):
+    """The server or its database cannot be reached, even after retries."""
+
+
+class DeadlineError(MoranError, TimeoutError):
+    """Time ran out. A write may still have taken effect, and a job goes on."""
+
+
+class ServerError(MoranError):
+    """The server failed. The message holds an id to look up in its log."""
+
+
+class JobFailedError(MoranError):
+    """The job that was waited for ended without a result."""
+
+
+class JobCancelledError(MoranError):
+    """The job that was waited for was cancelled."""
+
+
+class MoranWarning(UserWarning):
+    """A reason to trust an answer, or the data behind it, less."""
+
+
+_ERRORS: Mapping[grpc.StatusCode, type[MoranError]] = {
+    grpc.StatusCode.INVALID_ARGUMENT: InvalidArgumentError,
+    grpc.StatusCode.OUT_OF_RANGE: InvalidArgumentError,
+    grpc.StatusCode.NOT_FOUND: NotFoundError,
+    grpc.StatusCode.ALREADY_EXISTS: AlreadyExistsError,
+    grpc.StatusCode.FAILED_PRECONDITION: FailedPreconditionError,
+    grpc.StatusCode.UNAUTHENTICATED: AuthenticationError,
+    grpc.StatusCode.PERMISSION_DENIED: PermissionDeniedError,
+    grpc.StatusCode.RESOURCE_EXHAUSTED: LimitError,
+    grpc.StatusCode.UNAVAILABLE: UnavailableError,
+    grpc.StatusCode.CANCELLED: UnavailableError,  # how a stopping server ends calls in flight
+    grpc.StatusCode.DEADLINE_EXCEEDED: DeadlineError,
+}
+_CODES = {code.value[0]: code for code in grpc.StatusCode}
+
+
+def from_status(code: int, message: str, reason: str) -> MoranError:
+    """The exception for a numeric status code."""
+    return _ERRORS.get(_CODES.get(code, grpc.StatusCode.UNKNOWN), ServerError)(message, reason)
+
+
+def from_rpc(error: grpc.RpcError, address: str) -> MoranError:
+    """The exception for a failed call, blocking or asyncio."""
+    kind = _ERRORS.get(error.code(), ServerError)
+    message = " ".join((error.details() or error.code().name).split())
+    info = _error_info(error)
+    if not info.reason and kind is UnavailableError:
+        message = _unreachable(address, message)
+    elif not info.reason and kind is DeadlineError:
+        message = f"{address} did not answer in time; allow a longer timeout"
+    elif error.code() is grpc.StatusCode.UNIMPLEMENTED:
+        message = f"{address} does not know this call: it is not Moran, or an older release"
+    return kind(message, info.reason, info.metadata)
+
+
+def _error_info(error: grpc.RpcError) -> error_details_pb2.ErrorInfo:
+    info = error_details_pb2.ErrorInfo()
+    trailers: Any = error.trailing_metadata() or ()
+    for key, value in trailers:
+        if key == "grpc-status-details-bin":
+            try:
+                any(detail.Unpack(info) for detail in status_pb2.Status.FromString(value).details)
+            except DecodeError:
+                info.Clear()
+    return info
+
+
+def _unreachable(address: str, details: str) -> str:
+    """gRPC's account of a failed connection is long; keep the part that tells what to do."""
+    text = details.lower()
+    if "connection refused" in text:
+        return f"no server answers at {address}; start one with `moran serve`, or check the address"
+    if "resol" in text:
+        return f"cannot find the host of {address}; check the address"
+    cause = details.rpartition("last error: ")[2]
+    if "failed to connect" in text:
+        return f"cannot connect to {address}; check its TLS settings and yours ({cause})"
+    return f"lost the connection to {address} ({cause})"
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Pass warnings on, placed at the line of the caller's own code."""
+    for message in messages:
+        frame: FrameType | None = sys._getframe()
+        level = 1
+        while frame and frame.f_globals.get("__name__", "").startswith("moran."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, MoranWarning, stacklevel=level)

@@ -1,0 +1,182 @@
+"""Questions about one future auction."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from moran import _methods, _wire, plots
+from moran._calls import Handle, Mode, call
+from moran._endpoint import FilePath
+from moran._transport import Transport
+from moran._wire import Orders
+from moran.results.curves import Bands, Curves, read_bands, read_curves, read_history
+from moran.results.decisions import Impact, MaxQuantity, read_impact, read_max_quantity
+from moran.results.prices import Action, Price, Prices, read_price, read_prices
+from moran.v1 import forecast_pb2, market_pb2
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One price question of a batch. Make it with `Forecast.scenario`."""
+
+    message: forecast_pb2.ForecastIntersectionRequest = field(repr=False)
+
+
+class Forecast(Handle[Mode]):
+    """One future auction. Make it with `Market.forecast`.
+
+    It holds the question, not the answers: each call reads the market's data of that moment, and
+    all calls read the same predictive draws until new curves or a new fit arrive.
+
+    Bids are (quantity, price) pairs, an array of them, or a frame with those two columns.
+    """
+
+    def __init__(self, transport: Transport, query: forecast_pb2.ForecastQuery) -> None:
+        super().__init__(transport)
+        self._query = query
+
+    def __repr__(self) -> str:
+        when = self._query.target_date or f"horizon {self._query.horizon or 1}"
+        return f"<Forecast of {self._query.market}, {when}>"
+
+    @call
+    async def curves(self, estimate: Literal["median", "nearest_draw"] = "median") -> Curves:
+        """Each side's point forecast: the median at each price, or the draw nearest the mean."""
+        request = _wire.build(
+            forecast_pb2.ForecastCurvesRequest,
+            query=self._query,
+            estimate=_wire.to_enum(forecast_pb2.PointEstimate, estimate, "estimate"),
+        )
+        return read_curves(await self._transport.call(_methods.CURVES, request))
+
+    @call
+    async def band(self, level: float = 0.95, *, simultaneous: bool = False) -> Bands:
+        """Each side's band. It holds any one price's quantity, or if simultaneous all at once."""
+        return await self._band(level, simultaneous)
+
+    @call
+    async def price(
+        self,
+        *,
+        buy: Orders = (),
+        sell: Orders = (),
+        level: float = 0.95,
+        quantiles: Iterable[float] = (),
+    ) -> Price:
+        """The clearing price and volume with these bids added, and each bid's prospects."""
+        return await self._price(
+            self.scenario(buy=buy, sell=sell, level=level, quantiles=quantiles)
+        )
+
+    def scenario(
+        self,
+        *,
+        buy: Orders = (),
+        sell: Orders = (),
+        level: float = 0.95,
+        quantiles: Iterable[float] = (),
+    ) -> Scenario:
+        """The question that `price` asks, to be sent with others by `Client.prices`."""
+        request = _wire.build(
+            forecast_pb2.ForecastIntersectionRequest,
+            query=self._query,
+            level=level,
+            bids=_wire.bids(buy, sell),
+            probabilities=list(quantiles),
+        )
+        return Scenario(request)
+
+    @call
+    async def impact(
+        self, action: Action, quantities: Iterable[float] = (), *, level: float = 0.95
+    ) -> Impact:
+        """The price after buying or selling each quantity; by default a ladder of round ones."""
+        return await self._impact(action, quantities, level)
+
+    @call
+    async def max_quantity(
+        self, action: Action, price_limit: float, *, probability: float = 0.9
+    ) -> MaxQuantity:
+        """The most that can be bought or sold while the price stays within the limit."""
+        request = _wire.build(
+            forecast_pb2.ForecastMaxQuantityRequest,
+            query=self._query,
+            side=_wire.order_side(action),
+            price_limit=price_limit,
+            probability=probability,
+        )
+        answer = await self._transport.call(_methods.MAX_QUANTITY, request)
+        return read_max_quantity(answer, action, request.price_limit)
+
+    @call
+    async def plot(
+        self,
+        path: FilePath | None = None,
+        *,
+        buy: Orders = (),
+        sell: Orders = (),
+        level: float = 0.95,
+        simultaneous: bool = False,
+    ) -> "Figure":
+        """Draw both curves with their bands around the crossing, and the shift that bids make."""
+        bands = await self._band(level, simultaneous)
+        basis, price = bands.basis, None
+        origin = basis.origin.isoformat()
+        if bands.demand and bands.supply:
+            scenario = self.scenario(buy=buy, sell=sell, level=level)
+            # Curves that arrive between the two calls must not mix two days in one picture.
+            scenario.message.query.fit, scenario.message.query.as_of = basis.fit, origin
+            price = await self._price(scenario)
+        request = market_pb2.ListCurvesRequest(
+            market=self._query.market, first_date=origin, last_date=origin
+        )
+        last = read_history(await self._transport.pages(_methods.LIST_CURVES, request))
+        return await self._transport.compute(lambda: plots.curves(bands, price, last, path))
+
+    @call
+    async def plot_impact(
+        self,
+        path: FilePath | None = None,
+        *,
+        action: Action = "buy",
+        quantities: Iterable[float] = (),
+        level: float = 0.95,
+    ) -> "Figure":
+        """Draw the price-impact curve."""
+        impact = await self._impact(action, quantities, level)
+        return await self._transport.compute(lambda: plots.impact(impact, path))
+
+    async def _band(self, level: float, simultaneous: bool) -> Bands:
+        request = _wire.build(
+            forecast_pb2.ForecastBandRequest,
+            query=self._query,
+            level=level,
+            simultaneous=simultaneous,
+        )
+        return read_bands(await self._transport.call(_methods.BAND, request))
+
+    async def _price(self, scenario: Scenario) -> Price:
+        answer = await self._transport.call(_methods.PRICE, scenario.message)
+        return read_price(answer, scenario.message)
+
+    async def _impact(self, action: Action, quantities: Iterable[float], level: float) -> Impact:
+        request = _wire.build(
+            forecast_pb2.ForecastPriceImpactRequest,
+            query=self._query,
+            side=_wire.order_side(action),
+            quantities=list(quantities),
+            level=level,
+        )
+        return read_impact(await self._transport.call(_methods.IMPACT, request), action)
+
+
+async def price_batch(transport: Transport, scenarios: Iterable[Scenario]) -> Prices:
+    """Ask many price questions in one call."""
+    requests = [scenario.message for scenario in scenarios]
+    if not requests:
+        return read_prices(forecast_pb2.BatchForecastIntersectionsResponse(), requests)
+    batch = forecast_pb2.BatchForecastIntersectionsRequest(requests=requests)
+    return read_prices(await transport.call(_methods.PRICES, batch), requests)

@@ -1,0 +1,284 @@
+"""Fits and backtests: queued on the server, and waited for here."""
+
+import datetime
+import math
+import time
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+
+from moran import _methods, _wire, plots
+from moran._calls import Handle, Mode, call
+from moran._endpoint import FilePath
+from moran._progress import progress_bar
+from moran._transport import Method, Transport, is_transient, pause_before
+from moran._wire import Side
+from moran.errors import (
+    DeadlineError,
+    FailedPreconditionError,
+    JobCancelledError,
+    JobFailedError,
+    LimitError,
+    MoranError,
+    warn,
+)
+from moran.results.markets import read_market
+from moran.results.posteriors import Posterior, read_posterior, read_samples
+from moran.results.scores import HorizonReport, read_forecasts, read_report, score_columns
+from moran.settings import FitSettings, read_settings
+from moran.tables import Table, Tabular, columns_of_records
+from moran.v1 import auction_pb2, backtest_pb2, fit_pb2, job_pb2, market_pb2
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+_Route = tuple[Method[Any], Any]  # an RPC and the type of its request
+
+
+class Job(Handle[Mode], Tabular):
+    """A job as last seen. `wait`, `refresh` and `cancel` bring it up to date and return it.
+
+    Attributes:
+        message: The job as protobuf, with its times, attempts and data version.
+    """
+
+    message: Any
+    _kind: ClassVar[str]
+    _routes: ClassVar[Mapping[str, _Route]]
+
+    def __init__(self, transport: Transport, message: Any) -> None:
+        super().__init__(transport)
+        self.message = message
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}: {self.state}>"
+
+    @property
+    def name(self) -> str:
+        """The job's full name, by which any client can find it again."""
+        return str(self.message.name)
+
+    @property
+    def state(self) -> State:
+        """Where it stands."""
+        state: State = _wire.from_enum(job_pb2.JobState, self.message.status.state)
+        return state
+
+    @property
+    def done(self) -> bool:
+        """Whether it has succeeded, failed or been cancelled."""
+        return self.state in ("succeeded", "failed", "cancelled")
+
+    @property
+    def progress(self) -> float:
+        """An estimate of the share done, from 0 to 1."""
+        return float(self.message.status.progress)
+
+    @property
+    def error(self) -> str | None:
+        """Why it failed."""
+        return self.message.status.error or None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to trust its result less."""
+        return tuple(self.message.status.warnings)
+
+    @call
+    async def refresh(self) -> Self:
+        """Ask the server where the job stands."""
+        self.message = await self._ask("get")
+        return self
+
+    @call
+    async def cancel(self) -> Self:
+        """Stop the job, unless it has ended."""
+        self.message = await self._ask("cancel")
+        return self
+
+    @call
+    async def delete(self) -> None:
+        """Delete a job that has ended, with its result."""
+        await self._ask("delete")
+
+    @call
+    async def wait(
+        self, *, progress: bool = False, timeout: float | None = None, patience: float = 300.0
+    ) -> Self:
+        """Wait until the job succeeds, through restarts of the server.
+
+        Args:
+            progress: Draw a bar on standard error.
+            timeout: The most seconds to wait. The job goes on afterwards.
+            patience: The most seconds that the server may be away at a stretch.
+
+        Raises:
+            JobFailedError, JobCancelledError: It ended otherwise.
+            DeadlineError, UnavailableError: The timeout or the patience ran out.
+        """
+        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        with progress_bar(self._kind, progress) as show:
+            heard, silences = time.monotonic(), 0
+
+            def receive(message: Any) -> None:
+                nonlocal heard, silences
+                self.message, heard, silences = message, time.monotonic(), 0
+                show(self.progress, self.state)
+
+            show(self.progress, self.state)
+            while not self.done:
+                left = deadline - time.monotonic()
+                if left <= 0:
+                    raise DeadlineError(f"{self.name} is still {self.state} after {timeout:g} s")
+                error = await self._follow(receive, left)
+                if not silences:
+                    heard = time.monotonic()  # a silent stream was still a live one
+                if error and time.monotonic() - heard >= patience:
+                    raise error
+                if not self.done:
+                    show(self.progress, "waiting for the server" if error else self.state)
+                    left = max(deadline - time.monotonic(), 0)
+                    await self._transport.sleep(min(pause_before(silences), left))
+                    silences += 1
+        warn(self.warnings)
+        if self.state == "failed":
+            raise JobFailedError(f"{self.name} failed: {self.error}")
+        if self.state == "cancelled":
+            raise JobCancelledError(f"{self.name} was cancelled")
+        return self
+
+    async def _follow(self, receive: Any, seconds: float) -> MoranError | None:
+        """Watch for as long as the stream lasts. Returns the error if the server is away."""
+        method, request = self._routes["watch"]
+        try:
+            try:
+                timeout = seconds if math.isfinite(seconds) else None
+                await self._transport.watch(method, request(name=self.name), receive, timeout)
+            except LimitError:  # a busy server sheds streams first
+                receive(await self._ask("get"))
+        except MoranError as error:
+            if is_transient(error):
+                return error
+            if not isinstance(error, DeadlineError):
+                raise
+        return None
+
+    async def _ask(self, verb: str) -> Any:
+        method, request = self._routes[verb]
+        return await self._transport.call(method, request(name=self.name))
+
+    async def _require_result(self) -> None:
+        if not self.done:
+            self.message = await self._ask("get")
+        if self.state != "succeeded":
+            raise FailedPreconditionError(f"{self.name} has no result: it is {self.state}")
+
+
+class FitJob(Job[Mode]):
+    """One fit. As a table, it has a row for each side and parameter."""
+
+    message: fit_pb2.FitJob
+    _kind = "fit"
+    _routes: ClassVar[Mapping[str, _Route]] = {
+        "get": (_methods.GET_FIT, fit_pb2.GetFitJobRequest),
+        "watch": (_methods.WATCH_FIT, fit_pb2.WatchFitJobRequest),
+        "cancel": (_methods.CANCEL_FIT, fit_pb2.CancelFitJobRequest),
+        "delete": (_methods.DELETE_FIT, fit_pb2.DeleteFitJobRequest),
+    }
+
+    @property
+    def settings(self) -> FitSettings:
+        """The settings in effect."""
+        return read_settings(self.message.settings)
+
+    @property
+    def last_date(self) -> datetime.date | None:
+        """The last day of the data that it saw, once it has succeeded."""
+        return _wire.day(self.message.last_date) if self.message.last_date else None
+
+    @property
+    def posteriors(self) -> Mapping[Side, Posterior]:
+        """Summaries and diagnostics by side, once it has succeeded."""
+        return {part.side: part for part in map(read_posterior, self.message.posteriors)}
+
+    def to_dict(self) -> dict[str, list[Any]]:
+        return columns_of_records(
+            [
+                {"side": side, "parameter": name} | vars(summary) | {"prior": str(summary.prior)}
+                for side, posterior in self.posteriors.items()
+                for name, summary in posterior.parameters.items()
+            ]
+        )
+
+    @call
+    async def samples(self, side: Side) -> Table:
+        """One side's equally weighted posterior samples, a column for each parameter."""
+        return await self._samples(side)
+
+    @call
+    async def plot(self, path: FilePath | None = None) -> "Figure":
+        """Draw each parameter's prior against its posterior."""
+        await self._require_result()
+        sides = [(part, await self._samples(side)) for side, part in self.posteriors.items()]
+        return await self._transport.compute(
+            lambda: plots.posteriors(self.name, sides, self.warnings, path)
+        )
+
+    async def _samples(self, side: Side) -> Table:
+        request = _wire.build(
+            fit_pb2.ListPosteriorSamplesRequest,
+            fit=self.name,
+            side=_wire.to_enum(auction_pb2.Side, side, "side"),
+        )
+        return read_samples(await self._transport.pages(_methods.LIST_SAMPLES, request))
+
+
+class BacktestJob(Job[Mode]):
+    """One backtest. As a table, it has a row for each horizon and forecaster."""
+
+    message: backtest_pb2.BacktestJob
+    _kind = "backtest"
+    _routes: ClassVar[Mapping[str, _Route]] = {
+        "get": (_methods.GET_BACKTEST, backtest_pb2.GetBacktestJobRequest),
+        "watch": (_methods.WATCH_BACKTEST, backtest_pb2.WatchBacktestJobRequest),
+        "cancel": (_methods.CANCEL_BACKTEST, backtest_pb2.CancelBacktestJobRequest),
+        "delete": (_methods.DELETE_BACKTEST, backtest_pb2.DeleteBacktestJobRequest),
+    }
+
+    @property
+    def reports(self) -> Mapping[int, HorizonReport]:
+        """The scores and the verdict by horizon, once it has succeeded."""
+        return {report.horizon: read_report(report) for report in self.message.reports}
+
+    def to_dict(self) -> dict[str, list[Any]]:
+        return columns_of_records(
+            [
+                {"horizon": horizon, "forecaster": name, "targets": report.target_count}
+                | score_columns(scores)
+                for horizon, report in self.reports.items()
+                for name, scores in report.scores.items()
+            ]
+        )
+
+    @call
+    async def forecasts(self) -> Table:
+        """Each price forecast: origin, target, horizon, q01 to q99, and the realised price."""
+        return await self._forecasts()
+
+    @call
+    async def plot(self, path: FilePath | None = None) -> "Figure":
+        """Draw the forecasts against the outcomes, the errors of the rivals, and calibration."""
+        await self._require_result()
+        if not self.reports:
+            raise FailedPreconditionError(f"{self.name} scored no forecast: nothing to draw")
+        request = market_pb2.GetMarketRequest(name=_wire.market_name(_wire.market_id(self.name)))
+        market = read_market(await self._transport.call(_methods.GET_MARKET, request))
+        forecasts, reports = await self._forecasts(), list(self.reports.values())
+        return await self._transport.compute(
+            lambda: plots.backtest(market, reports, forecasts, self.warnings, path)
+        )
+
+    async def _forecasts(self) -> Table:
+        request = backtest_pb2.ListBacktestForecastsRequest(backtest=self.name)
+        pages = await self._transport.pages(_methods.LIST_BACKTEST_FORECASTS, request)
+        return read_forecasts(pages)

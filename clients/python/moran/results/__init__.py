@@ -1,0 +1,1 @@
+"""Answers as frozen dataclasses. Those of a whole call keep the protobuf answer as `message`."""

@@ -1,0 +1,79 @@
+"""What a fit learnt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from moran import _wire
+from moran._wire import Side
+from moran.settings import PARAMETERS, Gamma, Thresholds, Uniform, read_prior, read_thresholds
+from moran.tables import Table
+from moran.v1 import auction_pb2, fit_pb2
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter's posterior. `lower` and `upper` hold 95%; only chains have an `r_hat`."""
+
+    mean: float
+    standard_deviation: float
+    median: float
+    lower: float
+    upper: float
+    effective_sample_size: float
+    r_hat: float | None
+    prior: Gamma | Uniform
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Summaries and diagnostics of one side's posterior.
+
+    Attributes:
+        parameters: By name: theta and p, and in the paper's model also alpha and beta.
+        thresholds: The distances reached; `thresholds_met` is False if the budget ran out first.
+        unmatched_summaries: Those that the model fails to match: jumps, shape, volatility.
+    """
+
+    side: Side
+    parameters: Mapping[str, Parameter]
+    particles: int
+    sample_count: int
+    simulations: int
+    acceptance: float
+    thresholds: Thresholds
+    thresholds_met: bool
+    unmatched_summaries: tuple[str, ...]
+
+
+def read_posterior(message: fit_pb2.Posterior) -> Posterior:
+    parameters = {
+        summary.parameter: Parameter(
+            summary.mean,
+            summary.standard_deviation,
+            summary.median,
+            summary.lower,
+            summary.upper,
+            summary.effective_sample_size,
+            _wire.optional(summary, "r_hat"),
+            read_prior(summary.prior),
+        )
+        for summary in message.parameters
+    }
+    return Posterior(
+        _wire.from_enum(auction_pb2.Side, message.side),
+        parameters,
+        message.particles,
+        message.sample_count,
+        message.simulations,
+        message.acceptance,
+        read_thresholds(message.thresholds),
+        message.thresholds_met,
+        tuple(message.unmatched_summaries),
+    )
+
+
+def read_samples(message: fit_pb2.ListPosteriorSamplesResponse) -> Table:
+    has_base = any(sample.HasField("alpha") for sample in message.samples)
+    names = PARAMETERS if has_base else PARAMETERS[:2]
+    rows = ([getattr(sample, name) for name in names] for sample in message.samples)
+    return Table(names, rows, message)
