@@ -1,0 +1,112 @@
+"""BacktestService."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from google.protobuf.empty_pb2 import Empty
+
+from moran.v1 import auction_pb2
+from moran.v1 import backtest_pb2 as pb
+from moran_engine.evaluation import BacktestForecast, BacktestSettings
+from moran_service.api import fields
+from moran_service.api.call import Call
+from moran_service.api.job_messages import listed, status_message
+from moran_service.api.paging import Page, position
+from moran_service.api.settings_messages import fit_settings, given, max_seconds, settings_message
+from moran_service.limits import Limits
+from moran_service.store import backtests
+from moran_service.store.jobs import Job, Kind
+from moran_service.usecases.jobs import Jobs, Ticket
+
+
+@dataclass(frozen=True)
+class BacktestService:
+    jobs: Jobs
+
+    def CreateBacktestJob(self, request: pb.CreateBacktestJobRequest, call: Call) -> pb.BacktestJob:
+        ticket = Ticket(
+            call.market(request.market),
+            fields.request_id(request.request_id),
+            max_seconds(request.settings.fit, "settings.fit"),
+        )
+        settings = _settings(request.settings, self.jobs.limits)
+        return _job_message(self.jobs.create_backtest(ticket, settings))
+
+    def GetBacktestJob(self, request: pb.GetBacktestJobRequest, call: Call) -> pb.BacktestJob:
+        return _job_message(self.jobs.get(call.job(request.name, Kind.BACKTEST)))
+
+    def ListBacktestJobs(
+        self, request: pb.ListBacktestJobsRequest, call: Call
+    ) -> pb.ListBacktestJobsResponse:
+        found, token = listed(self.jobs, Kind.BACKTEST, request, call, _job_message)
+        return pb.ListBacktestJobsResponse(backtest_jobs=found, next_page_token=token)
+
+    def WatchBacktestJob(
+        self, request: pb.WatchBacktestJobRequest, call: Call
+    ) -> Iterator[pb.BacktestJob]:
+        name = call.job(request.name, Kind.BACKTEST)
+        return map(_job_message, self.jobs.watch(name, call.stream_checkpoint))
+
+    def CancelBacktestJob(self, request: pb.CancelBacktestJobRequest, call: Call) -> pb.BacktestJob:
+        return _job_message(self.jobs.cancel(call.job(request.name, Kind.BACKTEST)))
+
+    def DeleteBacktestJob(self, request: pb.DeleteBacktestJobRequest, call: Call) -> Empty:
+        self.jobs.delete(call.job(request.name, Kind.BACKTEST))
+        return Empty()
+
+    def ListBacktestForecasts(
+        self, request: pb.ListBacktestForecastsRequest, call: Call
+    ) -> pb.ListBacktestForecastsResponse:
+        name = call.job(request.backtest, Kind.BACKTEST, "backtest")
+        page = Page(request, str(name), 2000)
+        first = page.cursor(position) or 0
+        found = self.jobs.backtest_forecasts(name, first, page.size + 1)
+        items, token = page.split(found, lambda _: first + page.size)
+        forecasts = map(_forecast_message, items)
+        return pb.ListBacktestForecastsResponse(forecasts=forecasts, next_page_token=token)
+
+
+def _settings(message: pb.BacktestSettings, limits: Limits) -> BacktestSettings:
+    chosen = given(message, "refit_days", "draws", "band_level")
+    if message.horizons:
+        chosen["horizons"] = tuple(message.horizons)
+    with fields.blamed_on("settings"):
+        return BacktestSettings(
+            first_target=fields.day(message.first_target, "settings.first_target"),
+            last_target=fields.day(message.last_target, "settings.last_target"),
+            fit=fit_settings(message.fit, "settings.fit"),
+            bids=tuple(fields.bids(message.bids, "settings.bids", limits)),
+            **chosen,
+        )
+
+
+def _job_message(job: Job) -> pb.BacktestJob:
+    settings = backtests.decode_settings(job.order.settings)
+    bids = [
+        auction_pb2.Bid(side=fields.SIDE_NUMBERS[bid.side], price=bid.price, quantity=bid.quantity)
+        for bid in settings.bids
+    ]
+    return pb.BacktestJob(
+        name=str(job.name),
+        status=status_message(job),
+        settings=pb.BacktestSettings(
+            first_target=settings.first_target.isoformat(),
+            last_target=settings.last_target.isoformat(),
+            horizons=settings.horizons,
+            refit_days=settings.refit_days,
+            fit=settings_message(settings.fit, job.order.max_seconds),
+            draws=settings.draws,
+            band_level=settings.band_level,
+            bids=bids,
+        ),
+        reports=job.result["reports"] if job.result else (),
+    )
+
+
+def _forecast_message(forecast: BacktestForecast) -> pb.BacktestForecast:
+    dates: dict[str, Any] = {
+        "origin": forecast.origin.isoformat(),
+        "target": forecast.target.isoformat(),
+    }
+    return pb.BacktestForecast(**vars(forecast) | dates)

@@ -1,0 +1,120 @@
+"""ForecastService."""
+
+from dataclasses import dataclass
+
+from moran.v1 import forecast_pb2 as pb
+from moran_engine import forecast as engine
+from moran_service.api import fields
+from moran_service.api import forecast_messages as messages
+from moran_service.api.call import Call
+from moran_service.api.status import refusal
+from moran_service.errors import AbandonedError, UnavailableError, invalid
+from moran_service.limits import Limits
+from moran_service.usecases.forecasts import Draws, Forecasts
+from moran_service.usecases.markets import check_bids
+
+_DEFAULT_LEVEL = 0.95
+_DEFAULT_PROBABILITY = 0.9
+_ESTIMATES = {
+    pb.POINT_ESTIMATE_UNSPECIFIED: engine.median_curve,
+    pb.POINT_ESTIMATE_MEDIAN: engine.median_curve,
+    pb.POINT_ESTIMATE_NEAREST_DRAW: engine.nearest_draw,
+}
+
+
+@dataclass(frozen=True)
+class ForecastService:
+    forecasts: Forecasts
+    limits: Limits
+
+    def ForecastCurves(
+        self, request: pb.ForecastCurvesRequest, call: Call
+    ) -> pb.ForecastCurvesResponse:
+        if request.estimate not in _ESTIMATES:
+            raise invalid("estimate", f"is {request.estimate}, which this server does not know")
+        draws = self._draws(request.query, call)
+        answer = pb.ForecastCurvesResponse(basis=messages.basis(draws))
+        for side in draws.forecast.quantities:
+            curve = _ESTIMATES[request.estimate](draws.forecast, side)
+            getattr(answer, side).CopyFrom(fields.curve_message(draws.forecast.target, curve))
+        return answer
+
+    def ForecastBand(self, request: pb.ForecastBandRequest, call: Call) -> pb.ForecastBandResponse:
+        level, simultaneous = _level(request), request.simultaneous
+        draws = self._draws(request.query, call)
+        basis = messages.basis(draws)
+        answer = pb.ForecastBandResponse(basis=basis, level=level, simultaneous=simultaneous)
+        for side in draws.forecast.quantities:
+            band = engine.band(draws.forecast, side, level, simultaneous=simultaneous)
+            getattr(answer, side).CopyFrom(messages.band_message(band))
+        return answer
+
+    def ForecastIntersection(
+        self, request: pb.ForecastIntersectionRequest, call: Call
+    ) -> pb.ForecastIntersectionResponse:
+        level, bids = _level(request), fields.bids(request.bids, "bids", self.limits)
+        self.limits.require("max_bids", len(request.probabilities), "probabilities")
+        if not all(0 <= share <= 1 for share in request.probabilities):
+            raise invalid("probabilities", "must each lie from 0 to 1")
+        draws = self._draws(request.query, call)
+        check_bids(draws.market.description, bids, "bids")
+        found = engine.intersect(draws.forecast, bids, level, request.probabilities[:])
+        return messages.intersection_message(draws, level, found)
+
+    def BatchForecastIntersections(
+        self, request: pb.BatchForecastIntersectionsRequest, call: Call
+    ) -> pb.BatchForecastIntersectionsResponse:
+        self.limits.require("max_batch", len(request.requests), "requests")
+        answer = pb.BatchForecastIntersectionsResponse()
+        for single in request.requests:
+            call.checkpoint()
+            try:
+                answer.results.add(intersection=self.ForecastIntersection(single, call))
+            except (AbandonedError, UnavailableError):
+                raise  # the fault of no one request, and the same for those that follow
+            except Exception as error:
+                why = refusal(error, "BatchForecastIntersections")
+                refused = pb.BatchError(code=why.number, reason=why.reason, message=why.message)
+                answer.results.add(error=refused)
+        return answer
+
+    def ForecastPriceImpact(
+        self, request: pb.ForecastPriceImpactRequest, call: Call
+    ) -> pb.ForecastPriceImpactResponse:
+        level, side = _level(request), fields.side(request.side, "side")
+        self.limits.require("max_bids", len(request.quantities), "quantities")
+        draws = self._draws(request.query, call)
+        with fields.blamed_on("quantities"):
+            rungs = engine.price_impact(draws.forecast, side, request.quantities[:], level)
+        return pb.ForecastPriceImpactResponse(
+            basis=messages.basis(draws), level=level, rungs=map(messages.rung_message, rungs)
+        )
+
+    def ForecastMaxQuantity(
+        self, request: pb.ForecastMaxQuantityRequest, call: Call
+    ) -> pb.ForecastMaxQuantityResponse:
+        side, probability = fields.side(request.side, "side"), _DEFAULT_PROBABILITY
+        if not request.HasField("price_limit"):
+            raise invalid("price_limit", "is required")
+        if request.HasField("probability"):
+            probability = fields.level(request.probability, "probability")
+        price_limit = fields.number(request.price_limit, "price_limit")
+        draws = self._draws(request.query, call)
+        most = engine.max_quantity(draws.forecast, side, price_limit, probability)
+        return pb.ForecastMaxQuantityResponse(
+            basis=messages.basis(draws),
+            quantity=most.quantity,
+            probability=probability,
+            room_probability=most.room_probability,
+        )
+
+    def _draws(self, query: pb.ForecastQuery, call: Call) -> Draws:
+        return self.forecasts.draws(messages.query(query, call), call.checkpoint)
+
+
+def _level(
+    request: pb.ForecastBandRequest
+    | pb.ForecastIntersectionRequest
+    | pb.ForecastPriceImpactRequest,
+) -> float:
+    return fields.level(request.level, "level") if request.HasField("level") else _DEFAULT_LEVEL

@@ -1,0 +1,149 @@
+"""The one interceptor: it counts, admits and authenticates each call, and reports its errors."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+import grpc
+from grpc import StatusCode
+
+from moran_service import logs
+from moran_service.api.access import EVERYTHING, Grant, Tokens
+from moran_service.api.call import Call
+from moran_service.api.status import Refusal, refusal
+from moran_service.errors import AbandonedError
+from moran_service.limits import Limits
+from moran_service.metrics.calls import CallMetrics, MethodMetrics
+
+_HEALTH = "/grpc.health.v1.Health/"
+# Any other verb needs the write scope, so a new method is closed until it is named here.
+_READING_VERBS = ("Get", "List", "Watch", "Forecast", "BatchForecast", "ServerReflection")
+_SPARE_THREADS = 16  # to refuse calls with, while every admitted one holds a thread
+
+# By whether requests and responses stream: the handler's attribute, and Go's name for the type.
+_SHAPES = {
+    (False, False): ("unary_unary", "unary"),
+    (True, False): ("stream_unary", "client_stream"),
+    (False, True): ("unary_stream", "server_stream"),
+    (True, True): ("stream_stream", "bidi_stream"),
+}
+
+
+class Gate(grpc.ServerInterceptor):
+    """Health checks pass by it, on threads of their own, so that no load can starve them."""
+
+    def __init__(self, limits: Limits, tokens: Tokens | None, metrics: CallMetrics) -> None:
+        self.draining = threading.Event()
+        self.pool = ThreadPoolExecutor(limits.max_calls + limits.max_watches + _SPARE_THREADS)
+        self._health_pool = ThreadPoolExecutor(4)
+        self._limits, self._tokens, self._metrics = limits, tokens, metrics
+        self._seats = {
+            "max_calls": threading.Semaphore(limits.max_calls),
+            "max_watches": threading.Semaphore(limits.max_watches),
+        }
+        self._handlers: dict[str, grpc.RpcMethodHandler[Any, Any]] = {}
+
+    def close(self) -> None:
+        self.pool.shutdown(cancel_futures=True)
+        self._health_pool.shutdown()
+
+    def intercept_service(
+        self,
+        continuation: Callable[[grpc.HandlerCallDetails], grpc.RpcMethodHandler[Any, Any] | None],
+        handler_call_details: grpc.HandlerCallDetails,
+    ) -> grpc.RpcMethodHandler[Any, Any] | None:
+        path = handler_call_details.method
+        if path not in self._handlers:
+            handler = continuation(handler_call_details)
+            if handler is None:
+                return None
+            self._handlers[path] = self._wrap(path, handler)
+        return self._handlers[path]
+
+    def _wrap(
+        self, path: str, handler: grpc.RpcMethodHandler[Any, Any]
+    ) -> grpc.RpcMethodHandler[Any, Any]:
+        shape, kind = _SHAPES[handler.request_streaming, handler.response_streaming]
+        behaviour = getattr(handler, shape)
+        if path.startswith(_HEALTH):
+            wrapped = self._beside_the_queue(behaviour)
+        else:
+            wrapped = self._guarded(behaviour, self._metrics.of(path, kind), handler)
+        rebuilt: grpc.RpcMethodHandler[Any, Any] = getattr(grpc, f"{shape}_rpc_method_handler")(
+            wrapped, handler.request_deserializer, handler.response_serializer
+        )
+        return rebuilt
+
+    def _beside_the_queue(self, behaviour: Callable[..., Any]) -> Callable[..., Any]:
+        def health(*arguments: Any) -> Any:
+            return behaviour(*arguments)
+
+        # gRPC's own health service chooses its threads by these attributes.
+        vars(health).update(vars(behaviour), experimental_thread_pool=self._health_pool)
+        return health
+
+    def _guarded(
+        self,
+        behaviour: Callable[[Any, Call], Any],
+        method: MethodMetrics,
+        handler: grpc.RpcMethodHandler[Any, Any],
+    ) -> Callable[..., Any]:
+        def answer(request: Any, context: grpc.ServicerContext) -> Any:
+            with self._admitted(context, method, "max_calls") as call:
+                return behaviour(request, call)
+
+        def stream(request: Any, context: grpc.ServicerContext) -> Iterator[Any]:
+            with self._admitted(context, method, "max_watches") as call:
+                yield from behaviour(request, call)
+
+        return stream if handler.response_streaming else answer
+
+    @contextmanager
+    def _admitted(
+        self, context: grpc.ServicerContext, method: MethodMetrics, limit: str
+    ) -> Iterator[Call]:
+        began = time.perf_counter()
+        method.started.inc()
+        code = StatusCode.OK
+        try:
+            call = Call(context, self._grant(context, method.name), self.draining)
+            if not self._seats[limit].acquire(blocking=False):
+                raise self._limits.overloaded(limit)
+            try:
+                yield call
+            finally:
+                self._seats[limit].release()
+        except GeneratorExit:
+            code = _departure(context).code
+            raise
+        except Exception as error:
+            gone = isinstance(error, AbandonedError | grpc.RpcError)
+            refused = _departure(context) if gone else refusal(error, method.name)
+            code = refused.code
+            logs.info("call_refused", method=method.name, code=code.name, reason=refused.reason)
+            context.abort_with_status(refused.status())
+        finally:
+            seconds = time.perf_counter() - began
+            method.handled(code, seconds)
+            logs.debug("call", method=method.name, code=code.name, seconds=round(seconds, 6))
+
+    def _grant(self, context: grpc.ServicerContext, method: str) -> Grant:
+        if self._tokens is None:
+            return EVERYTHING
+        headers = {key: value for key, value in context.invocation_metadata()}  # noqa: C416
+        grant = self._tokens.grant(str(headers.get("authorization", "")))
+        if not method.startswith(_READING_VERBS):
+            grant.require_write()
+        return grant
+
+
+def _departure(context: grpc.ServicerContext) -> Refusal:
+    """Why the caller left. It cancels at its deadline, a moment before ours runs out."""
+    if context.time_remaining() < 0.05:
+        return Refusal(StatusCode.DEADLINE_EXCEEDED, "DEADLINE_EXCEEDED", "the deadline passed")
+    return Refusal(StatusCode.CANCELLED, "CANCELLED", "the call was cancelled")

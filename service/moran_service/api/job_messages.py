@@ -1,0 +1,63 @@
+"""What the calls on fits and on backtests have in common."""
+
+from collections.abc import Callable
+from itertools import accumulate
+from typing import TypeVar
+
+from moran.v1 import backtest_pb2, fit_pb2
+from moran.v1 import job_pb2 as pb
+from moran_service.api import fields, names
+from moran_service.api.call import Call
+from moran_service.api.paging import Page, position
+from moran_service.errors import invalid
+from moran_service.store.jobs import Job, Kind, State
+from moran_service.usecases.jobs import Jobs
+
+JobMessage = TypeVar("JobMessage", fit_pb2.FitJob, backtest_pb2.BacktestJob)
+
+_STATE_NUMBERS = {
+    State.QUEUED: pb.JOB_STATE_QUEUED,
+    State.RUNNING: pb.JOB_STATE_RUNNING,
+    State.SUCCEEDED: pb.JOB_STATE_SUCCEEDED,
+    State.FAILED: pb.JOB_STATE_FAILED,
+    State.CANCELLED: pb.JOB_STATE_CANCELLED,
+}
+_STATES: dict[int, State] = {number: state for state, number in _STATE_NUMBERS.items()}
+# A backtest with a report for each of 366 horizons takes about 400 kB.
+_PAGE_BYTES = 3_000_000
+
+
+def status_message(job: Job) -> pb.JobStatus:
+    return pb.JobStatus(
+        state=_STATE_NUMBERS[job.state],
+        progress=job.progress,
+        simulations=job.simulations,
+        attempts=job.attempts,
+        error=job.error,
+        warnings=job.result["warnings"] if job.result else (),
+        data_version=job.data_version,
+        create_time=fields.timestamp(job.created_at),
+        start_time=fields.timestamp(job.started_at),
+        end_time=fields.timestamp(job.ended_at),
+    )
+
+
+def listed(
+    jobs: Jobs,
+    kind: Kind,
+    request: fit_pb2.ListFitJobsRequest | backtest_pb2.ListBacktestJobsRequest,
+    call: Call,
+    convert: Callable[[Job], JobMessage],
+) -> tuple[list[JobMessage], str]:
+    """One page of jobs, and the next one's token."""
+    market = None if request.market == names.ALL_MARKETS else call.market(request.market)
+    if request.state and request.state not in _STATES:
+        raise invalid("state", f"is {request.state}, which this server does not know")
+    page = Page(request, f"{kind} {market} {request.state}", 100)
+    state, before = _STATES.get(request.state), page.cursor(position)
+    found = jobs.page(kind, market, call.grant.markets, state, before, page.size + 1)
+    messages = [convert(job) for job in found[: page.size]]
+    totals = accumulate(message.ByteSize() for message in messages)
+    count = max(sum(total <= _PAGE_BYTES for total in totals), 1)
+    token = page.token(str(found[count - 1].name.id)) if count < len(found) else ""
+    return messages[:count], token

@@ -1,0 +1,117 @@
+"""MarketService."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from google.protobuf.empty_pb2 import Empty
+
+from moran.v1 import market_pb2 as pb
+from moran_engine.auction import Side
+from moran_service.api import fields, market_messages, names
+from moran_service.api.call import Call
+from moran_service.api.market_messages import market_message
+from moran_service.api.paging import Page
+from moran_service.api.upload_stream import UploadReader
+from moran_service.errors import invalid
+from moran_service.store import curves, known_values
+from moran_service.store.markets import Description
+from moran_service.usecases.markets import Markets
+from moran_service.usecases.records import Records, Selection
+from moran_service.usecases.uploads import Uploads
+
+
+@dataclass(frozen=True)
+class MarketService:
+    markets: Markets
+    records: Records
+    uploads: Uploads
+    reader: UploadReader
+
+    def CreateMarket(self, request: pb.CreateMarketRequest, call: Call) -> pb.Market:
+        name = call.grant.require_market(names.market_id(request.market_id, "market_id"))
+        description = Description(**market_messages.described(request.market))
+        return market_message(self.markets.create(name, description))
+
+    def GetMarket(self, request: pb.GetMarketRequest, call: Call) -> pb.Market:
+        return market_message(self.markets.get(call.market(request.name, "name")))
+
+    def ListMarkets(self, request: pb.ListMarketsRequest, call: Call) -> pb.ListMarketsResponse:
+        page = Page(request, "markets", 200)
+        found = self.markets.page(call.grant.markets, page.cursor(str), page.size + 1)
+        items, token = page.split(found, lambda market: market.name)
+        return pb.ListMarketsResponse(markets=map(market_message, items), next_page_token=token)
+
+    def UpdateMarket(self, request: pb.UpdateMarketRequest, call: Call) -> pb.Market:
+        name = call.market(request.market.name, "market.name")
+        return market_message(self.markets.update(name, market_messages.changes(request)))
+
+    def DeleteMarket(self, request: pb.DeleteMarketRequest, call: Call) -> Empty:
+        self.markets.delete(call.market(request.name, "name"))
+        return Empty()
+
+    def UploadCurves(
+        self, messages: Iterator[pb.UploadCurvesRequest], call: Call
+    ) -> pb.UploadCurvesResponse:
+        with self.reader.read(messages, call) as upload:
+            outcome = self.uploads.store(upload, call.checkpoint)
+        return pb.UploadCurvesResponse(
+            market=market_message(outcome.market),
+            added_count=outcome.added,
+            replaced_count=outcome.replaced,
+            unchanged_count=outcome.unchanged,
+            replaced_dates=[day.isoformat() for day in outcome.replaced_dates],
+        )
+
+    def ListCurves(self, request: pb.ListCurvesRequest, call: Call) -> pb.ListCurvesResponse:
+        wanted = Selection(
+            call.market(request.market),
+            [fields.side(request.side, "side")] if request.side else list(Side),
+            *_days(request.first_date or str(date.min), request.last_date or str(date.max)),
+        )
+        page = Page(request, repr(wanted), 2000)
+        found, more = self.records.list_curves(wanted, page.cursor(_curve_key), page.size)
+        return pb.ListCurvesResponse(
+            curves=[fields.curve_message(day, curve) for day, curve in found],
+            next_page_token=page.token(f"{found[-1][0]} {found[-1][1].side}") if more else "",
+        )
+
+    def DeleteCurves(self, request: pb.DeleteCurvesRequest, call: Call) -> pb.DeleteCurvesResponse:
+        name = call.market(request.market)
+        deleted = self.records.delete_curves(name, *_days(request.first_date, request.last_date))
+        return pb.DeleteCurvesResponse(deleted_count=deleted)
+
+    def SetKnownValues(
+        self, request: pb.SetKnownValuesRequest, call: Call
+    ) -> pb.SetKnownValuesResponse:
+        name = call.market(request.market)
+        self.records.limits.require("max_known_values", len(request.values), "values")
+        changed = self.records.set_known_values(name, market_messages.known_values(request.values))
+        return pb.SetKnownValuesResponse(changed_count=changed)
+
+    def ListKnownValues(
+        self, request: pb.ListKnownValuesRequest, call: Call
+    ) -> pb.ListKnownValuesResponse:
+        name = call.market(request.market)
+        page = Page(request, f"known values of {name}", 10_000)
+        found = self.records.list_known_values(name, page.cursor(_value_key), page.size + 1)
+        keys, token = page.split(list(found), lambda key: f"{key.day} {key.kind} {key.name}")
+        values = [market_messages.known_value_message(key, found[key]) for key in keys]
+        return pb.ListKnownValuesResponse(values=values, next_page_token=token)
+
+
+def _days(first_date: str, last_date: str) -> tuple[date, date]:
+    first, last = fields.day(first_date, "first_date"), fields.day(last_date, "last_date")
+    if first > last:
+        raise invalid("first_date", f"is {first}, after last_date {last}; swap them")
+    return first, last
+
+
+def _curve_key(cursor: str) -> curves.Key:
+    day, side = cursor.split(" ")
+    return date.fromisoformat(day), Side(side)
+
+
+def _value_key(cursor: str) -> known_values.Key:
+    day, kind, name = cursor.split(" ", 2)
+    return known_values.Key(date.fromisoformat(day), known_values.Kind(kind), name)

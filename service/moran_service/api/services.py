@@ -1,0 +1,65 @@
+"""The gRPC server with every service on it."""
+
+import grpc
+from grpc_health.v1 import health, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+from moran.v1 import backtest_pb2_grpc, fit_pb2_grpc, forecast_pb2_grpc, market_pb2_grpc
+from moran_service.api.backtest_service import BacktestService
+from moran_service.api.fit_service import FitService
+from moran_service.api.forecast_service import ForecastService
+from moran_service.api.gate import Gate
+from moran_service.api.market_service import MarketService
+from moran_service.api.upload_stream import UploadReader
+from moran_service.limits import MIB
+from moran_service.settings import ServerSettings
+from moran_service.store.database import Database
+from moran_service.usecases.cache import Cache
+from moran_service.usecases.forecasts import Draws, Forecasts
+from moran_service.usecases.jobs import Jobs
+from moran_service.usecases.markets import Markets
+from moran_service.usecases.records import Records
+from moran_service.usecases.uploads import Uploads
+
+SERVICE_NAMES = tuple(
+    f"moran.v1.{name}Service" for name in ("Market", "Fit", "Forecast", "Backtest")
+)
+
+
+def grpc_server(
+    settings: ServerSettings,
+    database: Database,
+    cache: Cache[Draws],
+    gate: Gate,
+    health_service: health.HealthServicer,
+) -> grpc.Server:
+    """A server that has no port yet."""
+    limits = settings.limits
+    server = grpc.server(
+        gate.pool,
+        interceptors=[gate],
+        options=[
+            ("grpc.so_reuseport", 0),  # or a second server would share the port, silently
+            ("grpc.max_receive_message_length", min(limits.max_message_mib * MIB, 2**31 - 1)),
+            # Find vanished callers, whose streams hold threads, and let callers find us gone.
+            ("grpc.keepalive_time_ms", 60_000),
+            ("grpc.keepalive_permit_without_calls", 1),
+            ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+        ],
+    )
+    jobs = Jobs(database, limits, settings.fit_seconds)
+    markets = MarketService(
+        Markets(database, limits),
+        Records(database, limits),
+        Uploads(database, limits),
+        UploadReader(limits),
+    )
+    forecasts = ForecastService(Forecasts(database, limits, cache), limits)
+    market_pb2_grpc.add_MarketServiceServicer_to_server(markets, server)
+    fit_pb2_grpc.add_FitServiceServicer_to_server(FitService(jobs), server)
+    forecast_pb2_grpc.add_ForecastServiceServicer_to_server(forecasts, server)
+    backtest_pb2_grpc.add_BacktestServiceServicer_to_server(BacktestService(jobs), server)
+    health_pb2_grpc.add_HealthServicer_to_server(health_service, server)
+    listed = (*SERVICE_NAMES, health.SERVICE_NAME, reflection.SERVICE_NAME)
+    reflection.enable_server_reflection(listed, server)
+    return server

@@ -1,0 +1,41 @@
+"""The program that `Supervisor` runs."""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+
+from moran_service import logs
+from moran_service.errors import StartupError
+from moran_service.jobs.worker import work
+from moran_service.settings import LogSettings, WorkerSettings
+from moran_service.signals import stop_on
+
+_PARTING_SECONDS = 6.0
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the server, which tells us
+    stopping = stop_on(signal.SIGTERM)
+    orders = json.loads(sys.stdin.readline() or sys.exit())
+    logs.configure(LogSettings(**orders["logs"]))
+    threading.Thread(target=_follow_server, args=[stopping], daemon=True).start()
+    try:
+        work(orders["database"], WorkerSettings(**orders["worker"]), stopping, name=orders["name"])
+    except StartupError as error:
+        logs.warning("worker_not_started", cause=str(error))
+        sys.exit(1)
+
+
+def _follow_server(stopping: threading.Event) -> None:
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    stopping.set()
+    time.sleep(_PARTING_SECONDS)
+    os._exit(0)  # still compiling, or stuck on the database
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+"""Running one claimed job to its end."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+
+from sqlalchemy import Connection
+
+from moran_engine.auction import History
+from moran_engine.errors import EngineError
+from moran_engine.evaluation import backtest
+from moran_engine.forecast import fit_model
+from moran_service import logs
+from moran_service.errors import AbandonedError, NotFoundError
+from moran_service.jobs import cluster
+from moran_service.jobs.attempt import Attempt
+from moran_service.settings import WorkerSettings
+from moran_service.store import backtests, fits, histories, jobs, markets, queue
+from moran_service.store.jobs import Job, Kind, State
+from moran_service.store.markets import Market
+from moran_service.store.settings_codec import decode_fit_settings
+
+# Writes a job's end into a transaction.
+Ending = Callable[[Connection], object]
+
+
+def run(attempt: Attempt, settings: WorkerSettings) -> State:
+    """Do the job and store how it ended. Raises `AbandonedError` if it is no longer ours."""
+    job = attempt.job
+    try:
+        with cluster.simulators(settings) as workers:
+            ending = (_fit if job.name.kind == Kind.FIT else _backtest)(attempt, workers)
+        attempt.write(partial(_conclude, attempt, ending, settings.keep_jobs))
+    except AbandonedError:
+        raise
+    except Exception as error:
+        ending = partial(queue.end, job=job, state=State.FAILED, error=_explained(error, job))
+        attempt.write(partial(_conclude, attempt, ending, settings.keep_jobs))
+        return State.FAILED
+    return State.SUCCEEDED
+
+
+def _fit(attempt: Attempt, workers: int) -> Ending:
+    order = attempt.job.order
+    history = _history(attempt, partial(histories.recent, last=order.as_of or date.max))
+    fit = fit_model(
+        history,
+        decode_fit_settings(order.settings),
+        workers=workers,
+        monitor=lambda progress: attempt.advance(progress.fraction, progress.simulations),
+    )
+    return partial(fits.save, job=attempt.job, fit=fit)
+
+
+def _backtest(attempt: Attempt, workers: int) -> Ending:
+    settings = backtests.decode_settings(attempt.job.order.settings)
+    result = backtest(
+        _history(attempt, partial(histories.whole, last=settings.last_target)),
+        settings,
+        workers=workers,
+        monitor=lambda now: attempt.advance(now.fraction, now.simulations, now.refit),
+    )
+    return partial(backtests.save, job=attempt.job, backtest=result)
+
+
+def _history(attempt: Attempt, load: Callable[[Connection, Market], History]) -> History:
+    def read(connection: Connection) -> History:
+        market = _market(connection, attempt.job, lock=False)
+        attempt.has_read(market.data_version)
+        return load(connection, market)
+
+    return attempt.read(read)
+
+
+def _conclude(attempt: Attempt, ending: Ending, keep: int, connection: Connection) -> None:
+    market = _market(connection, attempt.job, lock=True)
+    if not attempt.renew(connection):
+        raise AbandonedError
+    ending(connection)
+    serving = fits.serving(connection, market.id)
+    kind, spared = attempt.job.name.kind, serving.fit_id if serving else None
+    if jobs.prune(connection, market.id, kind, keep, spared) and kind == Kind.FIT:
+        markets.fits_changed(connection, market.id)
+
+
+def _market(connection: Connection, job: Job, *, lock: bool) -> Market:
+    try:
+        return markets.get(connection, job.name.market, lock=lock)
+    except NotFoundError:
+        raise AbandonedError from None  # the job went with its market
+
+
+def _explained(error: Exception, job: Job) -> str:
+    if isinstance(error, EngineError | cluster.ClusterError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "the worker ran out of memory; ask for fewer samples, particles or draws"
+    return logs.internal_error(error, job=str(job.name))

@@ -1,0 +1,121 @@
+"""A worker process: a lane for fits and one for backtests, so that neither waits for the other."""
+
+import os
+import random
+import secrets
+import socket
+import threading
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from threadpoolctl import threadpool_limits
+
+from moran_engine.forecast import compile_kernels
+from moran_service import logs
+from moran_service.errors import AbandonedError, NotFoundError, UnavailableError
+from moran_service.jobs import cluster, running, scoring
+from moran_service.jobs.attempt import Attempt
+from moran_service.settings import WorkerSettings
+from moran_service.signals import wait_for
+from moran_service.store import markets, queue
+from moran_service.store.database import Database
+from moran_service.store.jobs import Kind
+
+_POLL_SECONDS = 0.2
+_SCORING_SECONDS = 1.0
+_PARTING_SECONDS = 2.0
+
+
+def new_name() -> str:
+    return f"{socket.gethostname()}-{secrets.token_hex(4)}"
+
+
+def work(
+    location: str,
+    settings: WorkerSettings,
+    stopping: threading.Event,
+    kinds: Collection[Kind] = tuple(Kind),
+    name: str | None = None,
+) -> None:
+    """Make this process a worker until `stopping` is set, then hand back what it holds."""
+    cluster.require_installed(settings)
+    if hasattr(os, "nice"):
+        os.nice(settings.niceness)
+    with Database(location) as database:
+        compile_kernels()
+        threadpool_limits(1)  # the last bits of a BLAS sum depend on its number of threads
+        _Worker(database, settings, name or new_name(), stopping).run(kinds)
+
+
+@dataclass(frozen=True)
+class _Worker:
+    database: Database
+    settings: WorkerSettings
+    name: str
+    stopping: threading.Event
+
+    def run(self, kinds: Collection[Kind]) -> None:
+        lanes = [self._lane(partial(self._take, kind), _POLL_SECONDS) for kind in kinds]
+        if Kind.FIT in kinds:
+            lanes.append(self._lane(self._score, _SCORING_SECONDS))
+        logs.info("worker_started", worker=self.name, database=self.database.label)
+        wait_for(self.stopping)
+        deadline = time.monotonic() + _PARTING_SECONDS
+        for lane in lanes:
+            lane.join(max(deadline - time.monotonic(), 0))
+        # Without the database, the leases run out instead.
+        with suppress(UnavailableError), self.database.write() as connection:
+            handed_back = queue.hand_back(connection, self.name)
+            logs.info("worker_stopped", worker=self.name, handed_back=handed_back)
+
+    def _lane(self, step: Callable[[], bool], idle_seconds: float) -> threading.Thread:
+        """Repeat `step`, which says whether it found work, whatever goes wrong in it."""
+
+        def repeat() -> None:
+            pause = 0.0
+            while not self.stopping.wait(pause):
+                try:
+                    pause = 0.0 if step() else idle_seconds
+                except UnavailableError as error:
+                    logs.warning("worker_waiting", reason=error.reason)
+                    pause = 2.0
+                except Exception as error:
+                    logs.internal_error(error, worker=self.name)
+                    pause = 5.0
+
+        lane = threading.Thread(target=repeat, daemon=True)
+        lane.start()
+        return lane
+
+    def _take(self, kind: Kind) -> bool:
+        with self.database.connect() as connection:
+            if not queue.has_work(connection, kind):
+                return False
+        with self.database.write() as connection:
+            if lost := queue.recover_expired(connection, self.settings.attempts):
+                logs.warning("leases_expired", jobs=lost)
+            job = queue.claim(connection, kind, self.name, self.settings.lease_seconds)
+        if job is None:
+            return False
+        about = {"job": str(job.name), "attempt": job.attempts}
+        logs.info("job_started", **about)
+        began = time.monotonic()
+        try:
+            with Attempt(self.database, job, self.settings.lease_seconds, self.stopping) as attempt:
+                state = running.run(attempt, self.settings)
+        except AbandonedError:
+            logs.info("job_abandoned", **about)
+        else:
+            logs.info("job_ended", **about, state=state, seconds=round(time.monotonic() - began, 3))
+        return True
+
+    def _score(self) -> bool:
+        with self.database.connect() as connection:
+            due = markets.unscored(connection)
+        for name in random.sample(due, len(due)):  # so that several workers share the markets
+            with suppress(NotFoundError):
+                scoring.score_market(self.database, name, self.stopping)
+        return False

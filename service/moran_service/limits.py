@@ -1,0 +1,58 @@
+"""Bounds on what callers may ask for. Each is a flag of `moran serve`."""
+
+from dataclasses import dataclass, field
+
+from moran_service.errors import ExhaustedError, InvalidError
+
+MIB = 2**20
+
+
+def _limit(default: int, counts: str) -> int:
+    return field(default=default, metadata={"counts": counts})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """The defaults lie well above real use."""
+
+    max_markets: int = _limit(10_000, "markets")
+    max_steps: int = _limit(100_000, "points in one curve")
+    max_days: int = _limit(20_000, "days in one market's history")
+    max_history_steps: int = _limit(20_000_000, "steps in all of one market's curves")
+    max_message_mib: int = _limit(16, "MiB in one message")
+    max_upload_mib: int = _limit(256, "MiB in one upload")
+    max_covariates: int = _limit(32, "covariates in one market")
+    max_known_values: int = _limit(200_000, "known values in one market")
+    max_particles: int = _limit(20_000, "particles")
+    max_samples: int = _limit(1_000_000, "samples in one fit")
+    max_chains: int = _limit(64, "chains in one fit")
+    max_simulations: int = _limit(1_000_000_000, "simulations for one side of a fit")
+    max_fit_seconds: int = _limit(86_400, "seconds for one fit")
+    max_draws: int = _limit(20_000, "draws in one forecast")
+    max_horizon: int = _limit(366, "trading days ahead")
+    max_forecast_work: int = _limit(1_000_000_000, "particles x draws x horizon in one forecast")
+    max_bids: int = _limit(200, "bids, rungs or probabilities in one request")
+    max_batch: int = _limit(1_000, "requests in one batch")
+    max_backtest_forecasts: int = _limit(50_000, "targets x horizons in one backtest")
+    max_queued_jobs: int = _limit(1_000, "queued jobs of one kind")
+    max_calls: int = _limit(128, "calls at once")
+    max_watches: int = _limit(256, "watch streams at once")
+
+    def require(self, limit: str, asked: float, field: str, **place: object) -> None:
+        """Refuse a request that is too large in itself."""
+        if asked > getattr(self, limit):
+            message = f"{field} comes to {asked:,.0f}, but {self._rule(limit)}; ask for less"
+            raise InvalidError("LIMIT_EXCEEDED", message, limit=limit, field=field, **place)
+
+    def require_room(self, limit: str, total: int, advice: str) -> None:
+        """Refuse a request that would bring what the server holds to more than the limit."""
+        if total > getattr(self, limit):
+            raise ExhaustedError("LIMIT_EXCEEDED", f"{self._rule(limit)}; {advice}", limit=limit)
+
+    def overloaded(self, limit: str) -> ExhaustedError:
+        message = f"the server is busy: {self._rule(limit)}; try again shortly"
+        return ExhaustedError("OVERLOADED", message, limit=limit)
+
+    def _rule(self, limit: str) -> str:
+        counts = self.__dataclass_fields__[limit].metadata["counts"]
+        return f"the limit is {getattr(self, limit):,} {counts} (--{limit.replace('_', '-')})"

@@ -1,0 +1,129 @@
+"""Series read at each scrape. Workers export nothing: all that they do is in the database."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from statistics import fmean
+
+from prometheus_client import Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.registry import Collector
+from sqlalchemy import Connection
+
+from moran_service.errors import UnavailableError
+from moran_service.store import curves, fits, jobs, markets, scores, tallies
+from moran_service.store.database import Database
+from moran_service.store.jobs import UNFINISHED, Kind, State
+from moran_service.store.markets import Market
+from moran_service.store.tallies import Tally
+from moran_service.usecases.cache import Cache
+from moran_service.usecases.forecasts import Draws
+from moran_service.usecases.jobs import result_of
+
+_MARKET_GAUGES = {
+    "last_curve_age_seconds": "Time since the start, in UTC, of the side's latest day.",
+    "posterior_age_seconds": "Time since the serving fit ended.",
+    "fit_acceptance_ratio": "The share of proposals that the serving fit accepted.",
+    "scored_days": "Recent days whose one-day price forecast has been scored.",
+    "price_mae": "Mean absolute error of the median price over those days.",
+    "naive_price_mae": "The same for repeating the previous day's price.",
+    "price_cover_ratio": "The share of those days whose price lay in the 90% interval.",
+}
+
+Reading = tuple[str, dict[str, str], float]
+
+
+@dataclass(frozen=True, eq=False)
+class StateCollector(Collector):
+    database: Database
+    cache: Cache[Draws]
+    serving: Callable[[], bool]
+
+    def collect(self) -> Iterator[Metric]:
+        cache = self.cache
+        yield GaugeMetricFamily("moran_serving", "1 while health says so.", self.serving())
+        yield CounterMetricFamily("moran_cache_hits", "Queries that found their draws.", cache.hits)
+        yield CounterMetricFamily("moran_cache_misses", "Queries that drew anew.", cache.misses)
+        yield GaugeMetricFamily("moran_cache_bytes", "Memory of the cached draws.", cache.nbytes)
+        # While the database is away, its series are absent and the others still answer.
+        with suppress(UnavailableError), self.database.read() as connection:
+            yield from [*_queue(connection), *_totals(connection), *_markets(connection)]
+
+
+def _queue(connection: Connection) -> Iterator[Metric]:
+    depth = GaugeMetricFamily("moran_jobs", "Jobs queued or running.", labels=["kind", "state"])
+    oldest = GaugeMetricFamily(
+        "moran_queue_oldest_seconds", "Age of the oldest queued job.", labels=["kind"]
+    )
+    for kind in Kind:
+        oldest.add_metric([kind], jobs.longest_wait(connection, kind))
+        for state in UNFINISHED:
+            depth.add_metric([kind, state], jobs.count(connection, kind, state))
+    yield from (depth, oldest)
+
+
+def _totals(connection: Connection) -> Iterator[Metric]:
+    waits = HistogramMetricFamily(
+        "moran_queue_wait_seconds", "Time from creation to the first attempt.", labels=["kind"]
+    )
+    durations = HistogramMetricFamily(
+        "moran_job_duration_seconds", "Length of the last attempt.", labels=["kind", "outcome"]
+    )
+    simulations = CounterMetricFamily(
+        "moran_simulations", "Paths simulated by jobs that have ended.", labels=["kind"]
+    )
+    everything = tallies.load(connection)
+    for kind in Kind:
+        own = [tally for tally in everything if tally.kind == kind]
+        waits.add_metric([kind], *_histogram(own, tallies.STARTED))
+        for outcome in (State.SUCCEEDED, State.FAILED, State.CANCELLED):
+            durations.add_metric([kind, outcome], *_histogram(own, outcome))
+        simulations.add_metric([kind], sum(tally.simulations for tally in own))
+    yield from (waits, durations, simulations)
+
+
+def _histogram(found: Sequence[Tally], event: str) -> tuple[list[tuple[str, float]], float]:
+    own = [tally for tally in found if tally.event == event]
+    buckets = [
+        (
+            str(bound).replace("inf", "+Inf"),
+            float(sum(t.jobs for t in own if t.up_to_seconds <= bound)),
+        )
+        for bound in (*tallies.BOUNDS, math.inf)
+    ]
+    return buckets, sum(tally.seconds for tally in own)
+
+
+def _markets(connection: Connection) -> Iterator[Metric]:
+    gauges = {
+        name: GaugeMetricFamily(f"moran_market_{name}", meaning)
+        for name, meaning in _MARKET_GAUGES.items()
+    }
+    for market in markets.page(connection, None, None, None):
+        for name, labels, value in (*_ages(connection, market), *_accuracy(connection, market)):
+            gauges[name].add_sample(gauges[name].name, {"market": market.name, **labels}, value)
+    yield from gauges.values()
+
+
+def _ages(connection: Connection, market: Market) -> Iterator[Reading]:
+    now = time.time()
+    for side, extent in curves.extents(connection, market.id).items():
+        midnight = datetime.combine(extent.last_date, datetime.min.time(), UTC)
+        yield "last_curve_age_seconds", {"side": side}, now - midnight.timestamp()
+    if serving := fits.serving(connection, market.id):
+        job = jobs.by_id(connection, serving.fit_id)
+        yield "posterior_age_seconds", {}, now - (job.ended_at or now)
+        for side, posterior in fits.summary(result_of(job)).sides.items():
+            yield "fit_acceptance_ratio", {"side": side}, posterior.diagnostics.acceptance
+
+
+def _accuracy(connection: Connection, market: Market) -> Iterator[Reading]:
+    days = scores.load(connection, market.id)
+    yield "scored_days", {}, len(days)
+    if days:
+        yield "price_mae", {}, fmean(abs(day.median - day.realised) for day in days)
+        yield "naive_price_mae", {}, fmean(abs(day.previous - day.realised) for day in days)
+        yield "price_cover_ratio", {}, fmean(day.lower <= day.realised <= day.upper for day in days)

@@ -1,0 +1,138 @@
+"""A whole server: its parts put together, started, and stopped in the right order."""
+
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import grpc
+from prometheus_client import CollectorRegistry, ProcessCollector, disable_created_metrics
+from threadpoolctl import threadpool_limits
+
+from moran_engine.forecast import compile_kernels
+from moran_service import logs
+from moran_service.api import access
+from moran_service.api.gate import Gate
+from moran_service.api.readiness import Readiness
+from moran_service.api.services import grpc_server
+from moran_service.errors import StartupError
+from moran_service.jobs import cluster
+from moran_service.jobs.supervisor import Supervisor
+from moran_service.limits import MIB
+from moran_service.metrics.calls import CallMetrics
+from moran_service.metrics.endpoint import Endpoint
+from moran_service.metrics.state import StateCollector
+from moran_service.settings import LogSettings, ServerSettings, WorkerSettings, usable_cores
+from moran_service.store.database import Database
+from moran_service.usecases.cache import Cache
+from moran_service.usecases.forecasts import Draws
+
+__all__ = ["local_server"]
+
+_MOST_DRAWING_THREADS = 4
+
+
+@dataclass(frozen=True)
+class Addresses:
+    """Where a server really listens."""
+
+    listen: str
+    metrics_listen: str | None
+
+
+@contextmanager
+def local_server(database: str | Path) -> Iterator[str]:
+    """Run a quiet server with one worker on a free loopback port, and yield its address."""
+    settings = ServerSettings(
+        database=str(database),
+        listen="127.0.0.1:0",
+        metrics_listen="off",
+        worker=WorkerSettings(niceness=0),
+        logs=LogSettings(log_level="error"),
+    )
+    with running(settings) as addresses:
+        yield addresses.listen
+
+
+@contextmanager
+def running(settings: ServerSettings) -> Iterator[Addresses]:
+    """A server that is ready for calls within the block, and drains them at its end."""
+    host, _ = _split(settings.listen, "--listen")
+    wants_metrics = settings.metrics_listen not in ("off", "")
+    metrics = _split(settings.metrics_listen, "--metrics-listen") if wants_metrics else None
+    access.check_exposure(settings.access, host, metrics[0] if metrics else None)
+    tokens, tls = access.Tokens.load(settings.access), access.credentials(settings.access)
+    cluster.require_installed(settings.worker)
+    with ExitStack() as stack:
+        database = stack.enter_context(Database(settings.database))
+        threads = min(usable_cores(), _MOST_DRAWING_THREADS)
+        cache = stack.enter_context(closing(Cache[Draws](settings.cache_mib * MIB, threads)))
+        readiness = Readiness(database)
+        registry = _registry(StateCollector(database, cache, lambda: readiness.serving))
+        gate = stack.enter_context(closing(Gate(settings.limits, tokens, CallMetrics(registry))))
+        server = grpc_server(settings, database, cache, gate, readiness.service)
+        listen = f"{host}:{_bind(server, settings.listen, tls)}"
+        endpoint = (
+            stack.enter_context(_endpoint(*metrics, registry, readiness)) if metrics else None
+        )
+
+        compile_kernels()  # before the workers start, so that they find it done
+        stack.enter_context(threadpool_limits(1))  # or BLAS's last bits would vary by machine
+        supervisors = [Supervisor(database, settings) for _ in range(settings.workers)]
+        for supervisor in supervisors:
+            supervisor.start()
+            stack.callback(supervisor.join)
+        if endpoint:
+            endpoint.start()
+            stack.callback(endpoint.shutdown)
+        readiness.start()
+        server.start()
+        addresses = Addresses(listen, endpoint.address if endpoint else None)
+        logs.info("serving", **vars(addresses), database=database.label, tls=tls is not None)
+        try:
+            yield addresses
+        finally:
+            logs.info("draining")
+            gate.draining.set()
+            for supervisor in supervisors:
+                supervisor.ask_to_stop()
+            readiness.stop()
+            server.stop(settings.drain_seconds).wait()
+    logs.info("stopped")
+
+
+def _registry(state: StateCollector) -> CollectorRegistry:
+    disable_created_metrics()  # type: ignore[no-untyped-call]
+    registry = CollectorRegistry()
+    registry.register(state)
+    ProcessCollector(registry=registry)
+    return registry
+
+
+def _split(address: str, flag: str) -> tuple[str, int]:
+    match = re.fullmatch(r"([\w.-]+|\[[0-9A-Fa-f:.]+\]):([0-9]{1,5})", address)
+    if match is None or int(match[2]) > 65_535:
+        raise StartupError(f"{flag} is {address!r}, but must be HOST:PORT, such as 127.0.0.1:50051")
+    return match[1], int(match[2])
+
+
+def _bind(server: grpc.Server, address: str, tls: grpc.ServerCredentials | None) -> int:
+    try:
+        return server.add_secure_port(address, tls) if tls else server.add_insecure_port(address)
+    except RuntimeError:
+        raise _taken(address, "--listen") from None
+
+
+def _endpoint(host: str, port: int, registry: CollectorRegistry, readiness: Readiness) -> Endpoint:
+    try:
+        return Endpoint(host, port, registry, lambda: readiness.serving)
+    except OSError:
+        raise _taken(f"{host}:{port}", "--metrics-listen") from None
+
+
+def _taken(address: str, flag: str) -> StartupError:
+    return StartupError(
+        f"cannot listen on {address}: the port is taken, or the address is not this machine's; "
+        f"stop the other server, or change {flag}"
+    )

@@ -1,0 +1,141 @@
+"""Curves, one row for each market, day and side."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Select, delete, func, select, tuple_
+
+from moran_engine.auction import Curve, Side
+from moran_service.store.floats import pack, unpack
+from moran_service.store.schema import curves
+from moran_service.store.sql import upsert
+
+Key = tuple[date, Side]
+
+_SIDES = {side.value: side for side in Side}
+_ROWS_AT_ONCE = 100
+
+
+@dataclass(frozen=True)
+class Extent:
+    """How far one side's curves reach."""
+
+    day_count: int
+    first_date: date
+    last_date: date
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What is worth knowing of a stored curve without reading it. An empty one has no prices."""
+
+    digest: bytes
+    steps: int
+    lowest_price: float | None
+    highest_price: float | None
+
+    @classmethod
+    def of(cls, curve: Curve) -> Outline:
+        digest = hashlib.sha256(pack(curve.prices) + pack(curve.quantities)).digest()
+        if not len(curve.prices):
+            return cls(digest, 0, None, None)
+        return cls(digest, len(curve.prices), float(curve.prices[0]), float(curve.prices[-1]))
+
+    @property
+    def ends(self) -> list[float]:
+        return [price for price in (self.lowest_price, self.highest_price) if price is not None]
+
+
+def put(connection: Connection, market_id: int, new: Sequence[tuple[date, Curve, Outline]]) -> None:
+    """Store curves, each in the place of any with its day and side."""
+    insert = upsert(connection, curves)
+    rest = {
+        column.name: insert.excluded[column.name] for column in curves.c if not column.primary_key
+    }
+    insert = insert.on_conflict_do_update(index_elements=list(curves.primary_key), set_=rest)
+    for start in range(0, len(new), _ROWS_AT_ONCE):
+        rows = [
+            {
+                "market_id": market_id,
+                "day": day,
+                "side": curve.side.value,
+                "prices": pack(curve.prices),
+                "quantities": pack(curve.quantities),
+                **vars(outline),
+            }
+            for day, curve, outline in new[start : start + _ROWS_AT_ONCE]
+        ]
+        connection.execute(insert, rows)
+
+
+def remove(connection: Connection, market_id: int, first: date, last: date) -> int:
+    return connection.execute(delete(curves).where(_within(market_id, first, last))).rowcount
+
+
+def outlines(connection: Connection, market_id: int) -> Mapping[Key, Outline]:
+    c = curves.c
+    query = select(c.day, c.side, c.digest, c.steps, c.lowest_price, c.highest_price)
+    rows = connection.execute(query.where(c.market_id == market_id).order_by(c.day, c.side))
+    return {(day, _SIDES[side]): Outline(*rest) for day, side, *rest in rows}
+
+
+def extents(connection: Connection, market_id: int, last: date = date.max) -> dict[Side, Extent]:
+    query = select(curves.c.side, func.count(), func.min(curves.c.day), func.max(curves.c.day))
+    query = query.where(_within(market_id, date.min, last)).group_by(curves.c.side)
+    return {_SIDES[row.side]: Extent(*row[1:]) for row in connection.execute(query)}
+
+
+def complete_days(
+    connection: Connection, market_id: int, sides: Sequence[Side], last: date, most: int
+) -> list[date]:
+    """The latest days up to `last` that have a curve for each of `sides`, latest first."""
+    query = select(curves.c.day).where(_within(market_id, date.min, last), curves.c.side.in_(sides))
+    query = query.group_by(curves.c.day).having(func.count() == len(sides))
+    return list(connection.scalars(query.order_by(curves.c.day.desc()).limit(most)))
+
+
+def between(
+    connection: Connection, market_id: int, sides: Sequence[Side], first: date, last: date
+) -> Iterator[tuple[date, Curve]]:
+    """Curves by day, demand before supply. They were checked on their way in."""
+    columns = select(curves.c.day, curves.c.side, curves.c.prices, curves.c.quantities)
+    query = _ordered(columns, market_id, sides, first, last)
+    for day, side, prices, quantities in connection.execute(query).all():
+        yield day, Curve(_SIDES[side], unpack(prices), unpack(quantities))
+
+
+def sizes(
+    connection: Connection,
+    market_id: int,
+    sides: Sequence[Side],
+    first: date,
+    last: date,
+    after: Key | None,
+    most: int,
+) -> list[tuple[Key, int]]:
+    """The keys that follow `after`, each with its curve's number of steps."""
+    columns = select(curves.c.day, curves.c.side, curves.c.steps)
+    query = _ordered(columns, market_id, sides, first, last).limit(most)
+    if after is not None:
+        query = query.where(tuple_(curves.c.day, curves.c.side) > after)
+    return [((day, _SIDES[side]), steps) for day, side, steps in connection.execute(query)]
+
+
+def _ordered(
+    columns: Select[*tuple[Any, ...]],
+    market_id: int,
+    sides: Sequence[Side],
+    first: date,
+    last: date,
+) -> Select[*tuple[Any, ...]]:
+    wanted = columns.where(_within(market_id, first, last), curves.c.side.in_(sides))
+    return wanted.order_by(curves.c.day, curves.c.side)
+
+
+def _within(market_id: int, first: date, last: date) -> ColumnElement[bool]:
+    return (curves.c.market_id == market_id) & curves.c.day.between(first, last)

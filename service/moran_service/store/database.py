@@ -1,0 +1,145 @@
+"""Transactions, and what becomes of them when the database is away or full."""
+
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Self
+
+from sqlalchemy import Connection, exc, update
+
+from moran_service.errors import StartupError, UnavailableError
+from moran_service.limits import MIB
+from moran_service.store import engines, migrations
+from moran_service.store.schema import probes
+
+_LEAST_FREE_BYTES = 4 * MIB
+_ADVICE = {
+    "DISK_FULL": "the database's disk is full or refuses writes; free some space and try again",
+    "DATABASE_BUSY": "the database is busy with other writes; try again",
+    "DATABASE_UNAVAILABLE": "the database cannot be reached; try again when it is back",
+}
+# Prefixes of SQLite's error names and of PostgreSQL's SQLSTATE codes.
+_FULL = ("SQLITE_FULL", "SQLITE_IOERR", "53100")
+_BUSY = ("SQLITE_BUSY", "SQLITE_LOCKED", "55P03", "40")
+_AWAY = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_CORRUPT", "SQLITE_NOTADB", "08", "25", "5")
+
+
+class Database:
+    """A SQLite file or a PostgreSQL database, brought to this release's schema on opening."""
+
+    def __init__(self, location: str | Path) -> None:
+        url = engines.locate(str(location))
+        self.file = Path(str(url.database)) if url.drivername == "sqlite" else None
+        self.label = str(self.file or f"postgresql://{url.host or ''}:{url.port or 5432}")
+        self._engine = engines.create(url)
+        self._was_full = False
+        try:
+            self._prepare()
+        except (UnavailableError, exc.DBAPIError) as error:
+            self.close()
+            cause = f"cannot open the database {self.label}: {driver_message(error)}"
+            raise StartupError(cause) from None
+        except StartupError:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        """A connection on which each statement is its own transaction."""
+        try:
+            with self._engine.connect() as connection:
+                yield connection
+        except (exc.DBAPIError, exc.TimeoutError) as error:
+            reason = _reason(error)
+            if reason is None:
+                raise
+            self._was_full |= reason == "DISK_FULL"
+            raise UnavailableError(reason, _ADVICE[reason]) from error
+
+    def read(self) -> AbstractContextManager[Connection]:
+        """A transaction that sees one moment throughout."""
+        snapshot = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+        return self._transaction("BEGIN" if self.file else snapshot)
+
+    def write(self) -> AbstractContextManager[Connection]:
+        """A transaction that is stored whole or not at all."""
+        # SQLite waits for the write lock only if asked before the first read.
+        return self._transaction("BEGIN IMMEDIATE" if self.file else "BEGIN")
+
+    def probe(self) -> None:
+        """Raise `UnavailableError` unless writes can be stored now."""
+        # A few bytes fit into pages already on a full disk, so after one more must fit.
+        ballast = os.urandom(MIB if self._was_full else 8)
+        with self.connect() as connection:
+            if self.file and _free_bytes(self.file) < _LEAST_FREE_BYTES:
+                # What fills the disk may be the log of a write that failed.
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+                raise UnavailableError("DISK_FULL", _ADVICE["DISK_FULL"])
+            connection.execute(update(probes).values(ballast=ballast))
+        self._was_full = False
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[Connection]:
+        # Both drivers end a transaction begun by hand on commit(), and on the pool's rollback().
+        with self.connect() as connection:
+            connection.exec_driver_sql(begin)
+            yield connection
+            connection.commit()
+
+    def _prepare(self) -> None:
+        with self.connect() as connection:
+            current = migrations.is_current(connection)
+        if self.file:
+            self._log_ahead()
+        if not current:
+            with self.write() as connection:
+                migrations.upgrade(connection)
+
+    def _log_ahead(self) -> None:
+        """Let readers pass a writer. Two processes that switch at once do not wait, so retry."""
+        for tries_left in reversed(range(100)):
+            try:
+                with self.connect() as connection:
+                    connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+                return
+            except UnavailableError as error:
+                if error.reason != "DATABASE_BUSY" or not tries_left:
+                    raise
+                time.sleep(0.05)
+
+
+def driver_message(error: Exception) -> str:
+    """The database's own first line on a fault. It may name hosts: for operators, not callers."""
+    cause = error.__cause__ if isinstance(error, UnavailableError) else error
+    return str(getattr(cause, "orig", None) or error).partition("\n")[0]
+
+
+def _free_bytes(file: Path) -> int:
+    try:
+        return shutil.disk_usage(file.parent).free
+    except OSError as error:
+        raise UnavailableError("DATABASE_UNAVAILABLE", _ADVICE["DATABASE_UNAVAILABLE"]) from error
+
+
+def _reason(error: exc.DBAPIError | exc.TimeoutError) -> str | None:
+    """Which outage this is, or None if it is a fault of ours."""
+    if isinstance(error, exc.TimeoutError):
+        return "DATABASE_BUSY"
+    code = getattr(error.orig, "sqlite_errorname", None) or getattr(error.orig, "sqlstate", None)
+    if code is None:
+        lost = error.connection_invalidated or isinstance(error, exc.OperationalError)
+        return "DATABASE_UNAVAILABLE" if lost else None
+    outages = (("DISK_FULL", _FULL), ("DATABASE_BUSY", _BUSY), ("DATABASE_UNAVAILABLE", _AWAY))
+    return next((reason for reason, codes in outages if code.startswith(codes)), None)

@@ -1,0 +1,187 @@
+"""What a fit leaves: a JSON summary on its job's row, and each side's samples as raw floats."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from sqlalchemy import Connection, insert, select
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import Side
+from moran_engine.forecast import Fit, FitSettings
+from moran_engine.inference import AbcSettings, Diagnostics, Posterior, Thresholds
+from moran_service.store import curves, markets, queue
+from moran_service.store.floats import pack, unpack
+from moran_service.store.jobs import Job, Json, Kind, State
+from moran_service.store.schema import jobs, posteriors
+from moran_service.store.settings_codec import (
+    decode_abc,
+    decode_fit_settings,
+    encode_abc,
+    encode_fit_settings,
+    encode_thresholds,
+)
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """One parameter's posterior in brief; `lower` and `upper` bound its central 95%."""
+
+    mean: float
+    standard_deviation: float
+    median: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class SideSummary:
+    marginals: Mapping[str, Marginal]
+    sample_count: int
+    diagnostics: Diagnostics
+    warnings: tuple[str, ...]
+    settings: AbcSettings
+
+
+@dataclass(frozen=True)
+class FitSummary:
+    """All of a fit but its samples."""
+
+    settings: FitSettings
+    last_date: date
+    particles: int
+    sides: Mapping[Side, SideSummary]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Start:
+    """A fit, and the day from which it forecasts."""
+
+    fit_id: int
+    origin: date
+
+
+def save(connection: Connection, job: Job, fit: Fit) -> bool:
+    """End the job with this result. False, and nothing stored, if the attempt is over."""
+    markets.fits_changed(connection, job.market_id)
+    result = {
+        "settings": encode_fit_settings(fit.settings),
+        "last_date": fit.last_date.isoformat(),
+        "particles": int(fit.particles),
+        "sides": {side.value: _encode_side(fit.posteriors[side]) for side in fit.sides},
+        "warnings": list(fit.warnings),
+    }
+    if not queue.end(
+        connection,
+        job,
+        State.SUCCEEDED,
+        progress=1,
+        simulations=sum(int(side.diagnostics.simulations) for side in fit.posteriors.values()),
+        last_date=fit.last_date,
+        sides=",".join(fit.sides),
+        result=result,
+    ):
+        return False
+    for side, posterior in fit.posteriors.items():
+        packed = pack(list(posterior.samples.values()))
+        row = insert(posteriors).values(job_id=job.name.id, side=side.value, samples=packed)
+        connection.execute(row)
+    return True
+
+
+def summary(result: Json) -> FitSummary:
+    return FitSummary(
+        settings=decode_fit_settings(result["settings"]),
+        last_date=date.fromisoformat(result["last_date"]),
+        particles=result["particles"],
+        sides={Side(side): _decode_side(stored) for side, stored in result["sides"].items()},
+        warnings=tuple(result["warnings"]),
+    )
+
+
+def load(connection: Connection, fit_id: int) -> Fit:
+    """The fit of a job that succeeded, to the last bit as it was saved."""
+    brief = summary(
+        connection.execute(select(jobs.c.result).where(jobs.c.id == fit_id)).scalar_one()
+    )
+    query = select(posteriors.c.side, posteriors.c.samples).where(posteriors.c.job_id == fit_id)
+    packed = {side: samples for side, samples in connection.execute(query)}  # noqa: C416
+    return Fit(
+        settings=brief.settings,
+        last_date=brief.last_date,
+        particles=brief.particles,
+        posteriors={name: _posterior(side, packed[name]) for name, side in brief.sides.items()},
+        warnings=brief.warnings,
+    )
+
+
+def serving(connection: Connection, market_id: int, as_of: date = date.max) -> Start | None:
+    """Of the fits that saw nothing after their origin, the newest with the latest data."""
+    query = select(jobs.c.id, jobs.c.last_date, jobs.c.sides).where(
+        jobs.c.market_id == market_id, jobs.c.kind == Kind.FIT, jobs.c.last_date <= as_of
+    )
+    best_first = query.order_by(jobs.c.last_date.desc(), jobs.c.id.desc())
+    for fit_id, last_date, sides in connection.execute(best_first).all():
+        fitted = [Side(side) for side in sides.split(",")]
+        for origin in curves.complete_days(connection, market_id, fitted, as_of, 1):
+            if last_date <= origin:
+                return Start(fit_id, origin)
+    return None
+
+
+def _posterior(side: SideSummary, packed: bytes) -> Posterior:
+    rows = unpack(packed).reshape(len(side.marginals), side.sample_count).copy()
+    samples = dict(zip(side.marginals, rows, strict=True))
+    return Posterior(samples, side.diagnostics, side.warnings, side.settings)
+
+
+def _encode_side(posterior: Posterior) -> Json:
+    found = posterior.diagnostics
+    return {
+        # In the order of the rows of the samples.
+        "parameters": [
+            {"name": name, "marginal": _marginal(values)}
+            for name, values in posterior.samples.items()
+        ],
+        "sample_count": len(posterior.samples["theta"]),
+        "simulations": int(found.simulations),
+        "acceptance": float(found.acceptance),
+        "effective_sample_size": _finite(found.effective_sample_size),
+        "r_hat": _finite(found.r_hat),
+        "thresholds": encode_thresholds(found.thresholds),
+        "thresholds_met": bool(found.thresholds_met),
+        "unmatched": list(found.unmatched),
+        "warnings": list(posterior.warnings),
+        "settings": encode_abc(posterior.settings),
+    }
+
+
+def _decode_side(stored: Json) -> SideSummary:
+    return SideSummary(
+        marginals={entry["name"]: Marginal(**entry["marginal"]) for entry in stored["parameters"]},
+        sample_count=stored["sample_count"],
+        diagnostics=Diagnostics(
+            simulations=stored["simulations"],
+            acceptance=stored["acceptance"],
+            effective_sample_size=stored["effective_sample_size"],
+            r_hat=stored["r_hat"],
+            thresholds=Thresholds(**stored["thresholds"]),
+            thresholds_met=stored["thresholds_met"],
+            unmatched=tuple(stored["unmatched"]),
+        ),
+        warnings=tuple(stored["warnings"]),
+        settings=decode_abc(stored["settings"]),
+    )
+
+
+def _marginal(values: Floats) -> Json:
+    median, lower, upper = np.quantile(values, [0.5, 0.025, 0.975]).tolist()
+    return vars(Marginal(float(values.mean()), float(values.std()), median, lower, upper))
+
+
+def _finite(by_parameter: Mapping[str, float]) -> dict[str, float]:
+    """JSON has no word for the R-hat of chains that never moved; the fit's warnings tell of it."""
+    return {name: float(value) for name, value in by_parameter.items() if math.isfinite(value)}

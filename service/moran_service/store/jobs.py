@@ -1,0 +1,184 @@
+"""Fits and backtests as callers see them. `queue` is the workers' side of the same rows."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import Connection, Row, delete, func, insert, select, update
+
+from moran_service.errors import NotFoundError
+from moran_service.store import tallies
+from moran_service.store.schema import jobs, markets
+from moran_service.store.sql import Now
+
+Json = dict[str, Any]
+
+
+class Kind(StrEnum):
+    FIT = "fit"
+    BACKTEST = "backtest"
+
+
+class State(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (State.QUEUED, State.RUNNING)
+
+
+@dataclass(frozen=True)
+class JobName:
+    market: str
+    kind: Kind
+    id: int
+
+    def __str__(self) -> str:
+        return f"markets/{self.market}/{self.kind}Jobs/{self.id}"
+
+
+@dataclass(frozen=True)
+class Order:
+    """What a job is asked to do."""
+
+    settings: Json
+    max_seconds: float  # for each fit
+    as_of: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    name: JobName
+    market_id: int
+    order: Order
+    state: State
+    progress: float
+    simulations: int
+    attempts: int
+    error: str
+    data_version: int
+    created_at: float
+    started_at: float | None
+    ended_at: float | None
+    result: Json | None
+
+    @property
+    def finished(self) -> bool:
+        return self.state not in UNFINISHED
+
+
+_JOBS = select(jobs, markets.c.name.label("market")).join_from(jobs, markets)
+
+
+def add(connection: Connection, market_id: int, kind: Kind, order: Order, request_id: str) -> Job:
+    row = insert(jobs).values(
+        market_id=market_id,
+        kind=kind,
+        request_id=request_id or None,
+        **vars(order),
+        state=State.QUEUED,
+        progress=0,
+        simulations=0,
+        attempts=0,
+        lost_attempts=0,
+        error="",
+        data_version=0,
+        created_at=Now(),
+    )
+    return by_id(connection, connection.execute(row.returning(jobs.c.id)).scalar_one())
+
+
+def by_id(connection: Connection, job_id: int) -> Job:
+    return _job(connection.execute(_JOBS.where(jobs.c.id == job_id)).one())
+
+
+def get(connection: Connection, name: JobName) -> Job:
+    named = (jobs.c.id == name.id, jobs.c.kind == name.kind, markets.c.name == name.market)
+    row = connection.execute(_JOBS.where(*named)).first()
+    if row is None:
+        message = f"there is no job {name}; it may have been deleted or pruned, so list the jobs"
+        raise NotFoundError("JOB_NOT_FOUND", message, job=name)
+    return _job(row)
+
+
+def requested(connection: Connection, market_id: int, kind: Kind, request_id: str) -> Job | None:
+    """The job that an earlier request with this id made."""
+    same = (jobs.c.market_id == market_id, jobs.c.kind == kind, jobs.c.request_id == request_id)
+    row = connection.execute(_JOBS.where(*same)).first()
+    return None if row is None else _job(row)
+
+
+def page(
+    connection: Connection,
+    kind: Kind,
+    among: Collection[str] | None,
+    state: State | None,
+    before: int | None,
+    size: int,
+) -> list[Job]:
+    """Jobs of the markets named in `among`, or of all, newest first."""
+    query = _JOBS.where(jobs.c.kind == kind).order_by(jobs.c.id.desc()).limit(size)
+    if among is not None:
+        query = query.where(markets.c.name.in_(among))
+    if state is not None:
+        query = query.where(jobs.c.state == state)
+    if before is not None:
+        query = query.where(jobs.c.id < before)
+    return [_job(row) for row in connection.execute(query)]
+
+
+def count(connection: Connection, kind: Kind, state: State) -> int:
+    query = select(func.count()).where(jobs.c.kind == kind, jobs.c.state == state)
+    return connection.execute(query).scalar_one()
+
+
+def longest_wait(connection: Connection, kind: Kind) -> float:
+    """Seconds since the oldest job now queued was created; zero if there is none."""
+    waiting = (jobs.c.kind == kind, jobs.c.state == State.QUEUED)
+    return connection.scalar(select(Now() - func.min(jobs.c.created_at)).where(*waiting)) or 0.0
+
+
+def cancel(connection: Connection, job_id: int) -> None:
+    """End an unfinished job. Its worker learns of that at its next heartbeat."""
+    change = update(jobs).where(jobs.c.id == job_id, jobs.c.state.in_(UNFINISHED))
+    change = change.values(state=State.CANCELLED, ended_at=Now())
+    tallies.count_ends(connection, connection.execute(change.returning(jobs)).all())
+
+
+def remove(connection: Connection, job_id: int) -> None:
+    connection.execute(delete(jobs).where(jobs.c.id == job_id))
+
+
+def prune(connection: Connection, market_id: int, kind: Kind, keep: int, spare: int | None) -> int:
+    """Keep the `keep` jobs that last succeeded, as many others that last ended, and `spare`."""
+    pruned = 0
+    for states in ([State.SUCCEEDED], [State.FAILED, State.CANCELLED]):
+        alike = (jobs.c.market_id == market_id, jobs.c.kind == kind, jobs.c.state.in_(states))
+        latest_first = (jobs.c.ended_at.desc(), jobs.c.id.desc())
+        old = select(jobs.c.id).where(*alike).order_by(*latest_first).offset(keep)
+        doomed = delete(jobs).where(jobs.c.id.in_(old.correlate(None)), jobs.c.id != spare)
+        pruned += connection.execute(doomed).rowcount
+    return pruned
+
+
+def _job(row: Row[Any]) -> Job:
+    return Job(
+        name=JobName(row.market, Kind(row.kind), row.id),
+        market_id=row.market_id,
+        order=Order(row.settings, row.max_seconds, row.as_of),
+        state=State(row.state),
+        progress=row.progress,
+        simulations=row.simulations,
+        attempts=row.attempts,
+        error=row.error,
+        data_version=row.data_version,
+        created_at=row.created_at,
+        started_at=row.started_at,
+        ended_at=row.ended_at,
+        result=row.result,
+    )

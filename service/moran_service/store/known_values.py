@@ -1,0 +1,65 @@
+"""Covariates and first jumps: the values that are known before a day's auction."""
+
+from collections.abc import Mapping
+from datetime import date
+from enum import StrEnum
+from typing import NamedTuple
+
+from sqlalchemy import Connection, bindparam, delete, insert, select, tuple_
+
+from moran_service.store.schema import known_values as table
+
+
+class Kind(StrEnum):
+    COVARIATE = "covariate"
+    FIRST_JUMP = "first_jump"
+
+
+class Key(NamedTuple):
+    day: date
+    kind: Kind
+    name: str  # a covariate's name, or a first jump's side
+
+
+_KEY = (table.c.day, table.c.kind, table.c.name)
+
+
+def load(
+    connection: Connection,
+    market_id: int,
+    *,
+    after: Key | None = None,
+    most: int | None = None,
+) -> dict[Key, float]:
+    """Values in the order of their keys."""
+    query = select(*_KEY, table.c.value).where(table.c.market_id == market_id)
+    if after is not None:
+        query = query.where(tuple_(*_KEY) > tuple(after))
+    rows = connection.execute(query.order_by(*_KEY).limit(most))
+    return {Key(day, Kind(kind), name): value for day, kind, name, value in rows}
+
+
+def series(connection: Connection, market_id: int) -> dict[tuple[str, str], dict[date, float]]:
+    """Values by kind and name, then by day."""
+    query = select(*_KEY, table.c.value).where(table.c.market_id == market_id).order_by(table.c.day)
+    found: dict[tuple[str, str], dict[date, float]] = {}
+    for day, kind, name, value in connection.execute(query).all():
+        found.setdefault((kind, name), {})[day] = value
+    return dict(sorted(found.items()))
+
+
+def covariate_names(connection: Connection, market_id: int) -> tuple[str, ...]:
+    mine = (table.c.market_id == market_id) & (table.c.kind == Kind.COVARIATE)
+    query = select(table.c.name).where(mine).distinct().order_by(table.c.name)
+    return tuple(connection.scalars(query))
+
+
+def put(connection: Connection, market_id: int, changes: Mapping[Key, float | None]) -> None:
+    """Set each value, or remove it where it is None."""
+    rows = [
+        {"market_id": market_id, "value": value, **key._asdict()} for key, value in changes.items()
+    ]
+    same_key = (column == bindparam(column.name) for column in table.primary_key)
+    connection.execute(delete(table).where(*same_key), rows)
+    if kept := [row for row in rows if row["value"] is not None]:
+        connection.execute(insert(table), kept)

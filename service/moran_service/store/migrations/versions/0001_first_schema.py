@@ -1,0 +1,145 @@
+"""The first schema."""
+
+from typing import Any
+
+from alembic import op
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Date,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    Text,
+    UniqueConstraint,
+)
+
+revision = "0001"
+down_revision = None
+
+_Id = BigInteger().with_variant(Integer, "sqlite")
+_Name = Text().with_variant(Text(collation="C"), "postgresql")
+
+
+def _owner(table: str, *, primary_key: bool = True) -> Column[Any]:
+    key = ForeignKey(f"{table}s.id", ondelete="CASCADE")
+    return Column(f"{table}_id", _Id, key, primary_key=primary_key, nullable=False)
+
+
+def upgrade() -> None:
+    op.create_table(
+        "markets",
+        Column("id", _Id, primary_key=True),
+        Column("name", _Name, nullable=False, unique=True),
+        Column("price_unit", Text, nullable=False),
+        Column("quantity_unit", Text, nullable=False),
+        Column("trading_weekdays", JSON, nullable=False),
+        Column("price_floor", Double),
+        Column("price_cap", Double),
+        Column("period_minutes", Integer),
+        Column("data_version", BigInteger, nullable=False),
+        Column("revision", BigInteger, nullable=False),
+        Column("scored_revision", BigInteger, nullable=False),
+        Column("created_at", Double, nullable=False),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "curves",
+        _owner("market"),
+        Column("day", Date, primary_key=True),
+        Column("side", _Name, primary_key=True),
+        Column("digest", LargeBinary, nullable=False),
+        Column("steps", Integer, nullable=False),
+        Column("lowest_price", Double),
+        Column("highest_price", Double),
+        Column("prices", LargeBinary, nullable=False),
+        Column("quantities", LargeBinary, nullable=False),
+    )
+    op.create_table(
+        "known_values",
+        _owner("market"),
+        Column("day", Date, primary_key=True),
+        Column("kind", _Name, primary_key=True),
+        Column("name", _Name, primary_key=True),
+        Column("value", Double, nullable=False),
+    )
+    op.create_table(
+        "uploads",
+        _owner("market"),
+        Column("request_id", Text, primary_key=True),
+        Column("digest", LargeBinary, nullable=False),
+        Column("answer", JSON, nullable=False),
+        Column("created_at", Double, nullable=False),
+    )
+    op.create_table(
+        "jobs",
+        Column("id", _Id, primary_key=True),
+        _owner("market", primary_key=False),
+        Column("kind", Text, nullable=False),
+        Column("request_id", Text),
+        Column("settings", JSON, nullable=False),
+        Column("max_seconds", Double, nullable=False),
+        Column("as_of", Date),
+        Column("state", Text, nullable=False),
+        Column("progress", Double, nullable=False),
+        Column("simulations", BigInteger, nullable=False),
+        Column("attempts", Integer, nullable=False),
+        Column("lost_attempts", Integer, nullable=False),
+        Column("worker", Text),
+        Column("lease_until", Double),
+        Column("error", Text, nullable=False),
+        Column("data_version", BigInteger, nullable=False),
+        Column("created_at", Double, nullable=False),
+        Column("started_at", Double),
+        Column("ended_at", Double),
+        Column("last_date", Date),
+        Column("sides", Text),
+        Column("result", JSON(none_as_null=True)),
+        UniqueConstraint("market_id", "kind", "request_id"),
+        Index("jobs_by_state", "state", "kind", "id"),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "posteriors",
+        _owner("job"),
+        Column("side", Text, primary_key=True),
+        Column("samples", LargeBinary, nullable=False),
+    )
+    op.create_table(
+        "backtest_forecasts",
+        _owner("job"),
+        Column("target", Date, primary_key=True),
+        Column("horizon", Integer, primary_key=True),
+        Column("origin", Date, nullable=False),
+        Column("no_trade_probability", Double, nullable=False),
+        Column("realised_price", Double),
+        Column("percentiles", LargeBinary, nullable=False),
+    )
+    op.create_table(
+        "scores",
+        _owner("market"),
+        Column("day", Date, primary_key=True),
+        Column("realised", Double, nullable=False),
+        Column("previous", Double, nullable=False),
+        Column("median", Double, nullable=False),
+        Column("lower", Double, nullable=False),
+        Column("upper", Double, nullable=False),
+    )
+    op.create_table(
+        "tallies",
+        Column("kind", Text, primary_key=True),
+        Column("event", Text, primary_key=True),
+        Column("up_to_seconds", Double, primary_key=True),
+        Column("jobs", BigInteger, nullable=False),
+        Column("seconds", Double, nullable=False),
+        Column("simulations", BigInteger, nullable=False),
+    )
+    probes = op.create_table(
+        "probes",
+        Column("id", Integer, primary_key=True, autoincrement=False),
+        Column("ballast", LargeBinary, nullable=False),
+    )
+    op.bulk_insert(probes, [{"id": 1, "ballast": b""}])

@@ -1,0 +1,166 @@
+"""The tables as they are now. `migrations` builds them; times are seconds since 1970, in UTC."""
+
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Date,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+metadata = MetaData()
+
+_Id = BigInteger().with_variant(Integer, "sqlite")  # SQLite counts only in INTEGER keys
+_Name = Text().with_variant(Text(collation="C"), "postgresql")  # one order on both databases
+
+
+def _owner(table: str, *, primary_key: bool = True) -> Column[Any]:
+    key = ForeignKey(f"{table}s.id", ondelete="CASCADE")
+    return Column(f"{table}_id", _Id, key, primary_key=primary_key, nullable=False)
+
+
+markets = Table(
+    "markets",
+    metadata,
+    Column("id", _Id, primary_key=True),
+    Column("name", _Name, nullable=False, unique=True),
+    Column("price_unit", Text, nullable=False),
+    Column("quantity_unit", Text, nullable=False),
+    Column("trading_weekdays", JSON, nullable=False),
+    Column("price_floor", Double),
+    Column("price_cap", Double),
+    Column("period_minutes", Integer),
+    Column("data_version", BigInteger, nullable=False),
+    # Drawn anew whenever a forecast could change. A counter would come round again after a
+    # market is deleted and made anew, or a backup is restored.
+    Column("revision", BigInteger, nullable=False),
+    Column("scored_revision", BigInteger, nullable=False),
+    Column("created_at", Double, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+curves = Table(
+    "curves",
+    metadata,
+    _owner("market"),
+    Column("day", Date, primary_key=True),
+    Column("side", _Name, primary_key=True),
+    Column("digest", LargeBinary, nullable=False),
+    Column("steps", Integer, nullable=False),
+    Column("lowest_price", Double),
+    Column("highest_price", Double),
+    Column("prices", LargeBinary, nullable=False),
+    Column("quantities", LargeBinary, nullable=False),
+)
+
+known_values = Table(
+    "known_values",
+    metadata,
+    _owner("market"),
+    Column("day", Date, primary_key=True),
+    Column("kind", _Name, primary_key=True),
+    Column("name", _Name, primary_key=True),
+    Column("value", Double, nullable=False),
+)
+
+uploads = Table(
+    "uploads",
+    metadata,
+    _owner("market"),
+    Column("request_id", Text, primary_key=True),
+    Column("digest", LargeBinary, nullable=False),
+    Column("answer", JSON, nullable=False),
+    Column("created_at", Double, nullable=False),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", _Id, primary_key=True),
+    _owner("market", primary_key=False),
+    Column("kind", Text, nullable=False),
+    Column("request_id", Text),
+    Column("settings", JSON, nullable=False),  # as asked
+    Column("max_seconds", Double, nullable=False),
+    Column("as_of", Date),
+    Column("state", Text, nullable=False),
+    Column("progress", Double, nullable=False),
+    Column("simulations", BigInteger, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("lost_attempts", Integer, nullable=False),  # those whose worker died or stalled
+    Column("worker", Text),
+    Column("lease_until", Double),
+    Column("error", Text, nullable=False),
+    Column("data_version", BigInteger, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("started_at", Double),
+    Column("ended_at", Double),
+    Column("last_date", Date),  # of a fit that succeeded, as are its sides
+    Column("sides", Text),
+    Column("result", JSON(none_as_null=True)),
+    UniqueConstraint("market_id", "kind", "request_id"),
+    Index("jobs_by_state", "state", "kind", "id"),
+    sqlite_autoincrement=True,
+)
+
+posteriors = Table(
+    "posteriors",
+    metadata,
+    _owner("job"),
+    Column("side", Text, primary_key=True),
+    Column("samples", LargeBinary, nullable=False),
+)
+
+backtest_forecasts = Table(
+    "backtest_forecasts",
+    metadata,
+    _owner("job"),
+    Column("target", Date, primary_key=True),
+    Column("horizon", Integer, primary_key=True),
+    Column("origin", Date, nullable=False),
+    Column("no_trade_probability", Double, nullable=False),
+    Column("realised_price", Double),
+    Column("percentiles", LargeBinary, nullable=False),
+)
+
+scores = Table(
+    "scores",
+    metadata,
+    _owner("market"),
+    Column("day", Date, primary_key=True),
+    Column("realised", Double, nullable=False),
+    Column("previous", Double, nullable=False),
+    Column("median", Double, nullable=False),
+    Column("lower", Double, nullable=False),
+    Column("upper", Double, nullable=False),
+)
+
+# Histograms of job events. They outlive pruned jobs, and every replica can export them.
+tallies = Table(
+    "tallies",
+    metadata,
+    Column("kind", Text, primary_key=True),
+    Column("event", Text, primary_key=True),
+    Column("up_to_seconds", Double, primary_key=True),
+    Column("jobs", BigInteger, nullable=False),
+    Column("seconds", Double, nullable=False),
+    Column("simulations", BigInteger, nullable=False),
+)
+
+# One row, rewritten to learn whether the database still takes writes.
+probes = Table(
+    "probes",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("ballast", LargeBinary, nullable=False),
+)

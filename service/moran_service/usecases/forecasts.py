@@ -1,0 +1,116 @@
+"""From a caller's query to predictive draws, by way of the cache."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from moran_engine.forecast import Fit, Forecast, Model, predict
+from moran_service.errors import InvalidError, PreconditionError, invalid
+from moran_service.limits import Limits
+from moran_service.store import curves, fits, histories, jobs, markets
+from moran_service.store.database import Database
+from moran_service.store.fits import Start
+from moran_service.store.jobs import JobName, Kind, State
+from moran_service.store.markets import Market
+from moran_service.usecases import Checkpoint
+from moran_service.usecases.cache import Cache
+from moran_service.usecases.jobs import result_of
+
+DEFAULT_DRAWS = 1000
+
+
+class Query(NamedTuple):
+    market: str
+    when: int | date = 1  # a horizon or a target
+    as_of: date = date.max
+    fit: JobName | None = None
+    draws: int = DEFAULT_DRAWS
+    seed: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """A forecast, and what it rests on."""
+
+    forecast: Forecast
+    market: Market
+    fit: JobName
+    model: Model
+    seed: int
+    warnings: tuple[str, ...]
+
+    @property
+    def nbytes(self) -> int:
+        return self.forecast.nbytes
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    database: Database
+    limits: Limits
+    cache: Cache[Draws]
+
+    def draws(self, query: Query, checkpoint: Checkpoint) -> Draws:
+        self.limits.require("max_draws", query.draws, "query.draws")
+        # Asked on every call, so that what another replica has stored counts at once.
+        with self.database.connect() as connection:
+            revision = markets.revision(connection, query.market)
+        return self.cache.get(query, revision, lambda: self._predict(query), checkpoint)
+
+    def _predict(self, query: Query) -> Draws:
+        with self.database.read() as connection:
+            market = markets.get(connection, query.market)
+            start = _named(connection, market, query) or _serving(connection, market, query)
+            fit = fits.load(connection, start.fit_id)
+            target = self._target(market, fit, start.origin, query)
+            history = histories.recent(connection, market, start.origin, fit.sides)
+        seed = fit.settings.seed if query.seed is None else query.seed
+        forecast = predict(fit, history, target, draws=query.draws, seed=seed)
+        name = JobName(market.name, Kind.FIT, start.fit_id)
+        return Draws(forecast, market, name, fit.settings.model, seed, forecast.warnings)
+
+    def _target(self, market: Market, fit: Fit, origin: date, query: Query) -> date:
+        calendar = market.description.calendar
+        if isinstance(query.when, date):
+            field = "query.target_date"
+            if not calendar.trades_on(query.when):
+                message = f"{query.when} is a {query.when:%A}, and this market has no auction then"
+                raise InvalidError("NOT_A_TRADING_DAY", message, field=field, date=query.when)
+            if query.when <= origin:
+                problem = f"must lie after the origin {origin}; to start earlier, give as_of"
+                raise invalid(field, problem, date=query.when)
+            horizon = calendar.steps(origin, query.when)
+        else:
+            field, horizon = "query.horizon", query.when
+        self.limits.require("max_horizon", horizon, field)
+        self.limits.require("max_forecast_work", fit.particles * query.draws * horizon, "query")
+        return calendar.shift(origin, horizon)
+
+
+def _named(connection: Connection, market: Market, query: Query) -> Start | None:
+    if query.fit is None:
+        return None
+    fit = fits.summary(result_of(jobs.get(connection, query.fit)))
+    for origin in curves.complete_days(connection, market.id, list(fit.sides), query.as_of, 1):
+        if fit.last_date <= origin:
+            return Start(query.fit.id, origin)
+    raise _saw_later_data(f"{query.fit} saw curves up to {fit.last_date},")
+
+
+def _serving(connection: Connection, market: Market, query: Query) -> Start:
+    if start := fits.serving(connection, market.id, query.as_of):
+        return start
+    if jobs.page(connection, Kind.FIT, [market.name], State.SUCCEEDED, None, 1):
+        raise _saw_later_data(f"every fit of {market.name} saw curves")
+    message = f"{market.name} has no successful fit yet; fit it, and wait for the fit to end"
+    raise PreconditionError("NO_FIT", message, market=market.name)
+
+
+def _saw_later_data(who: str) -> PreconditionError:
+    message = (
+        f"{who} after this forecast's origin, and a forecast may not know its future; "
+        "fit again with the same as_of"
+    )
+    return PreconditionError("FIT_SAW_LATER_DATA", message)

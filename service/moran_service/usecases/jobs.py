@@ -1,0 +1,166 @@
+"""Queueing, following and ending fits and backtests."""
+
+import time
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import Side
+from moran_engine.evaluation import BacktestForecast, BacktestSettings, check_backtest
+from moran_engine.forecast import FitSettings, check_fit
+from moran_service.errors import NotFoundError, PreconditionError
+from moran_service.limits import Limits
+from moran_service.store import backtests, fits, histories, jobs, markets
+from moran_service.store.database import Database
+from moran_service.store.jobs import Job, JobName, Json, Kind, Order, State
+from moran_service.store.settings_codec import encode_fit_settings
+from moran_service.usecases import Checkpoint
+from moran_service.usecases.markets import check_bids
+from moran_service.usecases.uploads import reused_request_id
+
+_WATCH_SECONDS = 0.2
+_USUAL_PARTICLES = 500
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """What every request for a job says, whatever its kind."""
+
+    market: str
+    request_id: str
+    max_seconds: float | None
+
+
+@dataclass(frozen=True)
+class Jobs:
+    database: Database
+    limits: Limits
+    fit_seconds: float  # the budget of a fit that names none
+
+    def create_fit(self, ticket: Ticket, settings: FitSettings, as_of: date | None) -> Job:
+        self._check_size(settings, "settings")
+        order = Order(encode_fit_settings(settings), self._seconds(ticket), as_of)
+        with self.database.read() as connection:
+            market = markets.get(connection, ticket.market)
+            if not jobs.requested(connection, market.id, Kind.FIT, ticket.request_id):
+                check_fit(histories.recent(connection, market, as_of or date.max), settings)
+        return self._enqueue(Kind.FIT, ticket, order)
+
+    def create_backtest(self, ticket: Ticket, settings: BacktestSettings) -> Job:
+        self._check_size(settings.fit, "settings.fit")
+        self._check_backtest_size(settings)
+        order = Order(backtests.encode_settings(settings), self._seconds(ticket))
+        with self.database.read() as connection:
+            market = markets.get(connection, ticket.market)
+            if not jobs.requested(connection, market.id, Kind.BACKTEST, ticket.request_id):
+                history = histories.whole(connection, market, settings.last_target)
+                check_bids(market.description, settings.bids, "settings.bids")
+                targets = sum(day.date >= settings.first_target for day in history.days)
+                forecasts = targets * len(settings.horizons)
+                self.limits.require("max_backtest_forecasts", forecasts, "settings")
+                check_backtest(history, settings)
+        return self._enqueue(Kind.BACKTEST, ticket, order)
+
+    def get(self, name: JobName) -> Job:
+        with self.database.connect() as connection:
+            return jobs.get(connection, name)
+
+    def page(
+        self,
+        kind: Kind,
+        market: str | None,
+        visible: Collection[str] | None,
+        state: State | None,
+        before: int | None,
+        size: int,
+    ) -> list[Job]:
+        """The jobs of `market`, or else of the `visible` markets, or else of all."""
+        with self.database.read() as connection:
+            among = [markets.get(connection, market).name] if market else visible
+            return jobs.page(connection, kind, among, state, before, size)
+
+    def watch(self, name: JobName, checkpoint: Checkpoint) -> Iterator[Job]:
+        """The job now and after each change, up to its final state."""
+        job = self.get(name)
+        yield job
+        while not job.finished:
+            time.sleep(_WATCH_SECONDS)
+            checkpoint()
+            before, job = job, self.get(name)
+            if job != before:
+                yield job
+
+    def cancel(self, name: JobName) -> Job:
+        with self.database.write() as connection:
+            jobs.cancel(connection, jobs.get(connection, name).name.id)
+            return jobs.get(connection, name)
+
+    def delete(self, name: JobName) -> None:
+        with self.database.write() as connection:
+            market = markets.get(connection, name.market, lock=True)
+            if not jobs.get(connection, name).finished:
+                message = f"{name} has not ended; cancel it, or wait, and then delete it"
+                raise PreconditionError("JOB_NOT_FINISHED", message, job=name)
+            serving = fits.serving(connection, market.id)
+            if serving and serving.fit_id == name.id:
+                message = f"{name} answers the market's forecasts; fit again, and then delete it"
+                raise PreconditionError("FIT_IS_SERVING", message, job=name)
+            jobs.remove(connection, name.id)
+            if name.kind == Kind.FIT:
+                markets.fits_changed(connection, market.id)
+
+    def samples(self, name: JobName, side: Side) -> dict[str, Floats]:
+        """One side's posterior samples, by parameter."""
+        with self.database.read() as connection:
+            result_of(jobs.get(connection, name))
+            fit = fits.load(connection, name.id)
+        if side not in fit.posteriors:
+            message = f"{name} has no {side} posterior, as the market had no such curves"
+            raise NotFoundError("SIDE_NOT_FITTED", message, field="side")
+        return fit.posteriors[side].samples
+
+    def backtest_forecasts(self, name: JobName, skip: int, size: int) -> list[BacktestForecast]:
+        with self.database.read() as connection:
+            result_of(jobs.get(connection, name))
+            return backtests.forecasts(connection, name.id, skip, size)
+
+    def _enqueue(self, kind: Kind, ticket: Ticket, order: Order) -> Job:
+        with self.database.write() as connection:
+            market = markets.get(connection, ticket.market, lock=True)
+            if first := jobs.requested(connection, market.id, kind, ticket.request_id):
+                if (first.order.settings, first.order.as_of) != (order.settings, order.as_of):
+                    raise reused_request_id()
+                return first
+            queued = jobs.count(connection, kind, State.QUEUED) + 1
+            self.limits.require_room("max_queued_jobs", queued, "wait, or cancel some")
+            return jobs.add(connection, market.id, kind, order, ticket.request_id)
+
+    def _seconds(self, ticket: Ticket) -> float:
+        self.limits.require("max_fit_seconds", ticket.max_seconds or 0, "max_seconds")
+        return ticket.max_seconds or self.fit_seconds
+
+    def _check_size(self, settings: FitSettings, field: str) -> None:
+        require, abc = self.limits.require, settings.abc
+        require("max_samples", abc.samples or 0, f"{field}.samples")
+        require("max_chains", abc.chains, f"{field}.chains")
+        require("max_simulations", abc.max_simulations or 0, f"{field}.max_simulations")
+        require("max_covariates", len(settings.covariates or ()), f"{field}.covariates")
+        require("max_particles", settings.particles or 0, f"{field}.particles")
+        if settings.jump_tolerance:
+            require("max_particles", 1 / settings.jump_tolerance, f"1 / {field}.jump_tolerance")
+
+    def _check_backtest_size(self, settings: BacktestSettings) -> None:
+        require, horizon = self.limits.require, max(settings.horizons)
+        require("max_horizon", horizon, "settings.horizons")
+        require("max_draws", settings.draws, "settings.draws")
+        # Unless the caller sets it, the number of particles is not known before each refit.
+        particles = settings.fit.particles or _USUAL_PARTICLES
+        require("max_forecast_work", particles * settings.draws * horizon, "settings")
+
+
+def result_of(job: Job) -> Json:
+    if job.result is None:
+        message = f"{job.name} is {job.state} and has no result; name a job that has succeeded"
+        raise PreconditionError("JOB_NOT_SUCCEEDED", message, job=job.name)
+    return job.result

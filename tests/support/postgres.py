@@ -1,0 +1,75 @@
+"""A private PostgreSQL cluster on a free loopback port."""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Cluster:
+    def __init__(self, programs, folder):
+        self.port = free_port()
+        self.password = secrets.token_hex(8)
+        self._programs, self._folder = programs, folder
+        # PostgreSQL refuses to run as root.
+        self._user = "nobody" if os.geteuid() == 0 else None
+        (folder / "password").write_text(self.password)
+        if self._user:
+            shutil.chown(folder, self._user)
+            shutil.chown(folder / "password", self._user)
+        access = ["--username=moran", "--auth=scram-sha-256", "--pwfile=password"]
+        self.run("initdb", "data", "--no-sync", "--encoding=UTF8", "--locale=C", *access)
+
+    def start(self):
+        options = f"-p {self.port} -h 127.0.0.1 -k {self._folder} -c fsync=off"
+        self.run("pg_ctl", "start", "-D", "data", "-l", "log", "-t", "200", "-o", options)
+
+    def stop(self):
+        """As abruptly as a crash."""
+        if (self._folder / "data" / "postmaster.pid").exists():
+            self.run("pg_ctl", "stop", "-D", "data", "-m", "immediate")
+
+    def new_database(self):
+        """The URL of an empty database."""
+        name = f"test_{secrets.token_hex(6)}"
+        self.run("createdb", f"--maintenance-db={self._url('postgres')}", name)
+        return self._url(name)
+
+    def run(self, program, *arguments):
+        command = [self._programs / program, *arguments]
+        done = subprocess.run(
+            command, cwd=self._folder, user=self._user, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    def _url(self, name):
+        return f"postgresql://moran:{self.password}@127.0.0.1:{self.port}/{name}"
+
+
+@contextmanager
+def private_cluster():
+    """A running cluster. Without PostgreSQL the test is skipped, but in CI it fails."""
+    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    initdb = found[-1] if found else shutil.which("initdb")
+    if initdb is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("PostgreSQL is not installed")
+    # pytest's own folders are closed to other users.
+    with tempfile.TemporaryDirectory(prefix="moran-pg-") as folder:
+        cluster = Cluster(Path(initdb).resolve().parent, Path(folder))
+        cluster.start()
+        try:
+            yield cluster
+        finally:
+            cluster.stop()

@@ -1,0 +1,174 @@
+"""The service through its generated stubs alone, and a small made-up market to send it."""
+
+import itertools
+from contextlib import contextmanager
+from datetime import date, timedelta
+
+import grpc
+import numpy as np
+import pytest
+from google.rpc import error_details_pb2
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_status import rpc_status
+
+from moran.v1 import (
+    auction_pb2,
+    backtest_pb2_grpc,
+    fit_pb2,
+    fit_pb2_grpc,
+    forecast_pb2,
+    forecast_pb2_grpc,
+    job_pb2,
+    market_pb2,
+    market_pb2_grpc,
+)
+
+DEMAND, SUPPLY = auction_pb2.SIDE_DEMAND, auction_pb2.SIDE_SUPPLY
+FIRST_DAY = date(2024, 1, 1)  # a Monday
+QUICK = {"samples": 40, "max_simulations": 400}
+ENDLESS = {
+    "sampler": "SAMPLER_MCMC",
+    "samples": 1_000_000,
+    "model": "MODEL_PAPER",
+    "particles": 20_000,
+}
+
+_numbers = itertools.count()
+
+
+def day(index):
+    return (FIRST_DAY + timedelta(index)).isoformat()
+
+
+def made_up(days, *, sides=(DEMAND, SUPPLY), steps=12, seed=0):
+    """Curves that cross near a price of 50, for a count or a range of days."""
+    curves = []
+    for index in range(days) if isinstance(days, int) else days:
+        for side in sides:
+            rng = np.random.default_rng([seed, index, side])
+            prices = rng.uniform(20, 80, steps).round(2)
+            quantities = rng.integers(5, 15, steps)
+            curves.append(
+                auction_pb2.Curve(date=day(index), side=side, prices=prices, quantities=quantities)
+            )
+    return curves
+
+
+class Api:
+    """The four stubs, and short ways to the calls that most tests need."""
+
+    def __init__(self, address, *, token=None, credentials=None):
+        self.channel = (
+            grpc.secure_channel(address, credentials)
+            if credentials
+            else grpc.insecure_channel(address)
+        )
+        channel = grpc.intercept_channel(self.channel, _Bearer(token)) if token else self.channel
+        self.markets = market_pb2_grpc.MarketServiceStub(channel)
+        self.fits = fit_pb2_grpc.FitServiceStub(channel)
+        self.forecasts = forecast_pb2_grpc.ForecastServiceStub(channel)
+        self.backtests = backtest_pb2_grpc.BacktestServiceStub(channel)
+        self.health = health_pb2_grpc.HealthStub(self.channel)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.channel.close()
+
+    def serving(self):
+        status = self.health.Check(health_pb2.HealthCheckRequest(), timeout=60).status
+        return status == health_pb2.HealthCheckResponse.SERVING
+
+    def new_market(self, curves=(), **description):
+        request = market_pb2.CreateMarketRequest(market_id=f"m{next(_numbers)}", market=description)
+        name = self.markets.CreateMarket(request).name
+        if curves:
+            self.upload(name, curves)
+        return name
+
+    def market(self, name):
+        return self.markets.GetMarket(market_pb2.GetMarketRequest(name=name))
+
+    def upload(self, market, curves, **heading):
+        first = market_pb2.UploadCurvesRequest(market=market, **heading)
+        rest = (
+            market_pb2.UploadCurvesRequest(curves=curves[start : start + 20])
+            for start in range(0, len(curves), 20)
+        )
+        return self.markets.UploadCurves(itertools.chain([first], rest))
+
+    def set_known(self, market, values):
+        request = market_pb2.SetKnownValuesRequest(market=market, values=values)
+        return self.markets.SetKnownValues(request).changed_count
+
+    def start_fit(self, market, settings=QUICK, **request):
+        request = fit_pb2.CreateFitJobRequest(market=market, settings=settings, **request)
+        return self.fits.CreateFitJob(request).name
+
+    def job(self, name):
+        return self.fits.GetFitJob(fit_pb2.GetFitJobRequest(name=name))
+
+    def ended(self, name):
+        *_, last = self.fits.WatchFitJob(fit_pb2.WatchFitJobRequest(name=name))
+        return last
+
+    def cancel(self, name):
+        return self.fits.CancelFitJob(fit_pb2.CancelFitJobRequest(name=name))
+
+    def fit(self, market, settings=QUICK, **request):
+        job = self.ended(self.start_fit(market, settings, **request))
+        assert job.status.state == job_pb2.JOB_STATE_SUCCEEDED, job.status.error
+        return job
+
+    def samples(self, fit, side=DEMAND):
+        request = fit_pb2.ListPosteriorSamplesRequest(fit=fit, side=side)
+        return all_pages(self.fits.ListPosteriorSamples, request, "samples")
+
+    def price(self, market, bids=(), **query):
+        query = {"market": market, "draws": 100, **query}
+        request = forecast_pb2.ForecastIntersectionRequest(query=query, bids=bids)
+        return self.forecasts.ForecastIntersection(request)
+
+
+def all_pages(method, request, field):
+    items = []
+    while True:
+        page = method(request)
+        items += getattr(page, field)
+        request.page_token = page.next_page_token
+        if not request.page_token:
+            return items
+
+
+def error_info(error):
+    info = error_details_pb2.ErrorInfo()
+    assert rpc_status.from_call(error).details[0].Unpack(info)
+    return info
+
+
+@contextmanager
+def refused(code, reason, saying="", **place):
+    """Expect this status code and reason, words in the message, and entries in the metadata."""
+    with pytest.raises(grpc.RpcError) as raised:
+        yield
+    error = raised.value
+    assert error.code().name == code, error.details()
+    info = error_info(error)
+    assert (info.domain, info.reason) == ("moran", reason), error.details()
+    assert saying in error.details()
+    assert {key: info.metadata.get(key) for key in place} == place
+
+
+class _Bearer(
+    grpc.UnaryUnaryClientInterceptor,
+    grpc.UnaryStreamClientInterceptor,
+    grpc.StreamUnaryClientInterceptor,
+):
+    def __init__(self, token):
+        self._metadata = [("authorization", f"Bearer {token}")]
+
+    def _intercept(self, continuation, details, request):
+        return continuation(details._replace(metadata=self._metadata), request)
+
+    intercept_unary_unary = intercept_unary_stream = intercept_stream_unary = _intercept
