@@ -1,15 +1,15 @@
 """Fits and backtests: queued on the server, and waited for here."""
 
 import datetime
+import itertools
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from moran import _methods, _wire, plots
 from moran._calls import Handle, Mode, call
 from moran._endpoint import FilePath
-from moran._progress import progress_bar
 from moran._transport import Method, Transport, is_transient, pause_before
 from moran._wire import Side
 from moran.errors import (
@@ -21,6 +21,7 @@ from moran.errors import (
     MoranError,
     warn,
 )
+from moran.progress import progress_bar
 from moran.results.markets import read_market
 from moran.results.posteriors import Posterior, read_posterior, read_samples
 from moran.results.scores import HorizonReport, read_forecasts, read_report, score_columns
@@ -117,29 +118,28 @@ class Job(Handle[Mode], Tabular):
             DeadlineError, UnavailableError: The timeout or the patience ran out.
         """
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        away_since: float | None = None
         with progress_bar(self._kind, progress) as show:
-            heard, silences = time.monotonic(), 0
 
             def receive(message: Any) -> None:
-                nonlocal heard, silences
-                self.message, heard, silences = message, time.monotonic(), 0
+                nonlocal away_since
+                self.message, away_since = message, None
                 show(self.progress, self.state)
 
-            show(self.progress, self.state)
-            while not self.done:
-                left = deadline - time.monotonic()
-                if left <= 0:
+            receive(self.message)
+            for retry in itertools.count():
+                error = None if self.done else await self._follow(receive, deadline)
+                now = time.monotonic()
+                if self.done:
+                    break
+                if now >= deadline:
                     raise DeadlineError(f"{self.name} is still {self.state} after {timeout:g} s")
-                error = await self._follow(receive, left)
-                if not silences:
-                    heard = time.monotonic()  # a silent stream was still a live one
-                if error and time.monotonic() - heard >= patience:
-                    raise error
-                if not self.done:
-                    show(self.progress, "waiting for the server" if error else self.state)
-                    left = max(deadline - time.monotonic(), 0)
-                    await self._transport.sleep(min(pause_before(silences), left))
-                    silences += 1
+                if error:
+                    away_since = away_since or now
+                    if now - away_since >= patience:
+                        raise error
+                    show(self.progress, "waiting for the server")
+                await self._transport.sleep(min(pause_before(retry), deadline - now))
         warn(self.warnings)
         if self.state == "failed":
             raise JobFailedError(f"{self.name} failed: {self.error}")
@@ -147,12 +147,12 @@ class Job(Handle[Mode], Tabular):
             raise JobCancelledError(f"{self.name} was cancelled")
         return self
 
-    async def _follow(self, receive: Any, seconds: float) -> MoranError | None:
+    async def _follow(self, receive: Callable[[Any], None], deadline: float) -> MoranError | None:
         """Watch for as long as the stream lasts. Returns the error if the server is away."""
         method, request = self._routes["watch"]
+        timeout = max(deadline - time.monotonic(), 0) if math.isfinite(deadline) else None
         try:
             try:
-                timeout = seconds if math.isfinite(seconds) else None
                 await self._transport.watch(method, request(name=self.name), receive, timeout)
             except LimitError:  # a busy server sheds streams first
                 receive(await self._ask("get"))

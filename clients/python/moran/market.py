@@ -51,6 +51,8 @@ class Market(Handle[Mode]):
     @call
     async def update(self, **rules: Unpack[MarketRules]) -> MarketInfo:
         """Change the rules that are given, and no others."""
+        if not rules:
+            raise InvalidArgumentError("name a rule to change")
         request = market_pb2.UpdateMarketRequest(
             market=rules_message(rules, self._name), update_mask={"paths": list(rules)}
         )

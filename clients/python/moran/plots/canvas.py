@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import _figures
+from moran import notation
 from moran._endpoint import FilePath
 from moran._wire import Floats, Side
 from moran.errors import InvalidArgumentError
@@ -65,7 +65,7 @@ def number_ticks(axis: Any, most: int = 7) -> None:
     from matplotlib.ticker import MaxNLocator
 
     axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(lambda value, _: _figures.plain(round(value, 10)))
+    axis.set_major_formatter(lambda value, _: notation.plain(round(value, 10)))
 
 
 def date_ticks(axis: Any, most: int = 9) -> None:
@@ -123,7 +123,7 @@ def padded(values: Sequence[float] | Floats, share: float) -> tuple[float, float
 def provenance(basis: Basis) -> str:
     return (
         f"From the curves up to {basis.origin:%a %d %b %Y}; {basis.model} model, "
-        f"{_figures.count(basis.draws, 'draw')}."
+        f"{notation.count(basis.draws, 'draw')}."
     )
 
 
@@ -132,7 +132,7 @@ def orders(fills: Sequence[Fill], basis: Basis) -> str:
     if len(fills) > _LISTED_BIDS:
         return f"{len(fills)} bids"
     return " and ".join(
-        f"{fill.action} {_figures.with_unit(_figures.plain(fill.quantity), basis.quantity_unit)} "
-        f"at {_figures.plain(fill.price)}"
+        f"{fill.action} {notation.with_unit(notation.plain(fill.quantity), basis.quantity_unit)} "
+        f"at {notation.plain(fill.price)}"
         for fill in fills
     )

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import _figures
+from moran import notation
 from moran._endpoint import FilePath
 from moran.plots import canvas
 from moran.results.curves import Band, Bands, Curve, step_values
@@ -24,8 +24,8 @@ def curves(
     title = f"{basis.market}: curves for {basis.target:%a %d %b %Y}"
     lines = [*_outcome(price), canvas.provenance(basis)]
     figure = canvas.start(title, lines, basis.warnings, height=5.2)
-    quantity = _figures.heading("Quantity", basis.quantity_unit)
-    price_label = _figures.heading("Price", basis.price_unit)
+    quantity = notation.heading("Quantity", basis.quantity_unit)
+    price_label = notation.heading("Price", basis.price_unit)
     if price is None or price.median is None:
         whole = figure.subplots()
         _draw_curves(whole, bands, last, price.fills if price else ())
@@ -55,15 +55,15 @@ def _outcome(price: Price | None) -> list[str]:
     def words(part: Distribution, no_trade: float) -> str:
         if part.median is None or part.lower is None or part.upper is None:
             return "no trade in any draw"
-        middle = _figures.with_unit(_figures.price(part.median), price.basis.price_unit)
-        ends = f"{_figures.price(part.lower)} to {_figures.price(part.upper)}"
-        risk = f", chance of no trade {_figures.percent(no_trade)}" if no_trade else ""
-        return f"{middle} ({_figures.level(price.level)}: {ends}){risk}"
+        middle = notation.with_unit(notation.price(part.median), price.basis.price_unit)
+        ends = f"{notation.price(part.lower)} to {notation.price(part.upper)}"
+        risk = f", chance of no trade {notation.percent(no_trade)}" if no_trade else ""
+        return f"{middle} ({notation.level(price.level)}: {ends}){risk}"
 
     lines = [f"Price: {words(price.without_bids, price.no_trade_probability_without_bids)}."]
     if price.fills:
         orders = canvas.orders(price.fills, price.basis)
-        fill = f"; chance of a fill {_figures.percent(price.fills[0].probability)}"
+        fill = f"; chance of a fill {notation.percent(price.fills[0].probability)}"
         fill = fill if len(price.fills) == 1 else ""
         lines.append(f"With {orders}: {words(price, price.no_trade_probability)}{fill}.")
     return lines
@@ -78,7 +78,7 @@ def _draw_curves(axes: Any, bands: Bands, last: Sequence[Curve], fills: Sequence
             for part in (band.lower, band.median, band.upper)
         )
         axes.plot(median, prices, color=colour, lw=1.8, label=f"{name}, median")
-        label = f"{name}, {_figures.level(bands.level)} {kind}"
+        label = f"{name}, {notation.level(bands.level)} {kind}"
         axes.fill_betweenx(prices, lower, upper, color=colour, alpha=0.17, lw=0, label=label)
     for band in bands:
         own = [fill for fill in fills if (fill.action == "buy") == (band.side == "demand")]
@@ -116,7 +116,7 @@ def _mark_crossing(axes: Any, price: Price) -> None:
                 lw=1.1,
                 capsize=3,
                 zorder=5,
-                label=f"{name}, {_figures.level(price.level)} interval",
+                label=f"{name}, {notation.level(price.level)} interval",
             )
 
 
@@ -153,5 +153,5 @@ def _scale_whole(axes: Any, bands: Bands, price: Price | None) -> str:
         return ""
     linear = 10.0 ** np.floor(np.log10(usual))
     axes.set_yscale("symlog", linthresh=linear, linscale=0.7)
-    axes.yaxis.set_major_formatter(lambda value, _: _figures.plain(value))
-    return f", logarithmic beyond {_figures.plain(linear)}"
+    axes.yaxis.set_major_formatter(lambda value, _: notation.plain(value))
+    return f", logarithmic beyond {notation.plain(linear)}"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import _figures, _wire
+from moran import _wire, notation
 from moran._endpoint import FilePath
 from moran._wire import Floats
 from moran.plots import canvas
@@ -38,9 +38,9 @@ def posteriors(
     for row, (posterior, samples) in zip(grid, sides, strict=True):
         for axes, (name, summary) in zip(row, posterior.parameters.items(), strict=True):
             _draw(axes, posterior, summary, samples[name])
-            places = _figures.decimals([summary.upper], 3)
+            places = notation.decimals([summary.upper], 3)
             low, middle, high = (
-                _figures.fixed(value, places)
+                notation.fixed(value, places)
                 for value in (summary.lower, summary.median, summary.upper)
             )
             y_label = f"{posterior.side.capitalize()}: density" if axes is row[0] else ""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moran import _figures
+from moran import notation
 from moran._endpoint import FilePath
 from moran._wire import Floats
 from moran.plots import canvas
@@ -35,17 +35,17 @@ def history(market: MarketInfo, curves: Sequence[Curve], path: FilePath | None) 
     dates, prices, volumes = daily_crossings(curves)
     first, last = curves[0].date, curves[-1].date
     drawn = np.unique(np.linspace(len(dates) - 1, 0, _MOST_DRAWN).round().astype(int))
-    note = f"{_figures.count(len(dates), 'day')}"
+    note = f"{notation.count(len(dates), 'day')}"
     if len(drawn) < len(dates):
         note += f", of which the curves of {len(drawn)} are drawn, evenly spread"
     title = f"{market.id}: curves from {first:%d %b %Y} to {last:%d %b %Y}"
     figure = canvas.start(title, [f"{note}. Darker curves are more recent."], (), height=5.2)
-    price_label = _figures.heading("Price", market.price_unit)
+    price_label = notation.heading("Price", market.price_unit)
     traded = np.isfinite(prices)
     panels = figure.subplot_mosaic("CP;CV" if traded.any() else "C")
     shown = {dates[at].item(): rank for rank, at in enumerate(drawn)}
     _draw_curves(panels["C"], [curve for curve in curves if curve.date in shown], shown)
-    quantity_label = _figures.heading("Quantity", market.quantity_unit)
+    quantity_label = notation.heading("Quantity", market.quantity_unit)
     canvas.dress(
         panels["C"], quantity_label, price_label, "Around the crossings" * bool(traded.any())
     )
@@ -55,7 +55,7 @@ def history(market: MarketInfo, curves: Sequence[Curve], path: FilePath | None) 
         _zoom(panels["C"], curves, prices[traded], volumes[traded])
         for key, values, label, heading in (
             ("P", prices, price_label, "Clearing price"),
-            ("V", volumes, _figures.heading("Volume", market.quantity_unit), "Traded volume"),
+            ("V", volumes, notation.heading("Volume", market.quantity_unit), "Traded volume"),
         ):
             _draw_series(panels[key], dates, values)
             canvas.dress(panels[key], "", label, heading)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import _figures
+from moran import notation
 from moran._endpoint import FilePath
 from moran._wire import Floats
 from moran.plots import canvas
@@ -32,7 +32,7 @@ def outlook(prices: Sequence[Price], recent: Sequence[Curve], path: FilePath | N
     if first.fills:
         lines.insert(0, f"With {canvas.orders(first.fills, basis)} on each day.")
     if risk := max(price.no_trade_probability for price in prices):
-        lines.append(f"Prices given a trade; the chance of none is up to {_figures.percent(risk)}.")
+        lines.append(f"Prices given a trade; the chance of none is up to {notation.percent(risk)}.")
     warnings = list(dict.fromkeys(w for price in prices for w in price.basis.warnings))
     title = f"{basis.market}: price outlook to {prices[-1].basis.target:%a %d %b %Y}"
     figure = canvas.start(title, lines, warnings, height=4.6)
@@ -53,12 +53,12 @@ def outlook(prices: Sequence[Price], recent: Sequence[Curve], path: FilePath | N
     ]
     for (level, ends), shade in zip(intervals, ("#dbeaf4", "#b3d4e8", "#86bbda"), strict=False):
         low, high = np.array(ends, np.float64).T
-        label = f"{_figures.level(level)} interval"
+        label = f"{notation.level(level)} interval"
         if len(days) > 1:
             axes.fill_between(days, low, high, color=shade, lw=0, label=label)
         else:
             axes.vlines(days, low, high, color=shade, lw=12, label=label)
-    canvas.dress(axes, "Auction day", _figures.heading("Price", basis.price_unit))
+    canvas.dress(axes, "Auction day", notation.heading("Price", basis.price_unit))
     canvas.date_ticks(axes.xaxis, 12)
     canvas.number_ticks(axes.yaxis, 9)
     return canvas.finish(figure, [axes], path)
@@ -87,10 +87,10 @@ def impact(answer: Impact, path: FilePath | None) -> "Figure":
             color=colour,
             alpha=0.17,
             lw=0,
-            label=f"{_figures.level(answer.level)} interval",
+            label=f"{notation.level(answer.level)} interval",
         )
-        x_label = _figures.heading(f"Quantity {done} at any price", basis.quantity_unit)
-        canvas.dress(axes, x_label, _figures.heading(name, basis.price_unit), heading)
+        x_label = notation.heading(f"Quantity {done} at any price", basis.quantity_unit)
+        canvas.dress(axes, x_label, notation.heading(name, basis.price_unit), heading)
         canvas.number_ticks(axes.xaxis, 6)
         canvas.number_ticks(axes.yaxis, 9)
     return canvas.finish(figure, panels, path)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import _figures
+from moran import notation
 from moran._endpoint import FilePath
 from moran.plots import canvas
 from moran.results.markets import MarketInfo
@@ -37,8 +37,8 @@ def backtest(
     panels = figure.subplot_mosaic("TTT;MRC")
 
     _draw_forecasts(panels["T"], forecasts, reports[0].horizon)
-    heading = f"Forecasts {_figures.count(reports[0].horizon, 'trading day')} ahead"
-    canvas.dress(panels["T"], "", _figures.heading("Price", market.price_unit), heading)
+    heading = f"Forecasts {notation.count(reports[0].horizon, 'trading day')} ahead"
+    canvas.dress(panels["T"], "", notation.heading("Price", market.price_unit), heading)
     canvas.date_ticks(panels["T"].xaxis, 12)
     canvas.number_ticks(panels["T"].yaxis)
     panels["T"].legend(
@@ -49,7 +49,7 @@ def backtest(
         ("R", "price_crps", "CRPS", "Error of the distribution"),
     ):
         _draw_errors(panels[key], reports, score)
-        y_label = _figures.heading(name, market.price_unit) + ", lower is better"
+        y_label = notation.heading(name, market.price_unit) + ", lower is better"
         canvas.dress(panels[key], "Horizon (trading days)", y_label, heading)
         panels[key].grid(False, axis="x")
     _draw_calibration(panels["C"], chosen)

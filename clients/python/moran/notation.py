@@ -20,7 +20,7 @@ def fixed(value: float, places: int, *, signed: bool = False) -> str:
 
 
 def price(value: float) -> str:
-    return fixed(value, 2 if abs(value) >= 0.01 else price_decimals([value]))
+    return fixed(value, 2 if round(value, 2) == round(value, 8) else price_decimals([value]))
 
 
 def plain(value: float) -> str:

@@ -1,0 +1,85 @@
+"""How a command ends: one line for the cause, and an exit code for its kind."""
+
+import os
+import warnings
+from typing import Any
+
+import click
+
+import moran
+from moran_service.cli.output import note
+
+EXIT_CODES = """\b
+Exit codes:
+  0    done
+  1    an unexpected fault, or a failed health check
+  2    a wrong command, value or file
+  3    no such market or job
+  4    the market's state forbids it: no fit yet, too short a history, ...
+  5    the server is unreachable, or too slow
+  6    the token is missing, unknown or not allowed this
+  7    the server is full or overloaded
+  8    the job failed or was cancelled
+  130  interrupted"""
+
+_CODES: tuple[tuple[int, tuple[type[Exception], ...]], ...] = (
+    (2, (moran.InvalidArgumentError, moran.FileError)),
+    (3, (moran.NotFoundError,)),
+    (4, (moran.FailedPreconditionError, moran.AlreadyExistsError)),
+    (5, (moran.UnavailableError, moran.DeadlineError)),
+    (6, (moran.AuthenticationError, moran.PermissionDeniedError)),
+    (7, (moran.LimitError,)),
+    (8, (moran.JobFailedError, moran.JobCancelledError)),
+    (2, (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)),
+)
+_INTERRUPTED = 130
+
+
+def exit_code(error: Exception) -> int:
+    return next((code for code, kinds in _CODES if isinstance(error, kinds)), 1)
+
+
+class Program(click.Group):
+    """The top group, which turns warnings and exceptions into lines on standard error."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        said: set[str] = set()
+
+        def show_once(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+            if not issubclass(category, moran.MoranWarning):
+                show_other(message, category, *rest)
+            elif str(message) not in said:
+                said.add(str(message))
+                note(f"Warning: {message}")
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", moran.MoranWarning)
+            show_other, warnings.showwarning = warnings.showwarning, show_once  # type: ignore[assignment]
+            try:
+                return super().invoke(ctx)
+            except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+                raise
+            except KeyboardInterrupt:
+                ctx.exit(_INTERRUPTED)
+            except Exception as error:
+                if os.environ.get("MORAN_DEBUG"):
+                    raise
+                note(f"Error: {_cause(error)}")
+                ctx.exit(exit_code(error))
+
+
+class Listing(click.Group):
+    """A group that runs its `list` command when no other is named."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or args[0] not in (*self.commands, *ctx.help_option_names):
+            args = ["list", *args]
+        return super().parse_args(ctx, args)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, moran.MoranError | moran.FileError | ModuleNotFoundError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"unexpected {type(error).__name__}: {error} (MORAN_DEBUG=1 shows where)"

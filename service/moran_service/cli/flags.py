@@ -1,0 +1,105 @@
+"""Values and flags that several commands share."""
+
+import datetime
+import functools
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from moran_service.cli.output import Command
+
+_LONGEST_RANGE = 10_000
+
+
+def spelled(metavar: str, example: str, parse: Callable[[str], Any]) -> dict[str, Any]:
+    """The keywords of an option whose text `parse` reads, or refuses with a ValueError."""
+
+    def convert(text: Any) -> Any:
+        try:
+            return parse(text) if isinstance(text, str) else text
+        except ValueError:
+            raise ValueError(f"write it as {metavar}, such as {example}") from None
+
+    return {"type": convert, "metavar": metavar}
+
+
+def numbers(text: str, count: int | None = None, separator: str = ",") -> tuple[float, ...]:
+    values = tuple(float(part) for part in text.split(separator))
+    if count is not None and len(values) != count:
+        raise ValueError(text)
+    return values
+
+
+def whole_numbers(text: str) -> tuple[int, ...]:
+    """1,3,8 or 1-8."""
+    found: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"(\d+)(?:-(\d+))?", part.strip())
+        if not match or not 0 <= int(match[2] or match[1]) - int(match[1]) < _LONGEST_RANGE:
+            raise ValueError(text)
+        found += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return tuple(dict.fromkeys(found))
+
+
+def _picture_path(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise click.BadParameter("end its name in .png, .svg or .pdf")
+    return writable(_, __, path)
+
+
+def writable(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    """Find a mistyped folder before the long work, not after it."""
+    if path and not path.parent.is_dir():
+        raise click.BadParameter(f"there is no folder {path.parent}")
+    return path
+
+
+def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Several decorators as one, in the order in which they would be written."""
+    return lambda command: functools.reduce(lambda c, apply: apply(c), decorators[::-1], command)
+
+
+DATE = spelled("DATE", "2024-08-03", datetime.date.fromisoformat)
+HORIZONS = spelled("LIST", "1,3,8 or 1-8", whole_numbers)
+NEW_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
+_ORDER = spelled("QUANTITY@PRICE", "500@20.5", lambda text: numbers(text, 2, "@"))
+
+market = click.argument("market")
+level = click.option(
+    "--level", default=0.95, show_default=True, help="Level of intervals and bands."
+)
+orders = together(
+    click.option("--buy", multiple=True, help="Add a bid to buy. Repeatable.", **_ORDER),
+    click.option("--sell", multiple=True, help="Add an offer to sell. Repeatable.", **_ORDER),
+)
+yes = click.option("--yes", is_flag=True, help="Do not ask first.")
+basis = together(
+    click.option("--as-of", help="Start from this day's curves, not the last.", **DATE),
+    click.option("--fit", metavar="JOB", help="Use this fit, not the serving one."),
+    click.option("--draws", type=int, help="Predictive draws.  [default: 1000]"),
+    click.option("--seed", type=int, help="Their seed.  [default: the fit's]"),
+)
+
+
+def plot(shows: str, default: str | None = None) -> Callable[[Command], Command]:
+    return click.option(
+        "--plot",
+        type=NEW_FILE,
+        default=default,
+        show_default=True,
+        callback=_picture_path,
+        help=f"Draw {shows} to a .png, .svg or .pdf.",
+    )
+
+
+def confirm(agreed: bool, question: str) -> None:
+    """Ask before deleting. A script must say --yes, since it cannot answer."""
+    if agreed:
+        return
+    if not sys.stdin.isatty():
+        raise click.UsageError(f"{question} Add --yes to go ahead.")
+    click.confirm(question, abort=True, err=True)

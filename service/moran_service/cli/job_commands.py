@@ -1,0 +1,235 @@
+"""Fits and backtests: queue them, wait for them, look at them, end them."""
+
+import datetime
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import click
+
+import moran
+from moran.errors import warn
+from moran.jobs import State
+from moran_service.cli import flags, job_views
+from moran_service.cli.connection import connected
+from moran_service.cli.exits import Listing
+from moran_service.cli.fit_options import fit_options
+from moran_service.cli.job_views import Job
+from moran_service.cli.output import Output, note, on_terminal, output_options, saved, say
+
+_job = click.argument("name", metavar="JOB")
+_forecasts = click.option(
+    "--forecasts",
+    type=flags.NEW_FILE,
+    callback=flags.writable,
+    metavar="OUT.csv",
+    help="Write each price forecast's percentiles as CSV.",
+)
+
+
+@click.command()
+@flags.market
+@click.option("--as-of", help="Fit to the curves up to this day only.", **flags.DATE)
+@flags.plot("priors against posteriors")
+@fit_options
+@output_options()
+@connected
+def fit(
+    client: moran.Client,
+    output: Output,
+    market: str,
+    settings: moran.FitSettings,
+    no_wait: bool,
+    plot: Path | None,
+    **request: Any,
+) -> None:
+    """Fit the model. New curves need no refit."""
+    _refuse_without_wait(no_wait, plot)
+    job = client.market(market).fit(**request, **settings)
+    if no_wait:
+        _queued(job, output)
+    else:
+        _report(client, output, _wait(job), plot)
+
+
+@click.command()
+@flags.market
+@click.option("--from", "first", required=True, help="The first target day.", **flags.DATE)
+@click.option("--to", "last", required=True, help="The last target day.", **flags.DATE)
+@click.option(
+    "--horizons", default="1,3,8", show_default=True, help="Days ahead.", **flags.HORIZONS
+)
+@_forecasts
+@flags.plot("errors and calibration")
+@click.option("--refit-days", type=int, help="Days between refits.  [default: 28]")
+@click.option("--draws", type=int, help="Predictive draws.  [default: 1000]")
+@click.option("--band-level", type=float, help="Level of the scored bands.  [default: 0.95]")
+@flags.orders
+@fit_options
+@output_options()
+@connected
+def backtest(
+    client: moran.Client,
+    output: Output,
+    market: str,
+    first: datetime.date,
+    last: datetime.date,
+    settings: moran.FitSettings,
+    no_wait: bool,
+    plot: Path | None,
+    forecasts: Path | None,
+    **request: Any,
+) -> None:
+    """Replay the past beside simple rivals: can the model be trusted here?"""
+    _refuse_without_wait(no_wait, plot or forecasts)
+    job = client.market(market).backtest(first, last, **request, **settings)
+    if no_wait:
+        _queued(job, output)
+    else:
+        _report(client, output, _wait(job), plot, forecasts)
+
+
+@click.command()
+@flags.market
+@click.option("--fit", "name", metavar="JOB", help="Use this fit, not the serving one.")
+@click.option(
+    "--samples", "side", type=click.Choice(["demand", "supply"]), help="Print a side's samples."
+)
+@flags.plot("priors against posteriors")
+@output_options()
+@connected
+def posterior(
+    client: moran.Client,
+    output: Output,
+    market: str,
+    name: str | None,
+    side: Literal["demand", "supply"] | None,
+    plot: Path | None,
+) -> None:
+    """Show what the serving fit learnt, or export its samples."""
+    name = name or client.market(market).info().serving_fit
+    if name is None:
+        raise moran.FailedPreconditionError(f"{market} has no fit; run `moran fit {market}`")
+    job = client.fit_job(name)
+    if side is None:
+        _report(client, output, job, plot)
+        return
+    samples = job.samples(side)
+    output.answer(samples.message, samples, lambda: Output("csv").answer(None, samples, say))
+    _draw(job, plot)
+
+
+@click.group(cls=Listing)
+def jobs() -> None:
+    """List, show, wait for, cancel or delete fits and backtests."""
+
+
+@jobs.command("list")
+@click.argument("market", required=False)
+@click.option("--state", type=click.Choice(get_args(State)), help="Only jobs in this state.")
+@output_options()
+@connected
+def list_jobs(
+    client: moran.Client, output: Output, market: str | None, state: State | None
+) -> None:
+    """List the jobs of one market or of all, newest first."""
+    fits, backtests = (
+        client.fit_jobs(market, state=state),
+        client.backtest_jobs(market, state=state),
+    )
+    found: list[Job] = [*fits, *backtests]
+    found.sort(key=job_views.created, reverse=True)
+    message = {"fitJobs": [j.message for j in fits], "backtestJobs": [j.message for j in backtests]}
+    output.answer(message, job_views.job_rows(found), lambda: job_views.show_jobs(found))
+
+
+@jobs.command()
+@_job
+@flags.plot("its result")
+@_forecasts
+@output_options()
+@connected
+def show(client: moran.Client, output: Output, name: str, **files: Path | None) -> None:
+    """Show where a job stands, and its result."""
+    _report(client, output, _find(client, name), **files)
+
+
+@jobs.command()
+@_job
+@flags.plot("its result")
+@_forecasts
+@output_options()
+@connected
+def wait(client: moran.Client, output: Output, name: str, **files: Path | None) -> None:
+    """Wait until a job ends, and show its result."""
+    _report(client, output, _wait(_find(client, name)), **files)
+
+
+@jobs.command()
+@_job
+@output_options(csv=False)
+@connected
+def cancel(client: moran.Client, output: Output, name: str) -> None:
+    """Stop a queued or running job."""
+    job = _find(client, name).cancel()
+    output.answer(job.message, None, lambda: job_views.show_state(job))
+
+
+@jobs.command()
+@_job
+@flags.yes
+@output_options(csv=False)
+@connected
+def delete(client: moran.Client, output: Output, name: str, yes: bool) -> None:
+    """Delete a job that has ended, with its result."""
+    job = _find(client, name)
+    flags.confirm(yes, f"Delete {name}?")
+    job.delete()
+    output.answer({}, None, lambda: say(f"Deleted {name}."))
+
+
+def _find(client: moran.Client, name: str) -> Job:
+    return client.backtest_job(name) if "/backtestJobs/" in name else client.fit_job(name)
+
+
+def _refuse_without_wait(no_wait: bool, file: Path | None) -> None:
+    if no_wait and file:
+        raise click.UsageError(f"--no-wait cannot write {file}; `moran jobs wait` can, later")
+
+
+def _queued(job: Job, output: Output) -> None:
+    output.answer(job.message, job_views.job_rows([job]), lambda: say(job.name))
+
+
+def _wait(job: Job) -> Job:
+    try:
+        job.wait(progress=on_terminal())
+    except (KeyboardInterrupt, moran.UnavailableError):
+        note(f"The job goes on: `moran jobs wait` or `moran jobs cancel` {job.name}")
+        raise
+    return job
+
+
+def _report(
+    client: moran.Client, output: Output, job: Job, plot: Path | None, forecasts: Path | None = None
+) -> None:
+    warn(job.warnings)
+    if isinstance(job, moran.FitJob):
+        if forecasts:
+            raise click.UsageError("only a backtest has --forecasts")
+        output.answer(job.message, job, lambda: job_views.show_fit(job))
+    else:
+        market = client.market(job.name.split("/")[1])
+        output.answer(job.message, job, lambda: job_views.show_backtest(job, market.info()))
+        if forecasts:
+            job.forecasts().to_csv(forecasts)
+            saved(forecasts)
+    _draw(job, plot)
+
+
+def _draw(job: Job, plot: Path | None) -> None:
+    if plot:
+        job.plot(plot)
+        saved(plot)
+
+
+COMMANDS = (fit, posterior, backtest, jobs)

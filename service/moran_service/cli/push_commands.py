@@ -1,0 +1,167 @@
+"""Commands that read files of bids."""
+
+import dataclasses
+import datetime
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
+
+import moran
+from moran import notation
+from moran.errors import warn
+from moran.files import Bids, ReadOptions, read_bids, read_periods
+from moran.files.errors import listed
+from moran_service.cli import flags
+from moran_service.cli.connection import connected
+from moran_service.cli.exits import exit_code
+from moran_service.cli.file_options import file_options
+from moran_service.cli.output import Output, busy, note, output_options, say
+
+_files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
+
+
+@click.command()
+@flags.market
+@_files
+@click.option("--each-period", is_flag=True, help="Push each delivery period to MARKET-PERIOD.")
+@click.option("--dry-run", is_flag=True, help="Say what was read and stop; needs no server.")
+@click.option("--validate-only", is_flag=True, help="Also ask the server, but store nothing.")
+@click.option("--price-unit", metavar="UNIT", help="Where the file does not say.")
+@click.option("--quantity-unit", metavar="UNIT", help="Where the file does not say.")
+@file_options
+@output_options(csv=False)
+@connected
+def push(
+    client: moran.Client,
+    output: Output,
+    market: str,
+    files: tuple[str, ...],
+    options: ReadOptions,
+    each_period: bool,
+    dry_run: bool,
+    **upload: Any,
+) -> None:
+    """Store the curves of FILEs ('-' is standard input), creating MARKET if it is new.
+
+    A day that is sent again replaces the stored one. Each market takes all its curves or none.
+    """
+    if each_period and options.period is not None:
+        raise click.UsageError("give --period or --each-period, not both")
+    with busy("Reading"):
+        if each_period:
+            periods = read_periods(files, options)
+            by_market = {f"{market}-{label}": bids for label, bids in periods.items()}
+        else:
+            by_market = {market: read_bids(files, options)}
+    tell = say if output.form == "table" else note
+    answers: dict[str, Any] = {}
+    failures: list[moran.MoranError] = []
+    for name, bids in by_market.items():
+        for line in _reading(name, bids):
+            tell(line)
+        if dry_run:
+            warn(bids.report().suspect)
+            answers[name] = _report_fields(bids)
+            continue
+        try:
+            with busy("Sending"):
+                stored = client.market(name).push(bids, **upload)
+        except (moran.InvalidArgumentError, moran.FailedPreconditionError) as error:
+            if not each_period:
+                raise
+            note(f"Error: {name}: {error}")
+            failures.append(error)
+            continue
+        tell(_storing(stored, upload["validate_only"]))
+        answers[name] = stored.message
+    if dry_run:
+        tell("Dry run: nothing was sent.")
+    output.answer(answers if each_period else answers[market], None, lambda: None)
+    if failures:
+        note(f"Error: {len(failures)} of {len(by_market)} markets took nothing")
+        click.get_current_context().exit(exit_code(failures[0]))
+
+
+@click.command()
+@_files
+@file_options
+def clear(files: tuple[str, ...], options: ReadOptions) -> None:
+    """Print each day's clearing price and volume as CSV; needs no server.
+
+    The price is empty where nothing trades.
+    """
+    from moran_engine import auction
+    from moran_engine.errors import EngineError
+
+    with busy("Reading"):
+        bids = read_bids(files, options)
+    for line in bids.notes:
+        note(f"Note: {line}")
+    warn(bids.report().suspect)
+    if len(sides := {curve.side for curve in bids.curves}) == 1:
+        warn([f"there is only {sides.pop()}, so nothing trades"])
+    steps = {(curve.date, curve.side): (curve.prices, curve.quantities) for curve in bids.curves}
+    rows = []
+    for date in sorted({date for date, _ in (*steps, *bids.empty_curves)}):
+        try:
+            demand, supply = (
+                auction.Curve.from_bids(side, *steps.get((date, side.value), ((), ())))
+                for side in auction.Side
+            )
+        except EngineError as error:
+            raise moran.FileError(f"{date}: {error}") from error
+        outcome = auction.clear(demand, supply)
+        # Twelve digits hide the rounding that summing many bids leaves.
+        rows.append((date, outcome.price, float(f"{outcome.volume:.12g}")))
+    moran.Table(("date", "price", "volume"), rows).to_csv(sys.stdout)
+
+
+def _reading(market: str, bids: Bids) -> Iterator[str]:
+    report = bids.report()
+    sides = " and ".join(sorted({curve.side for curve in bids.curves}))
+    days = f"{notation.count(report.days, 'day')}, {report.first_date} to {report.last_date}"
+    yield f"{market}: read {sides} for {days}"
+    yield f"  rows     {report.rows_read:,} ({bids.format} format)"
+    if report.rows_skipped:
+        skipped = (f"{count:,} {kind}" for kind, count in report.rows_skipped.items())
+        yield f"  left out {', '.join(skipped)}"
+    span = f"{notation.plain(report.lowest_price)} to {notation.plain(report.highest_price)}"
+    yield f"  prices   {notation.with_unit(span, bids.price_unit)}"
+    missing = f"{notation.count(report.missing_days, 'day')}: {_spans(report.gaps)}"
+    yield f"  gaps     {missing if report.gaps else 'none'}"
+    for line in bids.notes:
+        yield f"  note     {line}"
+
+
+def _spans(spans: Sequence[tuple[datetime.date, datetime.date]]) -> str:
+    return listed(first if first == last else f"{first} to {last}" for first, last in spans)
+
+
+def _storing(upload: moran.Upload, checked_only: bool) -> str:
+    replaced = f" ({listed(upload.replaced_dates)})" if upload.replaced_dates else ""
+    counts = (
+        f"{notation.count(upload.added, 'new curve')}, {upload.replaced:,} replaced{replaced}, "
+        f"{upload.unchanged:,} unchanged"
+    )
+    return f"  checked  {counts}; nothing was stored" if checked_only else f"  stored   {counts}"
+
+
+def _report_fields(bids: Bids) -> dict[str, Any]:
+    """The report, spelled as protobuf JSON would spell it."""
+    report = bids.report()
+    fields = {field.name: getattr(report, field.name) for field in dataclasses.fields(report)}
+    fields |= {
+        "first_date": str(report.first_date),
+        "last_date": str(report.last_date),
+        "gaps": [[str(first), str(last)] for first, last in report.gaps],
+        "rows_skipped": dict(report.rows_skipped),
+        "format": bids.format,
+        "notes": bids.notes,
+    }
+    return {re.sub("_(.)", lambda m: m[1].upper(), name): value for name, value in fields.items()}
+
+
+COMMANDS = (push, clear)

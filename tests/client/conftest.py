@@ -1,0 +1,3 @@
+from support.desk import address, backtest, client, dead_address, fitted, no_settings, power
+
+__all__ = ["address", "backtest", "client", "dead_address", "fitted", "no_settings", "power"]

@@ -1,0 +1,142 @@
+"""Retries, deadlines and waits, for both clients, through a relay that spoils chosen calls."""
+
+import asyncio
+import inspect
+
+import pytest
+
+import moran
+from moran import _methods
+from moran._transport import Method
+from moran.v1 import backtest_pb2, fit_pb2, forecast_pb2, market_pb2
+from support import toy_market
+from support.desk import ENDLESS, QUICK, new_name
+from support.relay import relay_to
+
+pytestmark = pytest.mark.filterwarnings("ignore::moran.MoranWarning")
+
+
+@pytest.fixture
+def relay(address):
+    with relay_to(address) as relay:
+        yield relay
+
+
+@pytest.fixture(params=[moran.Client, moran.AsyncClient])
+def connect(request):
+    """Gives a client, and a function that takes any of its calls to the end."""
+    clients = []
+    with asyncio.Runner() as runner:
+
+        def done(outcome):
+            return runner.run(outcome) if request.param is moran.AsyncClient else outcome
+
+        def connect(address, **settings):
+            clients.append(request.param(address, **settings))
+            return clients[-1], done
+
+        yield connect
+        for client in clients:
+            done(client.close())
+
+
+def test_an_upload_and_a_fit_whose_replies_are_lost_take_effect_once(connect, relay):
+    client, done = connect(relay.address)
+    market = client.market(new_name())
+    relay.faults = {"UploadCurves": ["lose", "shed"], "CreateFitJob": ["lose"]}
+    assert done(market.push(toy_market.bids(days=40))).added == 80
+    job = done(done(market.fit(**QUICK)).wait())
+    assert (relay.calls.count("UploadCurves"), relay.calls.count("CreateFitJob")) == (3, 2)
+    assert [found.name for found in done(client.fit_jobs(market.id))] == [job.name]
+
+
+def test_a_delete_is_repeated_only_if_it_surely_did_nothing(connect, relay):
+    client, done = connect(relay.address)
+    market = client.market(new_name())
+    done(market.create())
+    relay.faults = {"DeleteMarket": ["shed", "lose"]}
+    with pytest.raises(moran.UnavailableError):
+        done(market.delete())
+    assert relay.calls.count("DeleteMarket") == 2
+
+
+def test_retries_are_counted_and_refusals_get_none(connect, relay):
+    client, done = connect(relay.address, retries=2)
+    relay.faults = {"ListMarkets": ["shed"] * 9}
+    with pytest.raises(moran.LimitError):
+        done(client.markets())
+    with pytest.raises(moran.NotFoundError) as caught:
+        done(client.market("nowhere").info())
+    assert caught.value.reason == "MARKET_NOT_FOUND"
+    assert relay.calls == ["ListMarkets"] * 3 + ["GetMarket"]
+
+
+def test_a_silent_server_meets_the_deadline(connect, relay):
+    client, done = connect(relay.address, timeout=0.3)
+    relay.faults = {"ListMarkets": ["hang"]}
+    with pytest.raises(moran.DeadlineError, match="did not answer in time"):
+        done(client.markets())
+
+
+def test_a_missing_server_is_named(connect, dead_address):
+    client, done = connect(dead_address, retries=1)
+    with pytest.raises(moran.UnavailableError, match=f"^no server answers at {dead_address};"):
+        done(client.markets())
+
+
+@pytest.mark.parametrize("faults", [["lose"] * 2, ["shed"] * 1000], ids=["broken", "refused"])
+def test_a_wait_outlasts_its_streams(connect, relay, faults):
+    client, done = connect(relay.address)
+    market = client.market(new_name())
+    done(market.push(toy_market.bids(days=40)))
+    relay.faults = {"WatchFitJob": list(faults)}
+    assert done(done(market.fit(**QUICK)).wait()).state == "succeeded"
+    assert len(relay.faults["WatchFitJob"]) < len(faults)
+
+
+def test_a_wait_gives_up_when_its_patience_ends(connect, address, client):
+    market = client.market(new_name())
+    market.push(toy_market.bids(days=40))
+    job = market.fit(**ENDLESS)
+    try:
+        with relay_to(address) as relay:
+            other, done = connect(relay.address)
+            watched = done(other.fit_job(job.name))
+        with pytest.raises(moran.UnavailableError):
+            done(watched.wait(patience=0.3))
+    finally:
+        job.cancel()
+
+
+def test_both_clients_give_the_same_answers(address, power):
+    async def ask():
+        async with moran.AsyncClient(address) as client:
+            days = [client.market("power").forecast(horizon) for horizon in (1, 2)]
+            assert await client.is_serving()
+            assert (await days[0].plot()).axes
+            return await asyncio.gather(*(day.price(buy=[(500, 20)]) for day in days))
+
+    assert asyncio.run(ask()) == [power.forecast(h).price(buy=[(500, 20)]) for h in (1, 2)]
+
+
+def test_the_blocking_client_works_inside_an_event_loop_as_in_a_notebook(power):
+    async def cell():
+        return power.forecast().price()
+
+    assert asyncio.run(cell()) == power.forecast().price()
+
+
+def test_calls_keep_their_signatures_and_help():
+    assert "price_limit" in inspect.signature(moran.Forecast.max_quantity).parameters
+    assert moran.Market.push.__doc__.startswith("Store curves")
+
+
+def test_the_client_knows_every_rpc_of_the_contract():
+    contract = {
+        f"/{service.full_name}/{method.name}": method.output_type
+        for module in (market_pb2, fit_pb2, forecast_pb2, backtest_pb2)
+        for service in module.DESCRIPTOR.services_by_name.values()
+        for method in service.methods
+    }
+    known = [m for m in vars(_methods).values() if isinstance(m, Method) and "moran" in m.path]
+    assert {method.path: method.reply.DESCRIPTOR for method in known} == contract

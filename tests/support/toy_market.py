@@ -1,0 +1,64 @@
+"""A made-up power market, small enough to fit in a moment."""
+
+import csv
+import datetime
+
+import numpy as np
+
+LAST_DAY = datetime.date(2024, 8, 3)
+DAYS = 120
+
+
+def day(offset):
+    """The day that lies `offset` days after the last one with curves."""
+    return LAST_DAY + datetime.timedelta(days=offset)
+
+
+def bids(days=DAYS, last=LAST_DAY, seed=0):
+    """Columns date, side, price and quantity. Prices clear near 14, volumes near 26,000."""
+    rng = np.random.default_rng(seed)
+    ladders = {
+        "demand": (np.r_[np.linspace(4, 30, 24).round(2), 999.0], 22_000),
+        "supply": (np.r_[0.0, np.linspace(5, 40, 30).round(2)], 21_000),
+    }
+    rows, level = [], 0.0
+    for back in range(days - 1, -1, -1):
+        date = last - datetime.timedelta(days=back)
+        level = 0.7 * level + rng.normal(0, 600)
+        for side, (prices, base) in ladders.items():
+            sizes = rng.gamma(3, 100 if side == "demand" else 220, len(prices))
+            weekend = 1_500 * (date.weekday() >= 5)
+            sizes[-1 if side == "demand" else 0] = base + (side == "demand") * (level - weekend)
+            rows += [(str(date), side, p, q) for p, q in zip(prices, sizes.round(1), strict=True)]
+    names = ("date", "side", "price", "quantity")
+    return {n: np.array(column) for n, column in zip(names, zip(*rows, strict=True), strict=True)}
+
+
+def write(path, columns):
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([list(columns), *zip(*columns.values(), strict=True)])
+    return path
+
+
+def periods(days=3):
+    """The columns of a file with the delivery periods 1 and 2."""
+    first, second = bids(days, seed=1), bids(days, seed=2)
+    columns = {name: np.concatenate([first[name], second[name]]) for name in first}
+    return columns | {"period": np.repeat([1, 2], len(first["date"]))}
+
+
+def load(ahead=10):
+    """The columns of a covariate file that reaches `ahead` days past the curves."""
+    dates = [str(day(offset)) for offset in range(1 - DAYS, ahead + 1)]
+    return {"date": dates, "load": np.random.default_rng(3).normal(40_000, 900, len(dates)).round()}
+
+
+def still(demand, supply, days=40):
+    """A market whose {price: quantity} curves never change."""
+    rows = [
+        (str(day(-back)), side, price, quantity)
+        for back in range(days)
+        for side, steps in (("demand", demand), ("supply", supply))
+        for price, quantity in steps.items()
+    ]
+    return dict(zip(("date", "side", "price", "quantity"), zip(*rows, strict=True), strict=True))

@@ -1,0 +1,83 @@
+"""The manual's examples run as written, on made-up data, each page against a new server."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import moran
+from moran_service.cli import main
+from moran_service.server import local_server
+from support import toy_market
+from support.desk import need, no_settings
+from support.servers import environment
+
+__all__ = ["no_settings"]
+
+ROOT = Path(__file__).parent.parent
+PAGES = ("README.md", "docs/walkthrough.md", "docs/api.md", "clients/python/README.md")
+USUAL_ADDRESS = re.compile(r"(localhost|127\.0\.0\.1):50051")
+# These run for ever or at length, and have tests of their own.
+NOT_RUN = re.compile(r"moran (serve|worker|demo|study)\b")
+
+
+def examples(page):
+    """The page's Python blocks and its `moran` and `buf` command lines, as (language, text)."""
+    text = (ROOT / page).read_text()
+    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if language == "python":
+            yield language, code
+        elif language in ("", "sh", "bash", "shell", "console"):
+            for line in code.replace("\\\n", "").splitlines():
+                line = line.removeprefix("$ ").removeprefix(".venv/bin/")
+                if line.startswith(("moran ", "buf ")) and not NOT_RUN.match(line):
+                    yield "sh", line
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch):
+    """A folder with the files that the manual speaks of, and the address of an empty server."""
+    toy_market.write(tmp_path / "bids.csv", toy_market.bids())
+    toy_market.write(tmp_path / "today.csv", toy_market.bids(days=1, last=toy_market.day(1)))
+    toy_market.write(tmp_path / "periods.csv", toy_market.periods())
+    toy_market.write(tmp_path / "load.csv", toy_market.load())
+    with local_server(tmp_path / "moran.db") as address:
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setenv("MORAN_SERVER", address)
+        yield address
+
+
+@pytest.mark.filterwarnings("ignore::moran.MoranWarning")
+@pytest.mark.parametrize("page", PAGES)
+def test_the_examples_run(page, desk):
+    found = list(examples(page))
+    assert found
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    variables = environment(MORAN_SERVER=desk, PATH=path)
+    names = {}
+    for language, written in found:
+        code = USUAL_ADDRESS.sub(desk, written)
+        if language == "python":
+            exec(compile(code, page, "exec"), names)
+            continue
+        if code.startswith("buf "):
+            need(shutil.which("buf", path=path), "buf is not installed")
+        done = subprocess.run(
+            ["bash", "-o", "pipefail", "-c", code], env=variables, capture_output=True, text=True
+        )
+        assert done.returncode == 0, f"{written}\n{done.stderr}"
+        if code.startswith("buf curl"):
+            assert '"median"' in done.stdout
+    for picture in re.findall(r"[\w-]+\.(?:png|svg|pdf)", " ".join(code for _, code in found)):
+        assert Path(picture).stat().st_size > 5_000
+
+
+def test_the_api_page_names_every_client_command_and_exception():
+    page = (ROOT / "docs/api.md").read_text()
+    commands = [name for name in main.commands if not NOT_RUN.match(f"moran {name}")]
+    errors = [name for name in moran.__all__ if name.endswith("Error")]
+    assert [name for name in (*commands, *errors) if f"`{name}" not in page] == []
