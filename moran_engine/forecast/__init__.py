@@ -1,0 +1,34 @@
+"""From a market's history to a fit, predictive draws, and the answers read from them."""
+
+from moran_engine.forecast.bands import Band, band, median_curve, nearest_draw
+from moran_engine.forecast.decisions import MaxQuantity, Rung, max_quantity, price_impact
+from moran_engine.forecast.distribution import Distribution
+from moran_engine.forecast.draws import Forecast
+from moran_engine.forecast.fitting import LOOKBACK, check_fit, fit_model
+from moran_engine.forecast.intersection import Fill, Intersection, intersect
+from moran_engine.forecast.prediction import compile_kernels, predict
+from moran_engine.forecast.settings import Fit, FitSettings, Model
+
+__all__ = [
+    "LOOKBACK",
+    "Band",
+    "Distribution",
+    "Fill",
+    "Fit",
+    "FitSettings",
+    "Forecast",
+    "Intersection",
+    "MaxQuantity",
+    "Model",
+    "Rung",
+    "band",
+    "check_fit",
+    "compile_kernels",
+    "fit_model",
+    "intersect",
+    "max_quantity",
+    "median_curve",
+    "nearest_draw",
+    "predict",
+    "price_impact",
+]

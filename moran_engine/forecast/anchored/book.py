@@ -1,0 +1,93 @@
+"""One side's curves of many days in flat arrays, so that all are read in one compiled pass."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from moran_engine.arrays import Floats, Ints
+from moran_engine.auction import History, Side
+from moran_engine.auction.clearing import TOLERANCE
+from moran_engine.particles.kernels.compiling import kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    side: Side
+    prices: Floats  # (steps of all days,) rising within each day
+    quantities: Floats  # the same shape; not cumulative
+    starts: Ints  # (days + 1,) where each day begins
+
+    @classmethod
+    def of(cls, history: History, side: Side) -> Self:
+        curves = [day.curve(side) for day in history.days]
+        return cls(
+            side,
+            np.concatenate([curve.prices for curve in curves], dtype=np.float64),
+            np.concatenate([curve.quantities for curve in curves], dtype=np.float64),
+            np.cumsum([0] + [len(curve.prices) for curve in curves], dtype=np.int64),
+        )
+
+    def latest(self, days: int) -> "Book":
+        starts = self.starts[-days - 1 :]
+        first = starts[0]
+        return Book(self.side, self.prices[first:], self.quantities[first:], starts - first)
+
+    def at(self, levels: Floats) -> Floats:
+        """(days, levels) cumulative quantities at rising prices."""
+        supply = self.side == Side.SUPPLY
+        return quantities_at(self.prices, self.quantities, self.starts, levels, supply)
+
+
+def clearing_prices(demand: Book, supply: Book) -> Floats:
+    """(days,) each day's price; NaN where there is no trade."""
+    return cross_books(
+        *(demand.prices, demand.quantities, demand.starts),
+        *(supply.prices, supply.quantities, supply.starts),
+        TOLERANCE,
+    )
+
+
+@kernel("f8[:, ::1](f8[::1], f8[::1], i8[::1], f8[::1], b1)")
+def quantities_at(
+    prices: Floats, quantities: Floats, starts: Ints, levels: Floats, supply: bool
+) -> Floats:
+    table = np.empty((len(starts) - 1, len(levels)))
+    for day in range(len(table)):
+        total, first, last = 0.0, starts[day], starts[day + 1] - 1
+        for place in range(len(levels)):
+            level = place if supply else len(levels) - 1 - place
+            while first <= last and supply and prices[first] <= levels[level]:
+                total, first = total + quantities[first], first + 1
+            while first <= last and not supply and prices[last] >= levels[level]:
+                total, last = total + quantities[last], last - 1
+            table[day, level] = total
+    return table
+
+
+@kernel("f8[::1](f8[::1], f8[::1], i8[::1], f8[::1], f8[::1], i8[::1], f8)")
+def cross_books(
+    bid_prices: Floats,
+    bids: Floats,
+    bid_starts: Ints,
+    offer_prices: Floats,
+    offers: Floats,
+    offer_starts: Ints,
+    tolerance: float,
+) -> Floats:
+    """Walk up each day's prices until supply covers the demand that is left."""
+    found = np.full(len(bid_starts) - 1, np.nan)
+    for day in range(len(found)):
+        bid, offer = bid_starts[day], offer_starts[day]
+        wanted, offered = bids[bid : bid_starts[day + 1]].sum(), 0.0
+        slack = tolerance * wanted
+        while bid < bid_starts[day + 1]:
+            price = bid_prices[bid]
+            if offer < offer_starts[day + 1] and offer_prices[offer] <= price:
+                price, offered, offer = offer_prices[offer], offered + offers[offer], offer + 1
+            if bid_prices[bid] == price:
+                wanted, bid = wanted - bids[bid], bid + 1
+            if offered >= wanted - slack:
+                found[day] = price if offered > 0 else np.nan
+                break
+    return found

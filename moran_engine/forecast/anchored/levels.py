@@ -1,0 +1,50 @@
+"""The prices at which the anchored model reads and draws its curves.
+
+Anchors are dense where the market has lately cleared, and spread out geometrically to floor and
+cap. Between two anchors lie evenly spaced levels, one for each particle. Each level then moves to
+the most heavily bid price near it, so that blocks at round prices stay exactly where they are.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.forecast.anchored.book import Book
+
+RECENT = 60  # days that say where the market clears now
+_YEAR = 365
+_RECENT_QUANTILES = np.concatenate(([0], (np.arange(8) + 0.5) / 8, [1]))
+_YEAR_QUANTILES = (0, 0.03, 0.97, 1)
+_OUTWARD = 0.5 * 4.0 ** np.arange(4)  # in widths of the year's range of prices
+_FINEST = 1e-6  # anchors closer than this share of their size are one
+
+
+def anchor_prices(focus: Floats, floor: float, cap: float) -> Floats:
+    """Rising anchors from floor to cap. `focus` holds the prices of interest, the latest last."""
+    recent = np.quantile(focus[-RECENT:], _RECENT_QUANTILES, method="nearest")
+    year = np.quantile(focus[-_YEAR:], _YEAR_QUANTILES, method="nearest")
+    reach = _OUTWARD * (year[-1] - year[0])
+    inner = np.unique(np.concatenate((recent, year, year[0] - reach, year[-1] + reach)))
+    apart = _FINEST * max(np.abs(year).max(), 1e-3)
+    inner = inner[(np.diff(inner, prepend=-np.inf) > apart)]
+    inner = inner[(inner > floor + apart) & (inner < cap - apart)]
+    return np.concatenate(([floor], inner, [cap]))
+
+
+def price_levels(anchors: Floats, between: int, books: Sequence[Book]) -> Floats:
+    """Rising levels: the anchors, with `between` more after each but the last."""
+    stride = between + 1
+    places = np.arange((len(anchors) - 1) * stride + 1)
+    levels = np.interp(places, places[::stride], anchors)
+    prices, step = np.unique(np.concatenate([book.prices for book in books]), return_inverse=True)
+    weight = np.bincount(step, np.concatenate([book.quantities for book in books]), len(prices))
+    free = ~np.isin(prices, anchors) & (prices > anchors[0]) & (prices < anchors[-1])
+    prices, weight = prices[free], weight[free]
+    segment = anchors.searchsorted(prices) - 1
+    place = np.rint(np.interp(prices, anchors, places[::stride])).astype(np.int64)
+    place = place.clip(segment * stride + 1, segment * stride + between)
+    heaviest_first = np.argsort(-weight, kind="stable")
+    taken, first = np.unique(place[heaviest_first], return_index=True)
+    levels[taken] = prices[heaviest_first[first]]
+    return levels

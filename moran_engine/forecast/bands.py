@@ -1,0 +1,95 @@
+"""Point curves and credible bands, as quantities at each price level.
+
+Quantiles of monotone curves are monotone, so every bound here is itself a valid curve, and a
+band on the quantity at each price is also a band on the price at each quantity.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import Curve, Side
+from moran_engine.forecast.distribution import require_level
+from moran_engine.forecast.draws import Forecast
+
+_GRID = 500  # the paper's grid for distances between curves
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """Bounds on one side's cumulative quantity. All arrays are (levels,)."""
+
+    prices: Floats
+    lower: Floats
+    median: Floats
+    upper: Floats
+
+
+def band(
+    forecast: Forecast, side: Side, level: float = 0.95, *, simultaneous: bool = False
+) -> Band:
+    """A band that holds each level's quantity, or all of them at once, with chance `level`."""
+    require_level("level", level)
+
+    def work() -> Band:
+        rows = _rising(forecast.side(side), side)
+        bounds = _pointwise(rows, level)
+        if simultaneous:
+            bounds = _widened(rows, level, *bounds)
+        return Band(forecast.prices, *(_rising(bound, side) for bound in bounds))
+
+    return forecast._remember(("band", side, level, simultaneous), work)
+
+
+def median_curve(forecast: Forecast, side: Side) -> Curve:
+    """The median quantity at each price."""
+    return Curve.from_points(side, forecast.prices, band(forecast, side).median)
+
+
+def nearest_draw(forecast: Forecast, side: Side) -> Curve:
+    """The paper's point curve: the draw whose price, by quantity, is nearest the mean price."""
+
+    def work() -> int:
+        rows = _rising(forecast.side(side), side)
+        prices = _rising(forecast.prices, side)
+        grid = np.linspace(0, rows[:, -1].max(), _GRID)
+        curves = np.array([prices[row[:-1].searchsorted(grid, "right")] for row in rows])
+        return nearest_to_mean(curves)
+
+    return forecast.curve(side, forecast._remember(("nearest", side), work))
+
+
+def nearest_to_mean(curves: Floats) -> int:
+    """The row of (draws, grid) curves with the least distance from their pointwise mean."""
+    return int(np.square(curves - curves.mean(axis=0)).sum(axis=1).argmin())
+
+
+def _rising(values: Floats, side: Side) -> Floats:
+    """Order the last axis so that quantities rise along it; applied twice, it undoes itself."""
+    return values if side == Side.SUPPLY else values[..., ::-1]
+
+
+def _pointwise(rows: Floats, level: float) -> tuple[Floats, Floats, Floats]:
+    """Order statistics, not interpolated ones: rounding then cannot break monotonicity."""
+    ordered = np.sort(np.ascontiguousarray(rows.T), axis=1)
+    last = len(rows) - 1
+    tail = int(last * (1 - level) / 2)
+    return ordered[:, tail].copy(), ordered[:, last // 2].copy(), ordered[:, last - tail].copy()
+
+
+def _widened(
+    rows: Floats, level: float, lower: Floats, median: Floats, upper: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Stretch each level's upward and downward spread by the one factor that holds enough draws."""
+    above, below = np.maximum(rows - median, 0), np.maximum(median - rows, 0)
+    up, down = (np.sqrt(np.square(part).mean(axis=0)) for part in (above, below))
+    reach = np.maximum(
+        (above / np.where(up > 0, up, 1)).max(axis=1),
+        (below / np.where(down > 0, down, 1)).max(axis=1),
+    )
+    factor = np.quantile(reach, level, method="higher") * (1 + 1e-9)
+    lower = np.minimum(lower, np.maximum(median - factor * down, 0))
+    upper = np.maximum(upper, median + factor * up)
+    # A monotone curve inside the band is also inside its monotone core, so this costs no cover.
+    return np.maximum.accumulate(lower), median, np.minimum.accumulate(upper[::-1])[::-1]

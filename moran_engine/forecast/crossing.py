@@ -1,0 +1,139 @@
+"""Clearing of every draw at once, by the rule of `moran_engine.auction.clearing`.
+
+Excess demand falls with the price, so each draw needs one bisection. A caller's bids are never
+added to the draws: they are a second, small pair of curves that is looked up beside them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran_engine.arrays import Floats, Ints
+from moran_engine.auction import Bid, Side
+from moran_engine.auction.clearing import TOLERANCE
+from moran_engine.forecast.draws import Forecast
+from moran_engine.particles.kernels.compiling import inlined, kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """What happens in each draw. Prices are NaN where there is no trade."""
+
+    prices: Floats  # (draws,)
+    stretch_tops: Floats  # (draws,)
+    volumes: Floats  # (draws,)
+    accepted: Floats  # (bids, draws) the share of each bid that is filled
+
+    @property
+    def no_trade_probability(self) -> float:
+        return 1 - int(np.count_nonzero(self.volumes)) / len(self.volumes)
+
+
+def cross(forecast: Forecast, bids: Sequence[Bid] = ()) -> Outcomes:
+    """Clear each draw with `bids` added."""
+
+    def work() -> Outcomes:
+        prices = np.array([bid.price for bid in bids], np.float64)
+        signed = [bid.quantity if bid.side == Side.DEMAND else -bid.quantity for bid in bids]
+        found = cross_draws(
+            forecast.side(Side.DEMAND),
+            forecast.side(Side.SUPPLY),
+            forecast.prices,
+            prices,
+            np.array(signed, np.float64),
+            TOLERANCE,
+        )
+        return Outcomes(found[0], found[1], found[2], found[3:])
+
+    return work() if bids else forecast._remember("outcomes", work)
+
+
+@inlined
+def _merged(
+    levels: Floats, bid_prices: Floats, signed: Floats
+) -> tuple[Floats, Ints, Floats, Floats]:
+    """All prices; and for the cut below each, and the one above the last: the number of levels
+    under the cut, the caller's demand over it, and the caller's supply under it."""
+    extra = np.sort(bid_prices)
+    prices = np.empty(len(levels) + len(extra))
+    under = np.zeros(len(prices) + 1, np.int64)
+    level = bid = count = 0
+    while level < len(levels) or bid < len(extra):
+        if bid == len(extra) or (level < len(levels) and levels[level] <= extra[bid]):
+            price, level = levels[level], level + 1
+        else:
+            price, bid = extra[bid], bid + 1
+        if count == 0 or price > prices[count - 1]:
+            prices[count] = price
+            count += 1
+        under[count] = level
+    bought, sold = np.zeros(count + 1), np.zeros(count + 1)
+    for bid in range(len(signed)):
+        place = np.searchsorted(prices[:count], bid_prices[bid])
+        if signed[bid] > 0:
+            bought[: place + 1] += signed[bid]
+        else:
+            sold[place + 1 :] -= signed[bid]
+    return prices[:count], under, bought, sold
+
+
+@inlined
+def _at_cut(
+    demand: Floats, supply: Floats, draw: int, level: int, bought: float, sold: float
+) -> tuple[float, float]:
+    """All demand over a cut and all supply under it."""
+    wanted = demand[draw, level] if level < demand.shape[1] else 0.0
+    offered = supply[draw, level - 1] if level > 0 else 0.0
+    return wanted + bought, offered + sold
+
+
+@inlined
+def _share(left: float, standing: float, slack: float) -> float:
+    """The filled share of the `standing` quantity at the clearing price."""
+    if left <= slack:
+        return 0.0
+    return 1.0 if left >= standing - slack else left / standing
+
+
+@kernel("f8[:, ::1](f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], f8[::1], f8)")
+def cross_draws(
+    demand: Floats,
+    supply: Floats,
+    levels: Floats,
+    bid_prices: Floats,
+    signed: Floats,
+    tolerance: float,
+) -> Floats:
+    """(3 + bids, draws): price, top of the stretch, volume, then each bid's filled share."""
+    prices, under, bought, sold = _merged(levels, bid_prices, signed)
+    found = np.zeros((3 + len(signed), len(demand)))
+    for draw in range(len(demand)):
+        low, cut = 0, len(prices)  # supply does not cover at cut `low`, and does at `cut`
+        while cut - low > 1:
+            mid = (low + cut) // 2
+            wanted, offered = _at_cut(demand, supply, draw, under[mid], bought[mid], sold[mid])
+            low, cut = (low, mid) if offered >= wanted * (1 - tolerance) else (mid, cut)
+        wanted, cheaper = _at_cut(demand, supply, draw, under[low], bought[low], sold[low])
+        dearer, offered = _at_cut(demand, supply, draw, under[cut], bought[cut], sold[cut])
+        volume, price = min(wanted, offered), prices[low]
+        if volume == 0:
+            found[0, draw] = found[1, draw] = np.nan
+            continue
+        if offered <= dearer * (1 + tolerance):  # a shared stretch: climb to the next step
+            while cut < len(prices):
+                cut += 1
+                step = _at_cut(demand, supply, draw, under[cut], bought[cut], sold[cut])
+                if step != (dearer, offered):
+                    break
+        found[0, draw], found[1, draw], found[2, draw] = price, prices[cut - 1], volume
+        for bid in range(len(signed)):
+            if bid_prices[bid] != price:
+                found[3 + bid, draw] = (bid_prices[bid] > price) == (signed[bid] > 0)
+            elif signed[bid] > 0:
+                found[3 + bid, draw] = _share(volume - dearer, wanted - dearer, tolerance * volume)
+            else:
+                found[3 + bid, draw] = _share(
+                    volume - cheaper, offered - cheaper, tolerance * volume
+                )
+    return found

@@ -1,0 +1,60 @@
+"""Predictive draws: the one object from which every answer is read."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, TypeVar
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import Curve, Side
+from moran_engine.errors import InsufficientDataError
+
+Answer = TypeVar("Answer")
+_REMEMBERED = 16
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Forecast:
+    """Draws of one future day's curves, all stepping at the same price levels.
+
+    Row d of demand and row d of supply are one draw of the auction. Entry k is the cumulative
+    quantity at `prices[k]`: bid at or above it, or offered at or below it.
+    """
+
+    origin: date
+    target: date
+    horizon: int
+    prices: Floats  # (levels,) strictly rising
+    quantities: Mapping[Side, Floats]  # each (draws, levels)
+    warnings: tuple[str, ...] = ()
+    _answers: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def draws(self) -> int:
+        return len(next(iter(self.quantities.values())))
+
+    @property
+    def nbytes(self) -> int:
+        """An upper bound on the memory of the arrays held, remembered answers included."""
+        answers = _REMEMBERED * 4 * 8 * max(self.draws, len(self.prices))
+        return sum(rows.nbytes for rows in self.quantities.values()) + answers
+
+    def side(self, side: Side) -> Floats:
+        """(draws, levels) cumulative quantities of one side."""
+        if side not in self.quantities:
+            raise InsufficientDataError(
+                f"this needs {side} curves, and the fit has none; push them and fit again"
+            )
+        return self.quantities[side]
+
+    def curve(self, side: Side, draw: int) -> Curve:
+        return Curve.from_points(side, self.prices, self.side(side)[draw])
+
+    def _remember(self, question: Hashable, work: Callable[[], Answer]) -> Answer:
+        """`work()`, kept for when the question comes again. A race only does the work twice."""
+        answer: Answer | None = self._answers.get(question)
+        if answer is None:
+            if len(self._answers) >= _REMEMBERED:
+                self._answers.clear()
+            answer = self._answers[question] = work()
+        return answer

@@ -1,0 +1,91 @@
+"""The clearing price and volume, with and without a caller's bids, on the same draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran_engine.auction import Bid
+from moran_engine.errors import InvalidInputError
+from moran_engine.forecast.crossing import cross
+from moran_engine.forecast.distribution import (
+    Distribution,
+    describe,
+    describe_trades,
+    require_level,
+)
+from moran_engine.forecast.draws import Forecast
+
+
+@dataclass(frozen=True)
+class Fill:
+    """The prospects of one bid. Bids at the clearing price share what is left pro rata."""
+
+    probability: float  # that some of it is accepted
+    full_probability: float  # that all of it is
+    expected_quantity: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Intersection:
+    """Where the curves cross. Prices are given a trade, and None if no draw trades."""
+
+    price: Distribution | None
+    volume: Distribution
+    no_trade_probability: float
+    stretch_top: Distribution | None
+    price_without_bids: Distribution | None
+    volume_without_bids: Distribution
+    no_trade_probability_without_bids: float
+    price_shift: Distribution | None = None  # draw by draw; None without bids
+    fills: tuple[Fill, ...] = ()
+
+
+def intersect(
+    forecast: Forecast,
+    bids: Sequence[Bid] = (),
+    level: float = 0.95,
+    probabilities: Sequence[float] = (),
+) -> Intersection:
+    """Cross every draw with `bids` added; intervals are central, at `level`."""
+    require_level("level", level)
+    if not all(0 <= share <= 1 for share in probabilities):
+        raise InvalidInputError("probabilities must each lie from 0 to 1")
+    asked = level, tuple(probabilities)
+    plain = forecast._remember(("intersection", asked), lambda: _without_bids(forecast, *asked))
+    if not bids:
+        return plain
+    outcome = cross(forecast, bids)
+    return Intersection(
+        price=describe_trades(outcome.prices, *asked),
+        volume=describe(outcome.volumes, *asked),
+        no_trade_probability=outcome.no_trade_probability,
+        stretch_top=describe_trades(outcome.stretch_tops, *asked),
+        price_without_bids=plain.price,
+        volume_without_bids=plain.volume,
+        no_trade_probability_without_bids=plain.no_trade_probability,
+        price_shift=describe_trades(outcome.prices - cross(forecast).prices, *asked),
+        fills=tuple(
+            Fill(
+                int(np.count_nonzero(shares)) / len(shares),
+                int(np.count_nonzero(shares == 1)) / len(shares),
+                bid.quantity * float(shares.sum()) / len(shares),
+            )
+            for bid, shares in zip(bids, outcome.accepted, strict=True)
+        ),
+    )
+
+
+def _without_bids(forecast: Forecast, level: float, probabilities: Sequence[float]) -> Intersection:
+    outcome = cross(forecast)
+    price = describe_trades(outcome.prices, level, probabilities)
+    volume = describe(outcome.volumes, level, probabilities)
+    return Intersection(
+        price=price,
+        volume=volume,
+        no_trade_probability=outcome.no_trade_probability,
+        stretch_top=describe_trades(outcome.stretch_tops, level, probabilities),
+        price_without_bids=price,
+        volume_without_bids=volume,
+        no_trade_probability_without_bids=outcome.no_trade_probability,
+    )

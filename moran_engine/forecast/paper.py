@@ -1,0 +1,98 @@
+"""The paper's model: one particle system for each side, between independent first and last jumps.
+
+n + 1 equally spaced price levels run from floor to cap. Particle i is the quantity at which the
+curve leaves level i, scaled so that the first jump L lies at 0 and the last jump R at 1. What is
+bid beyond R, at the one price that stays out of the auction, is carried over from the last curve.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import Curve, History, Side
+from moran_engine.forecast.autoregression import forecast_quantities
+from moran_engine.forecast.sampling import child_seed, resample
+from moran_engine.forecast.settings import Fit
+from moran_engine.particles import BetaBase, advance, calibrate_particles
+
+JUMP_TOLERANCE = 1e-3
+
+
+def price_range(history: History, sides: Sequence[Side]) -> tuple[float, float]:
+    """The market's floor and cap; failing those, zero or the lowest price, and the highest."""
+    prices = np.concatenate([day.curve(side).prices for day in history.days for side in sides])
+    cap = prices.max(initial=-np.inf) if history.cap is None else history.cap
+    floor = prices.min(initial=0.0) if history.floor is None else history.floor
+    if cap > floor:
+        return float(floor), float(cap)
+    margin = max(abs(floor), abs(cap) if np.isfinite(cap) else 0, 1)
+    return (floor, floor + margin) if history.cap is None else (cap - margin, cap)
+
+
+def calibrate(history: History, sides: Sequence[Side], tolerance: float) -> int:
+    """n from the smallest jump; or from the tolerance, if those levels would miss the prices."""
+    floor, cap = price_range(history, sides)
+    scaled = [
+        (d.curve(side).prices - floor) / (cap - floor) for d in history.days for side in sides
+    ]
+    jumps = np.concatenate([np.diff(prices, prepend=0, append=1) for prices in scaled])
+    n = max(calibrate_particles(float(jumps[jumps > 0].min()), tolerance), 2)
+    prices = np.concatenate(scaled)
+    if np.abs(prices - np.rint(prices * n) / n).max(initial=0) > tolerance:
+        return calibrate_particles(tolerance, tolerance)
+    return n
+
+
+def shapes(history: History, sides: Sequence[Side], side: Side, n: int) -> Floats:
+    """(1, days, n) sorted particles of one side."""
+    bounds = price_range(history, sides)
+    rows = np.array([_quantities(day.curve(side), bounds, n) for day in history.days])
+    return _scaled(rows[:, :-1])[None]
+
+
+def draw(
+    fit: Fit,
+    history: History,
+    horizon: int,
+    first_jumps: dict[Side, float],
+    draws: int,
+    rng: np.random.Generator,
+) -> tuple[Floats, dict[Side, Floats]]:
+    """Price levels, and each side's (draws, levels) quantities."""
+    bounds, n = price_range(history, fit.sides), fit.particles
+    steps = history.calendar.numbers([day.date for day in history.days])
+    drawn = {}
+    for side in fit.sides:
+        ends = np.array([_ends(day.curve(side), bounds, n) for day in history.days])
+        first, last = (forecast_quantities(end, steps, horizon, draws, rng) for end in ends.T)
+        if side in first_jumps:
+            first = np.full(draws, first_jumps[side])
+        latest = _quantities(history.days[-1].curve(side), bounds, n)
+        eta = resample(fit.posteriors[side], draws, rng)
+        base = BetaBase(eta["alpha"], eta["beta"])
+        moved = advance(
+            _scaled(latest[:-1]), eta["theta"], eta["p"], horizon, base, child_seed(rng)
+        )
+        rows = first[:, None] + np.maximum(last - first, 0)[:, None] * moved
+        rows = np.column_stack((rows, rows[:, -1] + (latest[-1] - latest[-2])))
+        drawn[side] = rows if side == Side.SUPPLY else np.ascontiguousarray(rows[:, ::-1])
+    return np.linspace(*bounds, n + 1), drawn
+
+
+def _quantities(curve: Curve, bounds: tuple[float, float], n: int) -> Floats:
+    """(n + 1,) rising cumulative quantities, with each bid moved to its nearest level."""
+    floor, cap = bounds
+    level = np.rint((curve.prices - floor) / (cap - floor) * n).clip(0, n).astype(np.int64)
+    merit_order = level if curve.side == Side.SUPPLY else n - level
+    return np.bincount(merit_order, curve.quantities, n + 1).cumsum(dtype=np.float64)
+
+
+def _ends(curve: Curve, bounds: tuple[float, float], n: int) -> tuple[float, float]:
+    quantities = _quantities(curve, bounds, n)
+    return quantities[0], quantities[-2]
+
+
+def _scaled(particles: Floats) -> Floats:
+    first, last = particles[..., :1], particles[..., -1:]
+    return (particles - first) / np.where(last > first, last - first, 1)

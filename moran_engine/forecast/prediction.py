@@ -1,0 +1,80 @@
+"""From a fit and the history up to an origin, to draws of a later day's curves."""
+
+from datetime import date
+
+import numpy as np
+
+from moran_engine import particles
+from moran_engine.auction import History
+from moran_engine.errors import InvalidInputError
+from moran_engine.forecast import anchored, paper
+from moran_engine.forecast.anchored.book import cross_books, quantities_at
+from moran_engine.forecast.anchored.smoothing import decayed_means
+from moran_engine.forecast.crossing import cross_draws
+from moran_engine.forecast.draws import Forecast
+from moran_engine.forecast.fitting import history_warnings, usable
+from moran_engine.forecast.settings import Fit, Model
+
+
+def predict(
+    fit: Fit, history: History, target: date, *, draws: int = 1000, seed: int | None = None
+) -> Forecast:
+    """Draw the curves of `target`. The origin is the last day that has all the fitted sides.
+
+    To start earlier, pass `history.until(day)` with a fit that saw nothing later.
+    """
+    seed = fit.settings.seed if seed is None else seed
+    if draws < 1 or seed < 0:
+        raise InvalidInputError("draws must be 1 or more, and seed zero or more")
+    history = usable(history, fit.sides)
+    origin = history.days[-1].date
+    if fit.last_date > origin:
+        raise InvalidInputError(
+            f"the fit saw curves up to {fit.last_date}, after the origin {origin}; "
+            "fit again as of the origin"
+        )
+    horizon = history.calendar.steps(origin, target)
+    if horizon < 1:
+        raise InvalidInputError(f"the target {target} must lie after the origin {origin}")
+    first_jumps = {
+        side: known[target] for side, known in history.first_jumps.items() if target in known
+    }
+    # With the dates in the seed, no run of forecasts shares one simulation error.
+    rng = np.random.default_rng([seed, origin.toordinal(), horizon])
+    model = paper if fit.settings.model == Model.PAPER else anchored
+    prices, quantities = model.draw(fit, history, horizon, first_jumps, draws, rng)
+    return Forecast(
+        origin=origin,
+        target=target,
+        horizon=horizon,
+        prices=prices,
+        quantities=quantities,
+        warnings=(*history_warnings(history), *_warnings(fit, history, target, horizon)),
+    )
+
+
+def compile_kernels() -> None:
+    """Compile, or load from the cache, all compiled code, so that no later call has to."""
+    particles.compile_kernels()
+    for kernel in (cross_draws, cross_books, quantities_at, decayed_means):
+        kernel.load()
+
+
+def _warnings(fit: Fit, history: History, target: date, horizon: int) -> list[str]:
+    last = history.days[-1]
+    warnings = [
+        f"the {side} curve of {last.date} has no bids; if it is a placeholder, delete it"
+        for side in fit.sides
+        if not len(last.curve(side).prices)
+    ]
+    if all(day.date.weekday() != target.weekday() for day in history.days):
+        warnings.append(
+            f"the history has no {target:%A}; if there is no auction then, set the market's "
+            "trading weekdays"
+        )
+    if 3 * horizon > len(history.days):
+        warnings.append(
+            f"{len(history.days)} days of history say little about a horizon of {horizon}; "
+            "the spread is extrapolated"
+        )
+    return warnings

@@ -1,0 +1,16 @@
+"""Randomness that both models share."""
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.inference import Posterior
+
+
+def child_seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(2**63))
+
+
+def resample(posterior: Posterior, draws: int, rng: np.random.Generator) -> dict[str, Floats]:
+    """(draws,) values of each parameter, drawn jointly."""
+    rows = rng.integers(len(posterior.samples["theta"]), size=draws)
+    return {name: values[rows] for name, values in posterior.samples.items()}
