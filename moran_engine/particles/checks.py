@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from moran_engine.arrays import Floats
 from moran_engine.errors import InvalidInputError
 
-# Beyond these a concentration behaves as 0 or infinity would, and the kernels' sums stay exact.
-SMALLEST, LARGEST = 1e-100, 1e15
+# Beyond these a concentration acts as 0 or infinity would. Within them n + theta fits 32 bits.
+SMALLEST, LARGEST = 1e-100, 1e9
 _MOST_LABELS = 2**31
 
 

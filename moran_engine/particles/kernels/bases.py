@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.particles.kernels.grid import GRID
+from moran_engine.particles.kernels.bits import LOW_HALF, high_product
 from moran_engine.particles.kernels.compiling import inlined
-from moran_engine.particles.kernels.generator import LOW_HALF, index_below
+from moran_engine.particles.kernels.grid import GRID
 from moran_engine.particles.kernels.urn import Labels
 
 # A Beta law this concentrated is narrower than a grid cell, and more would overflow the series.
@@ -86,7 +86,7 @@ def make_alias_table(masses: Floats, aliases: Labels) -> None:
 
 @inlined
 def draw_outcome(chances: Floats, aliases: Labels, bits: np.uint64) -> np.uint32:
-    outcome = index_below(chances.size, bits)
+    outcome = high_product(bits, np.uint64(chances.size))
     alias: np.uint32 = aliases[outcome]
     stands = np.int64(bits & LOW_HALF) * 2.0**-32 < chances[outcome]
     return np.uint32(outcome) if stands else alias

@@ -5,21 +5,21 @@ from numpy.typing import NDArray
 
 from moran_engine.arrays import Floats
 from moran_engine.particles.kernels.compiling import kernel
-from moran_engine.particles.kernels.urn import Labels, refill, thin
+from moran_engine.particles.kernels.urn import Labels, new_urn, refill, thin
 
 
 @kernel("i8(u4[:, ::1], f8, f8, u8)")
 def label_path(path: Labels, theta: float, p: float, counter: np.uint64) -> int:
     """Fill `path` (steps, n) with labels, starting from an empty urn. Returns the atoms born."""
-    labels = np.arange(path.size).astype(np.uint32)
-    particles = np.zeros(path.shape[1], np.uint32)
-    kept = used = np.uint64(0)
-    for step in range(path.shape[0]):
-        used, counter = refill(particles, kept, theta, labels, used, counter)
-        for i in range(particles.size):
-            path[step, i] = particles[i]
-        kept, counter = thin(particles, p, counter)
-    return int(used)
+    steps, n = path.shape
+    urn = new_urn(n, path.size)
+    kept, unused = np.uint64(0), np.uint64(n)
+    for step in range(steps):
+        unused, counter = refill(urn, n, kept, theta, unused, counter)
+        for i in range(n):
+            path[step, i] = urn[i]
+        kept, counter = thin(urn, n, p, counter)
+    return int(np.int64(unused) - n)
 
 
 @kernel("Tuple((u4[:, ::1], i8[::1]))(i8, f8[::1], f8[::1], i8, u8[::1])")
@@ -32,24 +32,23 @@ def label_continuations(
     """
     ends = np.empty((theta.size, n), np.uint32)
     born = np.empty(theta.size, np.int64)
-    particles = np.empty(n, np.uint32)
-    labels = np.arange(n * (steps + 1)).astype(np.uint32)
+    urn = new_urn(n, n * (steps + 1))
     # Final labels only grow, so an entry left by an earlier row is known by being too small.
-    final = np.zeros(labels.size, np.uint32)
+    final = np.zeros(urn.size, np.uint32)
     total = n
     for row in range(theta.size):
         for i in range(n):
-            particles[i] = i
-        used, counter = np.uint64(n), seeds[row]
+            urn[i] = i
+        unused, counter = np.uint64(2 * n), seeds[row]
         for _ in range(steps):
-            kept, counter = thin(particles, p[row], counter)
-            used, counter = refill(particles, kept, theta[row], labels, used, counter)
+            kept, counter = thin(urn, n, p[row], counter)
+            unused, counter = refill(urn, n, kept, theta[row], unused, counter)
         first = total
         for i in range(n):
-            label = particles[i]
+            label = urn[i]
             known = np.int64(final[label])
             unseen = (label >= n) & (known < first)
-            known = total if unseen else known
+            known = np.int64(total) if unseen else known
             final[label] = known
             ends[row, i] = known if label >= n else np.int64(label)
             total += unseen

@@ -6,24 +6,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_engine.arrays import Floats
-from moran_engine.particles.kernels.grid import GRID_POINTS
 from moran_engine.particles.kernels.bases import draw_outcome, fill_beta_masses, make_alias_table
+from moran_engine.particles.kernels.bits import ONE, STRIDE, bits_at, lowest_bit
 from moran_engine.particles.kernels.compiling import inlined, kernel
-from moran_engine.particles.kernels.generator import GOLDEN, bits_at
-from moran_engine.particles.kernels.urn import Labels, refill, thin
+from moran_engine.particles.kernels.grid import GRID_POINTS
+from moran_engine.particles.kernels.urn import Labels, new_urn, refill, thin
 
 _CELLS = GRID_POINTS + 1
 
 
 @inlined
-def _squared_move(change: NDArray[np.int32]) -> int:
-    """The sum over the grid of a curve's squared move, from each cell's change; clears `change`."""
-    level = squares = np.int64(0)
-    for cell in range(GRID_POINTS):
-        level += change[cell]
-        squares += level * level
-    for cell in range(_CELLS):
-        change[cell] = 0
+def _squared_move(change: NDArray[np.int32], touched: NDArray[np.uint64]) -> int:
+    """A curve's squared move, summed over the grid. Clears its arguments.
+
+    `change` is the particles that each cell gained; `touched` has a bit for each cell in use.
+    """
+    level = squares = previous = np.int64(0)
+    for word in range(touched.size):
+        bits, touched[word] = touched[word], 0
+        while bits:
+            cell = np.uint64(64 * word) + lowest_bit(bits)
+            squares += level * level * (np.int64(cell) - previous)
+            level += change[cell]
+            previous, change[cell] = np.int64(cell), 0
+            bits &= bits - ONE
     return int(squares)
 
 
@@ -39,47 +45,48 @@ def _tally_path(
 ) -> tuple[float, float]:
     """One path's mean jumps and volatility. Its mean curve is written to `mean_curve`."""
     chances, aliases, cells, from_table = base
-    particles = np.zeros(n, np.uint32)
-    # Live labels come first; those of atoms that die are moved behind them and used again.
-    labels = np.arange(2 * n).astype(np.uint32)
+    # The supply starts with the labels of live atoms. Those that die move behind, to be reused.
+    urn, supply = new_urn(n, 2 * n), np.uint64(n)
     outcomes = np.zeros(2 * n, np.uint32)
     today, yesterday = np.zeros(2 * n, np.int32), np.zeros(2 * n, np.int32)
     change, occupancy = np.zeros(_CELLS, np.int32), np.zeros(_CELLS, np.int64)
+    touched = np.zeros(_CELLS // 64 + 1, np.uint64)
     last_seen = np.full(chances.size, -1, np.int32)
-    kept = alive = np.uint64(0)
-    jumps, moves = 0, 0.0
+    kept, live_end = np.uint64(0), supply
+    jumps, moves = np.int64(0), 0.0
     for step in range(steps):
-        used, counter = refill(particles, kept, theta, labels, alive, counter)
-        for slot in range(alive, used):
-            counter += GOLDEN
-            outcomes[labels[slot]] = draw_outcome(chances, aliases, bits_at(counter))
+        unused, counter = refill(urn, n, kept, theta, live_end, counter)
+        for slot in range(live_end, unused):
+            counter += STRIDE
+            outcomes[urn[slot]] = draw_outcome(chances, aliases, bits_at(counter))
         for i in range(n):
-            today[particles[i]] += 1
-        alive = np.uint64(0)
-        for slot in range(used):
-            label = labels[slot]
+            today[urn[i]] += 1
+        live_end = supply
+        for slot in range(supply, unused):
+            label = urn[slot]
             count, cell = today[label], cells[outcomes[label]]
             change[cell] += count - yesterday[label]
+            touched[cell >> 6] |= ONE << np.uint64(cell & 63)
             occupancy[cell] += count
             yesterday[label], today[label] = count, 0
-            labels[slot], labels[alive] = labels[alive], label
-            alive += np.uint64(count > 0)
+            urn[slot], urn[live_end] = urn[live_end], label
+            live_end += np.uint64(count > 0)
         if from_table:
             # Two atoms drawn at the same value make one jump, as they would in the data.
-            for slot in range(alive):
-                outcome = outcomes[labels[slot]]
+            for slot in range(supply, live_end):
+                outcome = outcomes[urn[slot]]
                 jumps += last_seen[outcome] != step
                 last_seen[outcome] = step
         else:
-            jumps += np.int64(alive)
-        move = math.sqrt(_squared_move(change) / GRID_POINTS)
+            jumps += np.int64(live_end - supply)
+        move = math.sqrt(_squared_move(change, touched) / GRID_POINTS)
         moves += move if step else 0.0
-        kept, counter = thin(particles, p, counter)
+        kept, counter = thin(urn, n, p, counter)
     below = 0
     for cell in range(GRID_POINTS):
         below += occupancy[cell]
         mean_curve[cell] = below / (n * steps)
-    return jumps / steps, moves / (n * max(steps - 1, 1))
+    return float(jumps) / steps, moves / (n * max(steps - 1, 1))
 
 
 @kernel("UniTuple(f8[:, ::1], 2)(i8, i8, f8[:, ::1], u8[::1], f8[::1], u4[::1])")
