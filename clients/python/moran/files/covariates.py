@@ -2,7 +2,9 @@
 
 import datetime
 import math
+import re
 import unicodedata
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +34,7 @@ def read_covariates(sources: Sources, options: ReadOptions = DETECT) -> Covariat
     """Read each covariate's values by date, under its column's name in lowercase.
 
     An empty cell is no value for that day. A source with delivery periods needs `options.period`.
+    A column without any number is left out, with a warning.
 
     Raises:
         FileError: A source is faulty or ambiguous, or two rows disagree on a value.
@@ -48,6 +51,7 @@ def _add(found: Covariates, raw: Table, vocabulary: Vocabulary) -> None:
     table = find_body(raw, layout, layout.others, vocabulary).table
     days = _days(table, layout, vocabulary.options)
     columns = [_spelled_as_numbers(table.columns[position]) for position in layout.others]
+    columns = _with_numbers(table, columns)
     advice = "; if the column is no covariate, name it in --ignore-columns"
     numbers = read_numbers(table, columns, vocabulary.options.decimal, advice=advice)
     for column, read in zip(columns, numbers, strict=True):
@@ -71,14 +75,13 @@ def _layout(table: Table, vocabulary: Vocabulary) -> Layout:
     if "date" not in layout.positions:
         if 0 not in others or table.columns[0].name:
             raise missing_column(table, "date")
-        # pandas writes an index of dates without a name.
         layout = replace(layout, positions={**layout.positions, "date": others.pop(0)})
     named = tuple(position for position in others if table.columns[position].name)
     for position in set(others) - set(named):
         if position > 0 and not table.columns[position].blank().all():
             raise FileError(f"{table.source}: column {position + 1} has values but no name")
     if not named:
-        raise FileError(f"{table.source}: has no column of values beside the date")
+        raise FileError(f"{table.source}: has no column of numbers beside the date")
     return replace(layout, others=named)
 
 
@@ -96,6 +99,16 @@ def _days(table: Table, layout: Layout, options: ReadOptions) -> dict[int, datet
         )
     rows = np.flatnonzero(np.array(asked)[deliveries.codes]).tolist()
     return {row: deliveries.distinct[deliveries.codes[row]][0] for row in rows}
+
+
+def _with_numbers(table: Table, columns: list[Column]) -> list[Column]:
+    """Remarks and weekday names are no covariates."""
+    numeric = [c for c in columns if any(re.search(r"\d", text(cell)) for cell in c.cells)]
+    if not numeric:
+        raise FileError(f"{table.source}: has no column of numbers beside the date")
+    if others := [quoted(column.name) for column in columns if column not in numeric]:
+        warnings.warn(f"{table.source}: no numbers in {listed(others)}; not read", stacklevel=4)
+    return numeric
 
 
 def _spelled_as_numbers(column: Column) -> Column:

@@ -119,7 +119,8 @@ def _not_monotone(rows: BidRows, side: Side, before: int, after: int) -> FileErr
         f"at price {text(price.at(after))} is below {text(column.at(before))} at price "
         f"{text(price.at(before))} ({table.place(before)}), but cumulative {side} cannot "
         f"{'fall' if side == 'supply' else 'grow'} as the price rises; "
-        "if these are single bids, give --quantities bids",
+        "give --quantities bids if these are single bids, or --period-column or --area-column "
+        "if several curves are mixed",
     )
 
 

@@ -6,13 +6,12 @@ allows, and the order that reads them all is taken; if several do, and disagree,
 
 import datetime
 import re
-import unicodedata
 from dataclasses import dataclass
 from typing import get_args
 
 from moran.files.errors import CellError
 from moran.files.options import DateOrder
-from moran.files.table import Cell, Column, Table, text
+from moran.files.table import Cell, Column, Table, code_text, text
 from moran.files.vocabulary import word, words
 
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
@@ -120,7 +119,7 @@ def _dates(spelled: str) -> dict[DateOrder, datetime.date | None]:
 
 
 def _spelling(cell: Cell) -> _Spelling:
-    spelled = unicodedata.normalize("NFKC", text(cell)).lower()
+    spelled = code_text(cell)
     if _SERIAL.fullmatch(spelled) and int(spelled[:5]) in _SERIALS:
         minutes = round(float(spelled.replace(",", ".")) * 24 * 60)
         moment = _SERIAL_EPOCH + datetime.timedelta(minutes=minutes)

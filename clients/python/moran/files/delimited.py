@@ -31,7 +31,8 @@ def read_delimited(
     # A damaged character becomes U+FFFD, which no date, number or known word holds.
     stream = io.TextIOWrapper(io.BytesIO(data), name, errors="replace", newline="")
     try:
-        head = [stream.readline(limits.ROW_CHARACTERS) for _ in range(HEAD_ROWS)]
+        opening = io.StringIO(stream.read(limits.ROW_CHARACTERS), newline="")
+        head = [opening.readline() for _ in range(HEAD_ROWS)]
         _refuse_binary(source, "".join(head))
         separator = _separator(head, vocabulary)
         stream.seek(0)

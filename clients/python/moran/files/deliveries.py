@@ -141,9 +141,10 @@ def _periods(
 def _refuse_mixed_spellings(table: Table, column: Column, periods: list[Period]) -> None:
     """A mistyped 7 must not pass for a period of its own."""
     kinds = [(period.number is None, period.start is None) for period in periods]
+    commonest = int(np.bincount(column.codes).argmax())
     for code, kind in enumerate(kinds):
-        if kind != kinds[0]:
-            cause = f"is not written like period {text(column.cells[0])!r}; write all one way"
+        if kind != kinds[commonest]:
+            cause = f"is not a period like {text(column.cells[commonest])!r}; write all one way"
             raise table.error(column.first_row(code), column, cause)
 
 

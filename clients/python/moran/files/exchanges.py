@@ -16,6 +16,7 @@ class Exchange:
     Attributes:
         signature: Column names that together mark its files.
         system_area: What its area column holds for the system curve.
+        areas: A pattern for all else that it holds.
         central_european: Whether its days follow the clock changes of Central Europe.
         counts_elapsed: Whether it numbers periods as they pass (1 to 25), not by the wall clock.
     """
@@ -27,7 +28,8 @@ class Exchange:
     quantity_unit: str = ""
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
-    system_area: str | None = None
+    system_area: str = ""
+    areas: str = ".*"
     central_european: bool = False
     counts_elapsed: bool = True
 
@@ -38,7 +40,7 @@ JEPX = Exchange(
     quantities="cumulative",
     price_unit="JPY/kWh",
     quantity_unit="MW",
-    system_area="",
+    areas=r"\d+",
 )
 OMIE = Exchange(
     "omie",
@@ -49,6 +51,7 @@ OMIE = Exchange(
     decimal="comma",
     date_order="dmy",
     system_area="MI",
+    areas="es|pt",
     central_european=True,
 )
 EPEX = Exchange(

@@ -62,9 +62,11 @@ def find_body(table: Table, layout: Layout, values: Sequence[int], vocabulary: V
         rows &= keep
         keep &= ~rows
         skipped[kind] = int(rows.sum())
-        if skipped[kind] and kind in ("comment", "total", "footer"):
+        if skipped[kind] and kind not in ("blank", "repeated header"):
             row = int(rows.argmax())
-            notes.append(f"left out the {kind} {quoted(table.row_text(row))} on {table.place(row)}")
+            notes.append(
+                f"left out the {kind} row {quoted(table.row_text(row))} on {table.place(row)}"
+            )
     _refuse_overlong(table, keep)
     return Body(table.take(keep), +skipped, _units(table, kinds["units"]), tuple(notes))
 
@@ -72,13 +74,13 @@ def find_body(table: Table, layout: Layout, values: Sequence[int], vocabulary: V
 def _looks_like_data(
     table: Table, layout: Layout, values: Sequence[int], vocabulary: Vocabulary
 ) -> tuple[Mask, Mask]:
-    """The rows with a date, and those with a date, a side or a full set of numbers."""
+    """The rows with a date, and those with a date, a side, or the numbers of a bid or covariate."""
     columns = layout.columns(table)
     dated = columns["date"].where(is_date) if "date" in columns else np.zeros(len(table), bool)
     data = dated | columns["side"].where(vocabulary.side) if "side" in columns else dated.copy()
     rest = ~data
     numbers = sum(table.columns[position].take(rest).where(is_number) * 1 for position in values)
-    data[rest] = numbers >= min(2, len(values))
+    data[rest] = numbers >= (2 if "price" in columns else 1)
     return dated, data
 
 

@@ -4,8 +4,10 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from moran.files import limits
 from moran.files.dates import is_date
 from moran.files.errors import FileError
+from moran.files.layout import missing_column
 from moran.files.numbers import is_number
 from moran.files.table import Row, Table, from_rows, text
 from moran.files.vocabulary import Vocabulary
@@ -37,9 +39,11 @@ def find_header(head: Sequence[Row], vocabulary: Vocabulary) -> Header | None:
     for index, row in enumerate(head):
         names = [name for cell in row[:_HEAD_COLUMNS] if (name := text(cell))]
         roles = {vocabulary.role(name) or vocabulary.loose_role(name) for name in names} - {None}
-        if len(names) < 2 or (roles and any(map(is_date, names))):
-            roles = set()  # As in "Date: 2024-01-31".
         below = head[index + 1 : index + 1 + _ROWS_TO_DATA]
+        if names and not text(row[0]) and below and any(map(is_date, below[0][:1])):
+            roles.add("date")  # pandas writes an index of dates without a name.
+        if roles and any(map(is_date, names)):
+            roles = set()  # As in "Date: 2024-01-31".
         over_data = bool(roles) and any(len(r) >= len(names) and _has_value(r) for r in below)
         if names:
             claims.append(Header(len(roles), over_data, len(names), -index))
@@ -57,9 +61,19 @@ def _has_value(row: Row) -> bool:
     return any(is_number(cell) or is_date(cell) for cell in row[:_HEAD_COLUMNS])
 
 
+def first_rows(rows: Iterator[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
+    """The rows among which the header is sought."""
+    cells = 0
+    for line, row in itertools.islice(rows, HEAD_ROWS):
+        yield line, row
+        cells += len(row)
+        if cells > HEAD_ROWS * limits.COLUMNS:
+            return
+
+
 def below_header(source: str, rows: Iterator[tuple[int, Row]], vocabulary: Vocabulary) -> Table:
     """The table in numbered rows that may begin with a title."""
-    head = list(itertools.islice(rows, HEAD_ROWS))
+    head = list(first_rows(rows))
     header = find_header([row for _, row in head], vocabulary)
     if header is None:
         raise FileError(f"{source}: is empty, or has no table in its first {HEAD_ROWS} rows")
@@ -69,5 +83,8 @@ def below_header(source: str, rows: Iterator[tuple[int, Row]], vocabulary: Vocab
         names, body = [text(cell) for cell in head[header.index][1]], head[header.index + 1 :]
         while not names[-1]:
             names.pop()
+    if not header.roles:  # Whatever this is, it is not worth reading to its end.
+        table = from_rows(source, names[:_HEAD_COLUMNS], [])
+        raise missing_column(table, "price" if "price" in vocabulary.roles else "date")
     table = from_rows(source, [name.strip() for name in names], itertools.chain(body, rows))
     return replace(table, titles=tuple(row for _, row in head[: header.index]))

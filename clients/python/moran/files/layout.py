@@ -108,7 +108,7 @@ def missing_column(table: Table, role: Role, alternative: str = "") -> FileError
             f"in order with --header, as in --header date,side,price,quantity"
         )
     separator = "; if that is several, give --separator" if len(names) == 1 else ""
-    encoding = "; if garbled, give --encoding" if table.guessed_encoding else ""
+    encoding = "" if "".join(names).isascii() else "; if they are garbled, give --encoding"
     return FileError(
         f"{table.source}: has no {role} column; name it with --{role}-column{alternative}; "
         f"{_columns_seen(table)}{separator}{encoding}"

@@ -2,15 +2,14 @@
 
 import itertools
 import re
-import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from moran.files.clock import DAY_MINUTES
 from moran.files.errors import CellError, FileError, quoted
-from moran.files.table import Cell, text
+from moran.files.table import Cell, code_text
 
-_NUMBER = re.compile(r"(?P<prefix>h|he|hour|p|period)? ?(\d{1,4})(?:[.,]0+)? ?([ab])?", re.ASCII)
+_NUMBER = re.compile(r"(?P<prefix>h|he|hour|p|period)? ?(\d{1,4}) ?([ab])?", re.ASCII)
 _QUARTER = re.compile(r"h ?(\d\d?)([ab])? ?q([1-4])", re.ASCII)
 _CLOCK = r"(\d\d?)(?::([0-5]\d)(?::00)?)? ?([ap]m)?"
 _SPAN = re.compile(rf"{_CLOCK}(b)?(?: ?[-\u2013~] ?{_CLOCK})?", re.ASCII)
@@ -59,7 +58,7 @@ def in_day_order(labels: Collection[str]) -> list[str]:
 
 
 def parse_period(cell: Cell) -> Period:
-    spelled = unicodedata.normalize("NFKC", text(cell)).lower()
+    spelled = code_text(cell)
     if len(spelled) <= _LONGEST:
         if match := _NUMBER.fullmatch(spelled):
             hourly = 60 if (match["prefix"] or "").startswith("h") else None

@@ -11,6 +11,7 @@ from moran.files.errors import FileError, listed, printable, quoted
 from moran.files.options import DETECT, ReadOptions, Side
 from moran.files.periods import in_day_order
 from moran.files.rows import read_rows
+from moran.files.selection import SYSTEM
 from moran.files.sources import Sources, tables
 from moran.files.steps import SLOPE_STEPS, SLOPE_WIDTH
 from moran.files.table import Table
@@ -30,6 +31,7 @@ class _Source:
     Attributes:
         periods: The periods asked for; `labels` and `dates` list all that it has.
         lengths: The first date of each period length in minutes.
+        highest: The highest number of a period of unknown length, and its date.
         rows: The number of data rows; `skipped` counts the others by kind.
     """
 
@@ -43,6 +45,7 @@ class _Source:
     labels: set[str]
     dates: set[datetime.date]
     lengths: dict[int, datetime.date]
+    highest: tuple[int, datetime.date] | None
     rows: int
     skipped: Counter[str]
     notes: tuple[str, ...]
@@ -106,6 +109,9 @@ def _read(table: Table, vocabulary: Vocabulary) -> _Source:
         labels={period.label for _, period in deliveries},
         dates={date for date, _ in deliveries},
         lengths={period.minutes: date for date, period in deliveries if period.minutes},
+        highest=max(
+            ((p.number, date) for date, p in deliveries if p.number and not p.minutes), default=None
+        ),
         rows=len(rows.table),
         skipped=rows.skipped,
         notes=(*rows.notes, _SLOPES) if rows.kind == "sloped" else rows.notes,
@@ -157,6 +163,13 @@ def _refuse_mixed_lengths(read: list[_Source], options: ReadOptions) -> None:
                 f"{name}: delivery periods change from {_length(old)} to {_length(new)} on {date}, "
                 f"and belong in different markets; choose --period-minutes {old} or {new}"
             )
+    for source in read:
+        if starts and source.highest and source.highest[0] * starts[0][1] > 25 * 60:
+            number, date = source.highest
+            raise FileError(
+                f"{source.name}: period {number} of {date} lies beyond a day of "
+                f"{_length(starts[0][1])}, so the length of periods changes; read those days apart"
+            )
 
 
 def _length(minutes: int) -> str:
@@ -173,8 +186,11 @@ def _merge(read: list[_Source], label: str, options: ReadOptions) -> Bids:
     curves, copies = _curves_once(parts)
     empty = {key for _, period in parts for key in period.empty} - curves.keys()
     notes = [*(note for source in read for note in source.notes), *copies]
-    if area := _agreed(used, "areas", [source.area for source in used], "--area"):
-        notes.append(f"read area {quoted(area)}")
+    area = _agreed(used, "areas", [source.area for source in used], "--area")
+    if area not in ("", SYSTEM):
+        notes.append(f"read area {area.upper()}")
+    if len(sides := {side for _, side in curves}) == 1:
+        notes.append(f"read {sides.pop()} only; a price needs both sides")
     doubts = [doubt for source, period in parts for doubt in (*source.doubts, *period.doubts)]
     absent = {date for source in read for date in source.dates}
     absent -= {date for date, _ in (*curves, *empty)}

@@ -89,7 +89,7 @@ def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
         _one_unit(table, "quantities", stated_sizes or {exchange.quantity_unit}),
         body.skipped + Counter(empty=len(body.table) - len(table)),
         tuple(notes),
-        doubts,
+        (*doubts, *selection.doubts),
     )
 
 

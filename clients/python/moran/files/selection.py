@@ -1,5 +1,6 @@
 """Choose among rows that describe one auction in several ways, and must never be added up."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -9,10 +10,10 @@ from moran.files.errors import CellError, FileError, listed, quoted
 from moran.files.exchanges import Exchange
 from moran.files.options import ReadOptions, Status
 from moran.files.periods import parse_period
-from moran.files.table import Cell, Codes, Column, Mask, Table, group, text
+from moran.files.table import Cell, Codes, Column, Mask, Table, code_text, group, text
 from moran.files.vocabulary import STATUSES, Role, word, words
 
-_SYSTEM = "system"
+SYSTEM = "system"
 _MOST_PERIODS = 300
 _BIDDERS = words("bidder participant trader unit unidad owner agent member order step plant")
 
@@ -24,6 +25,7 @@ class Selection:
     unwanted: dict[str, Mask]
     area: str
     areas: tuple[str, ...]
+    doubts: tuple[str, ...] = ()
 
 
 def select(
@@ -40,40 +42,53 @@ def select(
     elif options.status == "matched":
         raise FileError(f"{table.source}: has no column of matched rows; see --status-column")
     if "area" not in columns:
-        if options.area and word(options.area) != _SYSTEM:
+        if options.area and word(options.area) != SYSTEM:
             raise FileError(f"{table.source}: has no column of areas; see --area-column")
         return Selection(unwanted, "", ())
     column = columns["area"]
-    system = {_SYSTEM, word(exchange.system_area or "")}
-    keys = [_SYSTEM if _area_key(cell) in system else _area_key(cell) for cell in column.cells]
-    names = {key: text(cell) or _SYSTEM for key, cell in zip(keys, column.cells, strict=True)}
-    wanted = _wanted_areas(table, column, names, system, exchange, options)
+    keys = table.parse(column, lambda cell: _area_in_file(cell, exchange))
+    names = {key: text(cell) or SYSTEM for key, cell in zip(keys, column.cells, strict=True)}
+    wanted = _wanted_areas(table, column, names, exchange, options)
     rank = np.array([wanted.index(key) if key in wanted else len(wanted) for key in keys])
     # Of several areas asked for, each auction takes the first that it has.
     best = np.full(int(auctions.max()) + 1, len(wanted) - 1)
     np.minimum.at(best, auctions, rank[column.codes])
     unwanted["other areas"] = rank[column.codes] != best[auctions]
-    return Selection(unwanted, ",".join(wanted), tuple(names.values()))
+    counts = np.bincount(column.codes)
+    strays = np.flatnonzero((counts == 1) & (rank == len(wanted))).tolist()
+    doubts = tuple(
+        f"{table.source}, {table.place(column.first_row(code))}: left out the only row of area "
+        f"{quoted(column.cells[code])}; is it mistyped?"
+        for code in strays[:1]
+    )
+    return Selection(unwanted, ",".join(wanted), tuple(names.values()), doubts)
 
 
-def _area_key(cell: Cell) -> str:
-    return word(text(cell).removesuffix(".0"))  # pandas writes a column of 1s and blanks as 1.0.
+def _area_key(cell: Cell, exchange: Exchange) -> str:
+    key = word(code_text(cell))
+    return SYSTEM if key == word(exchange.system_area) else key
+
+
+def _area_in_file(cell: Cell, exchange: Exchange) -> str:
+    """A damaged cell must not pass for another area, which would drop its row."""
+    key = _area_key(cell, exchange)
+    if key != SYSTEM and not re.fullmatch(exchange.areas, key):
+        raise CellError(f"is not an area of {exchange.name.upper()}")
+    return key
 
 
 def _wanted_areas(
     table: Table,
     column: Column,
     names: dict[str, str],
-    system: set[str],
     exchange: Exchange,
     options: ReadOptions,
 ) -> list[str]:
     if options.area:
-        keys = map(_area_key, str(options.area).split(","))
-        return [_SYSTEM if key in system else key for key in keys]
+        return [_area_key(name, exchange) for name in str(options.area).split(",")]
     # Outside the exchanges' own files, a blank area is as likely a slip as the system curve.
-    if _SYSTEM in names and (exchange.name or not column.blank().any()):
-        return [_SYSTEM]
+    if SYSTEM in names and (exchange.name or not column.blank().any()):
+        return [SYSTEM]
     if len(names) == 1:
         return list(names)
     raise FileError(

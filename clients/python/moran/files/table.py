@@ -9,6 +9,8 @@ import datetime
 import decimal
 import itertools
 import math
+import re
+import unicodedata
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -28,6 +30,7 @@ Floats: TypeAlias = NDArray[np.float64]
 
 _T = TypeVar("_T")
 _BATCH_CELLS = 20_000
+_AS_FLOAT = re.compile(r"\d{1,8}[.,]00?|\d(?:[.,]\d{1,16})?e\+0?\d", re.ASCII)
 
 
 def to_cell(value: object) -> Cell:
@@ -55,6 +58,14 @@ def text(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell.strip().strip("\x00\x1a\ufeff\u200b").strip()
     return str(int(cell)) if cell.is_integer() else repr(cell)
+
+
+def code_text(cell: Cell) -> str:
+    """A cell that names something, in lowercase; programs rewrite a 7 as 7.0 or 7E+00."""
+    spelled = unicodedata.normalize("NFKC", text(cell)).lower()
+    if _AS_FLOAT.fullmatch(spelled) and (number := float(spelled.replace(",", "."))).is_integer():
+        return str(int(number))
+    return spelled
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """Tables in Excel workbooks, through openpyxl."""
 
 import io
-import itertools
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from typing import Any
 
 from moran.files import limits
 from moran.files.errors import FileError, listed, quoted, reason
-from moran.files.header import HEAD_ROWS, below_header, find_header
+from moran.files.header import below_header, find_header, first_rows
 from moran.files.table import Row, Table, to_cell
 from moran.files.vocabulary import Vocabulary
 
@@ -80,7 +79,7 @@ def _choose_sheet(source: str, sheets: list[Any], vocabulary: Vocabulary) -> Any
 
 
 def _has_table(source: str, sheet: Any, vocabulary: Vocabulary) -> bool:
-    head = [row for _, row in itertools.islice(_rows(source, sheet), HEAD_ROWS)]
+    head = [row for _, row in first_rows(_rows(source, sheet))]
     header = find_header(head, vocabulary)
     return header is not None and header.roles >= vocabulary.enough
 

@@ -1,0 +1,56 @@
+"""The exchanges' own files give the prices that the exchanges published."""
+
+import csv
+
+import numpy as np
+import pytest
+
+from moran.files import read_periods
+from moran_engine.auction import Curve, clear
+
+
+def clearings(bids):
+    curves = [Curve.from_bids(c.side, c.prices, c.quantities) for c in bids.curves]
+    return [clear(*sides) for sides in zip(curves[0::2], curves[1::2], strict=True)]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp932"])
+def test_jepx(read, real_data, encoding):
+    paths = sorted(real_data.glob("native/spot_bid_curves_*.csv"))
+    periods = read([path.read_text("utf-8").encode(encoding) for path in paths], read_periods)
+    assert len(periods) == 48
+    prices = {label: [c.price for c in clearings(periods[label])] for label in ("1", "25", "37")}
+    assert prices == {"1": [8.57, 9.39], "25": [0.01, 0.01], "37": [13.09, 14.29]}
+
+
+def test_omie(read, real_data):
+    path = real_data / "native/OfferAndDemandCurve_1_20090102.TXT"
+    assert clearings(read(path))[0].price == 4.994
+    (matched,) = clearings(read(path, status="matched"))
+    assert (matched.price, matched.volume) == (5.369, pytest.approx(25_312.1))
+
+
+def test_epex_steps_clear_beside_the_crossing_of_the_slopes(read, real_data):
+    path = real_data / "native/auction_aggregated_curves_dk1_20240519.csv"
+    rows = list(csv.reader(path.read_text().splitlines()))[2:]
+    grid = np.arange(-499, 1000, 0.005)
+    periods = read(path, read_periods)
+    errors = []
+    for hour, bids in periods.items():
+        supply, demand = (
+            np.interp(grid, *np.array([r[4:6] for r in rows if r[3::3] == [hour, side]], float).T)
+            for side in ("Sell", "Purchase")
+        )
+        errors.append(abs(clearings(bids)[0].price - grid[np.argmax(supply >= demand)]))
+    assert len(errors) == 24
+    assert np.median(errors) < 0.05
+    assert max(errors) < 0.5
+
+
+def test_a_long_series(read, real_data):
+    bids = read(real_data / "jepx_1800.csv")
+    with (real_data / "jepx_1800.prices.csv").open() as file:
+        published = [float(row["price"]) for row in csv.DictReader(file)]
+    assert [clearing.price for clearing in clearings(bids)] == published
+    report = bids.report()
+    assert (report.days, report.gaps, report.suspect) == (795, (), ())
