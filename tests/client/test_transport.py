@@ -3,11 +3,13 @@
 import asyncio
 import inspect
 
+import numpy as np
 import pytest
 
 import moran
 from moran import _methods
 from moran._transport import Method
+from moran.files import Bids, DayCurve
 from moran.v1 import backtest_pb2, fit_pb2, forecast_pb2, market_pb2
 from support import toy_market
 from support.desk import ENDLESS, QUICK, new_name
@@ -69,6 +71,15 @@ def test_retries_are_counted_and_refusals_get_none(connect, relay):
         done(client.market("nowhere").info())
     assert caught.value.reason == "MARKET_NOT_FOUND"
     assert relay.calls == ["ListMarkets"] * 3 + ["GetMarket"]
+
+
+def test_an_upload_that_is_refused_midway_keeps_its_cause(connect, address):
+    client, done = connect(address)
+    steps = np.arange(1.0, 20_000)
+    bids = Bids(tuple(DayCurve(toy_market.day(-n), "supply", steps, steps) for n in range(20)))
+    for _ in range(10):
+        with pytest.raises(moran.InvalidArgumentError, match="no good"):
+            done(client.market("no good").push(bids))
 
 
 def test_a_silent_server_meets_the_deadline(connect, relay):

@@ -9,9 +9,8 @@ import warnings
 import pytest
 
 import moran
-from moran_service.server import local_server
 from support import toy_market
-from support.servers import environment
+from support.servers import environment, serve
 
 QUICK = {"samples": 64, "max_simulations": 3_000}
 QUICK_FLAGS = ("--samples", "64", "--max-simulations", "3000")
@@ -48,8 +47,8 @@ def dead_address():
 
 @pytest.fixture(scope="session")
 def address(tmp_path_factory):
-    with local_server(str(tmp_path_factory.mktemp("desk") / "moran.db")) as address:
-        yield address
+    with serve(tmp_path_factory.mktemp("desk") / "moran.db") as server:
+        yield server.address
 
 
 @pytest.fixture(scope="session")

@@ -48,6 +48,10 @@ class Handle(Generic[Mode]):
         self._transport = transport
 
 
+_BlockingHandle = TypeVar("_BlockingHandle", bound=Handle[Blocking])
+_AsyncHandle = TypeVar("_AsyncHandle", bound=Handle[Async])
+
+
 class Call(Protocol[P, T_co]):
     @overload
     def __get__(self, handle: Handle[Blocking], owner: Any) -> Callable[P, T_co]: ...
@@ -57,9 +61,23 @@ class Call(Protocol[P, T_co]):
     ) -> Callable[P, Coroutine[Any, Any, T_co]]: ...
 
 
+class Update(Protocol[P]):
+    @overload
+    def __get__(self, handle: _BlockingHandle, owner: Any) -> Callable[P, _BlockingHandle]: ...
+    @overload
+    def __get__(
+        self, handle: _AsyncHandle, owner: Any
+    ) -> Callable[P, Coroutine[Any, Any, _AsyncHandle]]: ...
+
+
 def call(method: Callable[Concatenate[Any, P], Coroutine[Any, Any, T_co]]) -> Call[P, T_co]:
     @functools.wraps(method)
     def run(handle: Handle[Any], /, *args: P.args, **kwargs: P.kwargs) -> Any:
         return handle._transport.run(method(handle, *args, **kwargs))
 
     return cast("Call[P, T_co]", run)
+
+
+def update(method: Callable[Concatenate[Any, P], Coroutine[Any, Any, Any]]) -> Update[P]:
+    """`call`, for a method that returns its own handle: `Self` does not survive a decorator."""
+    return cast("Update[P]", call(method))

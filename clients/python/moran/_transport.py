@@ -34,6 +34,10 @@ class Method(Generic[Reply]):
     reply: type[Reply]
     repeatable: bool = True
 
+    def bind(self, kind: Any) -> Any:
+        """The callable for this RPC, given a channel's `unary_unary` or the like."""
+        return kind(self.path, lambda request: request.SerializeToString(), self.reply.FromString)
+
 
 def is_transient(error: MoranError) -> bool:
     """Whether the same request may well succeed in a moment."""
@@ -63,7 +67,8 @@ class Transport(abc.ABC):
         retry = 0
         while True:
             try:
-                return await self._send(method, request, deadline - time.monotonic())
+                reply: Reply = await self._send(method, request, deadline - time.monotonic())
+                return reply
             except grpc.RpcError as failure:
                 error = from_rpc(failure, self.endpoint.address)
             pause = pause_before(retry)
@@ -90,7 +95,7 @@ class Transport(abc.ABC):
         timeout: float | None,
     ) -> None:
         """Pass on each message of a stream until it ends."""
-        call = self._callable("unary_stream", method)(
+        call = method.bind(self._channel().unary_stream)(
             request, timeout=timeout, metadata=self.endpoint.metadata
         )
         try:
@@ -104,19 +109,15 @@ class Transport(abc.ABC):
 
     async def _send(
         self, method: Method[Reply], request: Message | Sequence[Message], timeout: float
-    ) -> Reply:
-        single = isinstance(request, Message)
-        send = self._callable("unary_unary" if single else "stream_unary", method)
-        payload = request if isinstance(request, Message) else iter(request)
-        reply: Reply = await self._reply(
-            send(payload, timeout=timeout, metadata=self.endpoint.metadata)
-        )
-        return reply
-
-    def _callable(self, kind: str, method: Method[Any]) -> Any:
-        return getattr(self._channel(), kind)(
-            method.path, lambda request: request.SerializeToString(), method.reply.FromString
-        )
+    ) -> Any:
+        settings = {"timeout": timeout, "metadata": self.endpoint.metadata}
+        if isinstance(request, Message):
+            return await self._reply(method.bind(self._channel().unary_unary)(request, **settings))
+        # When a server refuses a stream early, grpc.aio may put "Internal error from Core" in
+        # place of the refusal. So streams go over a blocking channel; closing it cancels them.
+        with self._open(grpc) as channel:
+            send = method.bind(channel.stream_unary)
+            return await self.compute(lambda: send(iter(request), **settings))
 
     def _open(self, flavour: Any) -> Any:
         endpoint = self.endpoint

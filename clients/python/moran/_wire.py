@@ -1,6 +1,7 @@
 """Python values into protobuf fields and back, with errors that name the argument."""
 
 import datetime
+import functools
 from collections.abc import Iterable
 from typing import Any, Literal, TypeVar
 
@@ -67,6 +68,7 @@ def floats(values: Iterable[float]) -> Floats:
     return np.fromiter(values, np.float64)
 
 
+@functools.cache
 def words(enum: EnumTypeWrapper) -> dict[str, int]:
     """An enum's values by their Python spelling: JOB_STATE_QUEUED is "queued"."""
     prefix = enum.Name(0).removesuffix("UNSPECIFIED")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from moran import _methods, _wire, plots
-from moran._calls import Handle, Mode, call
+from moran._calls import Handle, Mode, call, update
 from moran._endpoint import FilePath
 from moran._transport import Method, Transport, is_transient, pause_before
 from moran._wire import Side
@@ -85,13 +85,13 @@ class Job(Handle[Mode], Tabular):
         """Reasons to trust its result less."""
         return tuple(self.message.status.warnings)
 
-    @call
+    @update
     async def refresh(self) -> Self:
         """Ask the server where the job stands."""
         self.message = await self._ask("get")
         return self
 
-    @call
+    @update
     async def cancel(self) -> Self:
         """Stop the job, unless it has ended."""
         self.message = await self._ask("cancel")
@@ -102,7 +102,7 @@ class Job(Handle[Mode], Tabular):
         """Delete a job that has ended, with its result."""
         await self._ask("delete")
 
-    @call
+    @update
     async def wait(
         self, *, progress: bool = False, timeout: float | None = None, patience: float = 300.0
     ) -> Self:

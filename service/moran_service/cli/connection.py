@@ -1,6 +1,7 @@
 """The flags that say how to reach a server."""
 
 import functools
+import os
 from typing import Any
 
 import click
@@ -24,6 +25,8 @@ def connected(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_client(*, timeout: float, tls: bool | None, **kwargs: Any) -> None:
+        # gRPC would log each failed handshake above our one line on the cause.
+        os.environ.setdefault("GRPC_VERBOSITY", "NONE")
         settings = {name: kwargs.pop(name) for name in _FLAGS}
         with moran.Client(settings.pop("server"), timeout=timeout, tls=tls, **settings) as client:
             command(client=client, **kwargs)

@@ -16,13 +16,13 @@ if TYPE_CHECKING:
 
 _DAYS, _SEED = 366, 1
 _HORIZONS = range(1, 9)
-_BID_SHARE = 0.1  # of the expected volume: large enough to move the price
+_BID_SHARE = 0.4  # of the expected volume: large enough to move the price
 
 
 @click.command()
 @flags.plot("tomorrow's curves", default="moran-demo.png")
 def demo(plot: Path) -> None:
-    """Start a server, load a simulated gas market, fit, forecast and draw."""
+    """Serve, load, fit, forecast and draw a simulated gas market."""
     from moran_engine.evaluation.synthetic import gas_market
     from moran_service.server import local_server
 

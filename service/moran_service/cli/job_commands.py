@@ -79,7 +79,7 @@ def backtest(
     forecasts: Path | None,
     **request: Any,
 ) -> None:
-    """Replay the past beside simple rivals: can the model be trusted here?"""
+    """Replay the past beside simple rivals."""
     _refuse_without_wait(no_wait, plot or forecasts)
     job = client.market(market).backtest(first, last, **request, **settings)
     if no_wait:
@@ -219,10 +219,10 @@ def _report(
         output.answer(job.message, job, lambda: job_views.show_fit(job))
     else:
         market = client.market(job.name.split("/")[1])
-        output.answer(job.message, job, lambda: job_views.show_backtest(job, market.info()))
-        if forecasts:
+        if forecasts:  # first, so that a closed pipe cannot lose it
             job.forecasts().to_csv(forecasts)
             saved(forecasts)
+        output.answer(job.message, job, lambda: job_views.show_backtest(job, market.info()))
     _draw(job, plot)
 
 

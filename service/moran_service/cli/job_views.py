@@ -116,6 +116,8 @@ def show_backtest(job: moran.BacktestJob, market: moran.MarketInfo) -> None:
         f"Targets {settings.first_target} to {settings.last_target}, "
         f"refitted every {notation.count(settings.refit_days, 'day')}"
     )
+    if settings.bids:
+        say(f"With {notation.count(len(settings.bids), 'bid')} of yours in every auction")
     for report in job.reports.values():
         say()
         say(f"Horizon {report.horizon}, {notation.count(report.target_count, 'target')}")
@@ -124,6 +126,7 @@ def show_backtest(job: moran.BacktestJob, market: moran.MarketInfo) -> None:
         _show_cover(report, market)
     say()
     say("In brackets: the model's error against the rival's; * where p < 0.05 (Diebold-Mariano).")
+    say("A band holds the curve at one price; whole, at all prices at once.")
     say()
     # Last, so that it is what stays on the screen.
     for report in job.reports.values():

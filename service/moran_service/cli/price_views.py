@@ -124,7 +124,7 @@ def _show_fills(price: moran.Price) -> None:
 def show_outlook(prices: Sequence[moran.Price]) -> None:
     first = prices[0]
     if first.fills:
-        say(f"Prices with your bids: {orders(first.fills, first.basis)}.")
+        say(f"Prices with {orders(first.fills, first.basis)}.")
     places = notation.price_decimals(end for p in prices for end in (p.lower, p.upper))
     volume_places = notation.decimals(price.volume.median for price in prices)
     units = {(price.basis.price_unit, price.basis.quantity_unit) for price in prices}
@@ -180,10 +180,11 @@ def show_max_quantity(answer: moran.MaxQuantity) -> None:
     quantity = notation.with_unit(figure(safe, places), basis.quantity_unit)
     limit = notation.with_unit(notation.plain(answer.price_limit), basis.price_unit)
     bound = "at or below" if answer.action == "buy" else "at or above"
-    say(
-        f"You can {answer.action} up to {quantity} with a {notation.level(answer.probability)} "
-        f"chance that the price stays {bound} {limit}."
-    )
+    promise = f"a {notation.level(answer.probability)} chance that the price stays {bound} {limit}"
+    if answer.quantity:
+        say(f"You can {answer.action} up to {quantity} with {promise}.")
+    else:
+        say(f"There is nothing ({quantity}) that you can {answer.action} with {promise}.")
     say(f"Chance of any room within that limit: {notation.percent(answer.room_probability)}")
 
 

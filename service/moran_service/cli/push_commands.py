@@ -44,9 +44,10 @@ def push(
     dry_run: bool,
     **upload: Any,
 ) -> None:
-    """Store the curves of FILEs ('-' is standard input), creating MARKET if it is new.
+    """Store the curves of FILEs, creating MARKET if it is new.
 
-    A day that is sent again replaces the stored one. Each market takes all its curves or none.
+    '-' is standard input. A day that is sent again replaces the stored one. Each market takes all
+    its curves or none.
     """
     if each_period and options.period is not None:
         raise click.UsageError("give --period or --each-period, not both")
@@ -89,9 +90,9 @@ def push(
 @_files
 @file_options
 def clear(files: tuple[str, ...], options: ReadOptions) -> None:
-    """Print each day's clearing price and volume as CSV; needs no server.
+    """Print each day's clearing price and volume as CSV.
 
-    The price is empty where nothing trades.
+    It needs no server. The price is empty where nothing trades.
     """
     from moran_engine import auction
     from moran_engine.errors import EngineError

@@ -9,7 +9,7 @@ import moran
 from moran_service.cli import main
 from support import toy_market
 from support.desk import new_name
-from support.servers import environment
+from support.servers import MORAN, environment
 
 
 def test_a_missing_server_is_one_line(run_alone, dead_address):
@@ -66,6 +66,14 @@ def test_an_unforeseen_fault_shows_its_traceback_only_on_request(run_alone, monk
     monkeypatch.setenv("MORAN_DEBUG", "1")
     with pytest.raises(ZeroDivisionError):
         run_alone("markets")
+
+
+def test_a_failed_handshake_is_one_line_too(address):
+    command = [*MORAN, "health", "--server", address, "--tls"]
+    variables = {k: v for k, v in environment().items() if k != "GRPC_VERBOSITY"}
+    result = subprocess.run(command, env=variables, capture_output=True, text=True)
+    assert result.returncode == 1
+    assert re.fullmatch(r"Error: [^\n]*TLS[^\n]*\n", result.stderr)
 
 
 def test_health_is_zero_or_one(run, run_alone):

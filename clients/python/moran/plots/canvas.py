@@ -52,7 +52,7 @@ def dress(axes: Any, x_label: str, y_label: str, title: str = "") -> None:
     """Label a pair of axes and quieten their frame."""
     axes.set_xlabel(literal(x_label), size=9)
     axes.set_ylabel(literal(y_label), size=9)
-    axes.set_title(literal(title), loc="left", size=10, color=INK)
+    axes.set_title(literal(title), loc="left", fontsize=10, color=INK)
     axes.tick_params(labelsize=8.5, color=GREY)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(GREY)
@@ -73,6 +73,8 @@ def date_ticks(axis: Any, most: int = 9) -> None:
     first, last = axis.get_view_interval()
     if last - first < most:  # there is one auction a day, so hours would mislead
         axis.set_major_locator(dates.DayLocator())
+    elif 14 <= last - first < 7 * most:
+        axis.set_major_locator(dates.WeekdayLocator(dates.MO))
     else:
         axis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=most))
     axis.set_major_formatter(dates.DateFormatter("%d %b" if last - first < 200 else "%b %Y"))
@@ -130,8 +132,8 @@ def provenance(basis: Basis) -> str:
 def orders(fills: Sequence[Fill], basis: Basis) -> str:
     """The caller's bids in words."""
     if len(fills) > _LISTED_BIDS:
-        return f"{len(fills)} bids"
-    return " and ".join(
+        return f"your {len(fills)} bids"
+    return f"your bid{'s' * (len(fills) > 1)} to " + " and ".join(
         f"{fill.action} {notation.with_unit(notation.plain(fill.quantity), basis.quantity_unit)} "
         f"at {notation.plain(fill.price)}"
         for fill in fills

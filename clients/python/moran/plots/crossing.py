@@ -126,7 +126,7 @@ def _ends(*parts: Distribution) -> list[float]:
 
 def _zoom(axes: Any, bands: Bands, price: Price) -> None:
     levels = np.concatenate([band.prices for band in bands])
-    low, high = canvas.padded(_ends(price, price.without_bids), 0.6)
+    low, high = canvas.padded(_ends(price, price.without_bids), 0.8)
     # A price that is all but certain would leave no step of either curve in view.
     nearby = levels[np.argsort(np.abs(levels - (low + high) / 2))[:12]]
     low, high = min(low, nearby.min()), max(high, nearby.max())
@@ -138,7 +138,7 @@ def _zoom(axes: Any, bands: Bands, price: Price) -> None:
         for band in bands
         for part in (band.lower, band.upper)
     ]
-    left, right = canvas.padded(quantities, 0.3)
+    left, right = canvas.padded(quantities, 0.45)
     axes.set_xlim(max(left, 0), right)
 
 
@@ -153,5 +153,6 @@ def _scale_whole(axes: Any, bands: Bands, price: Price | None) -> str:
         return ""
     linear = 10.0 ** np.floor(np.log10(usual))
     axes.set_yscale("symlog", linthresh=linear, linscale=0.7)
+    axes.autoscale(axis="y")  # the margins of the linear axis would be vast on this one
     axes.yaxis.set_major_formatter(lambda value, _: notation.plain(value))
     return f", logarithmic beyond {notation.plain(linear)}"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import astuple
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,7 +34,7 @@ def posteriors(
 ) -> "Figure":
     title = f"{_wire.market_id(fit)}: priors and posteriors"
     lines = [f"{fit}. Above each panel: the posterior median and its 95% interval."]
-    figure = canvas.start(title, lines, warnings, height=0.4 + 2.4 * len(sides))
+    figure = canvas.start(title, lines, warnings, height=0.4 + 2.5 * len(sides))
     grid = figure.subplots(len(sides), len(sides[0][0].parameters), squeeze=False)
     for row, (posterior, samples) in zip(grid, sides, strict=True):
         for axes, (name, summary) in zip(row, posterior.parameters.items(), strict=True):
@@ -44,10 +45,15 @@ def posteriors(
                 for value in (summary.lower, summary.median, summary.upper)
             )
             y_label = f"{posterior.side.capitalize()}: density" if axes is row[0] else ""
-            canvas.dress(axes, _MEANINGS.get(name, name), y_label, f"{middle} ({low} to {high})")
+            x_label = f"{_MEANINGS.get(name, name)}\nprior {_law(summary.prior)}"
+            canvas.dress(axes, x_label, y_label, f"{middle} ({low} to {high})")
             canvas.number_ticks(axes.xaxis, 4 if len(row) > 2 else 7)
             axes.set_yticks([])
     return canvas.finish(figure, list(grid[:, 0]), path)
+
+
+def _law(prior: Gamma | Uniform) -> str:
+    return f"{type(prior).__name__}({', '.join(f'{value:.4g}' for value in astuple(prior))})"
 
 
 def _draw(axes: Any, posterior: Posterior, summary: Parameter, samples: Floats) -> None:
