@@ -43,7 +43,7 @@ _FLAGS: dict[str, tuple[Any, str]] = {
     "status": (Status, "Rows to read where a file has both.  [default: offered]"),
     "area": ("NAME", "Bidding area to read.  [default: the system curve]"),
 }
-_TYPES: dict[str, click.ParamType] = {
+_TYPES: dict[str, Any] = {
     "period_minutes": click.IntRange(1, 24 * 60),
     "date": click.DateTime(["%Y-%m-%d"]),
 }

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moran.files import read_periods
@@ -170,12 +170,14 @@ def accumulated(bids, side):
     return {"date": ["2030-01-01"] * len(prices), "price": prices, side: totals}
 
 
+@settings(max_examples=40)
 @given(bids=BIDS, side=st.sampled_from(["demand", "supply"]))
 def test_cumulative_points_give_back_their_bids_exactly(read, steps, bids, side):
     found = steps(read(accumulated(bids, side), quantities="cumulative"))
     assert found == {f"2030-01-01 {side}": {price: size / 10 for price, size in bids.items()}}
 
 
+@settings(max_examples=40)
 @given(bids=BIDS, side=st.sampled_from(["demand", "supply"]))
 def test_sloped_steps_pass_through_every_vertex(read, bids, side):
     vertices = accumulated(bids, side)

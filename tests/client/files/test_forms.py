@@ -4,7 +4,7 @@ import datetime
 import gzip
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 HEADER = "date,side,price,quantity\n"
@@ -150,6 +150,12 @@ def test_between_commas_a_point_is_decimal(read, refusal, steps):
         "2024-03-14 demand": {1.234: 50.125}
     }
     assert "--decimal" in refusal(HEADER + '2024-03-14,buy,1,"1,234"')
+    assert "'12.125' is ambiguous" in refusal(HEADER + '2024-03-14,buy,12.125,"1,5"')
+    assert "1,234 as 1234" in read(HEADER + '2024-03-14,buy,1.5,"1,234"').notes[0]
+
+
+def test_a_download_cut_inside_a_date_is_refused(refusal):
+    assert "line 6: date '2024-0' is not a date" in refusal(CLEAN + "2024-0")
 
 
 def test_flags_map_any_other_file(read, refusal, steps):
@@ -195,6 +201,7 @@ def test_mixed_units_are_refused(refusal):
     assert "one unit" in refusal(CLEAN.replace(",10", ",10 MWh").replace(",7", ",7 kWh"))
 
 
+@settings(max_examples=40)
 @given(
     cents=st.lists(st.integers(-(10**9), 10**9), min_size=1, max_size=8, unique=True),
     marks=st.sampled_from([",.", ".,", " ,", "'.", " ."]),

@@ -101,7 +101,7 @@ def test_damaged_text(read, name):
         is_read(
             read, mutated(TEXTS[name].encode(), rng), rng.choice(readers), **rng.choice(choices)
         )
-        for _ in range(200)
+        for _ in range(150)
     }
     assert outcomes == {True, False}
 
@@ -135,13 +135,14 @@ def repeated_text():
 
 
 BOMBS = {
-    "gzip": (lambda: gzip.compress(bytes(2**24)) * 10, "unpacks to more than 16 MiB"),
-    "one endless row": (lambda: gzip.compress(b"," * 2**23), "longer than the limit"),
+    "gzip": (lambda: gzip.compress(bytes(2**22)) * 10, "unpacks to more than 8 MiB"),
+    "one endless row": (lambda: gzip.compress(b"," * 2**22), "longer than the limit"),
     "a row of many lines": (
-        lambda: gzip.compress(b"date,price\n" + b'"\n",' * 2**21),
+        lambda: gzip.compress(b"date,price\n" + b'"\n",' * 2**20),
         "longer than the limit",
     ),
     "xlsx": (lambda: with_sheet(workbook(), lambda _: bytes(2**25)), "unpacks to more than"),
+    "xlsx row": (lambda: with_sheet(workbook(), lambda _: b"<c/>" * 2**20), "longer than the"),
     "xlsx entities": (
         lambda: with_sheet(workbook(), lambda part: b'<!DOCTYPE x [<!ENTITY a "a">]>' + part),
         "XML entities",

@@ -19,6 +19,7 @@ from moran.files.table import Cell, Column, Mask, Table, text
 from moran.files.vocabulary import TOTALS, UNIT, Vocabulary, word
 
 _COMMENT = re.compile(r"#(?!#|N/A|NV|[A-Z/0]+[!?])")  # But not a spreadsheet's #REF! or ####.
+_CUT_DATE = re.compile(r"\d+[./-][\d./-]*")  # The end of an interrupted download.
 _UNIT_CELL = re.compile(rf"[(\[]?({UNIT})[)\]]?", re.IGNORECASE)
 
 
@@ -56,13 +57,13 @@ def find_body(table: Table, layout: Layout, values: Sequence[int], vocabulary: V
         raise FileError(f"{table.source}: has no rows of data below its header")
     kinds["units"], kinds["footer"] = _margins(data, kinds["repeated header"])
 
-    skipped = Counter(title=len(table.titles))
+    skipped = Counter(title=len(table.titles), blank=table.blank_rows)
     notes, keep = [], np.ones(len(table), dtype=bool)
     for kind, rows in kinds.items():
         rows &= keep
         keep &= ~rows
-        skipped[kind] = int(rows.sum())
-        if skipped[kind] and kind not in ("blank", "repeated header"):
+        skipped[kind] += int(rows.sum())
+        if rows.any() and kind not in ("blank", "repeated header"):
             row = int(rows.argmax())
             notes.append(
                 f"left out the {kind} row {quoted(table.row_text(row))} on {table.place(row)}"
@@ -78,6 +79,8 @@ def _looks_like_data(
     columns = layout.columns(table)
     dated = columns["date"].where(is_date) if "date" in columns else np.zeros(len(table), bool)
     data = dated | columns["side"].where(vocabulary.side) if "side" in columns else dated.copy()
+    if "date" in columns:
+        data |= columns["date"].where(lambda cell: _CUT_DATE.fullmatch(text(cell)))
     rest = ~data
     numbers = sum(table.columns[position].take(rest).where(is_number) * 1 for position in values)
     data[rest] = numbers >= (2 if "price" in columns else 1)

@@ -5,6 +5,7 @@ from moran.files.errors import FileError
 MIB = 2**20
 BYTES = 256 * MIB
 ROWS = 8_000_000
+BLANK_ROWS = 2**20  # A spreadsheet may save its whole sheet.
 COLUMNS = 1_000
 CELLS = 48_000_000
 DISTINCT_CELLS = 4_000_000
@@ -13,7 +14,7 @@ CURVES = 400_000
 
 # Tables of bids pack 4 to 20 times; a small file that swells far beyond that is no such table.
 EXPANSION = 100
-FREE_EXPANSION = 16 * MIB
+FREE_EXPANSION = 8 * MIB
 
 
 def check(source: str, count: int, limit: int, what: str) -> None:

@@ -41,6 +41,7 @@ class Numbers:
 
     values: Floats
     unit: str
+    notes: tuple[str, ...] = ()
 
 
 def _readings(cell: Cell) -> tuple[float, float, str]:
@@ -107,8 +108,20 @@ def read_numbers(
     for both in read:
         if (row := both.only(other)) is not None:
             raise table.error(row, both.column, f"is not a number with --decimal {mark}")
-    # Adding zero turns -0.0 into 0.0.
-    return [Numbers(both.values[mark][both.column.codes] + 0.0, both.unit) for both in read]
+    return [_under(mark, table, both, chosen=given is not None) for both in read]
+
+
+def _under(mark: Decimal, table: Table, both: _BothWays, *, chosen: bool) -> Numbers:
+    values = both.values[mark][both.column.codes] + 0.0  # Adding zero turns -0.0 into 0.0.
+    row = None if chosen else both.ambiguous(holding="." if mark == "comma" else ",")
+    if row is None:
+        return Numbers(values, both.unit)
+    # Between commas, one stray "1,5" must not turn every 12.125 into twelve thousand.
+    if mark == "comma" and table.separator == ",":
+        raise _ambiguous(table, both, row)
+    cell = text(both.column.at(row))
+    note = f"read {both.column.name} {cell} as {values[row]:g}, for the decimal mark is a {mark}"
+    return Numbers(values, both.unit, (note,))
 
 
 def _read_both_ways(table: Table, column: Column, advice: str) -> _BothWays:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from moran.files.dates import is_date
 from moran.files.deliveries import Deliveries, read_deliveries
 from moran.files.errors import CellError, FileError, listed, quoted
 from moran.files.exchanges import Exchange, price_units, recognise
@@ -14,7 +15,7 @@ from moran.files.layout import find_layout, require_bid_columns
 from moran.files.numbers import Numbers, read_numbers
 from moran.files.options import Quantities, Side
 from moran.files.selection import Selection, refuse_hidden_split, select
-from moran.files.table import Cell, Column, Floats, Table
+from moran.files.table import Cell, Column, Floats, Table, text
 from moran.files.vocabulary import Role, Vocabulary, is_cumulative, split_unit, standard_unit
 
 SIDES: tuple[Side, ...] = ("demand", "supply")
@@ -56,7 +57,7 @@ def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
     amounts = [role for role in _AMOUNTS if role in layout.positions]
     values = [layout.positions["price"], *(layout.positions[role] for role in amounts)]
     body = find_body(raw, layout, values, vocabulary)
-    table, doubts = _without_empty_rows(body.table, values)
+    table, doubts = _without_empty_rows(body.table, layout.positions.get("date"), values)
     columns = layout.columns(table)
 
     deliveries = read_deliveries(table, columns, exchange, options)
@@ -67,10 +68,11 @@ def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
     selection = select(table, columns, deliveries.codes, exchange, options)
 
     notes = [*raw.notes, *body.notes, *deliveries.notes]
+    notes += [note for numbers in (prices, *sizes) for note in numbers.notes]
     others = [] if exchange.name else [table.columns[position] for position in layout.others]
     for column in others:
         refuse_hidden_split(table, column, 2 * deliveries.codes + np.isnan(quantities["demand"]))
-    if others := [column for column in others if not column.blank().all()]:
+    if others := [column for column in others if column.name and not column.blank().all()]:
         notes.append(f"did not read the columns {listed(quoted(c.name) for c in others)}")
 
     usual_prices = price_units(exchange, {date for date, _ in deliveries.distinct})
@@ -93,9 +95,13 @@ def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
     )
 
 
-def _without_empty_rows(table: Table, values: list[int]) -> tuple[Table, tuple[str, ...]]:
+def _without_empty_rows(
+    table: Table, date: int | None, values: list[int]
+) -> tuple[Table, tuple[str, ...]]:
     """Exports made before an auction has cleared list its date with nothing beside it."""
     empty = np.logical_and.reduce([table.columns[position].blank() for position in values])
+    if date is not None and empty.any():
+        empty &= table.columns[date].where(lambda cell: not text(cell) or is_date(cell))
     if empty.all():
         raise FileError(f"{table.source}: every price and quantity is empty")
     if not empty.any():

@@ -105,6 +105,7 @@ class Table:
         source: The name that messages use.
         lines: Shape (rows,), where each row stands in the source, from 1.
         overlong: Shape (rows,), whether the row had cells beyond the header's last.
+        blank_rows: The number of blank rows already left out.
         titles: The rows above the header.
         separator: The character between cells; empty unless the source was text.
         guessed_encoding: The code page used, if nothing in the source confirmed it.
@@ -114,6 +115,7 @@ class Table:
     columns: tuple[Column, ...]
     lines: Codes
     overlong: Mask
+    blank_rows: int = 0
     titles: tuple[Row, ...] = ()
     separator: str = ""
     guessed_encoding: str = ""
@@ -202,6 +204,7 @@ def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]
     builders = [ColumnBuilder(name) for name in names]
     lines, overlong = array("i"), array("i")
     batch: list[Cell] = []
+    blank_rows = 0
 
     def flush() -> None:
         for index, builder in enumerate(builders):
@@ -212,6 +215,10 @@ def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]
 
     for line, row in rows:
         if len(row) != width:
+            if row.count("") == len(row):
+                blank_rows += 1
+                limits.check(source, blank_rows, limits.BLANK_ROWS, "blank rows")
+                continue
             if any(text(cell) for cell in row[width:] if cell != ""):
                 overlong.append(len(lines))
             row = [*row[:width], *[""] * (width - len(row))]
@@ -222,7 +229,8 @@ def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]
     flush()
     mask = np.zeros(len(lines), dtype=bool)
     mask[np.array(overlong, dtype=np.int32)] = True
-    return Table(source, tuple(builder.build() for builder in builders), np.array(lines), mask)
+    columns = tuple(builder.build() for builder in builders)
+    return Table(source, columns, np.array(lines), mask, blank_rows)
 
 
 def group(*keys: Codes) -> tuple[Codes, Codes]:

@@ -5,7 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import IO, Any
 
 from moran.files import limits
 from moran.files.errors import FileError, listed, quoted, reason
@@ -16,6 +16,7 @@ from moran.files.vocabulary import Vocabulary
 _SHEET_ROWS = 2**20  # Excel's own limit.
 _SHEETS = 1_000
 _PROLOGUE_BYTES = 4096
+_ROW_BYTES = limits.MIB
 
 
 def read_workbook(source: str, data: bytes, vocabulary: Vocabulary) -> Table:
@@ -40,8 +41,19 @@ def _check_archive(source: str, data: bytes) -> None:
         limits.check_expansion(source, len(data), sum(member.file_size for member in members))
         for member in members:
             with archive.open(member) as part:
-                if b"<!DOCTYPE" in part.read(_PROLOGUE_BYTES):
-                    raise FileError(f"{source}: declares XML entities, which no workbook does")
+                _check_part(source, part, is_sheet=member.filename.startswith("xl/worksheets/"))
+
+
+def _check_part(source: str, part: IO[bytes], *, is_sheet: bool) -> None:
+    if b"<!DOCTYPE" in part.read(_PROLOGUE_BYTES):
+        raise FileError(f"{source}: declares XML entities, which no workbook does")
+    # openpyxl holds a whole row in memory, at about 80 times the size of its XML.
+    while is_sheet and len(block := part.read(_ROW_BYTES)) == _ROW_BYTES:
+        if b"row" not in block:
+            raise FileError(
+                f"{source}: has a row or formats longer than the limit of {_ROW_BYTES:,} bytes; "
+                "save the sheet as CSV"
+            )
 
 
 def _open(source: str, data: bytes) -> Any:
