@@ -86,7 +86,7 @@ def _search(
 def _run_chains(
     runner: Runner, walk: Walk, starts: Stretch, settings: AbcSettings, rng: np.random.Generator
 ) -> Outcome:
-    """Advance all chains in rounds. Each has its own streams, so the rounds' length is no matter."""
+    """Advance all chains in rounds. Each has its own streams, so any rounds give one result."""
     count, d = settings.chains, starts.states.shape[1]
     firsts = np.arange(count)[:, None] % len(starts.states)
     chains = [[Stretch(starts.states[first], starts.distances[first])] for first in firsts]

@@ -80,4 +80,5 @@ def _ratio(proposal: Proposal, points: Floats, log_prior: Floats) -> Floats:
     if isinstance(proposal, JointPrior):
         return np.ones(len(points))
     log_ratio = proposal.log_density(points) - log_prior
-    return np.exp(log_ratio.clip(-_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO))
+    ratio: Floats = np.exp(log_ratio.clip(-_LARGEST_LOG_RATIO, _LARGEST_LOG_RATIO))
+    return ratio

@@ -61,7 +61,7 @@ class JointPrior:
 
 
 def _exp(x: Floats) -> Floats:
-    return np.exp(x.clip(-_LARGEST_LOG, _LARGEST_LOG))
+    return np.exp(np.minimum(np.maximum(x, -_LARGEST_LOG), _LARGEST_LOG))
 
 
 def _draw(law: Gamma | Uniform, rng: np.random.Generator, count: int) -> Floats:

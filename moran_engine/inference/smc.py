@@ -56,7 +56,7 @@ def sample_smc(
         accepted = ladder.rungs <= rung
         runner.acceptance = float(accepted[-count:].mean())
         if ladder.worth[rung] >= _FEWEST_ACCEPTED:
-            proposal = Student.fitted(population.points[accepted], population.weights[accepted])
+            proposal = Student.fitted(population.points[accepted], ladder.weights[accepted])
         count = min(remaining, max(count, population.size // 12))
 
 
@@ -81,7 +81,7 @@ def _conclude(
             "allow more time or simulations"
         )
     accepted = np.flatnonzero(ladder.rungs <= rung)
-    chosen = _resample(population.weights[accepted], size, rng)
+    chosen = _resample(ladder.weights[accepted], size, rng)
     worth = min(size**2 / (np.bincount(chosen) ** 2).sum(), ladder.worth[rung])
     return Outcome(
         samples=population.prior.parameters(population.points[accepted[chosen]]),
