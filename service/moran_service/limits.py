@@ -30,6 +30,7 @@ class Limits:
     max_fit_seconds: int = _limit(86_400, "seconds for one fit")
     max_draws: int = _limit(20_000, "draws in one forecast")
     max_horizon: int = _limit(366, "trading days ahead")
+    max_forecast_size: int = _limit(20_000_000, "particles x draws in one forecast")
     max_forecast_work: int = _limit(1_000_000_000, "particles x draws x horizon in one forecast")
     max_bids: int = _limit(200, "bids, rungs or probabilities in one request")
     max_batch: int = _limit(1_000, "requests in one batch")
@@ -43,6 +44,11 @@ class Limits:
         if asked > getattr(self, limit):
             message = f"{field} comes to {asked:,.0f}, but {self._rule(limit)}; ask for less"
             raise InvalidError("LIMIT_EXCEEDED", message, limit=limit, field=field, **place)
+
+    def require_forecast(self, particles: float, draws: int, horizon: int, field: str) -> None:
+        """Refuse a forecast that would take too much memory or time."""
+        self.require("max_forecast_size", particles * draws, field)
+        self.require("max_forecast_work", particles * draws * horizon, field)
 
     def require_room(self, limit: str, total: int, advice: str) -> None:
         """Refuse a request that would bring what the server holds to more than the limit."""

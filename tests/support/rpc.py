@@ -30,7 +30,7 @@ ENDLESS = {
     "sampler": "SAMPLER_MCMC",
     "samples": 1_000_000,
     "model": "MODEL_PAPER",
-    "particles": 20_000,
+    "particles": 3000,
 }
 
 _numbers = itertools.count()

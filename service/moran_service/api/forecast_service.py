@@ -35,7 +35,8 @@ class ForecastService:
         draws = self._draws(request.query, call)
         answer = pb.ForecastCurvesResponse(basis=messages.basis(draws))
         for side in draws.forecast.quantities:
-            curve = _ESTIMATES[request.estimate](draws.forecast, side)
+            with self.forecasts.room_to_copy(call.checkpoint):
+                curve = _ESTIMATES[request.estimate](draws.forecast, side)
             getattr(answer, side).CopyFrom(fields.curve_message(draws.forecast.target, curve))
         return answer
 
@@ -45,7 +46,8 @@ class ForecastService:
         basis = messages.basis(draws)
         answer = pb.ForecastBandResponse(basis=basis, level=level, simultaneous=simultaneous)
         for side in draws.forecast.quantities:
-            band = engine.band(draws.forecast, side, level, simultaneous=simultaneous)
+            with self.forecasts.room_to_copy(call.checkpoint):
+                band = engine.band(draws.forecast, side, level, simultaneous=simultaneous)
             getattr(answer, side).CopyFrom(messages.band_message(band))
         return answer
 

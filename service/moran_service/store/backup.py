@@ -1,15 +1,17 @@
 """Backups: a SQLite file with every table of one moment, whichever database it was taken from."""
 
 import shutil
+import sqlite3
 import tempfile
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Table, delete, func, insert, select, tuple_
 
 from moran_service.errors import StartupError
-from moran_service.store import engines, markets, schema
+from moran_service.store import engines, markets, migrations, schema
 from moran_service.store.database import Database
 
 _ROWS_AT_ONCE = 200
@@ -35,11 +37,21 @@ def back_up(location: str, file: Path) -> int:
 
 def restore(file: Path, location: str) -> int:
     """Fill a new or empty database from a backup; returns its number of markets."""
+    if not _is_backup(file):
+        raise StartupError(f"{file} is not a backup; name a file that 'moran backup' wrote")
     with tempfile.TemporaryDirectory() as folder:
         # Opening migrates, and the backup is to stay as it is.
         copy = shutil.copyfile(file, Path(folder, "backup"))
         with Database(copy) as source, Database(location) as target:
             return _copy(source, target)
+
+
+def _is_backup(file: Path) -> bool:
+    try:
+        with closing(sqlite3.connect(f"{file.resolve().as_uri()}?immutable=1", uri=True)) as raw:
+            return bool(raw.execute(f"SELECT * FROM {migrations.VERSION_TABLE}").fetchall())
+    except sqlite3.DatabaseError:
+        return False
 
 
 def _copy(source: Database, target: Database) -> int:

@@ -81,14 +81,14 @@ class Database:
     def probe(self) -> None:
         """Raise `UnavailableError` unless writes can be stored now."""
         # A few bytes fit into pages already on a full disk, so after one more must fit.
-        ballast = os.urandom(MIB if self._was_full else 8)
+        was_full, self._was_full = self._was_full, False
+        ballast = os.urandom(MIB if was_full else 8)
         with self.connect() as connection:
             if self.file and _free_bytes(self.file) < _LEAST_FREE_BYTES:
                 # What fills the disk may be the log of a write that failed.
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
                 raise UnavailableError("DISK_FULL", _ADVICE["DISK_FULL"])
             connection.execute(update(probes).values(ballast=ballast))
-        self._was_full = False
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[Connection]:

@@ -1,6 +1,9 @@
 """From a caller's query to predictive draws, by way of the cache."""
 
-from dataclasses import dataclass
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -19,6 +22,7 @@ from moran_service.usecases.cache import Cache
 from moran_service.usecases.jobs import result_of
 
 DEFAULT_DRAWS = 1000
+_MOST_COPIES = 3
 
 
 class Query(NamedTuple):
@@ -39,7 +43,6 @@ class Draws:
     fit: JobName
     model: Model
     seed: int
-    warnings: tuple[str, ...]
 
     @property
     def nbytes(self) -> int:
@@ -51,6 +54,17 @@ class Forecasts:
     database: Database
     limits: Limits
     cache: Cache[Draws]
+    _copies: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(_MOST_COPIES))
+
+    @contextmanager
+    def room_to_copy(self, checkpoint: Checkpoint) -> Iterator[None]:
+        """A turn at work that copies all of a forecast's draws, as sorting them for a band does."""
+        while not self._copies.acquire(timeout=0.05):
+            checkpoint()
+        try:
+            yield
+        finally:
+            self._copies.release()
 
     def draws(self, query: Query, checkpoint: Checkpoint) -> Draws:
         self.limits.require("max_draws", query.draws, "query.draws")
@@ -69,23 +83,23 @@ class Forecasts:
         seed = fit.settings.seed if query.seed is None else query.seed
         forecast = predict(fit, history, target, draws=query.draws, seed=seed)
         name = JobName(market.name, Kind.FIT, start.fit_id)
-        return Draws(forecast, market, name, fit.settings.model, seed, forecast.warnings)
+        return Draws(forecast, market, name, fit.settings.model, seed)
 
     def _target(self, market: Market, fit: Fit, origin: date, query: Query) -> date:
         calendar = market.description.calendar
         if isinstance(query.when, date):
-            field = "query.target_date"
+            asked_by = "query.target_date"
             if not calendar.trades_on(query.when):
                 message = f"{query.when} is a {query.when:%A}, and this market has no auction then"
-                raise InvalidError("NOT_A_TRADING_DAY", message, field=field, date=query.when)
+                raise InvalidError("NOT_A_TRADING_DAY", message, field=asked_by, date=query.when)
             if query.when <= origin:
                 problem = f"must lie after the origin {origin}; to start earlier, give as_of"
-                raise invalid(field, problem, date=query.when)
+                raise invalid(asked_by, problem, date=query.when)
             horizon = calendar.steps(origin, query.when)
         else:
-            field, horizon = "query.horizon", query.when
-        self.limits.require("max_horizon", horizon, field)
-        self.limits.require("max_forecast_work", fit.particles * query.draws * horizon, "query")
+            asked_by, horizon = "query.horizon", query.when
+        self.limits.require("max_horizon", horizon, asked_by)
+        self.limits.require_forecast(fit.particles, query.draws, horizon, "query")
         return calendar.shift(origin, horizon)
 
 

@@ -20,7 +20,8 @@ from moran_service.usecases.markets import check_bids
 from moran_service.usecases.uploads import reused_request_id
 
 _WATCH_SECONDS = 0.2
-_USUAL_PARTICLES = 500
+_QUEUED_WATCH_SECONDS = 1.0
+_USUAL_TOLERANCE = 1 / 500
 
 
 @dataclass(frozen=True)
@@ -82,10 +83,12 @@ class Jobs:
 
     def watch(self, name: JobName, checkpoint: Checkpoint) -> Iterator[Job]:
         """The job now and after each change, up to its final state."""
-        job = self.get(name)
+        job, began = self.get(name), time.monotonic()
         yield job
         while not job.finished:
-            time.sleep(_WATCH_SECONDS)
+            # A desk that watches a whole queue must not keep the database busy.
+            far_back = job.state == State.QUEUED and time.monotonic() - began > 3
+            time.sleep(_QUEUED_WATCH_SECONDS if far_back else _WATCH_SECONDS)
             checkpoint()
             before, job = job, self.get(name)
             if job != before:
@@ -155,8 +158,8 @@ class Jobs:
         require("max_horizon", horizon, "settings.horizons")
         require("max_draws", settings.draws, "settings.draws")
         # Unless the caller sets it, the number of particles is not known before each refit.
-        particles = settings.fit.particles or _USUAL_PARTICLES
-        require("max_forecast_work", particles * settings.draws * horizon, "settings")
+        particles = settings.fit.particles or 1 / (settings.fit.jump_tolerance or _USUAL_TOLERANCE)
+        self.limits.require_forecast(particles, settings.draws, horizon, "settings")
 
 
 def result_of(job: Job) -> Json:

@@ -1,0 +1,77 @@
+"""The database goes away or fills up, and service resumes by itself."""
+
+import resource
+import shutil
+import subprocess
+
+import pytest
+
+from moran.v1 import job_pb2
+from support.postgres import private_cluster
+from support.rpc import ENDLESS, Api, made_up, refused
+from support.servers import serve, wait_until
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    mount = ["mount", "-t", "tmpfs", "-o", "size=12m", "tmpfs", tmp_path]
+    if not shutil.which("mount") or subprocess.run(mount, capture_output=True).returncode:
+        pytest.skip("mounting a small disk needs root")
+    yield tmp_path
+    subprocess.run(["umount", "--lazy", tmp_path], check=True)
+
+
+def test_a_database_restart_is_waited_out():
+    with (
+        private_cluster() as cluster,
+        serve(cluster.new_database()) as server,
+        Api(server.address) as api,
+    ):
+        name = api.new_market(made_up(20))
+        api.fit(name)
+        before = api.price(name)
+        endless, queued = api.start_fit(name, ENDLESS), api.start_fit(name)
+        server.wait_for("job_started", 2)
+        cluster.stop()
+        with refused("UNAVAILABLE", "DATABASE_UNAVAILABLE", "try again"):
+            api.price(name)
+        wait_until(lambda: not api.serving())
+        assert (server.metric("moran_serving"), server.metric("moran_jobs")) == (0, None)
+        cluster.start()
+        wait_until(api.serving)
+        assert api.price(name) == before
+        assert api.cancel(endless).status.state == job_pb2.JOB_STATE_CANCELLED
+        assert api.ended(queued).status.state == job_pb2.JOB_STATE_SUCCEEDED
+        assert server.events("internal_error") == server.events("worker_died") == []
+
+
+def test_a_full_disk_refuses_writes_until_there_is_room(small_disk):
+    large = made_up(range(20, 120), steps=2000)
+    with serve(small_disk / "db") as server, Api(server.address) as api:
+        name = api.new_market(made_up(20))
+        api.fit(name)
+        before = api.price(name)
+        with pytest.raises(OSError, match="No space"):
+            (small_disk / "ballast").write_bytes(bytes(12 * 2**20))
+        with refused("UNAVAILABLE", "DISK_FULL", "free some space"):
+            api.upload(name, large)
+        wait_until(lambda: not api.serving())
+        assert api.price(name) == before
+        (small_disk / "ballast").unlink()
+        wait_until(api.serving)
+        assert api.upload(name, large[:20]).added_count == 20
+        assert api.fit(name).posteriors
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+def test_writes_that_the_system_refuses_turn_health_until_they_pass(tmp_path):
+    with serve(tmp_path / "db", "--workers", "0") as server, Api(server.address) as api:
+        name = api.new_market()
+        usual = resource.prlimit(server.pid, resource.RLIMIT_FSIZE)
+        resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (0, usual[1]))
+        with refused("UNAVAILABLE", "DISK_FULL"):
+            api.upload(name, made_up(20))
+        wait_until(lambda: not api.serving())
+        resource.prlimit(server.pid, resource.RLIMIT_FSIZE, usual)
+        wait_until(api.serving)
+        assert api.upload(name, made_up(20)).added_count == 40
