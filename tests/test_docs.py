@@ -1,13 +1,16 @@
 """The manual's examples run as written, on made-up data, each page against a new server."""
 
+import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import moran
 from moran_service.cli import main
@@ -21,12 +24,12 @@ __all__ = ["no_settings"]
 ROOT = Path(__file__).parent.parent
 PAGES = ("README.md", "docs/walkthrough.md", "docs/api.md", "clients/python/README.md")
 USUAL_ADDRESS = re.compile(r"(localhost|127\.0\.0\.1):50051")
-# These run for ever or at length, and have tests of their own.
-NOT_RUN = re.compile(r"moran (serve|worker|demo|study)\b")
+# These run for ever, at length or on a database, and have tests of their own.
+NOT_RUN = re.compile(r"moran (serve|worker|backup|restore|demo|study)\b")
 
 
 def examples(page):
-    """The page's Python blocks and its `moran` and `buf` command lines, as (language, text)."""
+    """The page's Python blocks and its `moran` and `buf curl` lines, as (language, text)."""
     text = (ROOT / page).read_text()
     for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if language == "python":
@@ -34,7 +37,7 @@ def examples(page):
         elif language in ("", "sh", "bash", "shell", "console"):
             for line in code.replace("\\\n", "").splitlines():
                 line = line.removeprefix("$ ").removeprefix(".venv/bin/")
-                if line.startswith(("moran ", "buf ")) and not NOT_RUN.match(line):
+                if line.startswith(("moran ", "buf curl ")) and not NOT_RUN.match(line):
                     yield "sh", line
 
 
@@ -51,27 +54,37 @@ def desk(tmp_path, monkeypatch):
         yield address
 
 
+def run(line, address):
+    """What a command line prints. Plain `moran` lines run in this process, which is far quicker."""
+    if plain := re.fullmatch(r"moran ([^|<>*$&;]*?)(?:> *(\S+))? *(?:#.*)?", line):
+        result = CliRunner().invoke(main, shlex.split(plain[1]))
+        assert result.exit_code == 0, f"{line}\n{result.output}"
+        if plain[2]:
+            Path(plain[2]).write_text(result.stdout)
+        return result.stdout
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    need(shutil.which(line.split()[0], path=path), f"not installed: {line}")
+    variables = environment(MORAN_SERVER=address, PATH=path)
+    command = ["bash", "-o", "pipefail", "-c", line]
+    done = subprocess.run(command, env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, f"{line}\n{done.stderr}"
+    return done.stdout
+
+
 @pytest.mark.filterwarnings("ignore::moran.MoranWarning")
 @pytest.mark.parametrize("page", PAGES)
 def test_the_examples_run(page, desk):
     found = list(examples(page))
-    assert found
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    variables = environment(MORAN_SERVER=desk, PATH=path)
+    assert found, f"{page} has no example"
     names = {}
     for language, written in found:
         code = USUAL_ADDRESS.sub(desk, written)
         if language == "python":
             exec(compile(code, page, "exec"), names)
-            continue
-        if code.startswith("buf "):
-            need(shutil.which("buf", path=path), "buf is not installed")
-        done = subprocess.run(
-            ["bash", "-o", "pipefail", "-c", code], env=variables, capture_output=True, text=True
-        )
-        assert done.returncode == 0, f"{written}\n{done.stderr}"
-        if code.startswith("buf curl"):
-            assert '"median"' in done.stdout
+        elif code.startswith("buf curl"):
+            assert json.loads(run(code, desk))["price"]["median"] > 0
+        else:
+            run(code, desk)
     for picture in re.findall(r"[\w-]+\.(?:png|svg|pdf)", " ".join(code for _, code in found)):
         assert Path(picture).stat().st_size > 5_000
 

@@ -122,6 +122,7 @@ def test_known_values_are_set_listed_and_removed(market):
         (lambda m: m.fit(sed=1), "'sed' is no setting"),
         (lambda m: m.fit(priors={"p": (0, 1)}), "moran.Gamma or"),
         (lambda m: m.update(cap=1), "'cap' is no rule"),
+        (lambda m: m.push(Bids(()), moran.ReadOptions(period=2)), "take no options"),
         (lambda m: m.update(), "name a rule"),
         (lambda m: m.set_covariates({"load": {"2024-08-01": np.nan}}), "2024-08-01 is NaN"),
     ],

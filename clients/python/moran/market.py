@@ -86,6 +86,8 @@ class Market(Handle[Mode]):
                 this call are safe without it.
         """
         if isinstance(bids, Bids):
+            if options is not None:
+                raise InvalidArgumentError("these bids are read already, so they take no options")
             read = bids
         else:
             read = await self._transport.compute(lambda: read_bids(bids, options or ReadOptions()))

@@ -22,7 +22,7 @@ def spelled(metavar: str, example: str, parse: Callable[[str], Any]) -> dict[str
         try:
             return parse(text) if isinstance(text, str) else text
         except ValueError:
-            raise ValueError(f"write it as {metavar}, such as {example}") from None
+            raise click.BadParameter(f"write it as {metavar}, such as {example}") from None
 
     return {"type": convert, "metavar": metavar}
 
