@@ -13,8 +13,11 @@ _MEANINGS = (
 )
 # A summary is judged by the closest tenth of the posterior's simulations.
 _CLOSEST = 0.1
-# Without given thresholds, farther than this c fraction is far off.
+# Without given thresholds, they are far off beyond this c fraction, unless noise explains it.
 _FAR = 0.1
+# Noise scatters distances over the whole range below the threshold; a misfit piles them up near it.
+# The shape distance compares whole curves, so even noise keeps it from coming near zero.
+_PILED_UP = np.array([0.4, 0.7, 0.4])
 
 
 def find_unmatched(
@@ -23,7 +26,7 @@ def find_unmatched(
     """The names of the summaries left far off, and a warning for each."""
     closest = np.quantile(outcome.distances, _CLOSEST, axis=0)
     if target is None:
-        blamed = closest > _FAR * scales
+        blamed = (closest > _FAR * scales) & (closest > _PILED_UP * outcome.thresholds)
         advice = [
             f"simulations stay {share:.0%} or more of its scale away" for share in closest / scales
         ]
