@@ -77,6 +77,7 @@ def running(settings: ServerSettings) -> Iterator[Addresses]:
             stack.enter_context(_endpoint(*metrics, registry, readiness)) if metrics else None
         )
 
+        logs.info("loading_kernels", note="the first start compiles them, which takes a while")
         compile_kernels()  # before the workers start, so that they find it done
         stack.enter_context(threadpool_limits(1))  # or BLAS's last bits would vary by machine
         supervisors = [Supervisor(database, settings) for _ in range(settings.workers)]

@@ -7,9 +7,15 @@ import threading
 def stop_on(*numbers: signal.Signals) -> threading.Event:
     """An event that any of these signals sets. Call it from the main thread."""
     stopping = threading.Event()
+
+    def ask_to_stop(number: int, _: object) -> None:
+        if number == signal.SIGINT:
+            signal.signal(number, signal.SIG_DFL)  # a second Ctrl-C does not wait
+        # From another thread: this one may have been interrupted while it held the event's lock.
+        threading.Thread(target=stopping.set).start()
+
     for number in numbers:
-        # From another thread: the main one may be interrupted while it holds the event's lock.
-        signal.signal(number, lambda *_: threading.Thread(target=stopping.set).start())
+        signal.signal(number, ask_to_stop)
     return stopping
 
 

@@ -9,6 +9,7 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
+import psycopg
 import pytest
 
 
@@ -41,10 +42,17 @@ class Cluster:
         if (self._folder / "data" / "postmaster.pid").exists():
             self.run("pg_ctl", "stop", "-D", "data", "-m", "immediate")
 
-    def new_database(self):
-        """The URL of an empty database."""
+    def new_database(self, tables_in=None):
+        """The URL of an empty database, if you like with its tables in a new folder."""
         name = f"test_{secrets.token_hex(6)}"
-        self.run("createdb", f"--maintenance-db={self._url('postgres')}", name)
+        with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
+            if tables_in:
+                tables_in.mkdir()
+                shutil.chown(tables_in, self._user or os.geteuid())
+                connection.execute(f"CREATE TABLESPACE {name} LOCATION '{tables_in}'")
+            connection.execute(
+                f"CREATE DATABASE {name} TABLESPACE {name if tables_in else 'DEFAULT'}"
+            )
         return self._url(name)
 
     def run(self, program, *arguments):

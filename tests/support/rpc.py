@@ -7,12 +7,14 @@ from datetime import date, timedelta
 import grpc
 import numpy as np
 import pytest
+from google.protobuf import message_factory
 from google.rpc import error_details_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_status import rpc_status
 
 from moran.v1 import (
     auction_pb2,
+    backtest_pb2,
     backtest_pb2_grpc,
     fit_pb2,
     fit_pb2_grpc,
@@ -32,6 +34,13 @@ ENDLESS = {
     "model": "MODEL_PAPER",
     "particles": 3000,
 }
+
+METHODS = [
+    method
+    for module in (market_pb2, fit_pb2, forecast_pb2, backtest_pb2)
+    for service in module.DESCRIPTOR.services_by_name.values()
+    for method in service.methods
+]
 
 _numbers = itertools.count()
 
@@ -75,6 +84,13 @@ class Api:
 
     def __exit__(self, *_):
         self.channel.close()
+
+    def send(self, method, request):
+        """The answers of one of `METHODS`, whether or not it streams."""
+        stub = getattr(self, method.containing_service.name.removesuffix("Service").lower() + "s")
+        requests = iter([request]) if method.client_streaming else request
+        answer = getattr(stub, method.name)(requests, timeout=120)
+        return list(answer) if method.server_streaming else [answer]
 
     def serving(self):
         status = self.health.Check(health_pb2.HealthCheckRequest(), timeout=60).status
@@ -129,6 +145,12 @@ class Api:
         query = {"market": market, "draws": 100, **query}
         request = forecast_pb2.ForecastIntersectionRequest(query=query, bids=bids)
         return self.forecasts.ForecastIntersection(request)
+
+
+def request_of(method, values):
+    """The method's request, with those of `values` that it has a field for."""
+    wanted = {name: values[name] for name in method.input_type.fields_by_name if name in values}
+    return message_factory.GetMessageClass(method.input_type)(**wanted)
 
 
 def all_pages(method, request, field):

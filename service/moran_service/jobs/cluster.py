@@ -1,21 +1,25 @@
 """Where a job's simulations run: on this process's threads, or on a Dask cluster."""
 
+import multiprocessing
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
-from joblib import parallel_config
+from joblib import Parallel, parallel_config
 
 from moran_service import logs
 from moran_service.errors import StartupError
 from moran_service.settings import WorkerSettings
 
-_PATIENCE_SECONDS = 10
+_CONNECT_SECONDS = 10
+_BATCH_SECONDS = 180  # a batch takes under a second, but a new Dask worker may have to compile
 
 
 class ClusterError(Exception):
-    """The cluster cannot take the job. The message is for the job's caller."""
+    """The cluster cannot do the job. The message is for the job's caller."""
 
 
 def require_installed(settings: WorkerSettings) -> None:
@@ -29,20 +33,31 @@ def simulators(settings: WorkerSettings) -> Iterator[int]:
     if not settings.dask_scheduler:
         yield settings.threads
         return
-    distributed = import_module("distributed")
+    connect = import_module("distributed").Client
+    try:
+        with connect(
+            settings.dask_scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+        ) as client:
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+            with parallel_config(backend="dask", client=client) as config:
+                _bound_waits(config["backend"])
+                yield max(
+                    sum(client.nthreads().values()), 2
+                )  # with 1, joblib stays in this process
+    except (OSError, CancelledError, multiprocessing.TimeoutError) as error:
+        logs.warning("cluster_unreachable", exception=type(error).__name__)
+        raise ClusterError(
+            "the Dask cluster does not answer or has no workers; tell the operator, then try again"
+        ) from error
 
-    with ExitStack() as stack:
-        try:
-            client = distributed.Client(
-                settings.dask_scheduler, timeout=_PATIENCE_SECONDS, set_as_default=False
-            )
-            stack.enter_context(client)
-            client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
-        except (OSError, ValueError) as error:
-            logs.warning("cluster_unreachable", exception=type(error).__name__)
-            raise ClusterError(
-                "the Dask scheduler does not answer or has no workers; tell the operator"
-            ) from error
-        stack.enter_context(parallel_config(backend="dask", client=client))
-        # With one, joblib would not leave this process.
-        yield max(sum(client.nthreads().values()), 2)
+
+def _bound_waits(backend: Any) -> None:
+    """joblib waits for ever for a batch that the cluster has lost, unless `Parallel` has a
+    timeout, and `parallel_config` cannot set that."""
+    configure = backend.configure
+
+    def with_timeout(*arguments: Any, parallel: Parallel, **keywords: Any) -> Any:
+        parallel.timeout = _BATCH_SECONDS
+        return configure(*arguments, parallel=parallel, **keywords)
+
+    backend.configure = with_timeout

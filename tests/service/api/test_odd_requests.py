@@ -5,19 +5,12 @@ import random
 
 import grpc
 import pytest
-from google.protobuf import message_factory
 from google.protobuf.descriptor import FieldDescriptor as Field
 from google.protobuf.message import Message
 
-from moran.v1 import backtest_pb2, fit_pb2, forecast_pb2, market_pb2
-from support.rpc import DEMAND, QUICK, day, error_info, made_up
+from moran.v1 import backtest_pb2
+from support.rpc import DEMAND, METHODS, QUICK, day, error_info, made_up, request_of
 
-METHODS = [
-    method
-    for module in (market_pb2, fit_pb2, forecast_pb2, backtest_pb2)
-    for service in module.DESCRIPTOR.services_by_name.values()
-    for method in service.methods
-]
 ROUNDS = 60
 
 TEXTS = [
@@ -98,8 +91,7 @@ def sound_request(method, api, market):
         finish(api, values["name"])
     elif "Market" not in method.containing_service.name:
         values["name"] = values["fit"] = api.fit(market).name
-    wanted = {name: values[name] for name in method.input_type.fields_by_name if name in values}
-    return message_factory.GetMessageClass(method.input_type)(**wanted)
+    return request_of(method, values)
 
 
 def finish(api, name):
@@ -114,14 +106,6 @@ def cancel(api, name):
     return api.backtests.CancelBacktestJob(backtest_pb2.CancelBacktestJobRequest(name=name))
 
 
-def send(api, method, request):
-    stub = getattr(api, method.containing_service.name.removesuffix("Service").lower() + "s")
-    answer = getattr(stub, method.name)(
-        iter([request]) if method.client_streaming else request, timeout=120
-    )
-    return list(answer) if method.server_streaming else [answer]
-
-
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
 def test_no_request_ends_in_an_internal_error_a_hang_or_nan(request, shared_server, api, method):
     sound = sound_request(method, api, api.new_market(made_up(20)))
@@ -133,7 +117,7 @@ def test_no_request_ends_in_an_internal_error_a_hang_or_nan(request, shared_serv
         for _ in range(rng.randint(1, 3)):
             disturb(odd, rng)
         try:
-            answers = send(api, method, odd)
+            answers = api.send(method, odd)
         except grpc.RpcError as error:
             assert error.code().name not in ("UNKNOWN", "INTERNAL", "DEADLINE_EXCEEDED"), odd
             assert error_info(error).reason

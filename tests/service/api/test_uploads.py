@@ -1,10 +1,14 @@
 import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import MagicMock
 
+import grpc
 import pytest
 
 from moran.v1 import market_pb2 as pb
+from moran_service.api.upload_stream import UploadReader
+from moran_service.limits import Limits
 from support.rpc import DEMAND, SUPPLY, day, made_up, refused
 from support.servers import wait_until
 
@@ -121,3 +125,12 @@ def test_an_upload_that_is_cut_off_stores_nothing(shared_server, api):
     never.set()
     wait_until(lambda: calls("handled") == before + 30)
     assert api.market(name).data_version == 0
+
+
+def test_an_end_of_stream_that_turns_out_a_cancellation_is_no_upload():
+    """Over a socket gRPC does this about once in a hundred cancellations; here, every time."""
+    messages = MagicMock()
+    messages.__iter__.return_value = iter(())
+    messages.__next__.side_effect = [pb.UploadCurvesRequest(curves=made_up(1)), grpc.RpcError()]
+    with pytest.raises(grpc.RpcError), UploadReader(Limits()).read(messages, MagicMock()):
+        pass

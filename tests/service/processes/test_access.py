@@ -3,22 +3,15 @@ from contextlib import nullcontext
 
 import grpc
 import pytest
-from google.protobuf import message_factory
 
-from moran.v1 import backtest_pb2, fit_pb2, forecast_pb2, market_pb2
+from moran.v1 import fit_pb2, forecast_pb2, market_pb2
 from moran_service.api import access
 from moran_service.errors import StartupError
 from moran_service.settings import AccessSettings
-from support.rpc import Api, made_up, refused
+from support.rpc import METHODS, Api, made_up, refused, request_of
 from support.servers import make_certificates, serve
 
 WRITER, READER, OWNER = (secrets.token_hex(16) for _ in range(3))
-METHODS = [
-    method
-    for module in (market_pb2, fit_pb2, forecast_pb2, backtest_pb2)
-    for service in module.DESCRIPTOR.services_by_name.values()
-    for method in service.methods
-]
 WRITES = {
     *("CreateMarket", "UpdateMarket", "DeleteMarket", "UploadCurves", "DeleteCurves"),
     *(
@@ -71,11 +64,7 @@ def call_on(api, method, market):
         "side": 1,
         "price_limit": 1,
     }
-    wanted = {field: values[field] for field in method.input_type.fields_by_name if field in values}
-    request = message_factory.GetMessageClass(method.input_type)(**wanted)
-    stub = getattr(api, method.containing_service.name.removesuffix("Service").lower() + "s")
-    answer = getattr(stub, method.name)(iter([request]) if method.client_streaming else request)
-    return list(answer) if method.server_streaming else answer
+    return api.send(method, request_of(method, values))
 
 
 def test_mutual_tls_admits_only_the_authoritys_clients(guarded, certificates, connect, tmp_path):

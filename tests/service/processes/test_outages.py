@@ -3,6 +3,8 @@
 import resource
 import shutil
 import subprocess
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -13,12 +15,22 @@ from support.servers import serve, wait_until
 
 
 @pytest.fixture
-def small_disk(tmp_path):
-    mount = ["mount", "-t", "tmpfs", "-o", "size=12m", "tmpfs", tmp_path]
-    if not shutil.which("mount") or subprocess.run(mount, capture_output=True).returncode:
-        pytest.skip("mounting a small disk needs root")
-    yield tmp_path
-    subprocess.run(["umount", "--lazy", tmp_path], check=True)
+def small_disk():
+    with tempfile.TemporaryDirectory() as folder:
+        mount = ["mount", "-t", "tmpfs", "-o", "size=24m", "tmpfs", folder]
+        if not shutil.which("mount") or subprocess.run(mount, capture_output=True).returncode:
+            pytest.skip("mounting a small disk needs root")
+        yield Path(folder)
+        subprocess.run(["umount", "--lazy", folder], check=True)
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def on_small_disk(request, small_disk):
+    if request.param == "sqlite":
+        yield small_disk / "db"
+    else:
+        with private_cluster() as cluster:
+            yield cluster.new_database(tables_in=small_disk / "tables")
 
 
 def test_a_database_restart_is_waited_out():
@@ -45,14 +57,14 @@ def test_a_database_restart_is_waited_out():
         assert server.events("internal_error") == server.events("worker_died") == []
 
 
-def test_a_full_disk_refuses_writes_until_there_is_room(small_disk):
+def test_a_full_disk_refuses_writes_until_there_is_room(small_disk, on_small_disk):
     large = made_up(range(20, 120), steps=2000)
-    with serve(small_disk / "db") as server, Api(server.address) as api:
+    with serve(on_small_disk) as server, Api(server.address) as api:
         name = api.new_market(made_up(20))
         api.fit(name)
         before = api.price(name)
         with pytest.raises(OSError, match="No space"):
-            (small_disk / "ballast").write_bytes(bytes(12 * 2**20))
+            (small_disk / "ballast").write_bytes(bytes(24 * 2**20))
         with refused("UNAVAILABLE", "DISK_FULL", "free some space"):
             api.upload(name, large)
         wait_until(lambda: not api.serving())

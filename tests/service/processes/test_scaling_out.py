@@ -1,14 +1,17 @@
 """Replicas on one PostgreSQL database, and fits on a Dask cluster."""
 
 import json
+import socket
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
 from distributed import Client
+from joblib import Parallel, delayed
 
-from moran.v1 import fit_pb2, job_pb2
+from moran.v1 import fit_pb2
 from moran_service.errors import StartupError
 from moran_service.jobs import cluster as dask_cluster
 from moran_service.settings import WorkerSettings
@@ -41,36 +44,60 @@ def test_replicas_that_start_together_share_everything_at_once(cluster):
         assert [job.name for job in left] == [newer[2], newer[1], serving]
 
 
-def test_a_fit_on_a_dask_cluster_gives_the_same_posterior(shared_servers, tmp_path):
-    alone = shared_servers("sqlite")
-    found = tmp_path / "scheduler.json"
-    common = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", found]
-    common += ["--dashboard-address", "127.0.0.1:0"]
+@pytest.fixture(scope="module")
+def scheduler(tmp_path_factory):
+    """The address of a Dask scheduler with two workers, all processes of their own."""
+    folder = tmp_path_factory.mktemp("dask")
+    found = folder / "scheduler.json"
+    common = ["--host", "127.0.0.1", "--scheduler-file", found]
+    common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     dask = [sys.executable, "-m", "dask"]
     dask_worker = [*dask, "worker", *common, "--nthreads", "1", "--no-nanny"]
-    dask_worker += ["--local-directory", tmp_path]
+    dask_worker += ["--local-directory", folder]
     with (
-        Process([*dask, "scheduler", *common, "--port", "0"]) as scheduler,
+        Process([*dask, "scheduler", *common, "--port", "0"]),
         Process(dask_worker),
         Process(dask_worker),
     ):
         wait_until(lambda: found.exists() and found.read_text().endswith("}"))
         address = json.loads(found.read_text())["address"]
-        with (
-            serve(tmp_path / "db", "--dask-scheduler", address) as server,
-            Api(server.address) as api,
-        ):
-            name = api.new_market(made_up(40), price_floor=0, price_cap=100)
-            with Client(address, timeout=100, set_as_default=False) as client:
-                client.wait_for_workers(2)
-                spread = api.samples(api.fit(name).name)
-                tasks = client.run(lambda dask_worker: dask_worker.state.executed_count)
-            assert sum(tasks.values()) > 0
-            assert spread == alone.api.samples(alone.api.market(alone.fitted).serving_fit)
+        with Client(address, timeout=100, set_as_default=False) as client:
+            client.wait_for_workers(2)
+        yield address
 
-            scheduler.popen.kill()
-            status = api.ended(api.start_fit(name)).status
-            assert (status.state, "Dask" in status.error) == (job_pb2.JOB_STATE_FAILED, True)
+
+def test_a_fit_on_a_dask_cluster_gives_the_same_posterior(shared_servers, scheduler, tmp_path):
+    def tasks_done():
+        with Client(scheduler, timeout=100, set_as_default=False) as client:
+            return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    alone, before = shared_servers("sqlite"), tasks_done()
+    with (
+        serve(tmp_path / "db", "--dask-scheduler", scheduler) as server,
+        Api(server.address) as api,
+    ):
+        name = api.new_market(made_up(40), price_floor=0, price_cap=100)
+        spread = api.samples(api.fit(name).name)
+    assert tasks_done() > before
+    assert spread == alone.api.samples(alone.api.market(alone.fitted).serving_fit)
+
+
+def test_a_batch_that_does_not_come_back_ends_the_job(scheduler, monkeypatch):
+    monkeypatch.setattr(dask_cluster, "_BATCH_SECONDS", 0.2)
+    with (
+        pytest.raises(dask_cluster.ClusterError),
+        dask_cluster.simulators(WorkerSettings(dask_scheduler=scheduler)) as workers,
+    ):
+        Parallel(workers)([delayed(time.sleep)(5)])
+
+
+def test_a_scheduler_that_does_not_answer_ends_the_job(monkeypatch):
+    monkeypatch.setattr(dask_cluster, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        settings = WorkerSettings(dask_scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+        with pytest.raises(dask_cluster.ClusterError), dask_cluster.simulators(settings):
+            pass
 
 
 def test_without_dask_the_command_that_installs_it_is_given(monkeypatch):
