@@ -7,9 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
+import numpy as np
+
+from moran_engine.arrays import Floats
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.clearing import Clearing, clear
-from moran_engine.auction.curves import Curve, Side
+from moran_engine.auction.curves import LARGEST, Curve, Side
 from moran_engine.errors import InsufficientDataError, InvalidInputError
 
 
@@ -65,3 +68,22 @@ class History:
     def complete(self, sides: Sequence[Side]) -> "History":
         """Only the days that have all of `sides`; the others count as gaps."""
         return replace(self, days=tuple(d for d in self.days if all(map(d.has, sides))))
+
+    def first_jump(self, side: Side, day: datetime.date) -> float | None:
+        """The quantity that will take any price on `day`, if it is known."""
+        known = self.first_jumps.get(side, {}).get(day)
+        if known is not None and not 0 <= known <= LARGEST:
+            raise InvalidInputError(f"the first jump of {side} on {day} must be zero or more")
+        return known
+
+    def price_range(self, prices: Floats) -> tuple[float, float]:
+        """The floor and the cap. One that is not set is the extreme of `prices`."""
+        stated = [bound for bound in (self.floor, self.cap) if bound is not None]
+        known = np.append(prices, stated) if len(prices) or stated else np.zeros(1)
+        floor = float(known.min()) if self.floor is None else self.floor
+        cap = float(known.max()) if self.cap is None else self.cap
+        size = max(abs(floor), abs(cap), 1e-3)
+        if cap - floor > 1e-6 * size:
+            return floor, cap
+        # A single price spans no range, and price levels need one.
+        return (floor, floor + size) if self.cap is None else (cap - size, cap)

@@ -11,7 +11,7 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.forecast.distribution import require_level
-from moran_engine.forecast.draws import Forecast
+from moran_engine.forecast.draws import Forecast, rising
 
 _GRID = 500  # the paper's grid for distances between curves
 
@@ -33,11 +33,11 @@ def band(
     require_level("level", level)
 
     def work() -> Band:
-        rows = _rising(forecast.side(side), side)
+        rows = rising(forecast.side(side), side)
         bounds = _pointwise(rows, level)
         if simultaneous:
             bounds = _widened(rows, level, *bounds)
-        return Band(forecast.prices, *(_rising(bound, side) for bound in bounds))
+        return Band(forecast.prices, *(rising(bound, side) for bound in bounds))
 
     return forecast._remember(("band", side, level, simultaneous), work)
 
@@ -51,8 +51,8 @@ def nearest_draw(forecast: Forecast, side: Side) -> Curve:
     """The paper's point curve: the draw whose price, by quantity, is nearest the mean price."""
 
     def work() -> int:
-        rows = _rising(forecast.side(side), side)
-        prices = _rising(forecast.prices, side)
+        rows = rising(forecast.side(side), side)
+        prices = rising(forecast.prices, side)
         grid = np.linspace(0, rows[:, -1].max(), _GRID)
         curves = np.array([prices[row[:-1].searchsorted(grid, "right")] for row in rows])
         return nearest_to_mean(curves)
@@ -63,11 +63,6 @@ def nearest_draw(forecast: Forecast, side: Side) -> Curve:
 def nearest_to_mean(curves: Floats) -> int:
     """The row of (draws, grid) curves with the least distance from their pointwise mean."""
     return int(np.square(curves - curves.mean(axis=0)).sum(axis=1).argmin())
-
-
-def _rising(values: Floats, side: Side) -> Floats:
-    """Order the last axis so that quantities rise along it; applied twice, it undoes itself."""
-    return values if side == Side.SUPPLY else values[..., ::-1]
 
 
 def _pointwise(rows: Floats, level: float) -> tuple[Floats, Floats, Floats]:

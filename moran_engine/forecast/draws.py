@@ -58,3 +58,8 @@ class Forecast:
                 self._answers.clear()
             answer = self._answers[question] = work()
         return answer
+
+
+def rising(values: Floats, side: Side) -> Floats:
+    """Order the levels, the last axis, so that quantities rise. Done twice, it undoes itself."""
+    return values if side == Side.SUPPLY else values[..., ::-1]

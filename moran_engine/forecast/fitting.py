@@ -9,13 +9,11 @@ from moran_engine.auction import History, Side
 from moran_engine.errors import FitError, InsufficientDataError, MissingValueError
 from moran_engine.forecast import anchored, paper
 from moran_engine.forecast.sampling import child_seed
-from moran_engine.forecast.settings import Fit, FitSettings, Model
+from moran_engine.forecast.settings import LOOKBACK, MIN_DAYS, Fit, FitSettings, Model
 from moran_engine.inference import Posterior, Progress, infer, summarise
 
 Monitor = Callable[[Progress], bool]
 
-LOOKBACK = 730  # fits and forecasts read at most this many of the latest days
-MIN_DAYS = 10
 SHORT_HISTORY = 90
 
 

@@ -6,12 +6,15 @@ bid beyond R, at the one price that stays out of the auction, is carried over fr
 """
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, History, Side
+from moran_engine.auction.curves import LARGEST
 from moran_engine.forecast.autoregression import forecast_quantities
+from moran_engine.forecast.draws import rising
 from moran_engine.forecast.sampling import child_seed, resample
 from moran_engine.forecast.settings import Fit
 from moran_engine.particles import BetaBase, advance, calibrate_particles
@@ -22,12 +25,7 @@ JUMP_TOLERANCE = 1e-3
 def price_range(history: History, sides: Sequence[Side]) -> tuple[float, float]:
     """The market's floor and cap; failing those, zero or the lowest price, and the highest."""
     prices = np.concatenate([day.curve(side).prices for day in history.days for side in sides])
-    cap = prices.max(initial=-np.inf) if history.cap is None else history.cap
-    floor = prices.min(initial=0.0) if history.floor is None else history.floor
-    if cap > floor:
-        return float(floor), float(cap)
-    margin = max(abs(floor), abs(cap) if np.isfinite(cap) else 0, 1)
-    return (floor, floor + margin) if history.cap is None else (cap - margin, cap)
+    return history.price_range(np.append(prices, 0.0) if prices.max(initial=0) > 0 else prices)
 
 
 def calibrate(history: History, sides: Sequence[Side], tolerance: float) -> int:
@@ -52,22 +50,18 @@ def shapes(history: History, sides: Sequence[Side], side: Side, n: int) -> Float
 
 
 def draw(
-    fit: Fit,
-    history: History,
-    horizon: int,
-    first_jumps: dict[Side, float],
-    draws: int,
-    rng: np.random.Generator,
+    fit: Fit, history: History, target: date, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, dict[Side, Floats]]:
     """Price levels, and each side's (draws, levels) quantities."""
     bounds, n = price_range(history, fit.sides), fit.particles
     steps = history.calendar.numbers([day.date for day in history.days])
+    horizon = history.calendar.steps(history.days[-1].date, target)
     drawn = {}
     for side in fit.sides:
         ends = np.array([_ends(day.curve(side), bounds, n) for day in history.days])
         first, last = (forecast_quantities(end, steps, horizon, draws, rng) for end in ends.T)
-        if side in first_jumps:
-            first = np.full(draws, first_jumps[side])
+        if (known := history.first_jump(side, target)) is not None:
+            first = np.full(draws, known)
         latest = _quantities(history.days[-1].curve(side), bounds, n)
         eta = resample(fit.posteriors[side], draws, rng)
         base = BetaBase(eta["alpha"], eta["beta"])
@@ -76,7 +70,7 @@ def draw(
         )
         rows = first[:, None] + np.maximum(last - first, 0)[:, None] * moved
         rows = np.column_stack((rows, rows[:, -1] + (latest[-1] - latest[-2])))
-        drawn[side] = rows if side == Side.SUPPLY else np.ascontiguousarray(rows[:, ::-1])
+        drawn[side] = np.ascontiguousarray(rising(rows.clip(0, LARGEST), side))
     return np.linspace(*bounds, n + 1), drawn
 
 

@@ -9,6 +9,7 @@ from moran_engine.auction import History
 from moran_engine.errors import InvalidInputError
 from moran_engine.forecast import anchored, paper
 from moran_engine.forecast.anchored.book import cross_books, quantities_at
+from moran_engine.forecast.anchored.known import with_covariates
 from moran_engine.forecast.anchored.smoothing import decayed_means
 from moran_engine.forecast.crossing import cross_draws
 from moran_engine.forecast.draws import Forecast
@@ -36,20 +37,22 @@ def predict(
     horizon = history.calendar.steps(origin, target)
     if horizon < 1:
         raise InvalidInputError(f"the target {target} must lie after the origin {origin}")
-    first_jumps = {
-        side: known[target] for side, known in history.first_jumps.items() if target in known
-    }
+    days = len(history.days)
+    history = with_covariates(history, fit.settings.covariates or (), target)
+    warnings = history_warnings(history) + _warnings(fit, history, target, horizon)
+    if len(history.days) < days:
+        warnings.append(f"{days - len(history.days)} past days lack a covariate and were left out")
     # With the dates in the seed, no run of forecasts shares one simulation error.
     rng = np.random.default_rng([seed, origin.toordinal(), horizon])
     model = paper if fit.settings.model == Model.PAPER else anchored
-    prices, quantities = model.draw(fit, history, horizon, first_jumps, draws, rng)
+    prices, quantities = model.draw(fit, history, target, draws, rng)
     return Forecast(
         origin=origin,
         target=target,
         horizon=horizon,
         prices=prices,
         quantities=quantities,
-        warnings=(*history_warnings(history), *_warnings(fit, history, target, horizon)),
+        warnings=tuple(warnings),
     )
 
 

@@ -9,6 +9,9 @@ from moran_engine.auction import Side
 from moran_engine.errors import InvalidInputError
 from moran_engine.inference import AbcSettings, Posterior
 
+LOOKBACK = 730  # fits and forecasts read at most this many of the latest days
+MIN_DAYS = 10
+
 
 class Model(StrEnum):
     ANCHORED = "anchored"

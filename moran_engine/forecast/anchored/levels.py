@@ -13,20 +13,19 @@ from moran_engine.arrays import Floats
 from moran_engine.forecast.anchored.book import Book
 
 RECENT = 60  # days that say where the market clears now
-_YEAR = 365
 _RECENT_QUANTILES = np.concatenate(([0], (np.arange(8) + 0.5) / 8, [1]))
-_YEAR_QUANTILES = (0, 0.03, 0.97, 1)
-_OUTWARD = 0.5 * 4.0 ** np.arange(4)  # in widths of the year's range of prices
+_PAST_QUANTILES = (0, 0.03, 0.15, 0.35, 0.65, 0.85, 0.97, 1)
+_OUTWARD = 0.5 * 5.0 ** np.arange(3)  # in widths of the range of past prices
 _FINEST = 1e-6  # anchors closer than this share of their size are one
 
 
 def anchor_prices(focus: Floats, floor: float, cap: float) -> Floats:
     """Rising anchors from floor to cap. `focus` holds the prices of interest, the latest last."""
     recent = np.quantile(focus[-RECENT:], _RECENT_QUANTILES, method="nearest")
-    year = np.quantile(focus[-_YEAR:], _YEAR_QUANTILES, method="nearest")
-    reach = _OUTWARD * (year[-1] - year[0])
-    inner = np.unique(np.concatenate((recent, year, year[0] - reach, year[-1] + reach)))
-    apart = _FINEST * max(np.abs(year).max(), 1e-3)
+    past = np.quantile(focus, _PAST_QUANTILES, method="nearest")
+    reach = _OUTWARD * (past[-1] - past[0])
+    inner = np.unique(np.concatenate((recent, past, past[0] - reach, past[-1] + reach)))
+    apart = _FINEST * max(np.abs(past).max(), 1e-3)
     inner = inner[(np.diff(inner, prepend=-np.inf) > apart)]
     inner = inner[(inner > floor + apart) & (inner < cap - apart)]
     return np.concatenate(([floor], inner, [cap]))

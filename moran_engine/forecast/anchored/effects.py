@@ -1,0 +1,50 @@
+"""What weekdays and covariates add to each anchor.
+
+Both the anchors and the known values first lose their local means, so that slow drifts, which
+any two series share by chance, cannot pass for effects (Speckman's partial regression).
+"""
+
+import numpy as np
+
+from moran_engine.arrays import Floats, Ints
+from moran_engine.forecast.anchored.regression import huber_weights
+from moran_engine.forecast.anchored.smoothing import centred_mean, recency
+
+_LOCAL = 5.0  # half-life of the local mean, in trading days
+_MEMORY = 270.0
+_RIDGE = 0.5  # days of evidence for no effect
+_POOLING = 0.5
+
+
+def known_effects(
+    values: Floats, importance: Floats, steps: Ints, week: int, covariates: Floats
+) -> Floats:
+    """(days + 1, columns) effects on (days, columns) `values`; the last row is the target's.
+
+    `steps` (days + 1,) and `covariates` (days + 1, names) run to the target too. `importance`
+    (columns,) says which columns decide what an odd day, and the week's common rhythm, are.
+    """
+    past = steps[:-1]
+    known = np.hstack((np.eye(week)[steps % week], covariates - covariates[-2]))
+    x, y = (part - centred_mean(part, past, _LOCAL) for part in (known[:-1], values))
+    units = np.concatenate((np.ones(week), _unit(x[:, week:])))
+    x, known = x / units, known / units
+    standard = np.sqrt(importance) / _unit(y)
+
+    def solve(weights: Floats) -> Floats:
+        weighted = x.T * weights
+        return np.linalg.solve(weighted @ x + _RIDGE * np.eye(len(units)), weighted @ y)
+
+    weights = recency(past, _MEMORY)
+    oddness = np.linalg.norm((y - x @ solve(weights)) * standard, axis=1)
+    effects = solve(weights * huber_weights(oddness, weights))
+    # One rhythm, such as working day against weekend, runs through all anchors: lean on it.
+    weekly = effects[:week] - effects[:week].mean(axis=0)
+    rhythm = np.linalg.svd(weekly * standard, full_matrices=False)[0][:, :1]
+    effects[:week] = (1 - _POOLING) * weekly + _POOLING * rhythm @ (rhythm.T @ weekly)
+    return known @ effects
+
+
+def _unit(columns: Floats) -> Floats:
+    spread = columns.std(axis=0)
+    return np.where(spread > 0, spread, 1.0)

@@ -1,0 +1,42 @@
+"""The values known in advance, lined up with the days of a history."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import History
+from moran_engine.auction.curves import LARGEST, require_number
+from moran_engine.errors import MissingValueError
+from moran_engine.forecast.settings import MIN_DAYS
+
+
+def with_covariates(history: History, names: Sequence[str], target: date) -> History:
+    """The days that have every covariate; the others count as gaps. Origin and target must."""
+    for name in names:
+        for role, day in (("target", target), ("origin", history.days[-1].date)):
+            if day not in history.covariates.get(name, {}):
+                raise MissingValueError(
+                    f"covariate {name!r} has no value for the {role} {day}; set one, or fit "
+                    "without that covariate"
+                )
+    series = [history.covariates[name] for name in names]
+    days = tuple(day for day in history.days if all(day.date in values for values in series))
+    if len(days) < MIN_DAYS:
+        raise MissingValueError(
+            f"only {len(days)} days with curves have values of {', '.join(map(repr, names))}, "
+            f"and at least {MIN_DAYS} are needed; set their past values too"
+        )
+    return replace(history, days=days)
+
+
+def covariate_table(history: History, names: Sequence[str], target: date) -> Floats:
+    """(days + 1, names) values; the last row is the target's."""
+    dates = [*(day.date for day in history.days), target]
+    table = np.array([[history.covariates[name][day] for name in names] for day in dates], float)
+    if not (np.abs(table) <= LARGEST).all():
+        row, column = np.argwhere(~(np.abs(table) <= LARGEST))[0]
+        require_number(f"covariate {names[column]!r} on {dates[row]}", table[row, column])
+    return table
