@@ -14,6 +14,7 @@ import pyabc
 
 from moran_engine.arrays import Floats
 from moran_engine.inference import Gamma, Priors, Summaries, Thresholds, Uniform
+from moran_engine.inference.ladder import effective_sizes
 from moran_engine.inference.settings import PARAMETERS
 from moran_engine.inference.simulator import Simulator, draw_seeds
 from moran_engine.particles.tallies import Process
@@ -66,9 +67,9 @@ def run_pyabc(
     history = smc.run(minimum_epsilon=1.0)
     seconds = time.process_time() - start
     frame, weights = history.get_distribution()
-    # Every particle is a fresh draw, so Kish's formula needs no allowance for copies.
-    worth = weights.sum() ** 2 / (weights**2).sum()
     samples = frame[list(PARAMETERS)].to_numpy()
+    # The same formula as ours. Every particle is a fresh draw, so there are no copies to count.
+    worth = effective_sizes(samples, weights, np.zeros(len(samples), np.int64), 1).min()
     return Run(samples, weights, worth, history.total_nr_simulations, seconds)
 
 

@@ -24,8 +24,8 @@ class Ladder:
     """Thresholds (L, 3), rising from the target on rung 0.
 
     By simulation (N,): its weight, and the lowest of the `rungs` that accepts it, or L.
-    By rung (L,): `worth` is the effective sample size in hand, and `gain` what one more
-    simulation like the latest should add to it.
+    By rung (L,): `worth` is the worst parameter's effective sample size, and `gain` what one
+    more simulation like the latest should add to it.
     """
 
     thresholds: Floats
@@ -46,9 +46,10 @@ class Ladder:
         rungs[~population.possible] = len(thresholds)
         weights = _truncated(population.weights, rungs)
         latest_weights = _truncated(population.latest_weights, rungs[-latest:])
-        worth = _effective_sizes(weights, rungs, len(thresholds))
-        gain = _effective_sizes(latest_weights, rungs[-latest:], len(thresholds)) / latest
-        return cls(thresholds, weights, rungs, worth, gain)
+        values, count = population.parameters, len(thresholds)
+        worth = effective_sizes(values, weights, rungs, count)
+        gain = effective_sizes(values[-latest:], latest_weights, rungs[-latest:], count) / latest
+        return cls(thresholds, weights, rungs, worth.min(axis=1), gain.min(axis=1))
 
     def lowest(self, floor: float, goal: float, remaining: int) -> int:
         """The lowest rung worth `floor` now, and `goal` after the remaining simulations.
@@ -71,9 +72,29 @@ def _truncated(weights: Floats, rungs: Ints) -> Floats:
     return capped
 
 
-def _effective_sizes(weights: Floats, rungs: Ints, count: int) -> Floats:
-    """Kish's (sum w)^2 / sum w^2 of what each rung accepts."""
-    total = np.bincount(rungs, weights, count)[:count].cumsum()
-    squares = np.bincount(rungs, weights**2, count)[:count].cumsum()
-    sizes: Floats = np.divide(total**2, squares, out=np.zeros(count), where=squares > 0)
-    return sizes
+def effective_sizes(values: Floats, weights: Floats, rungs: Ints, count: int) -> Floats:
+    """What the draws (N, d) accepted by each of `count` rungs are worth, by parameter (count, d).
+
+    Kish's (sum w)^2 / sum w^2 flatters a sample whose heavy weights lie in a parameter's tails. So
+    it is lowered to that parameter's variance over the variance of its weighted mean, if less.
+    """
+    used = rungs < count
+    if not used.any():
+        return np.zeros((count, values.shape[1]))
+    columns, weights, rungs = values[used].T, weights[used], rungs[used]
+    weights = weights / weights.max()
+    # Sums of squares about a point of the lowest rung lose no digits on the rungs near it.
+    columns = columns - columns[:, [rungs.argmin()]]
+
+    def summed(terms: Floats) -> Floats:
+        return np.array([np.bincount(rungs, row, count).cumsum() for row in np.atleast_2d(terms)])
+
+    total, squares = summed(weights), summed(weights**2)
+    once, twice = weights * columns, weights**2 * columns
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean = summed(once) / total
+        spread = summed(once * columns) - mean**2 * total
+        error = summed(twice * columns) - 2 * mean * summed(twice) + mean**2 * squares
+        by_mean = np.where((spread > 0) & (error > 0), total * spread / error, np.inf)
+        sizes: Floats = np.where(squares > 0, np.minimum(total**2 / squares, by_mean), 0)
+    return sizes.T

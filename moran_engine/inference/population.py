@@ -52,6 +52,10 @@ class Population:
         return 1 / self.coverage
 
     @property
+    def parameters(self) -> Floats:
+        return self.prior.parameters(self.points)
+
+    @property
     def possible(self) -> Mask:
         return self.prior.allows(self.points)
 

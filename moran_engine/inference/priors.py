@@ -61,7 +61,8 @@ class JointPrior:
 
 
 def _exp(x: Floats) -> Floats:
-    return np.exp(np.minimum(np.maximum(x, -_LARGEST_LOG), _LARGEST_LOG))
+    held: Floats = x.clip(-_LARGEST_LOG, _LARGEST_LOG)
+    return np.exp(held)
 
 
 def _draw(law: Gamma | Uniform, rng: np.random.Generator, count: int) -> Floats:
@@ -74,7 +75,8 @@ def _draw(law: Gamma | Uniform, rng: np.random.Generator, count: int) -> Floats:
 
 def _log_density(law: Gamma | Uniform, x: Floats) -> Floats:
     if isinstance(law, Uniform):
-        return -np.abs(x) - 2 * np.log1p(np.exp(-np.abs(x)))
+        far: Floats = np.abs(x)
+        return -far - 2 * np.log1p(np.exp(-far))
     return law.shape * (x + math.log(law.rate)) - law.rate * _exp(x) - math.lgamma(law.shape)
 
 

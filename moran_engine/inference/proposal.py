@@ -10,7 +10,8 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 
-_FREEDOM = 6.0
+_FREEDOM = 10.0
+_WIDENING = 1.2
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,17 @@ class Student:
 
     @classmethod
     def fitted(cls, points: Floats, weights: Floats) -> "Student":
-        """Take the population's covariance as scale, so the proposal is a little wider than it."""
-        weights = weights / weights.sum()
+        """The proposal for the next generation, from accepted points (B, d) and their weights.
+
+        The best proposal is not the posterior but prior times the root of the chance of
+        acceptance, which is the fixed point of fitting to squared weights. A share of the plain
+        weights keeps a few heavy points from flattening the covariance.
+        """
+        plain = weights / weights.sum()
+        weights = 0.2 * plain + 0.8 * plain**2 / (plain**2).sum()
         centre = np.einsum("b,bi->i", weights, points)
         offsets = points - centre
-        scale = np.einsum("b,bi,bj->ij", weights, offsets, offsets)
+        scale = _WIDENING * np.einsum("b,bi,bj->ij", weights, offsets, offsets)
         scale += np.diag(1e-6 * scale.diagonal() + 1e-24)
         factor = np.linalg.cholesky(scale).astype(np.float64)
         return cls(centre, factor, np.linalg.inv(factor).astype(np.float64))

@@ -12,7 +12,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.errors import FitError
-from moran_engine.inference.ladder import Ladder
+from moran_engine.inference.ladder import Ladder, effective_sizes
 from moran_engine.inference.outcome import Outcome
 from moran_engine.inference.population import Population, Proposal
 from moran_engine.inference.priors import JointPrior
@@ -41,6 +41,7 @@ def sample_smc(
     goal = _goal(size, budget)
     population = Population.empty(prior)
     proposal: Proposal = prior
+    afterwards = runner.expected - budget
     count = min(_GENERATION, max(budget // 8, 10))
     while True:
         points = proposal.draw(rng, count)
@@ -55,6 +56,9 @@ def sample_smc(
         rung = ladder.lowest(min(_FLOOR, goal), goal, remaining)
         accepted = ladder.rungs <= rung
         runner.acceptance = float(accepted[-count:].mean())
+        if ladder.gain[0] > 0:
+            needed = population.size + (goal - ladder.worth[0]) / ladder.gain[0] + count
+            runner.expected = afterwards + min(float(needed), budget)
         if ladder.worth[rung] >= _FEWEST_ACCEPTED:
             proposal = Student.fitted(population.points[accepted], ladder.weights[accepted])
         count = min(remaining, max(count, population.size // 12))
@@ -82,13 +86,16 @@ def _conclude(
         )
     accepted = np.flatnonzero(ladder.rungs <= rung)
     chosen = _resample(ladder.weights[accepted], size, rng)
-    worth = min(size**2 / (np.bincount(chosen) ** 2).sum(), ladder.worth[rung])
+    values, copies = population.parameters[accepted], np.bincount(chosen, minlength=accepted.size)
+    one_rung = np.zeros(accepted.size, np.int64)
+    before = effective_sizes(values, ladder.weights[accepted], one_rung, 1)
+    after = effective_sizes(values, copies.astype(float), one_rung, 1)
     return Outcome(
-        samples=population.prior.parameters(population.points[accepted[chosen]]),
+        samples=values[chosen],
         distances=population.distances[accepted[chosen]],
         thresholds=ladder.thresholds[rung],
         acceptance=accepted.size / population.size,
-        effective_sizes=np.full(population.points.shape[1], worth),
+        effective_sizes=np.minimum(before, after)[0],
     )
 
 

@@ -43,7 +43,7 @@ class AtomBase:
 
     def _draw(self, born: Ints, rng: np.random.Generator) -> Floats:
         atoms = checked_vector("atoms", self.atoms, 0.0, 1.0)
-        return atoms.take(rng.integers(atoms.size, size=born.sum()))
+        return atoms[rng.integers(atoms.size, size=int(born.sum()))]
 
 
 def simulate_path(

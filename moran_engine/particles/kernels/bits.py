@@ -4,7 +4,7 @@ The generator is wyrand. Its output is a pure function of a counter, which lives
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir
@@ -36,8 +36,8 @@ def _lowest_bit(_context: Any, _word: Any) -> Any:
 
 
 # The upper 64 bits of a 128-bit product, and the position of a word's lowest set bit.
-high_product: Callable[[np.uint64, np.uint64], np.uint64] = intrinsic(_high_product)
-lowest_bit: Callable[[np.uint64], np.uint64] = intrinsic(_lowest_bit)
+high_product = cast(Callable[[np.uint64, np.uint64], np.uint64], intrinsic(_high_product))
+lowest_bit = cast(Callable[[np.uint64], np.uint64], intrinsic(_lowest_bit))
 
 
 @inlined
