@@ -75,8 +75,8 @@ def _draw(law: Gamma | Uniform, rng: np.random.Generator, count: int) -> Floats:
 
 def _log_density(law: Gamma | Uniform, x: Floats) -> Floats:
     if isinstance(law, Uniform):
-        far: Floats = np.abs(x)
-        return -far - 2 * np.log1p(np.exp(-far))
+        logistic: Floats = -np.abs(x) - 2 * np.log1p(np.exp(-np.abs(x)))
+        return logistic
     return law.shape * (x + math.log(law.rate)) - law.rate * _exp(x) - math.lgamma(law.shape)
 
 
