@@ -34,7 +34,7 @@ def band(
 
     def work() -> Band:
         rows = rising(forecast.side(side), side)
-        bounds = _pointwise(rows, level)
+        bounds = pointwise(rows, level)
         if simultaneous:
             bounds = _widened(rows, level, *bounds)
         return Band(forecast.prices, *(rising(bound, side) for bound in bounds))
@@ -65,7 +65,7 @@ def nearest_to_mean(curves: Floats) -> int:
     return int(np.square(curves - curves.mean(axis=0)).sum(axis=1).argmin())
 
 
-def _pointwise(rows: Floats, level: float) -> tuple[Floats, Floats, Floats]:
+def pointwise(rows: Floats, level: float) -> tuple[Floats, Floats, Floats]:
     """Order statistics, not interpolated ones: rounding then cannot break monotonicity."""
     ordered = np.sort(np.ascontiguousarray(rows.T), axis=1)
     last = len(rows) - 1

@@ -64,7 +64,7 @@ def summarise(shapes: Floats, consecutive: Mask | None = None) -> Summaries:
         )
     means, moves, envelopes = [], [], []
     for series in shapes:
-        curves = _curves_on_grid(series)
+        curves = curves_on_grid(series)
         means.append(curves.mean(axis=0))
         moves.append(curve_distance(curves[1:], curves[:-1])[pairs])
         envelopes.append(curve_distance(curves.max(axis=0), curves.min(axis=0)))
@@ -78,7 +78,7 @@ def summarise(shapes: Floats, consecutive: Mask | None = None) -> Summaries:
     )
 
 
-def _curves_on_grid(series: Floats) -> Floats:
+def curves_on_grid(series: Floats) -> Floats:
     """Particles (T, n) to their distribution functions (T, grid)."""
     steps, n = series.shape
     width = GRID_POINTS + 1

@@ -19,7 +19,7 @@ from moran_engine.forecast.anchored.surprises import draw_surprises
 _TO_BLOCKS = np.array([[1.0, -1.0], [1.0, 1.0]])
 _PRICE_MEMORY = 7.0
 _SPREAD_MEMORY = 20.0
-_REACH = 1.5  # of the weights around the usual price, in standard deviations of recent prices
+_REACH = 3.0  # of the weights around the usual price, in standard deviations of recent prices
 _PRICE_SHARE = 0.4
 _PRICE_PRIOR_DAYS = 200.0
 

@@ -13,7 +13,7 @@ from moran_engine.forecast.anchored.smoothing import centred_mean, recency
 _LOCAL = 5.0  # half-life of the local mean, in trading days
 _MEMORY = 270.0
 _RIDGE = 0.5  # days of evidence for no effect
-_POOLING = 0.5
+_POOLING = 0.25
 
 
 def known_effects(

@@ -42,12 +42,12 @@ def draw(
 ) -> tuple[Floats, dict[Side, Floats]]:
     """Price levels, and each side's (draws, levels) quantities."""
     frame = _frame(history, fit.sides, fit.particles)
-    moved = draw_anchors(_record(frame, history, fit.settings.covariates or (), target), draws, rng)
+    record = _record(frame, history, fit.settings.covariates or (), target)
+    moved = draw_anchors(record, draws, rng)
     horizon = history.calendar.steps(history.days[-1].date, target)
     drawn = {}
     for place, side in enumerate(fit.sides):
-        # Sorting is the monotone rearrangement: it never takes a curve further from a valid one.
-        anchors = np.sort(moved[:, place].clip(0, LARGEST), axis=1)
+        anchors = _valid(moved[:, place], rising(record.quantities[:, place], side))
         if (first_jump := history.first_jump(side, target)) is not None:
             anchors = np.maximum(anchors, first_jump)
             anchors[:, 0] = first_jump
@@ -56,6 +56,16 @@ def draw(
         rows = segments.stretch(recent, anchors, eta["theta"], eta["p"], horizon, rng)
         drawn[side] = np.ascontiguousarray(rising(rows, side))
     return frame.levels, drawn
+
+
+def _valid(drawn: Floats, past: Floats) -> Floats:
+    """(draws, anchors) rising quantities, flat wherever all the (days, anchors) `past` is flat.
+
+    Sorting is the monotone rearrangement, which never takes a draw further from any valid curve.
+    """
+    bid = (np.diff(past, prepend=0) > 0).any(axis=0)
+    last_bid = np.maximum.accumulate(np.where(bid, np.arange(len(bid)), -1))
+    return np.sort(drawn.clip(0, LARGEST), axis=1)[:, last_bid] * (last_bid >= 0)
 
 
 def _frame(history: History, sides: Sequence[Side], n: int) -> _Frame:

@@ -16,8 +16,8 @@ _VOLATILITY_MEMORY = 14.0
 _VOLATILITY_SHARE = 0.5  # the recent volatility's, against the long run's
 _FITTED_TERMS = 10.0  # about how many coefficients each error has been fitted with
 _BLUR = 0.7
-_DRIFT = 1.0
-_SAME_DAY = 0.0
+_DRIFT = 3.0
+_SAME_DAY = 2.0
 
 
 def draw_surprises(

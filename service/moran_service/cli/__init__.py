@@ -14,6 +14,7 @@ from moran_service.cli import (
     market_commands,
     push_commands,
     server_commands,
+    study_command,
 )
 from moran_service.cli.exits import EXIT_CODES, Program
 
@@ -31,6 +32,7 @@ __all__ = ["main"]
         *forecast_commands.COMMANDS,
         *history_commands.COMMANDS,
         *market_commands.COMMANDS,
+        *study_command.COMMANDS,
     ],
     epilog=EXIT_CODES,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+from scipy import signal, stats
+
+from moran_engine.evaluation.rivals import weekday_ar
+from moran_engine.evaluation.scoring import PERCENTILES, crps, diebold_mariano
+
+
+@pytest.mark.parametrize("z", [0, 0.7, -2])
+def test_the_crps_of_a_normal_law_has_its_closed_form(z):
+    exact = z * (2 * stats.norm.cdf(z) - 1) + 2 * stats.norm.pdf(z) - np.pi**-0.5
+    assert crps(stats.norm.ppf(PERCENTILES), z) == pytest.approx(exact, rel=0.012)
+
+
+def test_the_crps_of_a_point_is_its_absolute_error():
+    assert crps(np.full(99, 3.0), 7.5) == pytest.approx(4.5)
+
+
+@pytest.mark.parametrize("horizon", [1, 8])
+def test_equal_forecasters_with_overlapping_errors_are_rarely_told_apart(horizon):
+    shocks = np.random.default_rng(0).normal(size=(1000, 2, 365))
+    losses = np.abs(signal.lfilter(np.ones(horizon), 1, shocks))
+    rejected = [diebold_mariano(ours, theirs, horizon).p_value < 0.05 for ours, theirs in losses]
+    assert 0.03 < np.mean(rejected) < 0.085
+
+
+def test_independent_losses_give_about_the_paired_t_statistic():
+    ours, theirs = np.random.default_rng(0).normal([[0], [0.1]], size=(2, 5000))
+    expected = stats.ttest_rel(ours, theirs).statistic
+    assert diebold_mariano(ours, theirs, 1).statistic == pytest.approx(expected, rel=0.06)
+    assert diebold_mariano(ours, ours, 1) is None
+
+
+def test_the_weekday_rival_knows_the_weekend():
+    rng, steps = np.random.default_rng(0), np.arange(400)
+    prices = 20 - 6 * (steps % 7 >= 5) + rng.normal(size=400)
+    saturday, monday = (weekday_ar(prices, steps, 7, horizon, 2000, rng) for horizon in (5, 7))
+    assert (saturday.mean(), monday.mean(), monday.std()) == pytest.approx((14, 20, 1), abs=0.5)

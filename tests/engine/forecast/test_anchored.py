@@ -1,0 +1,131 @@
+"""The anchored model on markets whose true predictive law is known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+
+from moran_engine.auction import Bid, Side
+from moran_engine.errors import MissingValueError
+from moran_engine.evaluation.trial import price_of
+from moran_engine.forecast import FitSettings, check_fit, intersect, predict
+from moran_engine.forecast.anchored.book import Book, clearing_prices
+from moran_engine.forecast.anchored.regression import ridge, robust_ridge
+from moran_engine.forecast.anchored.smoothing import trailing_mean
+from support.auctions import ORDERS, day, history_of, linear_market, quick_fit
+
+
+def noise(days, memory=0.0, seed=0):
+    """An AR(1) whose shocks of 100 in load are shocks of 1 in price."""
+    return signal.lfilter([1], [1, -memory], np.random.default_rng(seed).normal(0, 100, days))
+
+
+def price(history, target, level=0.9, bids=()):
+    return intersect(predict(quick_fit(history), history, day(target)), bids, level).price
+
+
+@pytest.mark.parametrize("horizon", [1, 5])
+def test_an_autoregressive_load_gives_its_known_price_law(horizon):
+    load, memory = noise(700, 0.7), 0.7**horizon
+    load[-1] = 250
+    found = price(linear_market(4000 + load), 699 + horizon)
+    spread = np.sqrt((1 - memory**2) / (1 - 0.7**2))
+    assert found.median == pytest.approx(20 + 2.5 * memory, abs=0.4 * spread)
+    assert found.upper - found.lower == pytest.approx(2 * 1.645 * spread, rel=0.2)
+
+
+def test_a_purchase_moves_the_price_along_the_supply_curve():
+    history = linear_market(4000 + noise(200))
+    shifted = price(history, 200, bids=[Bid(Side.DEMAND, 100, 150)])
+    assert shifted.mean - price(history, 200).mean == pytest.approx(1.5, abs=0.15)
+
+
+def test_sides_that_swing_together_leave_the_price_still():
+    swing, offers = 10 * noise(200), [(price / 10, 10) for price in range(1, 200)]
+    history = history_of(
+        lambda t: [(50, 9995 + swing[t])], lambda t: [(0, 9000 + swing[t]), *offers], 200
+    )
+    found = price(history, 200)
+    assert (found.lower, found.upper) == pytest.approx((10, 10), abs=0.11)
+
+
+def test_weekdays_are_learnt_across_gaps():
+    load = 4000 + noise(300) - 800 * (np.arange(300) % 7 >= 5)
+    kept = [t for t in range(299) if t % 5 or t > 290]  # the last is a Friday
+    history = linear_market(load, kept)
+    assert price(history, 299).median == pytest.approx(12, abs=0.7)
+    assert price(history, 301).median == pytest.approx(20, abs=0.7)
+
+
+def test_a_month_of_history_gives_intervals_that_cover():
+    fit, hits = quick_fit(linear_market(4000 + noise(30))), []
+    for seed in range(150):
+        load = 4000 + noise(33, 0.6, seed)
+        found = intersect(predict(fit, linear_market(load[:30]), day(32), draws=300), level=0.8)
+        hits.append(found.price.lower <= load[32] / 100 - 20 <= found.price.upper)
+    assert 0.73 <= np.mean(hits) <= 0.92
+
+
+class TestCovariates:
+    COLD = noise(201, 0.5, seed=1) / 100
+    KNOWN = {day(t): value for t, value in enumerate(COLD)}  # noqa: RUF012
+    LOAD = 4000 + 500 * COLD[:200] + noise(200) / 2
+
+    def market(self, known):
+        return linear_market(self.LOAD, covariates={"cold": known})
+
+    def test_a_covariate_moves_and_sharpens_the_forecast(self):
+        found = price(self.market(self.KNOWN | {day(200): 1.2}), 200)
+        assert found.median == pytest.approx(26, abs=0.5)
+        assert found.upper - found.lower < 2.5
+
+    def test_a_missing_value_is_named(self):
+        with pytest.raises(
+            MissingValueError, match="'cold' has no value for the target 2024-07-20"
+        ):
+            price(self.market(self.KNOWN), 201)
+        with pytest.raises(MissingValueError, match="no covariate 'wind'"):
+            check_fit(self.market(self.KNOWN), FitSettings(covariates=("wind",)))
+
+    def test_past_days_without_a_value_are_left_out_with_a_warning(self):
+        history = self.market(dict(list(self.KNOWN.items())[50:]))
+        found = predict(quick_fit(history), history, day(200))
+        assert found.warnings == ("50 past days lack a covariate and were left out",)
+
+    def test_a_fit_may_go_without(self):
+        history = self.market(self.KNOWN)
+        found, bare = (
+            predict(quick_fit(one, covariates=()), one, day(205), draws=20).side(Side.DEMAND)
+            for one in (history, replace(history, covariates={}))
+        )
+        assert np.array_equal(found, bare)
+
+
+@given(st.lists(st.tuples(ORDERS, ORDERS), min_size=1, max_size=4))
+def test_a_book_reads_and_clears_as_its_curves_do(auctions):
+    history = history_of(lambda t: auctions[t][0], lambda t: auctions[t][1], len(auctions))
+    books, levels = [Book.of(history, side) for side in Side], np.arange(-4, 8, 0.5)
+    for book in books:
+        expected = [one.curve(book.side).quantity_at(levels) for one in history.days]
+        assert np.array_equal(book.at(levels), expected)
+    prices = np.array([price_of(one, ()) for one in history.days], float)
+    assert np.array_equal(clearing_prices(*books), prices, equal_nan=True)
+
+
+def test_trailing_means_weigh_by_age_across_gaps():
+    steps, values = np.array([0, 1, 5, 6]), np.array([[3.0], [1], [4], [9]])
+    expected = np.average(values[:, 0], weights=0.5 ** ((6 - steps) / 2))
+    assert trailing_mean(values, steps, 2)[-1, 0] == pytest.approx(expected)
+
+
+def test_ridge_runs_from_least_squares_to_its_prior_and_resists_an_outlier():
+    rng = np.random.default_rng(0)
+    x, even, prior = rng.normal(size=(200, 2)) * [1, 1e6], np.ones(200), np.array([5, 5e-6])
+    y = x @ [2, 3e-6] + rng.normal(0, 0.1, 200)
+    assert ridge(x, y, even, prior, np.full(2, 1e-9)) == pytest.approx(np.linalg.lstsq(x, y)[0])
+    assert ridge(x, y, even, prior, np.full(2, 1e12)) == pytest.approx(prior)
+    y[x[:, 0].argmax()] += 100
+    assert robust_ridge(x, y, even, prior, np.full(2, 1e-9))[0] == pytest.approx(2, abs=0.05)

@@ -1,0 +1,42 @@
+"""Curves made from the paper's own process come back as its particles."""
+
+import numpy as np
+import pytest
+
+from moran_engine.auction import Side
+from moran_engine.errors import InvalidInputError
+from moran_engine.forecast import FitSettings, Model, paper
+from moran_engine.particles import simulate_path
+from support.auctions import history_of
+
+N = 50
+PATH = simulate_path(N, 30, 8, 0.5, 1, 1, seed=0)
+SCALED = (PATH - PATH[:, :1]) / np.ptp(PATH, axis=1, keepdims=True)
+
+
+def bids(side):
+    """Particle i lies at 100 + 900 x; a last bid of 70 stands at the far end of 0 to 25."""
+    prices = np.arange(N + 1) / 2 if side == Side.SUPPLY else 25 - np.arange(N + 1) / 2
+    return lambda t: list(zip(prices, [*np.diff(100 + 900 * PATH[t], prepend=0), 70], strict=True))
+
+
+HISTORY = history_of(bids(Side.DEMAND), bids(Side.SUPPLY), 30, floor=0, cap=25)
+
+
+def test_n_is_one_over_the_smallest_jump_or_over_the_tolerance():
+    assert paper.calibrate(HISTORY, tuple(Side), 1e-3) == N
+    assert paper.calibrate(HISTORY, tuple(Side), 0.1) == 10
+    off_the_levels = history_of(None, lambda _: [(4.37, 1), (10, 1)], 10)
+    assert paper.calibrate(off_the_levels, [Side.SUPPLY], 1e-3) == 1000
+
+
+@pytest.mark.parametrize("side", Side)
+def test_the_shapes_are_the_particles_between_first_and_last_jump(side):
+    assert paper.shapes(HISTORY, tuple(Side), side, N)[0] == pytest.approx(SCALED)
+
+
+def test_a_setting_of_the_other_model_is_refused():
+    with pytest.raises(InvalidInputError, match="particles is for the paper's model"):
+        FitSettings(particles=100)
+    with pytest.raises(InvalidInputError, match="takes no covariates"):
+        FitSettings(model=Model.PAPER, covariates=("load",))
