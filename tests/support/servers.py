@@ -108,9 +108,9 @@ class Server(Process):
     def metrics_address(self):
         return self.wait_for("serving")["metrics_listen"]
 
-    def scrape(self):
+    def scrape(self, path="/metrics"):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with direct.open(f"http://{self.metrics_address}/metrics", timeout=PATIENCE) as page:
+        with direct.open(f"http://{self.metrics_address}{path}", timeout=PATIENCE) as page:
             return page.read().decode()
 
     def metric(self, name, **labels):

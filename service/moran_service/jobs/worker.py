@@ -58,10 +58,10 @@ class _Worker:
     stopping: threading.Event
 
     def run(self, kinds: Collection[Kind]) -> None:
+        logs.info("worker_started", worker=self.name, database=self.database.label)
         lanes = [self._lane(partial(self._take, kind), _POLL_SECONDS) for kind in kinds]
         if Kind.FIT in kinds:
             lanes.append(self._lane(self._score, _SCORING_SECONDS))
-        logs.info("worker_started", worker=self.name, database=self.database.label)
         wait_for(self.stopping)
         deadline = time.monotonic() + _PARTING_SECONDS
         for lane in lanes:

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from statistics import fmean
 
@@ -41,6 +41,8 @@ class StateCollector(Collector):
     database: Database
     cache: Cache[Draws]
     serving: Callable[[], bool]
+    # By revision: a scrape shares the interpreter with calls, so it rereads only what has changed.
+    _known: dict[int, list[Reading]] = field(default_factory=dict)
 
     def collect(self) -> Iterator[Metric]:
         cache = self.cache
@@ -50,7 +52,11 @@ class StateCollector(Collector):
         yield GaugeMetricFamily("moran_cache_bytes", "Memory of the cached draws.", cache.nbytes)
         # While the database is away, its series are absent and the others still answer.
         with suppress(UnavailableError), self.database.read() as connection:
-            yield from [*_queue(connection), *_totals(connection), *_markets(connection)]
+            yield from [
+                *_queue(connection),
+                *_totals(connection),
+                *_markets(connection, self._known),
+            ]
 
 
 def _queue(connection: Connection) -> Iterator[Metric]:
@@ -97,25 +103,31 @@ def _histogram(found: Sequence[Tally], event: str) -> tuple[list[tuple[str, floa
     return buckets, sum(tally.seconds for tally in own)
 
 
-def _markets(connection: Connection) -> Iterator[Metric]:
+def _markets(connection: Connection, known: dict[int, list[Reading]]) -> Iterator[Metric]:
     gauges = {
         name: GaugeMetricFamily(f"moran_market_{name}", meaning)
         for name, meaning in _MARKET_GAUGES.items()
     }
-    for market in markets.page(connection, None, None, None):
-        for name, labels, value in (*_ages(connection, market), *_accuracy(connection, market)):
-            gauges[name].add_sample(gauges[name].name, {"market": market.name, **labels}, value)
+    everyone, now = markets.page(connection, None, None, None), time.time()
+    for market in everyone:
+        if (latest := known.get(market.revision)) is None:
+            latest = known[market.revision] = list(_latest(connection, market))
+        for name, labels, value in (*latest, *_accuracy(connection, market)):
+            shown = now - value if name.endswith("_age_seconds") else value
+            gauges[name].add_sample(gauges[name].name, {"market": market.name, **labels}, shown)
+    for outdated in set(known) - {market.revision for market in everyone}:
+        known.pop(outdated, None)
     yield from gauges.values()
 
 
-def _ages(connection: Connection, market: Market) -> Iterator[Reading]:
-    now = time.time()
+def _latest(connection: Connection, market: Market) -> Iterator[Reading]:
+    """What changes only with the market's revision. An age is given as the time it counts from."""
     for side, extent in curves.extents(connection, market.id).items():
         midnight = datetime.combine(extent.last_date, datetime.min.time(), UTC)
-        yield "last_curve_age_seconds", {"side": side}, now - midnight.timestamp()
+        yield "last_curve_age_seconds", {"side": side}, midnight.timestamp()
     if serving := fits.serving(connection, market.id):
         job = jobs.by_id(connection, serving.fit_id)
-        yield "posterior_age_seconds", {}, now - (job.ended_at or now)
+        yield "posterior_age_seconds", {}, job.ended_at or job.created_at
         for side, posterior in fits.summary(result_of(job)).sides.items():
             yield "fit_acceptance_ratio", {"side": side}, posterior.diagnostics.acceptance
 

@@ -1,7 +1,6 @@
 """Health, reflection, metrics and logs."""
 
 import json
-import urllib.request
 
 import grpc
 import pytest
@@ -25,8 +24,7 @@ def test_every_service_is_known_to_health_and_reflection(shared_server, api):
         watch = api.health.Watch(health_pb2.HealthCheckRequest(service=name))
         assert next(watch).status == health_pb2.HealthCheckResponse.SERVING
         watch.cancel()
-    with urllib.request.urlopen(f"http://{shared_server.metrics_address}/healthz") as page:
-        assert page.read() == b"serving\n"
+    assert shared_server.scrape("/healthz") == "serving\n"
 
 
 def test_calls_are_counted_under_gos_names_and_a_deadline_ends_the_work(shared_server, api):
@@ -42,7 +40,7 @@ def test_calls_are_counted_under_gos_names_and_a_deadline_ends_the_work(shared_s
     with pytest.raises(grpc.RpcError):
         list(api.fits.WatchFitJob(fit_pb2.WatchFitJobRequest(name=endless), timeout=1.5))
     wait_until(lambda: (handled(**missing), handled(**late)) == (before[0] + 1, before[1] + 1))
-    assert shared_server.metric("moran_jobs", kind="fit", state="running") == 1
+    wait_until(lambda: shared_server.metric("moran_jobs", kind="fit", state="running") == 1)
     api.cancel(endless)
 
 
