@@ -19,7 +19,7 @@ from moran_engine.evaluation.report import HorizonReport, report
 from moran_engine.evaluation.trial import Trial, judge, price_of
 from moran_engine.forecast import LOOKBACK, Fit, FitSettings, check_fit, fit_model, predict
 from moran_engine.forecast.distribution import require_level
-from moran_engine.forecast.fitting import MIN_DAYS
+from moran_engine.forecast.settings import MIN_DAYS
 from moran_engine.inference import Progress
 
 

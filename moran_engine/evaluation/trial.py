@@ -119,7 +119,8 @@ def _curve_errors(
         prices = np.concatenate(bids)
     if not len(prices):
         return {}
-    grid = np.linspace(*np.quantile(prices, [0.05, 0.95]), _CURVE_PRICES)
+    low, high = np.quantile(prices, [0.05, 0.95])
+    grid = np.linspace(low, high, _CURVE_PRICES)
     truth = np.array([realised.curve(side).quantity_at(grid) for side in sides])
     curves = {name: [day.curve(side) for side in sides] for name, day in naive.items()}
     curves[MODEL] = [median_curve(forecast, side) for side in sides]

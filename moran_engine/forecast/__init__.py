@@ -4,10 +4,10 @@ from moran_engine.forecast.bands import Band, band, median_curve, nearest_draw
 from moran_engine.forecast.decisions import MaxQuantity, Rung, max_quantity, price_impact
 from moran_engine.forecast.distribution import Distribution
 from moran_engine.forecast.draws import Forecast
-from moran_engine.forecast.fitting import LOOKBACK, check_fit, fit_model
+from moran_engine.forecast.fitting import check_fit, fit_model
 from moran_engine.forecast.intersection import Fill, Intersection, intersect
 from moran_engine.forecast.prediction import compile_kernels, predict
-from moran_engine.forecast.settings import Fit, FitSettings, Model
+from moran_engine.forecast.settings import LOOKBACK, Fit, FitSettings, Model
 
 __all__ = [
     "LOOKBACK",

@@ -66,7 +66,7 @@ def forecast_quantities(
     lift = 0.0 if values.min() > 0 else values.mean()
     logs = np.log(values + lift)
     drawn = np.minimum(forecast_levels(logs, steps, horizon, draws, rng), logs.max() + 20)
-    return np.maximum(np.exp(drawn) - lift, 0)
+    return np.asarray(np.maximum(np.exp(drawn) - lift, 0))
 
 
 def _stationary_normal(mean: Floats, deviation: Floats, rng: np.random.Generator) -> Floats:

@@ -20,7 +20,9 @@ _TO_BLOCKS = np.array([[1.0, -1.0], [1.0, 1.0]])
 _PRICE_MEMORY = 7.0
 _SPREAD_MEMORY = 20.0
 _REACH = 3.0  # of the weights around the usual price, in standard deviations of recent prices
-_PRICE_SHARE = 0.4
+_SIGNAL_MEMORY = 200.0
+_SLOPE_MEMORY = 30.0
+_PRICE_SHARE = 0.4  # the prior for the price signal's coefficient
 _PRICE_PRIOR_DAYS = 200.0
 
 
@@ -38,22 +40,22 @@ class Record:
 
 def draw_anchors(record: Record, draws: int, rng: np.random.Generator) -> Floats:
     """(draws, sides, anchors) quantities on the target day, not yet made monotone."""
-    days, sides, anchors = record.quantities.shape
+    sides = record.quantities.shape[1]
     to_blocks = _TO_BLOCKS if sides == 2 else np.eye(1)
     series, near = to_blocks @ record.quantities, _nearness(record)
-    horizon = int(record.steps[-1] - record.steps[-2])
-    pairs = Pairs.of(record.steps[:-1], horizon)
+    pairs = Pairs.of(record.steps[:-1], int(record.steps[-1] - record.steps[-2]))
     expected = _expected(series, near, record, pairs)
     if record.prices is not None:
         excess = series[pairs.targets, 0]
         expected[:, 0] += _price_signal(expected[:, 0], excess, near, record, pairs)[:, None]
     errors = series[pairs.targets] - expected[:-1]
-    drawn = expected[-1] + draw_surprises(errors, near, pairs, horizon, draws, rng)
+    alike = (record.steps[pairs.targets] - record.steps[-1]) % record.week == 0
+    drawn = expected[-1] + draw_surprises(errors, near, pairs, alike, draws, rng)
     return np.asarray(to_blocks.T / sides @ drawn)
 
 
 def _expected(series: Floats, near: Floats, record: Record, pairs: Pairs) -> Floats:
-    """(pairs + 1, blocks, anchors): known effects taken out, the rest forecast, effects put back."""
+    """(pairs + 1, blocks, anchors): the known effects, plus a forecast of the rest."""
     days, blocks, _ = series.shape
     effects = known_effects(
         series.reshape(days, -1),
@@ -96,13 +98,13 @@ def _price_signal(
     crossing = np.arcsinh(_crossing(expected, record.anchors) / unit)
     error = np.einsum("pa,pa->p", realised - expected[:-1], near[pairs.origins[:-1]])
     misses = np.abs(np.column_stack((error, calm[pairs.targets, 0, 0] - crossing[:-1])))
-    weights = recency(pairs.targets, 200.0)
+    weights = recency(len(error), _SIGNAL_MEMORY)
     usual = weights @ misses / weights.sum()
     if not usual.all():
         return np.zeros(len(expected))
-    local = trailing_mean(misses, pairs.targets, 30.0) + 0.2 * usual
-    known = (pairs.targets.searchsorted(pairs.origins, "right") - 1).clip(0)
-    gap = (memory.clip(calm.min(), calm.max()) - crossing) * (local[:, 0] / local[:, 1])[known]
+    local = trailing_mean(misses, pairs.targets, _SLOPE_MEMORY) + 0.2 * usual
+    slope = (local[:, 0] / local[:, 1])[pairs.latest_known]  # quantity for each unit of price
+    gap = slope * (memory.clip(calm.min(), calm.max()) - crossing)
     share = robust_ridge(
         gap[:-1, None], error, weights, np.array([_PRICE_SHARE]), np.array([_PRICE_PRIOR_DAYS])
     )

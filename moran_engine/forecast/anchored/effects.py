@@ -33,9 +33,9 @@ def known_effects(
 
     def solve(weights: Floats) -> Floats:
         weighted = x.T * weights
-        return np.linalg.solve(weighted @ x + _RIDGE * np.eye(len(units)), weighted @ y)
+        return np.asarray(np.linalg.solve(weighted @ x + _RIDGE * np.eye(len(units)), weighted @ y))
 
-    weights = recency(past, _MEMORY)
+    weights = recency(len(past), _MEMORY)
     oddness = np.linalg.norm((y - x @ solve(weights)) * standard, axis=1)
     effects = solve(weights * huber_weights(oddness, weights))
     # One rhythm, such as working day against weekend, runs through all anchors: lean on it.

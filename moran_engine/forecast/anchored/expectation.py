@@ -14,12 +14,12 @@ from moran_engine.forecast.anchored.regression import ridge, robust_ridge
 from moran_engine.forecast.anchored.smoothing import centred_mean, recency, trailing_mean
 
 _HALF_LIVES = np.array([1.0, 4.0, 16.0, 64.0])
-_ONE_STEP_PRIOR = np.array([0.2, 0.2, 0.1, 0.1])  # tomorrow's pull towards each of those means
-_PRIOR_DAYS = 10.0
+_ONE_STEP_PRIOR = np.array([0.2, 0.15, 0.1, 0.15])  # tomorrow's pull towards each of those means
+_PRIOR_DAYS = 20.0
 _CROSS_PRIOR_DAYS = 50.0  # for no pull from the other block's level
 _MEMORY = 200.0
 _FAR_WEIGHT = 0.01  # of an anchor far from the clearing price, in learning the shape
-_ANNUAL_SHARE = 0.2  # of last year's move over the same weeks
+_ANNUAL_SHARE = 0.1  # of last year's move over the same weeks
 
 
 def expect(series: Floats, near: Floats, steps: Ints, week: int, pairs: Pairs) -> Floats:
@@ -35,7 +35,7 @@ def expect(series: Floats, near: Floats, steps: Ints, week: int, pairs: Pairs) -
     change, near = series[pairs.targets] - start[:-1], near[pairs.origins]
     level_pulls = np.einsum("mpba,pa->bpm", pulls, near)
     level_change = np.einsum("pba,pa->bp", change, near[:-1])
-    weights, prior = recency(pairs.targets, _MEMORY), _prior(pairs.lag)
+    weights, prior = recency(len(change), _MEMORY), _prior(pairs.lag)
     for block in range(series.shape[1]):
         level = _level(np.roll(level_pulls, -block, axis=0), level_change[block], weights, prior)
         start[:, block] += level[:, None]
@@ -51,7 +51,7 @@ def _level(pulls: Floats, change: Floats, weights: Floats, prior: Floats) -> Flo
     x = np.hstack(list(pulls))
     others = x.shape[1] - len(prior)
     days = np.repeat([_PRIOR_DAYS, _CROSS_PRIOR_DAYS], [len(prior), others])
-    return x @ robust_ridge(x[:-1], change, weights, np.pad(prior, (0, others)), days)
+    return np.asarray(x @ robust_ridge(x[:-1], change, weights, np.pad(prior, (0, others)), days))
 
 
 def _shape(pulls: Floats, change: Floats, weights: Floats, prior: Floats) -> Floats:

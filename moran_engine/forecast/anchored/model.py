@@ -64,8 +64,8 @@ def _valid(drawn: Floats, past: Floats) -> Floats:
     Sorting is the monotone rearrangement, which never takes a draw further from any valid curve.
     """
     bid = (np.diff(past, prepend=0) > 0).any(axis=0)
-    last_bid = np.maximum.accumulate(np.where(bid, np.arange(len(bid)), -1))
-    return np.sort(drawn.clip(0, LARGEST), axis=1)[:, last_bid] * (last_bid >= 0)
+    last_bid = np.maximum.accumulate(np.where(bid, np.arange(past.shape[1]), -1))
+    return np.where(last_bid >= 0, np.sort(drawn.clip(0, LARGEST), axis=1)[:, last_bid], 0)
 
 
 def _frame(history: History, sides: Sequence[Side], n: int) -> _Frame:

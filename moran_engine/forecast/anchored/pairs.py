@@ -14,6 +14,7 @@ _WARM_UP = 3  # days before the first origin
 class Pairs:
     origins: Ints  # (pairs + 1,) rows of the history; the last is today's origin
     targets: Ints  # (pairs,) rising rows of the history
+    horizon: int
     lag: int  # the horizon, or less where the history is too short to show it
 
     @classmethod
@@ -26,4 +27,9 @@ class Pairs:
         exact = steps[targets] - steps[origins] == lag
         if exact.mean() >= 0.5:
             origins, targets = origins[exact], targets[exact]
-        return cls(np.append(origins, len(steps) - 1), targets, lag)
+        return cls(np.append(origins, len(steps) - 1), targets, horizon, lag)
+
+    @property
+    def latest_known(self) -> Ints:
+        """(pairs + 1,) the last pair whose outcome each origin had seen, or the first pair."""
+        return (self.targets.searchsorted(self.origins, "right") - 1).clip(0)

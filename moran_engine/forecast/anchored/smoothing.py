@@ -30,7 +30,7 @@ def decayed_means(values: Floats, decay: Floats) -> Floats:
     return means
 
 
-def recency(steps: Ints, half_life: float) -> Floats:
+def recency(days: int, half_life: float) -> Floats:
     """(days,) weights that are 1 on the last day. Age counts days on record, so that a long gap
     does not leave the few days after it to speak alone."""
-    return 0.5 ** (np.arange(len(steps))[::-1] / half_life)
+    return 0.5 ** (np.arange(days)[::-1] / half_life)

@@ -1,60 +1,50 @@
-"""Tomorrow's errors, drawn from past errors at the same horizon.
+"""The target day's errors, drawn from past errors at the same horizon.
 
 A past day's errors are taken whole, all anchors of both sides together, which keeps every
 dependence between them. They are rescaled from the volatility of their day to today's, blurred so
-that draws reach beyond the few days on record, and widened for what a short history cannot know.
+that draws reach beyond the days on record, and widened for what a short history cannot know.
 """
 
 import numpy as np
 
-from moran_engine.arrays import Floats
+from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.forecast.anchored.pairs import Pairs
 from moran_engine.forecast.anchored.smoothing import recency, trailing_mean
 
 _MEMORY = 180.0
+_SAME_WEEKDAY_WEIGHT = 3.0
 _VOLATILITY_MEMORY = 14.0
 _VOLATILITY_SHARE = 0.5  # the recent volatility's, against the long run's
-_FITTED_TERMS = 10.0  # about how many coefficients each error has been fitted with
-_BLUR = 0.7
-_DRIFT = 3.0
-_SAME_DAY = 2.0
+_VOLATILITY_WARM_UP = 5
+_BLUR = 0.7  # the kernel's bandwidth, in units of count ** -0.2
+_FITTED_TERMS = 10.0  # about how many coefficients the errors have been fitted with
+_DRIFT_EVIDENCE = 3.0  # the squared t statistic from which a mean error counts as a drift
 
 
 def draw_surprises(
-    errors: Floats, near: Floats, pairs: Pairs, horizon: int, draws: int, rng: np.random.Generator
+    errors: Floats, near: Floats, pairs: Pairs, alike: Mask, draws: int, rng: np.random.Generator
 ) -> Floats:
-    """(draws, blocks, anchors) from (pairs, blocks, anchors) errors; `near` is (days, anchors)."""
-    weights = recency(pairs.targets, _MEMORY)
-    weights *= 1 + _SAME_DAY * ((pairs.targets - pairs.origins[-1] - horizon) % 7 == 0)
+    """(draws, blocks, anchors) from (pairs, blocks, anchors) errors.
+
+    `near` is (days, anchors), and `alike` (pairs,) marks the errors of the target's weekday.
+    """
+    weights = recency(len(errors), _MEMORY) * np.where(alike, _SAME_WEEKDAY_WEIGHT, 1)
     weights /= weights.sum()
+    count = 1 / float(weights @ weights)
+    independent = count / np.sqrt(pairs.lag)  # errors of overlapping horizons resemble each other
+
     # The error where the market cleared then is the one to expect where it clears now.
     level = np.einsum("pba,pa->pb", errors, near[pairs.origins[:-1]])
     errors = errors + (level - errors @ near[-1])[..., None]
     errors *= _volatility_ratio(level, weights, pairs)[..., None]
-    count = 1 / (weights @ weights)
-    independent = count / np.sqrt(pairs.lag)  # errors of overlapping horizons are alike
-    bias = np.tensordot(weights, errors, 1)
-    errors -= bias
+    mean = np.tensordot(weights, errors, 1)
+    errors -= mean
+    noise = weights @ np.square(errors @ near[-1]) / independent
+    drift = _credit(mean @ near[-1], noise)[:, None] * mean
 
-    picks = rng.permutation(_systematic(weights, draws, rng))
-    blur = _BLUR * count**-0.2
-    drawn = (
-        errors[picks] + blur * _column(rng.standard_normal(draws)) * errors[rng.permutation(picks)]
-    )
-    freedom = independent + 2
-    doubt = np.sqrt(freedom / rng.chisquare(freedom, draws))
-    optimism = 1 + _FITTED_TERMS / (independent + _FITTED_TERMS / 2)
-    drawn *= _column(doubt) * optimism * np.sqrt(horizon / pairs.lag / (1 + blur**2))
-    return np.asarray(
-        drawn
-        + _column(_credit(bias @ near[-1], errors @ near[-1], weights, independent))[:, 0] * bias
-    )
-
-
-def _credit(bias: Floats, level: Floats, weights: Floats, independent: float) -> Floats:
-    """(blocks,) the share of a mean error that is more than noise (James and Stein's rule)."""
-    noise = _DRIFT * (weights @ level**2) / independent
-    return np.asarray(np.maximum(bias**2 - noise, 0) / np.where(bias**2 > 0, bias**2, 1))
+    drawn = _blurred(errors, _systematic(weights, draws, rng), _BLUR * count**-0.2, rng)
+    widening = _doubt(independent, draws, rng) * np.sqrt(pairs.horizon / pairs.lag)
+    return np.asarray(drift + widening[:, None, None] * drawn)
 
 
 def _volatility_ratio(level: Floats, weights: Floats, pairs: Pairs) -> Floats:
@@ -62,15 +52,34 @@ def _volatility_ratio(level: Floats, weights: Floats, pairs: Pairs) -> Floats:
     usual = weights @ np.abs(level)
     recent = trailing_mean(np.abs(level), pairs.targets, _VOLATILITY_MEMORY)
     volatility = _VOLATILITY_SHARE * recent + (1 - _VOLATILITY_SHARE) * usual
-    known = pairs.targets.searchsorted(pairs.origins[:-1], "right") - 1
-    then = np.where(known[:, None] >= 5, volatility[known], usual)
+    known = pairs.latest_known[:-1]
+    then = np.where(known[:, None] >= _VOLATILITY_WARM_UP, volatility[known], usual)
     return np.asarray(np.divide(volatility[-1], then, out=np.ones_like(then), where=then > 0))
 
 
-def _systematic(weights: Floats, draws: int, rng: np.random.Generator) -> np.ndarray:
+def _credit(mean: Floats, noise: Floats) -> Floats:
+    """The share of a mean error that is more than noise, by James and Stein's rule."""
+    signal = np.maximum(mean**2 - _DRIFT_EVIDENCE * noise, 0)
+    return np.asarray(signal / np.where(signal > 0, mean**2, 1))
+
+
+def _systematic(weights: Floats, draws: int, rng: np.random.Generator) -> Ints:
     """Rows in proportion to their weights, with far less noise than independent picks."""
-    return weights.cumsum()[:-1].searchsorted((np.arange(draws) + rng.random()) / draws)
+    rows = weights.cumsum()[:-1].searchsorted((np.arange(draws) + rng.random()) / draws)
+    return rng.permutation(rows)
 
 
-def _column(values: Floats) -> Floats:
-    return values[:, None, None]
+def _blurred(errors: Floats, rows: Ints, blur: float, rng: np.random.Generator) -> Floats:
+    """Each row plus a small normal multiple of another. The covariance stays as it was."""
+    multiples = blur * rng.standard_normal((len(rows), 1, 1))
+    return np.asarray(
+        (errors[rows] + multiples * errors[rng.permutation(rows)]) / np.hypot(1, blur)
+    )
+
+
+def _doubt(independent: float, draws: int, rng: np.random.Generator) -> Floats:
+    """(draws,) factors for an uncertain scale, as in Student's t, and for errors having been
+    measured on the days that the coefficients were fitted to. Both fade as the history grows."""
+    freedom = independent + 2
+    optimism = 1 + _FITTED_TERMS / (independent + _FITTED_TERMS / 2)
+    return np.asarray(optimism * np.sqrt(freedom / rng.chisquare(freedom, draws)))
