@@ -6,6 +6,7 @@ import runpy
 import statistics
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 
 def plain_path(n: int = 500, steps: int = 100, theta: float = 10, p: float = 0.7) -> list[float]:
@@ -31,7 +32,13 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
     return statistics.median(times)
 
 
-def plain_path_seconds() -> float:
-    """Seconds for `plain_path`: ours, or that of the file named by MORAN_PLAIN_PATH."""
-    file = os.environ.get("MORAN_PLAIN_PATH")
-    return median_seconds(runpy.run_path(file)["plain_path"] if file else plain_path, 21)
+def other_file() -> Path | None:
+    """The file whose `plain_path` is the unit instead of ours, if MORAN_PLAIN_PATH names one."""
+    name = os.environ.get("MORAN_PLAIN_PATH")
+    return Path(name) if name else None
+
+
+def plain_path_seconds(repeats: int = 21) -> float:
+    """The median processor time of a plain path."""
+    file = other_file()
+    return median_seconds(runpy.run_path(str(file))["plain_path"] if file else plain_path, repeats)

@@ -1,8 +1,9 @@
 """pyABC's SMC on one core, given Moran's compiled simulator and the same three thresholds.
 
 Its distance is the largest ratio of a distance to its threshold, so epsilon = 1 accepts exactly
-what Moran accepts. It keeps its default proposals and median schedule, held at 1 from below so
-that it pays for no tighter thresholds than ours. Its database is in memory.
+what Moran accepts. It keeps its default proposals. Its schedule of quantiles is held at 1 from
+below, so that it pays for no tighter thresholds than ours. Its database is in memory and stores no
+summaries.
 """
 
 import logging
@@ -22,26 +23,36 @@ from moran_engine.particles.tallies import Process
 
 @dataclass(frozen=True)
 class Run:
-    """Weighted samples (N, 4), what they are worth, and what they cost."""
+    """Weighted samples (N, 4), what they are worth, and what they cost.
+
+    `effective_size` is the worst parameter's, as Moran counts its own. `credited_size` is what the
+    race counts, and for pyABC the more generous figure: Kish's, which it reports itself.
+    """
 
     samples: Floats
     weights: Floats
     effective_size: float
+    credited_size: float
     simulations: int
     seconds: float
 
     @property
     def rate(self) -> float:
-        return self.effective_size / self.seconds
+        return self.credited_size / self.seconds
 
 
-class _MedianDownToOne(pyabc.MedianEpsilon):  # type: ignore[misc]
+class _QuantileDownToOne(pyabc.QuantileEpsilon):  # type: ignore[misc]
     def __call__(self, t: int) -> float:
         return max(float(super().__call__(t)), 1.0)
 
 
 def run_pyabc(
-    observed: Summaries, priors: Priors, thresholds: Thresholds, size: int, seed: int
+    observed: Summaries,
+    priors: Priors,
+    thresholds: Thresholds,
+    size: int,
+    quantile: float,
+    seed: int,
 ) -> Run:
     logging.getLogger("ABC").setLevel(logging.ERROR)
     np.random.seed(seed)  # noqa: NPY002 - pyABC draws from the global generator
@@ -59,7 +70,7 @@ def run_pyabc(
         pyabc.Distribution(**{name: _variable(getattr(priors, name)) for name in PARAMETERS}),
         lambda simulated, _observed: simulated["ratio"],
         population_size=size,
-        eps=_MedianDownToOne(),
+        eps=_QuantileDownToOne(alpha=quantile),
         sampler=pyabc.SingleCoreSampler(),
     )
     smc.new("sqlite://", {"ratio": 0.0})
@@ -68,9 +79,10 @@ def run_pyabc(
     seconds = time.process_time() - start
     frame, weights = history.get_distribution()
     samples = frame[list(PARAMETERS)].to_numpy()
-    # The same formula as ours. Every particle is a fresh draw, so there are no copies to count.
+    # Every particle is a fresh draw, so there are no copies to count.
     worth = effective_sizes(samples, weights, np.zeros(len(samples), np.int64), 1).min()
-    return Run(samples, weights, worth, history.total_nr_simulations, seconds)
+    kish = weights.sum() ** 2 / np.square(weights).sum()
+    return Run(samples, weights, worth, kish, history.total_nr_simulations, seconds)
 
 
 def _variable(law: Gamma | Uniform) -> object:

@@ -3,11 +3,11 @@
 import time
 
 import numpy as np
-from benchmarks.row import Row
 from threadpoolctl import threadpool_limits
 
 from benchmarks.plain import median_seconds, plain_path_seconds
 from benchmarks.pyabc_rival import Run, run_pyabc
+from benchmarks.row import Row
 from moran_engine.arrays import Floats
 from moran_engine.inference import (
     AbcSettings,
@@ -19,6 +19,7 @@ from moran_engine.inference import (
     infer,
     summarise,
 )
+from moran_engine.inference.settings import PARAMETERS
 from moran_engine.inference.simulator import Simulator, draw_seeds
 from moran_engine.particles import compile_kernels, simulate_path
 from moran_engine.particles.tallies import Process
@@ -27,6 +28,8 @@ from moran_engine.particles.tallies import Process
 _N, _DAYS, _TRUTH = 500, 100, (10.0, 0.7, 0.25, 0.3)
 _PRIORS = Priors(Gamma(2, 0.04), Uniform(0, 1), Uniform(0, 1), Uniform(0, 1))
 _THRESHOLDS = Thresholds(0.35, 0.5, 0.02, relative=True)
+_PYABC_POPULATION = 500
+_PYABC_QUANTILES = (0.5, 0.25, 0.1)  # its default, and two schedules with fewer generations
 _REPEATS = 3
 
 
@@ -44,60 +47,74 @@ def _path() -> Row:
     simulator = Simulator(_observed(_DAYS), Process.of(_N, _DAYS))
     rng, paths = np.random.default_rng(0), 100
     parameters = np.tile(_TRUTH, (paths, 1))
-    plain = plain_path_seconds()
-    batch = median_seconds(lambda: simulator.distances(parameters, draw_seeds(rng, paths)), 21)
-    ours = batch / paths
+
+    def batch() -> None:
+        simulator.distances(parameters, draw_seeds(rng, paths))
+
+    pairs = [(plain_path_seconds(3), median_seconds(batch, 3) / paths) for _ in range(21)]
+    plain, ours = np.median(pairs, axis=0)
     detail = f"{ours * 1e3:.3f} ms against {plain * 1e3:.1f} ms"
-    return Row("A path with its summaries", "a plain path", plain / ours, 100, True, detail)
+    return Row(
+        "Speed of a path with its summaries", "a plain path", plain / ours, 100, True, detail
+    )
 
 
 def _beside_pyabc() -> list[Row]:
+    """Our worst run against pyABC's best, so that luck and tuning both count for pyABC."""
     observed = _observed(_DAYS)
-    ours = _run_smc(observed)
-    theirs = run_pyabc(observed, _PRIORS, _THRESHOLDS, size=500, seed=0)
-    (our_mean, our_sd), (their_mean, their_sd) = _moments(ours), _moments(theirs)
-    error = np.sqrt(our_sd**2 / ours.effective_size + their_sd**2 / theirs.effective_size)
-    gap = float((np.abs(our_mean - their_mean) / error).max())
+    ours, theirs = [], []
+    for seed, quantile in enumerate(_PYABC_QUANTILES):
+        ours.append(_run_smc(observed, seed))
+        theirs.append(run_pyabc(observed, _PRIORS, _THRESHOLDS, _PYABC_POPULATION, quantile, seed))
+    worst, best = min(ours, key=lambda run: run.rate), max(theirs, key=lambda run: run.rate)
+    costs = f"{_cost(worst)}; pyABC: {_cost(best)}"
+    our_yields, their_yields = (
+        [run.credited_size / run.simulations for run in runs] for runs in (ours, theirs)
+    )
+    low, high = min(our_yields), max(their_yields)
+    yields = f"{low:.3f} against {high:.3f}"
     return [
-        Row(
-            "Effective samples a second",
-            "pyABC",
-            ours.rate / theirs.rate,
-            5,
-            True,
-            f"{_cost(ours)}; pyABC: {_cost(theirs)}",
-        ),
-        Row(
-            "Largest gap to pyABC's posterior means",
-            "its standard error",
-            gap,
-            3,
-            False,
-            f"means {our_mean.round(3)} and {their_mean.round(3)}, "
-            f"sd {our_sd.round(3)} and {their_sd.round(3)}",
-        ),
+        Row("Effective samples a second", "pyABC", worst.rate / best.rate, 5, True, costs),
+        Row("Effective samples a simulation", "pyABC", low / high, None, True, yields),
+        _agreement(ours, theirs),
     ]
 
 
-def _run_smc(observed: Summaries) -> Run:
+def _agreement(ours: list[Run], theirs: list[Run]) -> Row:
+    (our_mean, our_sd, our_error), (mean, sd, error) = _pooled(ours), _pooled(theirs)
+    gap = float((np.abs(our_mean - mean) / np.hypot(our_error, error)).max())
+    detail = "; ".join(
+        f"{name} {our_mean[i]:.3g} ± {our_sd[i]:.2g} and {mean[i]:.3g} ± {sd[i]:.2g}"
+        for i, name in enumerate(PARAMETERS)
+    )
+    return Row(
+        "Largest gap to pyABC's posterior means", "its standard error", gap, 3, False, detail
+    )
+
+
+def _run_smc(observed: Summaries, seed: int) -> Run:
     start = time.process_time()
-    posterior = infer(observed, AbcSettings(priors=_PRIORS, thresholds=_THRESHOLDS), seed=0)
+    posterior = infer(observed, AbcSettings(priors=_PRIORS, thresholds=_THRESHOLDS), seed=seed)
     seconds = time.process_time() - start
     diagnostics = posterior.diagnostics
     if not diagnostics.thresholds_met:
         raise RuntimeError(f"SMC missed the thresholds: {posterior.warnings}")
     samples = np.column_stack(list(posterior.samples.values()))
     worth = min(diagnostics.effective_sample_size.values())
-    return Run(samples, np.ones(len(samples)), worth, diagnostics.simulations, seconds)
+    return Run(samples, np.ones(len(samples)), worth, worth, diagnostics.simulations, seconds)
 
 
-def _moments(run: Run) -> tuple[Floats, Floats]:
-    mean = np.average(run.samples, axis=0, weights=run.weights)
-    return mean, np.sqrt(np.average((run.samples - mean) ** 2, axis=0, weights=run.weights))
+def _pooled(runs: list[Run]) -> tuple[Floats, Floats, Floats]:
+    """Each parameter's mean, its standard deviation, and the standard error of the mean."""
+    samples = np.vstack([run.samples for run in runs])
+    weights = np.concatenate([run.effective_size * run.weights / run.weights.sum() for run in runs])
+    mean = np.average(samples, axis=0, weights=weights)
+    sd = np.sqrt(np.average((samples - mean) ** 2, axis=0, weights=weights))
+    return mean, sd, sd / np.sqrt(weights.sum())
 
 
 def _cost(run: Run) -> str:
-    return f"{run.effective_size:.0f} from {run.simulations} simulations in {run.seconds:.1f} s"
+    return f"{run.credited_size:.0f} from {run.simulations:,} simulations in {run.seconds:.1f} s"
 
 
 def _two_workers() -> Row:
@@ -110,4 +127,4 @@ def _two_workers() -> Row:
 
     one, two = np.median([(wall_seconds(1), wall_seconds(2)) for _ in range(_REPEATS)], axis=0)
     detail = f"a year of {_N} particles: {one:.2f} s and {two:.2f} s"
-    return Row("A fit on two workers", "one worker", one / two, 1.8, True, detail)
+    return Row("Speed of a fit on two workers", "one worker", one / two, 1.8, True, detail)

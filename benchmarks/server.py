@@ -1,0 +1,168 @@
+"""A real `moran serve` process on loopback, with its default settings, and raw stubs for it."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import grpc
+import psutil
+
+from benchmarks.markets import Days
+from moran.v1 import auction_pb2, fit_pb2, fit_pb2_grpc, job_pb2, market_pb2, market_pb2_grpc
+from moran.v1.settings_pb2 import FitSettings
+from moran_engine.auction import Side
+
+MORAN = ("-m", "moran_service.cli")
+PATIENCE = 300.0  # seconds; enough for the first start, which compiles the kernels
+# For rows in which the posterior's quality plays no part.
+ROUGH_FIT = FitSettings(max_simulations=200)
+
+Upload = list[market_pb2.UploadCurvesRequest]
+
+_SIDES = {Side.DEMAND: auction_pb2.SIDE_DEMAND, Side.SUPPLY: auction_pb2.SIDE_SUPPLY}
+_STEPS_A_MESSAGE = 2**16  # 1 MiB, as the client sends
+
+
+class Server:
+    def __init__(self, pid: int, address: str, channel: grpc.Channel) -> None:
+        self.address = address
+        self.channel = channel
+        self.fits = fit_pb2_grpc.FitServiceStub(channel)
+        self._markets = market_pb2_grpc.MarketServiceStub(channel)
+        self._process = psutil.Process(pid)
+
+    def upload(self, messages: Upload) -> None:
+        answer = self._markets.UploadCurves(iter(messages), timeout=PATIENCE)
+        if answer.added_count != sum(len(message.curves) for message in messages):
+            raise RuntimeError(f"not every curve of {messages[0].market} was new")
+
+    def start_fit(self, market: str, settings: FitSettings | None = None) -> str:
+        request = fit_pb2.CreateFitJobRequest(market=market, settings=settings)
+        return str(self.fits.CreateFitJob(request, timeout=PATIENCE).name)
+
+    def status(self, fit: str) -> job_pb2.JobStatus:
+        job: fit_pb2.FitJob = self.fits.GetFitJob(
+            fit_pb2.GetFitJobRequest(name=fit), timeout=PATIENCE
+        )
+        return job.status
+
+    def finish(self, fit: str) -> None:
+        *_, job = self.fits.WatchFitJob(fit_pb2.WatchFitJobRequest(name=fit), timeout=PATIENCE)
+        if job.status.state != job_pb2.JOB_STATE_SUCCEEDED:
+            raise RuntimeError(f"{fit} did not succeed: {job.status.error}")
+
+    def add_fitted(self, market: str, days: Days, settings: FitSettings | None = None) -> None:
+        self.upload(upload_of(market, days))
+        self.finish(self.start_fit(market, settings))
+
+    def worker_seconds(self) -> float:
+        """The processor time that the worker has used."""
+        return float(sum(sum(child.cpu_times()[:2]) for child in self._process.children(True)))
+
+    def wait_until_idle(self) -> None:
+        """Wait out a cancelled fit, or the scoring of new days, which starts within a second."""
+
+        def idle() -> bool:
+            before = self.worker_seconds()
+            time.sleep(1.2)
+            return self.worker_seconds() - before < 0.05
+
+        wait_until(idle, "the worker to fall idle")
+
+    @contextmanager
+    def resident_bytes(self) -> Iterator[list[int]]:
+        """Samples, from before the block to its end, of the server's and its worker's memory."""
+        processes = [self._process, *self._process.children(True)]
+        samples: list[int] = []
+        ended = threading.Event()
+
+        def sample() -> None:
+            samples.append(sum(process.memory_info().rss for process in processes))
+
+        def watch() -> None:
+            while not ended.wait(0.002):
+                sample()
+
+        sample()
+        watcher = threading.Thread(target=watch)
+        watcher.start()
+        try:
+            yield samples
+        finally:
+            ended.set()
+            watcher.join()
+        sample()
+
+
+@contextmanager
+def serve(*flags: str) -> Iterator[Server]:
+    """A server with a new SQLite database, ready for calls within the block."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log")
+        command = [sys.executable, *MORAN, "serve", "--database", str(Path(folder, "moran.db"))]
+        command += ["--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0", *flags]
+        with log.open("w") as sink:
+            process = subprocess.Popen(command, stderr=sink, env=environment())
+        try:
+            address = _address(process, log)
+            with connect(address) as channel:
+                yield Server(process.pid, address, channel)
+        finally:
+            process.terminate()
+            process.wait()
+
+
+def connect(address: str) -> grpc.Channel:
+    """A connection of its own, which no proxy setting diverts."""
+    options = [("grpc.enable_http_proxy", 0), ("grpc.use_local_subchannel_pool", 1)]
+    return grpc.insecure_channel(address, options)
+
+
+def environment() -> dict[str, str]:
+    """This process's environment without Moran's settings, which might name a live database."""
+    return {name: value for name, value in os.environ.items() if not name.startswith("MORAN_")}
+
+
+def upload_of(market: str, days: Days) -> Upload:
+    messages, steps = [market_pb2.UploadCurvesRequest(market=market, create_market=True)], 0
+    for day in days:
+        if steps >= _STEPS_A_MESSAGE:
+            messages.append(market_pb2.UploadCurvesRequest(market=market))
+            steps = 0
+        for side, number in _SIDES.items():
+            curve = day.curve(side)
+            messages[-1].curves.add(
+                date=day.date.isoformat(),
+                side=number,
+                prices=curve.prices.tolist(),
+                quantities=curve.quantities.tolist(),
+            )
+            steps += len(curve.prices)
+    return messages
+
+
+def wait_until(condition: Callable[[], object], what: str) -> None:
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"waited {PATIENCE:.0f} s for {what}")
+        time.sleep(0.02)
+
+
+def _address(process: subprocess.Popen[bytes], log: Path) -> str:
+    def serving() -> list[str]:
+        if process.poll() is not None:
+            raise RuntimeError(f"the server ended:\n{log.read_text()}")
+        whole_lines = log.read_text().split("\n")[:-1]
+        events = (json.loads(line) for line in whole_lines if line.startswith("{"))
+        return [event["listen"] for event in events if event["event"] == "serving"]
+
+    wait_until(serving, "the server to start")
+    return serving()[0]
