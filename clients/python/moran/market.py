@@ -102,6 +102,7 @@ class Market(Handle[Mode]):
             quantity_unit=_uploads.agreed_unit("quantity", quantity_unit, read.quantity_unit),
             period_minutes=read.period_minutes,
             validate_only=validate_only,
+            curve_count=len(read.curves),
         )
         messages = await self._transport.compute(lambda: _uploads.curve_messages(read, first))
         report = read.report()

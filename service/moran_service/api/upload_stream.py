@@ -46,9 +46,11 @@ class UploadReader:
                 for curve in message.curves:
                     curves.append(self._curve(curve, len(curves)))
             # gRPC ends the stream of a sender that died as it ends a complete one, and learns
-            # the difference a moment later. Another read waits for that, and raises.
+            # the difference a moment later. Another read waits for that, and raises; it is the
+            # only guard for a sender that states no count.
             next(messages, None)
             call.checkpoint()
+            _check_complete(first, len(curves))
             yield replace(upload, curves=curves)
         finally:
             with self._lock:
@@ -93,6 +95,15 @@ def _heading(first: pb.UploadCurvesRequest, call: Call) -> Upload:
         ),
         validate_only=first.validate_only,
     )
+
+
+def _check_complete(first: pb.UploadCurvesRequest, received: int) -> None:
+    if first.HasField("curve_count") and first.curve_count != received:
+        message = (
+            f"curve_count is {first.curve_count}, but {received} curves arrived, so none was "
+            "stored; send the upload again"
+        )
+        raise InvalidError("CURVE_COUNT_MISMATCH", message, field="curve_count")
 
 
 def _check_agrees(message: pb.UploadCurvesRequest, first: pb.UploadCurvesRequest) -> None:

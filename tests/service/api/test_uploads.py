@@ -134,3 +134,12 @@ def test_an_end_of_stream_that_turns_out_a_cancellation_is_no_upload():
     messages.__next__.side_effect = [pb.UploadCurvesRequest(curves=made_up(1)), grpc.RpcError()]
     with pytest.raises(grpc.RpcError), UploadReader(Limits()).read(messages, MagicMock()):
         pass
+
+
+def test_a_stream_that_ends_at_another_count_than_it_states_stores_nothing(api):
+    name = api.new_market()
+    for stated in (0, 49, 51):
+        with refused("INVALID_ARGUMENT", "CURVE_COUNT_MISMATCH", "50 curves", field="curve_count"):
+            api.upload(name, made_up(25), curve_count=stated, request_id="r")
+    assert api.market(name).data_version == 0
+    assert counts(api.upload(name, made_up(25), curve_count=50, request_id="r")) == (50, 0, 0)

@@ -94,7 +94,7 @@ class DeleteMarketRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ...) -> None: ...
 
 class UploadCurvesRequest(_message.Message):
-    __slots__ = ("market", "curves", "request_id", "create_market", "price_unit", "quantity_unit", "period_minutes", "validate_only")
+    __slots__ = ("market", "curves", "request_id", "create_market", "price_unit", "quantity_unit", "period_minutes", "validate_only", "curve_count")
     MARKET_FIELD_NUMBER: _ClassVar[int]
     CURVES_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
@@ -103,6 +103,7 @@ class UploadCurvesRequest(_message.Message):
     QUANTITY_UNIT_FIELD_NUMBER: _ClassVar[int]
     PERIOD_MINUTES_FIELD_NUMBER: _ClassVar[int]
     VALIDATE_ONLY_FIELD_NUMBER: _ClassVar[int]
+    CURVE_COUNT_FIELD_NUMBER: _ClassVar[int]
     market: str
     curves: _containers.RepeatedCompositeFieldContainer[_auction_pb2.Curve]
     request_id: str
@@ -111,7 +112,8 @@ class UploadCurvesRequest(_message.Message):
     quantity_unit: str
     period_minutes: int
     validate_only: bool
-    def __init__(self, market: _Optional[str] = ..., curves: _Optional[_Iterable[_Union[_auction_pb2.Curve, _Mapping]]] = ..., request_id: _Optional[str] = ..., create_market: bool = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., validate_only: bool = ...) -> None: ...
+    curve_count: int
+    def __init__(self, market: _Optional[str] = ..., curves: _Optional[_Iterable[_Union[_auction_pb2.Curve, _Mapping]]] = ..., request_id: _Optional[str] = ..., create_market: bool = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., validate_only: bool = ..., curve_count: _Optional[int] = ...) -> None: ...
 
 class UploadCurvesResponse(_message.Message):
     __slots__ = ("market", "added_count", "replaced_count", "unchanged_count", "replaced_dates")
