@@ -102,9 +102,51 @@ def test_without_a_zone_long_days_keep_their_numbers_and_say_so(read):
     assert any("2030-10-27" in note and "--timezone" in note for note in bids.notes)
 
 
-def test_two_passes_of_an_hour_under_one_number_are_suspect(read):
-    bids = read(table({"2030-10-27": [1, 2, 3, 3, 4, 5]}, "hour"), period=3)
-    assert "as in 3B" in bids.report().suspect[0]
+USUAL = [(1, 5), (2, 5), (3, 5), (4, 5)]
+
+
+def auctions(*passes, name="hour"):
+    """Supply from each (date, period, [(price, quantity), ...]), in that order."""
+    rows = (f"{d},{period},sell,{p},{q}\n" for d, period, bids in passes for p, q in bids)
+    return f"date,{name},side,price,quantity\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("third", "sign"),
+    [
+        ([*USUAL, (2, 1)], "begins a second time"),
+        (sorted(USUAL * 2), "twice the usual rows"),
+        ([(price, 2 * size) for price, size in USUAL], "twice the usual quantity"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("date", "zone"),
+    [("2030-10-27", None), ("2030-11-03", None), ("2030-04-07", "Australia/Sydney")],
+)
+def test_two_passes_of_an_hour_under_one_number_are_refused(read, refusal, third, sign, date, zone):
+    content = auctions(*((date, hour, third if hour == 3 else USUAL) for hour in range(1, 25)))
+    message = refusal(content, period=3, timezone=zone)
+    assert f"line 10: period 3 of {date}" in message
+    assert sign in message
+    assert "as in 3B" in message
+    assert read(content, period=2, timezone=zone).rows_read == len(USUAL)
+    assert read(content, period=3, timezone="UTC").rows_read == len(third)
+    assert read(content.replace(date, "2030-10-20"), period=3).rows_read == len(third)
+
+
+def test_repeated_quarters_and_a_file_of_one_period_are_refused_too(refusal):
+    first = [("2030-10-27", quarter, USUAL) for quarter in range(8, 13)]
+    second = [("2030-10-27", quarter, [(9, 1)]) for quarter in range(9, 13)]
+    assert "begins a second time" in refusal(auctions(*first, *second, name="quarter"), period=10)
+    days = [(f"2030-10-{day}", 3, USUAL) for day in (26, 27, 27, 28)]
+    assert "period 3 of 2030-10-27" in refusal(auctions(*days, name="period"))
+
+
+def test_a_marked_second_pass_is_a_period_of_its_own(read):
+    content = auctions(*(("2030-10-27", hour, USUAL) for hour in (2, 3, "3B", 4)))
+    assert {label: bids.rows_read for label, bids in read(content, read_periods).items()} == (
+        dict.fromkeys(("2", "3", "3b", "4"), len(USUAL))
+    )
 
 
 def stamped(*moments):

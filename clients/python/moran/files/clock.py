@@ -45,6 +45,14 @@ def central_european_change(date: datetime.date) -> ClockChange | None:
     return {3: ClockChange(120, 60), 10: ClockChange(180, -60)}.get(date.month)
 
 
+def may_go_back(date: datetime.date, zone: str | None) -> bool:
+    """Whether the day has 25 hours in the zone; without one, in Europe or North America."""
+    if not zone and (date.month, date.weekday()) == (11, _SUNDAY):
+        return date.day <= 7
+    change = change_in(time_zone(zone), date) if zone else central_european_change(date)
+    return change is not None and change.jump < 0
+
+
 def change_in(zone: datetime.tzinfo, date: datetime.date) -> ClockChange | None:
     midnight = datetime.datetime.combine(date, datetime.time(), zone)
     start = midnight.astimezone(datetime.UTC)

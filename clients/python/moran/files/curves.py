@@ -8,18 +8,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from moran.files.bids import DayCurve
-from moran.files.clock import central_european_change
 from moran.files.errors import FileError, listed, quoted
 from moran.files.options import ReadOptions, Side
 from moran.files.periods import wanted_period
+from moran.files.repeated_hour import refuse_summed_hour
 from moran.files.rows import SIDES, BidRows
 from moran.files.steps import NotMonotoneError, looks_cumulative, looks_doubled, to_steps
-from moran.files.table import Codes, Mask, text
+from moran.files.table import Mask, text
 from moran.files.vocabulary import split_unit, word
 
 _FEWEST_POINTS = 4  # Shorter curves rise by chance too often to show anything.
 _TELLING_POINTS = 12
-_TWO_HOURS_OF_ROWS = 1.7
 
 
 @dataclass
@@ -57,8 +56,8 @@ def gather(rows: BidRows, options: ReadOptions) -> dict[str, PeriodCurves]:
     for period, number in count(keep & ~zero):
         period.read += number
 
+    refuse_summed_hour(rows, keep, options)
     _add_curves(found, rows, keep, options)
-    _doubt_summed_hour(found, rows, keep)
     return dict(found)
 
 
@@ -74,22 +73,14 @@ def _unwanted(rows: BidRows, options: ReadOptions) -> Iterator[tuple[str, Mask]]
         yield "other side", np.isnan(rows.quantities[options.side])
 
 
-def _curve_rows(rows: BidRows, keep: Mask, side: Side) -> list[Codes]:
-    """The row numbers of each curve of one side."""
-    chosen = np.flatnonzero(keep & ~np.isnan(rows.quantities[side]))
-    chosen = chosen[np.argsort(rows.deliveries.codes[chosen], kind="stable")]
-    breaks = np.flatnonzero(np.diff(rows.deliveries.codes[chosen])) + 1
-    return list(np.split(chosen, breaks)) if len(chosen) else []
-
-
 def _add_curves(
     found: dict[str, PeriodCurves], rows: BidRows, keep: Mask, options: ReadOptions
 ) -> None:
     doubled = defaultdict(list)
     rising_points, all_rising = 0, not (options.quantities or rows.exchange.name)
     for side in (options.side,) if options.side else SIDES:
-        for members in _curve_rows(rows, keep, side):
-            date, period = rows.deliveries.distinct[rows.deliveries.codes[members[0]]]
+        for code, members in rows.curves(side, keep).items():
+            date, period = rows.deliveries.distinct[code]
             prices, quantities = rows.prices[members], rows.quantities[side][members]
             try:
                 curve = DayCurve(date, side, *to_steps(rows.kind, side, prices, quantities))
@@ -135,20 +126,3 @@ def _doubt_single_bids(found: dict[str, PeriodCurves], rows: BidRows) -> None:
         raise FileError(doubt)
     for period in found.values():
         period.doubts.append(doubt)
-
-
-def _doubt_summed_hour(found: dict[str, PeriodCurves], rows: BidRows, keep: Mask) -> None:
-    """A file that gives both passes of a repeated hour one name shows it only by its row count."""
-    if rows.kind != "bids" or len(rows.deliveries.distinct) < 2:
-        return
-    counts = np.bincount(rows.deliveries.codes)
-    most_usual = _TWO_HOURS_OF_ROWS * np.median(counts)
-    for code in np.unique(rows.deliveries.codes[keep]):
-        date, period = rows.deliveries.distinct[code]
-        change = central_european_change(date)
-        at_night = period.start is not None and 60 <= period.start < 240
-        if change and change.jump < 0 and at_night and counts[code] >= most_usual:
-            found[period.label].doubts.append(
-                f"period {period.label} has twice the usual rows on {date}, when clocks went back; "
-                "if it holds both passes of the repeated hour, mark the second with B, as in 3B"
-            )

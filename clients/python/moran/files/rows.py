@@ -15,7 +15,7 @@ from moran.files.layout import find_layout, require_bid_columns
 from moran.files.numbers import Numbers, read_numbers
 from moran.files.options import Quantities, Side
 from moran.files.selection import Selection, refuse_hidden_split, select
-from moran.files.table import Cell, Column, Floats, Table, text
+from moran.files.table import Cell, Codes, Column, Floats, Mask, Table, text
 from moran.files.vocabulary import Role, Vocabulary, is_cumulative, split_unit, standard_unit
 
 SIDES: tuple[Side, ...] = ("demand", "supply")
@@ -48,6 +48,14 @@ class BidRows:
 
     def quantity_column(self, side: Side) -> Column:
         return self.columns.get("quantity") or self.columns[side]
+
+    def curves(self, side: Side, among: Mask) -> dict[int, Codes]:
+        """The numbers of the rows of each of one side's curves, by the code of its delivery."""
+        codes = self.deliveries.codes
+        chosen = np.flatnonzero(among & ~np.isnan(self.quantities[side]))
+        chosen = chosen[np.argsort(codes[chosen], kind="stable")]
+        parts = np.split(chosen, np.flatnonzero(np.diff(codes[chosen])) + 1)
+        return {int(codes[members[0]]): members for members in parts if len(members)}
 
 
 def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
