@@ -82,13 +82,12 @@ groups:
 
   - name: moran-markets
     rules:
-      # The age counts from the start of the last curve's day, so two days mean a whole day missed.
       - alert: MoranCurvesStale
-        expr: max by (market) (moran_market_last_curve_age_seconds{job="moran"}) > 2 * 86400
+        expr: max by (market) (moran_market_missed_trading_days{job="moran"}) > 0
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.market }} lacks yesterday's curves. Check its feed."
+          summary: "{{ $labels.market }} lacks its last trading day's curves. Check its feed."
 
       - alert: MoranFitStale
         expr: max by (market) (moran_market_posterior_age_seconds{job="moran"}) > 30 * 86400

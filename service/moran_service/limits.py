@@ -23,7 +23,8 @@ class Limits:
     max_upload_mib: int = _limit(256, "MiB in one upload")
     max_covariates: int = _limit(32, "covariates in one market")
     max_known_values: int = _limit(200_000, "known values in one market")
-    max_particles: int = _limit(20_000, "particles")
+    # A fit cannot be cancelled while it turns the history into particles, which more would prolong.
+    max_particles: int = _limit(5_000, "particles")
     max_samples: int = _limit(1_000_000, "samples in one fit")
     max_chains: int = _limit(64, "chains in one fit")
     max_simulations: int = _limit(1_000_000_000, "simulations for one side of a fit")

@@ -145,15 +145,15 @@ tests:
             exp_annotations: {summary: A fit failed in the last hour. `moran jobs list` shows which.}
       - {alertname: MoranFitFailed, eval_time: 75m}
 
-  - name: one market has a stale side and an old fit; another is a day behind, and one a day ahead
+  - name: one market has a stale side and an old fit; another is closed for the weekend
     interval: 1m
     input_series:
-      - {series: 'moran_market_last_curve_age_seconds{job="moran", market="stale", side="demand"}', values: 3600+60x40}
-      - {series: 'moran_market_last_curve_age_seconds{job="moran", market="stale", side="supply"}', values: 172200+60x40}
-      - {series: 'moran_market_last_curve_age_seconds{job="moran", market="behind", side="supply"}', values: 160000+60x40}
-      - {series: 'moran_market_last_curve_age_seconds{job="moran", market="ahead", side="supply"}', values: -40000+60x40}
+      - {series: 'moran_market_missed_trading_days{job="moran", market="stale", side="demand"}', values: 0x40}
+      - {series: 'moran_market_missed_trading_days{job="moran", market="stale", side="supply"}', values: 0x10 1x30}
+      - {series: 'moran_market_missed_trading_days{job="moran", market="closed", side="supply"}', values: 0x40}
+      - {series: 'moran_market_last_curve_age_seconds{job="moran", market="closed", side="supply"}', values: 250000+60x40}
       - {series: 'moran_market_posterior_age_seconds{job="moran", market="stale"}', values: 2591400+60x40}
-      - {series: 'moran_market_posterior_age_seconds{job="moran", market="behind"}', values: 2500000+60x40}
+      - {series: 'moran_market_posterior_age_seconds{job="moran", market="closed"}', values: 2500000+60x40}
     alert_rule_test:
       - {alertname: MoranCurvesStale, eval_time: 20m}
       - {alertname: MoranFitStale, eval_time: 20m}
@@ -161,7 +161,7 @@ tests:
         eval_time: 30m
         exp_alerts:
           - exp_labels: {severity: warning, market: stale}
-            exp_annotations: {summary: stale lacks yesterday's curves. Check its feed.}
+            exp_annotations: {summary: stale lacks its last trading day's curves. Check its feed.}
       - alertname: MoranFitStale
         eval_time: 30m
         exp_alerts:

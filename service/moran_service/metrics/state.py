@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 from statistics import fmean
 
 from prometheus_client import Metric
@@ -13,6 +13,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 from sqlalchemy import Connection
 
+from moran_engine.auction import Calendar
 from moran_service.errors import UnavailableError
 from moran_service.store import curves, fits, jobs, markets, scores, tallies
 from moran_service.store.database import Database
@@ -25,6 +26,7 @@ from moran_service.usecases.jobs import result_of
 
 _MARKET_GAUGES = {
     "last_curve_age_seconds": "Time since the start, in UTC, of the side's latest day.",
+    "missed_trading_days": "Trading days after the side's latest and before today, in UTC.",
     "posterior_age_seconds": "Time since the serving fit ended.",
     "fit_acceptance_ratio": "The share of proposals that the serving fit accepted.",
     "scored_days": "Recent days whose one-day price forecast has been scored.",
@@ -34,6 +36,7 @@ _MARKET_GAUGES = {
 }
 
 Reading = tuple[str, dict[str, str], float]
+_Known = dict[tuple[int, date], list[Reading]]  # by a market's revision and the day of the scrape
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +44,8 @@ class StateCollector(Collector):
     database: Database
     cache: Cache[Draws]
     serving: Callable[[], bool]
-    # By revision: a scrape shares the interpreter with calls, so it rereads only what has changed.
-    _known: dict[int, list[Reading]] = field(default_factory=dict)
+    # A scrape shares the interpreter with calls, so it rereads only what has changed.
+    _known: _Known = field(default_factory=dict)
 
     def collect(self) -> Iterator[Metric]:
         cache = self.cache
@@ -103,28 +106,38 @@ def _histogram(found: Sequence[Tally], event: str) -> tuple[list[tuple[str, floa
     return buckets, sum(tally.seconds for tally in own)
 
 
-def _markets(connection: Connection, known: dict[int, list[Reading]]) -> Iterator[Metric]:
+def _markets(connection: Connection, known: _Known) -> Iterator[Metric]:
     gauges = {
         name: GaugeMetricFamily(f"moran_market_{name}", meaning)
         for name, meaning in _MARKET_GAUGES.items()
     }
     everyone, now = markets.page(connection, None, None, None), time.time()
+    today = datetime.fromtimestamp(now, UTC).date()
     for market in everyone:
-        if (latest := known.get(market.revision)) is None:
-            latest = known[market.revision] = list(_latest(connection, market))
+        if (latest := known.get((market.revision, today))) is None:
+            latest = known[market.revision, today] = list(_latest(connection, market, today))
         for name, labels, value in (*latest, *_accuracy(connection, market)):
             shown = now - value if name.endswith("_age_seconds") else value
             gauges[name].add_sample(gauges[name].name, {"market": market.name, **labels}, shown)
-    for outdated in set(known) - {market.revision for market in everyone}:
+    for outdated in set(known) - {(market.revision, today) for market in everyone}:
         known.pop(outdated, None)
     yield from gauges.values()
 
 
-def _latest(connection: Connection, market: Market) -> Iterator[Reading]:
-    """What changes only with the market's revision. An age is given as the time it counts from."""
+def missed_trading_days(calendar: Calendar, last: date, today: date) -> int:
+    """The trading days between the two. Today's auction may be yet to come."""
+    while not calendar.trades_on(today):
+        today += timedelta(days=1)
+    return max(calendar.steps(last, today) - 1, 0)
+
+
+def _latest(connection: Connection, market: Market, today: date) -> Iterator[Reading]:
+    """What changes only with the revision or day. An age is given as the time it counts from."""
     for side, extent in curves.extents(connection, market.id).items():
         midnight = datetime.combine(extent.last_date, datetime.min.time(), UTC)
         yield "last_curve_age_seconds", {"side": side}, midnight.timestamp()
+        missed = missed_trading_days(market.description.calendar, extent.last_date, today)
+        yield "missed_trading_days", {"side": side}, missed
     if serving := fits.serving(connection, market.id):
         job = jobs.by_id(connection, serving.fit_id)
         yield "posterior_age_seconds", {}, job.ended_at or job.created_at

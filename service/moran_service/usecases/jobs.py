@@ -21,7 +21,7 @@ from moran_service.usecases.uploads import reused_request_id
 
 _WATCH_SECONDS = 0.2
 _QUEUED_WATCH_SECONDS = 1.0
-_USUAL_TOLERANCE = 1 / 500
+_USUAL_TOLERANCE = 1e-3  # the paper model's default; the anchored model has fewer particles
 
 
 @dataclass(frozen=True)

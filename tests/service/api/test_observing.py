@@ -1,8 +1,10 @@
 """Health, reflection, metrics and logs."""
 
 import json
+from datetime import UTC, date, datetime
 
 import grpc
+import numpy as np
 import pytest
 from grpc_health.v1 import health_pb2
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
@@ -10,7 +12,8 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 )
 
 from moran.v1 import fit_pb2, forecast_pb2, market_pb2
-from moran_engine.auction import Curve, Side, clear
+from moran_engine.auction import Calendar, Curve, Side, clear
+from moran_service.metrics.state import missed_trading_days
 from support.rpc import DEMAND, ENDLESS, day, made_up, refused
 from support.servers import wait_until
 
@@ -88,6 +91,27 @@ def test_fits_and_the_cache_are_measured(shared_server, api):
     assert acceptance == job.posteriors[0].acceptance
     assert 0 <= shared_server.metric("moran_market_posterior_age_seconds", **own) < 300
     assert shared_server.metric("moran_market_last_curve_age_seconds", **own) > 86_400
+
+
+@pytest.mark.parametrize(
+    ("weekdays", "missed"),
+    [((1, 2, 3, 4, 5), [0, 0, 0, 0, 0, 1, 2]), ((1, 2, 3, 4, 5, 6, 7), [0, 0, 0, 1, 2, 3, 4])],
+)
+def test_after_a_friday_only_trading_days_are_missed(weekdays, missed):
+    friday, thursday_to_wednesday = date(2030, 3, 8), [date(2030, 3, n) for n in range(7, 14)]
+    calendar = Calendar(weekdays)
+    assert [missed_trading_days(calendar, friday, now) for now in thursday_to_wednesday] == missed
+
+
+def test_missed_days_follow_the_markets_weekdays(shared_server, api):
+    name = api.new_market(made_up(5), trading_weekdays=[1, 2, 3, 4, 5])
+    labels = {"market": name.removeprefix("markets/"), "side": "supply"}
+
+    def exported_rightly():
+        weekdays = np.busday_count(day(5), datetime.now(UTC).date())
+        return shared_server.metric("moran_market_missed_trading_days", **labels) == weekdays
+
+    wait_until(exported_rightly)  # midnight may fall between the two readings of the clock
 
 
 def test_each_new_day_scores_the_forecast_given_the_day_before(shared_server, api):

@@ -125,7 +125,7 @@ def test_under_a_memory_cap_the_default_limits_refuse_and_the_server_lives(tmp_p
             ("max_forecast_work", lambda: api.price(name, draws=5000, horizon=366)),
             ("max_bids", lambda: api.price(name, [bid] * 201)),
             ("max_batch", lambda: api.forecasts.BatchForecastIntersections(batch)),
-            ("max_particles", lambda: api.start_fit(name, {**paper, "particles": HUGE})),
+            ("max_particles", lambda: api.start_fit(name, {**paper, "particles": 5001})),
             ("max_particles", lambda: api.start_fit(name, {**paper, "jump_tolerance": 5e-324})),
             ("max_samples", lambda: api.start_fit(name, {"samples": HUGE})),
             ("max_chains", lambda: api.start_fit(name, {"sampler": 2, "chains": 65})),
