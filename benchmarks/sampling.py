@@ -1,14 +1,19 @@
 """The simulator against plain Python, SMC against pyABC, and two workers against one."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks import markets
+from benchmarks.calls import seconds
 from benchmarks.plain import median_seconds, plain_path_seconds
 from benchmarks.pyabc_rival import Run, run_pyabc
 from benchmarks.row import Row
 from moran_engine.arrays import Floats
+from moran_engine.auction import History
+from moran_engine.forecast import compile_kernels, fit_model
 from moran_engine.inference import (
     AbcSettings,
     Gamma,
@@ -21,14 +26,14 @@ from moran_engine.inference import (
 )
 from moran_engine.inference.settings import PARAMETERS
 from moran_engine.inference.simulator import Simulator, draw_seeds
-from moran_engine.particles import compile_kernels, simulate_path
+from moran_engine.particles import simulate_path
 from moran_engine.particles.tallies import Process
 
 # The paper's first simulation.
 _N, _DAYS, _TRUTH = 500, 100, (10.0, 0.7, 0.25, 0.3)
 _PRIORS = Priors(Gamma(2, 0.04), Uniform(0, 1), Uniform(0, 1), Uniform(0, 1))
 _THRESHOLDS = Thresholds(0.35, 0.5, 0.02, relative=True)
-_PYABC_POPULATION = 500
+_PYABC_POPULATION = 300
 _PYABC_QUANTILES = (0.5, 0.25, 0.1)  # its default, and two schedules with fewer generations
 _REPEATS = 3
 
@@ -36,7 +41,7 @@ _REPEATS = 3
 def measure() -> list[Row]:
     compile_kernels()
     with threadpool_limits(1):
-        return [_path(), *_beside_pyabc(), _two_workers()]
+        return [_path(), *_beside_pyabc(), *_two_workers()]
 
 
 def _observed(days: int) -> Summaries:
@@ -95,13 +100,13 @@ def _agreement(ours: list[Run], theirs: list[Run]) -> Row:
 def _run_smc(observed: Summaries, seed: int) -> Run:
     start = time.process_time()
     posterior = infer(observed, AbcSettings(priors=_PRIORS, thresholds=_THRESHOLDS), seed=seed)
-    seconds = time.process_time() - start
+    spent = time.process_time() - start
     diagnostics = posterior.diagnostics
     if not diagnostics.thresholds_met:
         raise RuntimeError(f"SMC missed the thresholds: {posterior.warnings}")
     samples = np.column_stack(list(posterior.samples.values()))
     worth = min(diagnostics.effective_sample_size.values())
-    return Run(samples, np.ones(len(samples)), worth, worth, diagnostics.simulations, seconds)
+    return Run(samples, np.ones(len(samples)), worth, worth, diagnostics.simulations, spent)
 
 
 def _pooled(runs: list[Run]) -> tuple[Floats, Floats, Floats]:
@@ -117,14 +122,17 @@ def _cost(run: Run) -> str:
     return f"{run.credited_size:.0f} from {run.simulations:,} simulations in {run.seconds:.1f} s"
 
 
-def _two_workers() -> Row:
-    observed = _observed(365)
+def _two_workers() -> list[Row]:
+    def row(what: str, fit: Callable[[int], object]) -> Row:
+        one, two = np.median([(seconds(fit, 1), seconds(fit, 2)) for _ in range(_REPEATS)], axis=0)
+        detail = f"{two:.2f} s against {one:.2f} s"
+        return Row(f"Speed on two workers: {what}", "one worker", one / two, 1.8, True, detail)
 
-    def wall_seconds(workers: int) -> float:
-        start = time.perf_counter()
-        infer(observed, AbcSettings(), seed=0, workers=workers)
-        return time.perf_counter() - start
-
-    one, two = np.median([(wall_seconds(1), wall_seconds(2)) for _ in range(_REPEATS)], axis=0)
-    detail = f"a year of {_N} particles: {one:.2f} s and {two:.2f} s"
-    return Row("Speed of a fit on two workers", "one worker", one / two, 1.8, True, detail)
+    observed, history = _observed(365), History(tuple(markets.latest(365)))
+    return [
+        row("a default fit", lambda workers: fit_model(history, workers=workers)),
+        row(
+            f"a fit of {_N} particles",
+            lambda workers: infer(observed, AbcSettings(), seed=0, workers=workers),
+        ),
+    ]
