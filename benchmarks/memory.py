@@ -30,23 +30,23 @@ def measure() -> list[Row]:
         server.upload(upload_of("markets/refitted", days))
         server.start_fit("markets/refitted")
         return [
-            _peak(f"Peak MiB of server and worker, {_MARKETS} markets", server, names, horizon=1),
-            _peak("The same after a second horizon of each", server, names, horizon=8),
+            _peak(f"Peak MiB of server and worker, {_MARKETS} markets", server, names, [1]),
+            _peak("The same at two more horizons", server, names, [3, 8]),
         ]
 
 
-def _peak(what: str, server: Server, names: list[str], horizon: int) -> Row:
-    ask = partial(_price_and_band, ForecastServiceStub(server.channel), horizon)
+def _peak(what: str, server: Server, names: list[str], horizons: list[int]) -> Row:
+    ask = partial(_price_and_band, ForecastServiceStub(server.channel))
+    queries = [query(name, horizon) for horizon in horizons for name in names]
     with server.resident_bytes() as samples, ThreadPoolExecutor(_CALLERS) as pool:
-        prices = set(pool.map(ask, names))
-    if len(prices) < len(names):
-        raise RuntimeError("two markets gave the same answer, so they are not distinct")
+        prices = set(pool.map(ask, queries))
+    if len(prices) < len(queries):
+        raise RuntimeError("two forecasts gave the same answer, so they are not distinct")
     detail = f"{samples[0] / MIB:,.0f} MiB before the calls, {samples[-1] / MIB:,.0f} after"
     return Row(what, "", max(samples) / MIB, _MOST_MIB, False, detail)
 
 
-def _price_and_band(stub: ForecastServiceStub, horizon: int, market: str) -> float:
-    asked = query(market, horizon)
+def _price_and_band(stub: ForecastServiceStub, asked: pb.ForecastQuery) -> float:
     answer = stub.ForecastIntersection(pb.ForecastIntersectionRequest(query=asked))
     stub.ForecastBand(pb.ForecastBandRequest(query=asked, simultaneous=True))
     return float(answer.price.mean)
