@@ -7,8 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
-import numpy as np
-
 from moran_engine.arrays import Floats
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.clearing import Clearing, clear
@@ -79,9 +77,9 @@ class History:
     def price_range(self, prices: Floats) -> tuple[float, float]:
         """The floor and the cap. One that is not set is the extreme of `prices`."""
         stated = [bound for bound in (self.floor, self.cap) if bound is not None]
-        known = np.append(prices, stated) if len(prices) or stated else np.zeros(1)
-        floor = float(known.min()) if self.floor is None else self.floor
-        cap = float(known.max()) if self.cap is None else self.cap
+        known = stated + ([float(prices.min()), float(prices.max())] if len(prices) else [])
+        floor = min(known, default=0.0) if self.floor is None else self.floor
+        cap = max(known, default=0.0) if self.cap is None else self.cap
         size = max(abs(floor), abs(cap), 1e-3)
         if cap - floor > 1e-6 * size:
             return floor, cap

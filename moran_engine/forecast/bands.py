@@ -5,13 +5,17 @@ band on the quantity at each price is also a band on the price at each quantity.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.forecast.distribution import require_level
 from moran_engine.forecast.draws import Forecast, rising
+
+Ranking = NDArray[np.unsignedinteger[Any]]
 
 _GRID = 500  # the paper's grid for distances between curves
 
@@ -34,7 +38,8 @@ def band(
 
     def work() -> Band:
         rows = rising(forecast.side(side), side)
-        bounds = pointwise(rows, level)
+        ranking = forecast._remember(("ranking", side), lambda: rank(rows))
+        bounds = pointwise(rows, ranking, level)
         if simultaneous:
             bounds = _widened(rows, level, *bounds)
         return Band(forecast.prices, *(rising(bound, side) for bound in bounds))
@@ -65,12 +70,20 @@ def nearest_to_mean(curves: Floats) -> int:
     return int(np.square(curves - curves.mean(axis=0)).sum(axis=1).argmin())
 
 
-def pointwise(rows: Floats, level: float) -> tuple[Floats, Floats, Floats]:
+def rank(rows: Floats) -> Ranking:
+    """(levels, draws): each level's draws from least to most. It serves bands of any level, in a
+    quarter of the memory that the sorted values would take."""
+    order = np.ascontiguousarray(rows.T).argsort(axis=1)
+    return order.astype(np.min_scalar_type(len(rows)))
+
+
+def pointwise(rows: Floats, ranking: Ranking, level: float) -> tuple[Floats, Floats, Floats]:
     """Order statistics, not interpolated ones: rounding then cannot break monotonicity."""
-    ordered = np.sort(np.ascontiguousarray(rows.T), axis=1)
     last = len(rows) - 1
     tail = int(last * (1 - level) / 2)
-    return ordered[:, tail].copy(), ordered[:, last // 2].copy(), ordered[:, last - tail].copy()
+    places = ranking[:, [tail, last // 2, last - tail]].T
+    lower, median, upper = rows[places, np.arange(rows.shape[1])]
+    return lower, median, upper
 
 
 def _widened(

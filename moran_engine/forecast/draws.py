@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, TypeVar
 
+import numpy as np
+
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.errors import InsufficientDataError
@@ -36,8 +38,9 @@ class Forecast:
     @property
     def nbytes(self) -> int:
         """An upper bound on the memory of the arrays held, remembered answers included."""
-        answers = _REMEMBERED * 4 * 8 * max(self.draws, len(self.prices))
-        return sum(rows.nbytes for rows in self.quantities.values()) + answers
+        answers = _REMEMBERED * 3 * 8 * max(self.draws, len(self.prices))
+        bytes_each = 8 + np.min_scalar_type(self.draws).itemsize  # a quantity and its rank
+        return len(self.quantities) * self.draws * len(self.prices) * bytes_each + answers
 
     def side(self, side: Side) -> Floats:
         """(draws, levels) cumulative quantities of one side."""
@@ -51,12 +54,13 @@ class Forecast:
         return Curve.from_points(side, self.prices, self.side(side)[draw])
 
     def _remember(self, question: Hashable, work: Callable[[], Answer]) -> Answer:
-        """`work()`, kept for when the question comes again. A race only does the work twice."""
-        answer: Answer | None = self._answers.get(question)
+        """`work()`, kept among the answers last used. A race only does the work twice."""
+        answer: Answer | None = self._answers.pop(question, None)
         if answer is None:
-            if len(self._answers) >= _REMEMBERED:
-                self._answers.clear()
-            answer = self._answers[question] = work()
+            answer = work()
+        self._answers[question] = answer
+        for unused in list(self._answers)[:-_REMEMBERED]:
+            self._answers.pop(unused, None)
         return answer
 
 

@@ -15,6 +15,8 @@ from moran_engine.forecast.settings import MIN_DAYS
 
 def with_covariates(history: History, names: Sequence[str], target: date) -> History:
     """The days that have every covariate; the others count as gaps. Origin and target must."""
+    if not names:
+        return history
     for name in names:
         for role, day in (("target", target), ("origin", history.days[-1].date)):
             if day not in history.covariates.get(name, {}):

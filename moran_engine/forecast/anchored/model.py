@@ -53,8 +53,8 @@ def draw(
             anchors[:, 0] = first_jump
         recent = rising(frame.books[side].latest(segments.MEMORY).at(frame.levels), side)
         eta = resample(fit.posteriors[side], draws, rng)
-        rows = segments.stretch(recent, anchors, eta["theta"], eta["p"], horizon, rng)
-        drawn[side] = np.ascontiguousarray(rising(rows, side))
+        drawn[side] = np.empty((draws, len(frame.levels)))
+        segments.stretch(recent, anchors, eta, horizon, rng, out=rising(drawn[side], side))
     return frame.levels, drawn
 
 
@@ -70,8 +70,8 @@ def _valid(drawn: Floats, past: Floats) -> Floats:
 
 def _frame(history: History, sides: Sequence[Side], n: int) -> _Frame:
     books = {side: Book.of(history, side) for side in sides}
-    bid_prices = np.concatenate([book.prices for book in books.values()])
-    floor, cap = history.price_range(bid_prices)
+    extremes = [(b.prices.min(), b.prices.max()) for b in books.values() if len(b.prices)]
+    floor, cap = history.price_range(np.array(extremes))
     recent = [book.latest(segments.MEMORY) for book in books.values()]
     prices = clearing_prices(*books.values()) if len(books) == 2 else np.empty(0)
     traded = np.flatnonzero(~np.isnan(prices))

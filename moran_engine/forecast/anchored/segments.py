@@ -5,6 +5,8 @@ the quantities at the levels between them, scaled to [0, 1]. New atoms come from
 segment's particles in recent curves, in place of a Beta law.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from moran_engine.arrays import Floats
@@ -28,21 +30,20 @@ def to_particles(rows: Floats, n: int) -> tuple[Floats, Floats]:
 def stretch(
     recent: Floats,
     anchors: Floats,
-    theta: Floats,
-    p: Floats,
+    eta: Mapping[str, Floats],
     horizon: int,
     rng: np.random.Generator,
-) -> Floats:
-    """Move the last of (days, levels) `recent` rising rows on, and pass it through each row of
-    (draws, anchors) rising `anchors`. Gives (draws, levels)."""
+    out: Floats,
+) -> None:
+    """Move the last of the (days, levels) `recent` curves on, and pass it through each row of
+    (draws, anchors) `anchors`, into (draws, levels) `out`. Quantities rise along all three."""
     stride = (recent.shape[1] - 1) // (anchors.shape[1] - 1)
     particles, widths = to_particles(recent, stride - 1)
-    rows = np.empty((len(anchors), recent.shape[1]))
-    rows[:, ::stride] = anchors
+    out[:, ::stride] = anchors
     for segment, (days, width) in enumerate(zip(particles, widths, strict=True)):
         shaped = days[width > 0] if width.any() else days
-        moved = advance(shaped[-1], theta, p, horizon, AtomBase(shaped.ravel()), child_seed(rng))
+        base = AtomBase(shaped.ravel())
+        moved = advance(shaped[-1], eta["theta"], eta["p"], horizon, base, child_seed(rng))
         low, high = anchors[:, segment, None], anchors[:, segment + 1, None]
         between = slice(segment * stride + 1, (segment + 1) * stride)
-        rows[:, between] = np.minimum(low + (high - low) * moved, high)
-    return rows
+        out[:, between] = np.minimum(low + (high - low) * moved, high)

@@ -18,7 +18,7 @@ _VOLATILITY_SHARE = 0.5  # the recent volatility's, against the long run's
 _VOLATILITY_WARM_UP = 5
 _BLUR = 0.7  # the kernel's bandwidth, in units of count ** -0.2
 _FITTED_TERMS = 10.0  # about how many coefficients the errors have been fitted with
-_DRIFT_EVIDENCE = 3.0  # the squared t statistic from which a mean error counts as a drift
+_DRIFT_DAYS = 180.0  # a drift may last for months, not for years: see `_credit`
 
 
 def draw_surprises(
@@ -40,7 +40,7 @@ def draw_surprises(
     mean = np.tensordot(weights, errors, 1)
     errors -= mean
     noise = weights @ np.square(errors @ near[-1]) / independent
-    drift = _credit(mean @ near[-1], noise)[:, None] * mean
+    drift = _credit(mean @ near[-1], noise, len(near))[:, None] * mean
 
     drawn = _blurred(errors, _systematic(weights, draws, rng), _BLUR * count**-0.2, rng)
     widening = _doubt(independent, draws, rng) * np.sqrt(pairs.horizon / pairs.lag)
@@ -57,9 +57,12 @@ def _volatility_ratio(level: Floats, weights: Floats, pairs: Pairs) -> Floats:
     return np.asarray(np.divide(volatility[-1], then, out=np.ones_like(then), where=then > 0))
 
 
-def _credit(mean: Floats, noise: Floats) -> Floats:
-    """The share of a mean error that is more than noise, by James and Stein's rule."""
-    signal = np.maximum(mean**2 - _DRIFT_EVIDENCE * noise, 0)
+def _credit(mean: Floats, noise: Floats, days: int) -> Floats:
+    """The share of a mean error that is more than noise, by James and Stein's rule.
+
+    Prices do not trend for ever, so the longer the history, the more evidence a drift needs.
+    """
+    signal = np.maximum(mean**2 - days / _DRIFT_DAYS * noise, 0)
     return np.asarray(signal / np.where(signal > 0, mean**2, 1))
 
 
