@@ -10,15 +10,16 @@ import argparse
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from datetime import date
+from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 from joblib import Parallel, delayed
 
-from moran.files import read_bids
+from benchmarks import markets
 from moran_engine.arrays import Floats
-from moran_engine.auction import Curve, Day, History, Side
+from moran_engine.auction import Day, History, Side
 from moran_engine.evaluation.scoring import PERCENTILES, crps
 from moran_engine.forecast import Fit, band, fit_model, intersect, predict
 from moran_engine.forecast.anchored import dynamics, expectation, segments, surprises
@@ -56,17 +57,9 @@ VARIANTS: dict[str, Callable[[], AbstractContextManager[object]]] = {
 }
 
 
-def read_history(path: str) -> History:
-    days: dict[date, dict[str, Curve]] = {}
-    for one in read_bids(path).curves:
-        curve = Curve.from_bids(Side(one.side), one.prices, one.quantities)
-        days.setdefault(one.date, {})[one.side] = curve
-    return History(tuple(Day(day, **days[day]) for day in sorted(days)))
-
-
 def replay(path: str, first: date, last: date) -> Floats:
     """(variants, 3, horizons): MAE and CRPS over the naive MAE, and the cover of whole curves."""
-    history = read_history(path)
+    history = History(tuple(markets.read(Path(path))))
     targets = [day for day in history.days if first <= day.date <= last][::2]
     fit = fit_model(history.until(history.calendar.shift(targets[0].date, -max(HORIZONS))))
     found = []

@@ -32,7 +32,7 @@ def description() -> str:
 def latest(days: int) -> Days:
     """The market's last days, each with both sides."""
     file = real_file()
-    return (_read(file) if file else _made_up())[-days:]
+    return (read(file) if file else _made_up())[-days:]
 
 
 def rescaled(days: Days, factor: float) -> Days:
@@ -55,7 +55,7 @@ def finer(days: Days, parts: int) -> Days:
 
 
 @functools.cache
-def _read(file: Path) -> Days:
+def read(file: Path) -> Days:
     curves: dict[date, dict[str, Curve]] = defaultdict(dict)
     for one in read_bids(file).curves:
         curves[one.date][one.side] = Curve.from_bids(Side(one.side), one.prices, one.quantities)

@@ -22,7 +22,13 @@ from support.servers import environment
 __all__ = ["no_settings"]
 
 ROOT = Path(__file__).parent.parent
-PAGES = ("README.md", "docs/walkthrough.md", "docs/api.md", "clients/python/README.md")
+PAGES = (
+    "README.md",
+    "docs/walkthrough.md",
+    "docs/api.md",
+    "docs/model.md",
+    "clients/python/README.md",
+)
 USUAL_ADDRESS = re.compile(r"(localhost|127\.0\.0\.1):50051")
 # These run for ever, at length or on a database, and have tests of their own.
 NOT_RUN = re.compile(r"moran (serve|worker|backup|restore|demo|study)\b")

@@ -1,9 +1,14 @@
 """From a history to each side's posterior."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import repeat
+from threading import Lock
 
 import numpy as np
+from joblib.parallel import get_active_backend
 
 from moran_engine.auction import History, Side
 from moran_engine.errors import FitError, InsufficientDataError, MissingValueError
@@ -55,8 +60,8 @@ def fit_model(
 ) -> Fit:
     """Fit each side that has curves.
 
-    `monitor` hears of progress several times a second. It returns False once the time is up, and
-    the fit then ends with what it has; to cancel, it raises.
+    `monitor` hears of progress several times a second, perhaps from another thread. It returns
+    False once the time is up, and the fit then ends with what it has; to cancel, it raises.
     """
     settings = settings or FitSettings()
     check_fit(history, settings)
@@ -65,26 +70,35 @@ def fit_model(
     settings = _in_effect(history, settings)
     consecutive = np.diff(history.calendar.numbers([day.date for day in history.days])) == 1
     rng = np.random.default_rng(settings.seed)
+    seeds = {side: child_seed(rng) for side in sides}
     n = _particles(history, sides, settings)
-    posteriors: dict[Side, Posterior] = {}
-    warnings = history_warnings(history)
-    for side in sides:
+    progress = _JointProgress(monitor, len(sides))
+
+    def fit_side(side: Side, workers: int) -> Posterior:
         if settings.model == Model.PAPER:
             shapes, atoms = paper.shapes(history, sides, side, n), None
         else:
             shapes, atoms = anchored.shapes(history, sides, side, n)
         try:
-            posteriors[side] = infer(
+            return infer(
                 summarise(shapes, consecutive),
                 settings.abc,
-                seed=child_seed(rng),
+                seed=seeds[side],
                 atoms=atoms,
                 workers=workers,
-                monitor=_share(monitor, list(posteriors.values()), len(sides)),
+                monitor=partial(progress.report, side),
             )
         except FitError as error:
             raise FitError(f"{side}: {error}") from error
-        warnings += [f"{side}: {warning}" for warning in posteriors[side].warnings]
+
+    if _side_by_side(settings, sides, workers):
+        with ThreadPoolExecutor(len(sides)) as threads:
+            found = list(threads.map(fit_side, sides, repeat(workers // len(sides))))
+    else:
+        found = [fit_side(side, workers) for side in sides]
+    posteriors = dict(zip(sides, found, strict=True))
+    warnings = history_warnings(history)
+    warnings += [f"{side}: {warning}" for side in sides for warning in posteriors[side].warnings]
     return Fit(
         settings=settings,
         last_date=history.days[-1].date,
@@ -113,15 +127,36 @@ def _particles(history: History, sides: tuple[Side, ...], settings: FitSettings)
     return paper.calibrate(history, sides, settings.jump_tolerance or paper.JUMP_TOLERANCE)
 
 
-def _share(monitor: Monitor | None, done: list[Posterior], sides: int) -> Monitor | None:
-    """Report one side's progress as part of the whole fit's."""
-    if monitor is None:
-        return None
-    earlier = sum(posterior.diagnostics.simulations for posterior in done)
+def _side_by_side(settings: FitSettings, sides: tuple[Side, ...], workers: int) -> bool:
+    """Whether each side should get half of the workers, instead of all of them in turn.
 
-    def report(progress: Progress) -> bool:
-        fraction = (len(done) + progress.fraction) / sides
-        simulations = earlier + progress.simulations
-        return monitor(replace(progress, simulations=simulations, fraction=fraction))
+    The anchored model's paths are so short that the sampler's own serial work counts, and one
+    side's then hides behind the other's simulations. A cluster's backend holds in one thread only.
+    """
+    local = getattr(get_active_backend(prefer="threads")[0], "uses_threads", False)
+    return settings.model == Model.ANCHORED and len(sides) == 2 and workers % 2 == 0 and local
 
-    return report
+
+@dataclass
+class _JointProgress:
+    """Adds up the sides' progress for one monitor, which is never called twice at once."""
+
+    monitor: Monitor | None
+    sides: int
+    _latest: dict[Side, Progress] = field(default_factory=dict)
+    _lock: Lock = field(default_factory=Lock)
+    _cancelled: BaseException | None = None
+
+    def report(self, side: Side, progress: Progress) -> bool:
+        with self._lock:
+            if self._cancelled is not None:
+                raise self._cancelled
+            self._latest[side] = progress
+            simulations = sum(one.simulations for one in self._latest.values())
+            fraction = sum(one.fraction for one in self._latest.values()) / self.sides
+            try:
+                joint = replace(progress, simulations=simulations, fraction=fraction)
+                return self.monitor is None or self.monitor(joint)
+            except BaseException as error:
+                self._cancelled = error
+                raise

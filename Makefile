@@ -1,0 +1,40 @@
+# Each target sets up the environment that it needs, in .venv. Needs Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench study stubs
+
+demo: .venv/.has-
+	$(BIN)/moran demo
+
+test: .venv/.has-test
+	$(BIN)/pytest --numprocesses auto --dist loadfile $(ARGS)
+
+lint: .venv/.has-test .venv/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy benchmarks deploy/image
+	$(BIN)/buf lint protos
+
+bench: .venv/.has-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+study: .venv/.has-
+	$(BIN)/moran study $(ARGS)
+
+stubs:
+	PYTHON=$(PYTHON) scripts/stubs
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+# One stamp for the product, and one for each extra. Kernels are compiled here, once.
+.venv/.has-: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -c 'from moran_engine.forecast import compile_kernels; compile_kernels()'
+	touch $@
+
+.venv/.has-%: .venv/.has-
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

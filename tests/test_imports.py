@@ -1,0 +1,41 @@
+"""Imports run one way."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+ENGINE = ("auction", "particles", "inference", "forecast", "evaluation")
+SERVICE = ("store", "jobs", "usecases", "api", "cli")
+
+FORBIDDEN = {
+    "clients/python/moran": ("moran_engine", "moran_service", "numba", "scipy", "sqlalchemy"),
+    "moran_engine": ("moran", "moran_service", "grpc", "sqlalchemy", "time", "pathlib"),
+    "service/moran_service/usecases": ("grpc",),
+}
+for folder, package, layers in (
+    ("", "moran_engine", ENGINE),
+    ("service/", "moran_service", SERVICE),
+):
+    for place, layer in enumerate(layers[:-1]):
+        above = tuple(f"{package}.{name}" for name in layers[place + 1 :])
+        key = f"{folder}{package}/{layer}"
+        FORBIDDEN[key] = FORBIDDEN.get(key, ()) + above
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("folder", FORBIDDEN)
+def test_no_layer_imports_one_above_it(folder):
+    files = list((ROOT / folder).rglob("*.py"))
+    assert files
+    banned = tuple(f"{name}." for name in FORBIDDEN[folder])
+    found = [(f.name, name) for f in files for name in imported(f) if f"{name}.".startswith(banned)]
+    assert found == []
