@@ -58,3 +58,8 @@ def invalid(field: str, problem: str, **place: object) -> InvalidError:
 def quoted(text: str) -> str:
     """A caller's text, short and escaped enough to stand in a message."""
     return repr(text if len(text) <= 80 else text[:77] + "...")
+
+
+def reused_request_id() -> InvalidError:
+    message = "request_id was used before, for a different request; give each its own"
+    return InvalidError("REQUEST_ID_REUSED", message, field="request_id")

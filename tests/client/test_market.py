@@ -1,4 +1,5 @@
 import datetime
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -144,3 +145,22 @@ def test_a_wrong_argument_is_named_before_anything_is_sent(dead_address, mistake
         market = client.market("any")
         with pytest.raises(moran.InvalidArgumentError, match=message):
             mistake(market)
+
+
+def test_covariates_may_be_pandas_series_by_date(market):
+    market.create()
+    load = pd.Series([1.0, np.nan, 3.0], pd.date_range("2024-08-01", periods=3), name="load")
+    assert (market.set_covariates(load), market.set_covariates({"wind": 2 * load})) == (2, 2)
+    known = market.known_values().to_dict()
+    assert (known["name"], known["value"]) == (["load", "wind"] * 2, [1, 2, 3, 6])
+    with pytest.raises(moran.InvalidArgumentError, match="needs a name"):
+        market.set_covariates(load.rename(None))
+
+
+def test_curves_made_by_hand_may_be_lists_or_empty(market):
+    day = toy_market.LAST_DAY
+    curves = DayCurve(day, "demand", [], []), DayCurve(day, "supply", [7, 2], [1, 1])
+    upload = pickle.loads(pickle.dumps(market.push(Bids(curves))))
+    assert (upload.added, upload.report.lowest_price, upload.report.highest_price) == (2, 2, 7)
+    with pytest.raises(moran.InvalidArgumentError, match="side must be one of demand, supply"):
+        market.push(Bids((DayCurve(day, "sell", [1], [1]),)))

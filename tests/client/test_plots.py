@@ -10,10 +10,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import moran
 from moran.plots.canvas import staircase
 from moran.plots.learning import density
-from moran.results.curves import crossing
 from moran_engine import auction
 from support import toy_market
-from support.desk import new_name
+from support.desk import QUICK, new_name
 
 pytestmark = [
     pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning"),
@@ -126,7 +125,22 @@ def test_pictures_mark_the_crossing_where_the_engine_clears(demand, supply):
         for side, book in zip(auction.Side, (demand, supply), strict=True)
     ]
     cleared = auction.clear(*curves)
-    ours = crossing(
+    ours = moran.Curve.crossing(
         *(moran.Curve(toy_market.LAST_DAY, c.side, c.prices, c.cumulative) for c in curves)
     )
     assert ours == (None if cleared.price is None else (cleared.price, cleared.volume))
+
+
+def test_a_backtests_picture_names_its_bids(power, backtest):
+    days = toy_market.day(-2), toy_market.day(0)
+    job = power.backtest(*days, horizons=[1], draws=50, buy=[(500, 20)], **QUICK).wait()
+    assert job.bids == (("buy", 500, 20),)
+    assert_tidy(figure := job.plot())
+    assert "With your bid to buy 500 MW at 20 in every auction" in words(figure)
+    assert "your bid" not in words(backtest.plot())
+
+
+def test_a_backtest_without_prices_says_why_it_has_no_picture(fitted):
+    job = fitted("supply").backtest(toy_market.day(-1), toy_market.day(0), horizons=[1], **QUICK)
+    with pytest.raises(moran.FailedPreconditionError, match="both sides"):
+        job.wait().plot()

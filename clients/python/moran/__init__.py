@@ -6,7 +6,8 @@
         market.fit().wait(progress=True)
         market.forecast(horizon=1).price(buy=[(500, 20.0)]).median
 
-The public names are those below, those of `moran.files`, and the stubs in `moran.v1`.
+The public names are those below, those of `moran.files`, and the stubs in `moran.v1`. Every
+other module may change, or go, in any release.
 """
 
 from moran._calls import Async
@@ -29,17 +30,17 @@ from moran.errors import (
 )
 from moran.files import FileError, ReadOptions
 from moran.forecast import Forecast, Scenario
-from moran.jobs import BacktestJob, FitJob
+from moran.jobs import BacktestJob, FitJob, JobState
 from moran.market import Market
 from moran.results.basis import Basis
 from moran.results.curves import Band, Bands, Curve, Curves, History
-from moran.results.decisions import Impact, MaxQuantity
-from moran.results.markets import MarketInfo, Upload
-from moran.results.posteriors import Posterior
+from moran.results.decisions import Impact, MaxQuantity, Rung
+from moran.results.markets import MarketInfo, Series, Upload
+from moran.results.posteriors import Parameter, Posterior
 from moran.results.prices import Distribution, Fill, Price, Prices
-from moran.results.scores import HorizonReport, Scores
-from moran.settings import FitSettings, Gamma, Thresholds, Uniform
-from moran.tables import Table
+from moran.results.scores import Cover, DieboldMariano, HorizonReport, Scores
+from moran.settings import FitSettings, Gamma, MarketRules, Thresholds, Uniform
+from moran.tables import Table, Tabular
 
 __all__ = [
     "AlreadyExistsError",
@@ -51,9 +52,11 @@ __all__ = [
     "Bands",
     "Basis",
     "Client",
+    "Cover",
     "Curve",
     "Curves",
     "DeadlineError",
+    "DieboldMariano",
     "Distribution",
     "FailedPreconditionError",
     "FileError",
@@ -68,22 +71,28 @@ __all__ = [
     "InvalidArgumentError",
     "JobCancelledError",
     "JobFailedError",
+    "JobState",
     "LimitError",
     "Market",
     "MarketInfo",
+    "MarketRules",
     "MaxQuantity",
     "MoranError",
     "MoranWarning",
     "NotFoundError",
+    "Parameter",
     "PermissionDeniedError",
     "Posterior",
     "Price",
     "Prices",
     "ReadOptions",
+    "Rung",
     "Scenario",
     "Scores",
+    "Series",
     "ServerError",
     "Table",
+    "Tabular",
     "Thresholds",
     "UnavailableError",
     "Uniform",

@@ -9,9 +9,8 @@ from pathlib import Path
 
 import grpc
 
+from moran._types import FilePath
 from moran.errors import InvalidArgumentError
-
-FilePath = str | os.PathLike[str]
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 

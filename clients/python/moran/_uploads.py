@@ -17,12 +17,11 @@ def curve_messages(
 ) -> list[market_pb2.UploadCurvesRequest]:
     """The stream of an upload: `first` with as many curves as fit, then messages of curves."""
     messages, size = [first], 0
-    sides = _wire.words(auction_pb2.Side)
     for day in bids.curves:
         curve = _wire.build(
             auction_pb2.Curve,
-            date=day.date.isoformat(),
-            side=sides[day.side],
+            date=_wire.iso(day.date),
+            side=_wire.to_enum(auction_pb2.Side, day.side, "side"),
             prices=day.prices.tolist(),
             quantities=day.quantities.tolist(),
         )
@@ -41,9 +40,26 @@ def agreed_unit(name: str, given: str | None, read: str) -> str:
     return given or read
 
 
-def is_by_name_and_date(values: object) -> bool:
-    """Whether these are {name: {date: value}}, rather than a table's columns or a file."""
-    return isinstance(values, Mapping) and all(isinstance(v, Mapping) for v in values.values())
+def by_name_and_date(values: Any) -> Mapping[str, Any] | None:
+    """{name: {date: value}} if these are such, and None for a table's columns or a file."""
+    if _is_dated_series(values):
+        values = {values.name: values}
+    if not isinstance(values, Mapping):
+        return None
+    if "date" not in values:
+        values = {
+            name: v.dropna().to_dict() if _is_dated_series(v) else v for name, v in values.items()
+        }
+    if not all(isinstance(by_date, Mapping) for by_date in values.values()):
+        return None
+    if not all(isinstance(name, str) for name in values):
+        raise InvalidArgumentError("each covariate needs a name")
+    return dict(values)
+
+
+def _is_dated_series(values: Any) -> bool:
+    kind = getattr(getattr(values, "index", None), "inferred_type", None)
+    return hasattr(values, "to_frame") and kind in ("datetime64", "datetime", "date")
 
 
 def known_values(by_date: Any, **kind: Any) -> Iterator[market_pb2.KnownValue]:

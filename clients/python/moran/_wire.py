@@ -3,19 +3,17 @@
 import datetime
 import functools
 from collections.abc import Iterable
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
 from google.protobuf.message import Message
-from numpy.typing import NDArray
 
+from moran._types import Action, Floats
 from moran.errors import InvalidArgumentError
 from moran.v1 import auction_pb2
 
 Day = datetime.date | np.datetime64 | str
-Side = Literal["demand", "supply"]
-Floats = NDArray[np.float64]
 # (quantity, price) pairs, an array of them, or a frame with those two columns.
 Orders = Iterable[Any]
 
@@ -91,6 +89,11 @@ def order_side(action: str) -> int:
     if action not in ("buy", "sell"):
         raise InvalidArgumentError(f"the action must be buy or sell, not {action!r}")
     return auction_pb2.SIDE_DEMAND if action == "buy" else auction_pb2.SIDE_SUPPLY
+
+
+def order(bid: auction_pb2.Bid) -> tuple[Action, float, float]:
+    """A bid as (action, quantity, price)."""
+    return "buy" if bid.side == auction_pb2.SIDE_DEMAND else "sell", bid.quantity, bid.price
 
 
 def bids(buy: Orders, sell: Orders) -> list[auction_pb2.Bid]:

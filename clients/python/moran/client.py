@@ -8,11 +8,11 @@ from google.protobuf.empty_pb2 import Empty
 
 from moran import _endpoint, _methods, _wire
 from moran._calls import Async, Blocking, Handle, Mode, call
-from moran._endpoint import FilePath
 from moran._transport import AsyncTransport, BlockingTransport, Transport
+from moran._types import FilePath
 from moran.errors import InvalidArgumentError
 from moran.forecast import Forecast, Scenario, price_batch
-from moran.jobs import BacktestJob, FitJob, State
+from moran.jobs import BacktestJob, FitJob, JobState
 from moran.market import Market
 from moran.results.markets import MarketInfo, read_market
 from moran.results.prices import Prices
@@ -96,7 +96,7 @@ class _Client(Handle[Mode]):
 
     @call
     async def fit_jobs(
-        self, market_id: str | None = None, *, state: State | None = None
+        self, market_id: str | None = None, *, state: JobState | None = None
     ) -> list[FitJob[Mode]]:
         """The fits of one market or of all, newest first."""
         request = fit_pb2.ListFitJobsRequest(**_job_filter(market_id, state))
@@ -112,7 +112,7 @@ class _Client(Handle[Mode]):
 
     @call
     async def backtest_jobs(
-        self, market_id: str | None = None, *, state: State | None = None
+        self, market_id: str | None = None, *, state: JobState | None = None
     ) -> list[BacktestJob[Mode]]:
         """The backtests of one market or of all, newest first."""
         request = backtest_pb2.ListBacktestJobsRequest(**_job_filter(market_id, state))
@@ -154,7 +154,7 @@ class AsyncClient(_Client[Async]):
         await self.close()
 
 
-def _job_filter(market_id: str | None, state: State | None) -> dict[str, Any]:
+def _job_filter(market_id: str | None, state: JobState | None) -> dict[str, Any]:
     return {
         "market": _wire.market_name("-" if market_id is None else market_id),
         "state": _wire.to_enum(job_pb2.JobState, state, "state"),

@@ -36,7 +36,7 @@ class NotFoundError(MoranError):
 
 
 class AlreadyExistsError(MoranError):
-    """The market exists, or the request id was used for another request."""
+    """The market exists already."""
 
 
 class FailedPreconditionError(MoranError):
@@ -52,7 +52,7 @@ class PermissionDeniedError(MoranError):
 
 
 class LimitError(MoranError):
-    """The request, the queue or the load is past one of the server's limits."""
+    """The server is full or overloaded. A request too large in itself is an invalid argument."""
 
 
 class UnavailableError(MoranError):

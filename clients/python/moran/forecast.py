@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Literal
 
 from moran import _methods, _wire, plots
 from moran._calls import Handle, Mode, call
-from moran._endpoint import FilePath
 from moran._transport import Transport
+from moran._types import Action, FilePath
 from moran._wire import Orders
 from moran.results.curves import Bands, Curves, read_bands, read_curves, read_history
 from moran.results.decisions import Impact, MaxQuantity, read_impact, read_max_quantity
-from moran.results.prices import Action, Price, Prices, read_price, read_prices
+from moran.results.prices import Price, Prices, read_price, read_prices
 from moran.v1 import forecast_pb2, market_pb2
 
 if TYPE_CHECKING:

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from moran import _methods, _wire, plots
 from moran._calls import Handle, Mode, call, update
-from moran._endpoint import FilePath
 from moran._transport import Method, Transport, is_transient, pause_before
-from moran._wire import Side
+from moran._types import Action, FilePath, Side
 from moran.errors import (
     DeadlineError,
     FailedPreconditionError,
@@ -32,7 +31,7 @@ from moran.v1 import auction_pb2, backtest_pb2, fit_pb2, job_pb2, market_pb2
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+JobState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 _Route = tuple[Method[Any], Any]  # an RPC and the type of its request
 
 
@@ -60,9 +59,9 @@ class Job(Handle[Mode], Tabular):
         return str(self.message.name)
 
     @property
-    def state(self) -> State:
+    def state(self) -> JobState:
         """Where it stands."""
-        state: State = _wire.from_enum(job_pb2.JobState, self.message.status.state)
+        state: JobState = _wire.from_enum(job_pb2.JobState, self.message.status.state)
         return state
 
     @property
@@ -250,6 +249,11 @@ class BacktestJob(Job[Mode]):
         """The scores and the verdict by horizon, once it has succeeded."""
         return {report.horizon: read_report(report) for report in self.message.reports}
 
+    @property
+    def bids(self) -> tuple[tuple[Action, float, float], ...]:
+        """The caller's bids that are in every auction, as (action, quantity, price)."""
+        return tuple(map(_wire.order, self.message.settings.bids))
+
     def to_dict(self) -> dict[str, list[Any]]:
         return columns_of_records(
             [
@@ -269,13 +273,15 @@ class BacktestJob(Job[Mode]):
     async def plot(self, path: FilePath | None = None) -> "Figure":
         """Draw the forecasts against the outcomes, the errors of the rivals, and calibration."""
         await self._require_result()
-        if not self.reports:
-            raise FailedPreconditionError(f"{self.name} scored no forecast: nothing to draw")
+        forecasts, reports = await self._forecasts(), list(self.reports.values())
+        if not len(forecasts):
+            raise FailedPreconditionError(
+                f"{self.name} forecast no price, which takes both sides' curves: nothing to draw"
+            )
         request = market_pb2.GetMarketRequest(name=_wire.market_name(_wire.market_id(self.name)))
         market = read_market(await self._transport.call(_methods.GET_MARKET, request))
-        forecasts, reports = await self._forecasts(), list(self.reports.values())
         return await self._transport.compute(
-            lambda: plots.backtest(market, reports, forecasts, self.warnings, path)
+            lambda: plots.backtest(market, reports, forecasts, self.bids, self.warnings, path)
         )
 
     async def _forecasts(self) -> Table:

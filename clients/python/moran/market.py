@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from moran import _methods, _uploads, _wire, plots
 from moran._calls import Handle, Mode, call
-from moran._endpoint import FilePath
 from moran._transport import Transport
-from moran._wire import Day, Orders, Side
+from moran._types import FilePath, Side
+from moran._wire import Day, Orders
 from moran.errors import FailedPreconditionError, InvalidArgumentError, warn
 from moran.files import Bids, ReadOptions, Sources, read_bids, read_covariates
 from moran.forecast import Forecast, price_batch
@@ -91,7 +91,7 @@ class Market(Handle[Mode]):
             read = bids
         else:
             read = await self._transport.compute(lambda: read_bids(bids, options or ReadOptions()))
-        if not read.curves:
+        if not any(len(curve.prices) for curve in read.curves):
             raise InvalidArgumentError("there are no curves to push")
         first = _wire.build(
             market_pb2.UploadCurvesRequest,
@@ -131,10 +131,11 @@ class Market(Handle[Mode]):
 
         Args:
             values: A file or frame with a date column and a column for each covariate, or
-                {name: {date: value}}, where None removes a value.
+                {name: {date: value}}, where None removes a value. A pandas Series by date may
+                stand for one {date: value}, or alone under its own name.
         """
-        named: Any = values
-        if not _uploads.is_by_name_and_date(values):
+        named: Any = _uploads.by_name_and_date(values)
+        if named is None:
             named = await self._transport.compute(
                 lambda: read_covariates(values, options or ReadOptions())
             )

@@ -1,7 +1,15 @@
-"""Numbers as a trader writes them, for pictures and tables."""
+"""Numbers and lists as a trader writes them, for messages, pictures and tables.
+
+Not public. The command line, which is released with this package, words its tables by it too.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+_LONGEST_LIST = 12
+_LISTED_BIDS = 3
 
 
 def decimals(values: Iterable[float | None], digits: int = 4) -> int:
@@ -50,3 +58,26 @@ def heading(name: str, unit: str) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Iterable[object]) -> str:
+    """A list as a message shows it: the middle of a long one is left out."""
+    words = [str(item) for item in items]
+    if len(words) > _LONGEST_LIST:
+        words = [*words[: _LONGEST_LIST - 3], "...", *words[-2:]]
+    return ", ".join(words)
+
+
+def printable(text: str) -> str:
+    """Escape line breaks and terminal controls, which other people's text may hold."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def orders(bids: Sequence[tuple[str, float, float]], quantity_unit: str) -> str:
+    """The caller's bids, each an action, a quantity and a price, in words."""
+    if len(bids) > _LISTED_BIDS:
+        return f"your {len(bids)} bids"
+    return f"your bid{'s' * (len(bids) > 1)} to " + " and ".join(
+        f"{action} {with_unit(plain(quantity), quantity_unit)} at {plain(limit)}"
+        for action, quantity, limit in bids
+    )

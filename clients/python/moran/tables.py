@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from moran._endpoint import FilePath
+from moran._types import FilePath
 
 if TYPE_CHECKING:
     from google.protobuf.message import Message

@@ -74,7 +74,8 @@ def blamed_on(field: str) -> Iterator[None]:
     try:
         yield
     except InvalidInputError as error:
-        raise InvalidError("INVALID_FIELD", f"{field}: {error}", field=field) from None
+        message = str(error) if str(error).startswith(field) else f"{field}: {error}"
+        raise InvalidError("INVALID_FIELD", message, field=field) from None
 
 
 def curve_message(when: date, curve: Curve) -> pb.Curve:

@@ -49,7 +49,7 @@ def basis(draws: Draws) -> pb.ForecastBasis:
             data_version=draws.market.data_version,
             price_unit=draws.market.description.price_unit,
             quantity_unit=draws.market.description.quantity_unit,
-            warnings=draws.forecast.warnings,
+            warnings=draws.warnings,
         )
     return known
 

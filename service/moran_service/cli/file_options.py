@@ -8,21 +8,20 @@ from typing import Any, TypeVar, get_args
 import click
 
 from moran.files import ReadOptions
-from moran.files.options import DateOrder, Decimal, Quantities, Side, Status
 
 __all__ = ["file_options"]
 
 _Result = TypeVar("_Result")
 
-# Field of ReadOptions -> (the name of its value, or the Literal of its choices; help).
-_FLAGS: dict[str, tuple[Any, str]] = {
+# Field of ReadOptions -> (the name of its value, or None where its type lists the choices; help).
+_FLAGS: dict[str, tuple[str | None, str]] = {
     "period": ("N", "Delivery period to read: its number in the day, from 1, or its label."),
     "period_minutes": ("MINUTES", "Length of a delivery period, if the file does not say."),
     "timezone": ("ZONE", "The market's time zone, such as Europe/Rome, for clock changes."),
     "encoding": ("NAME", "Text encoding, such as cp1252 or cp932."),
     "separator": ("CHAR", "Character between cells, or 'tab'."),
-    "decimal": (Decimal, "Decimal mark."),
-    "date_order": (DateOrder, "Order of day, month and year in dates like 03/04/2024."),
+    "decimal": (None, "Decimal mark."),
+    "date_order": (None, "Order of day, month and year in dates like 03/04/2024."),
     "sheet": ("NAME", "Worksheet of a workbook."),
     "header": ("NAMES", "Comma-separated column names for a file that has none."),
     "date_column": ("NAME", "Column of delivery dates."),
@@ -35,12 +34,12 @@ _FLAGS: dict[str, tuple[Any, str]] = {
     "status_column": ("NAME", "Column that tells offered rows from matched ones."),
     "area_column": ("NAME", "Column of bidding areas."),
     "ignore_columns": ("NAMES", "Comma-separated columns to leave unread."),
-    "quantities": (Quantities, "Single bids, cumulative steps, or vertices of a sloped curve."),
-    "side": (Side, "Side of a file without that column, or the only side to read."),
+    "quantities": (None, "Single bids, cumulative steps, or vertices of a sloped curve."),
+    "side": (None, "Side of a file without that column, or the only side to read."),
     "date": ("YYYY-MM-DD", "Date of a file without that column, or the only day to read."),
     "demand_word": ("WORD", "What the side column calls demand."),
     "supply_word": ("WORD", "What the side column calls supply."),
-    "status": (Status, "Rows to read where a file has both.  [default: offered]"),
+    "status": (None, "Rows to read where a file has both.  [default: offered]"),
     "area": ("NAME", "Bidding area to read.  [default: the system curve]"),
 }
 _TYPES: dict[str, Any] = {
@@ -60,12 +59,12 @@ def file_options(command: Callable[..., _Result]) -> Callable[..., _Result]:
         return command(*args, options=ReadOptions(**settings), **kwargs)
 
     for field in reversed(dataclasses.fields(ReadOptions)):
-        value, text = _FLAGS[field.name]
-        choices = get_args(value)
+        metavar, text = _FLAGS[field.name]
+        choices = () if metavar else get_args(get_args(field.type)[0])  # Literal[...] | None
         click.option(
             "--" + field.name.replace("_", "-"),
             type=click.Choice(choices, case_sensitive=False) if choices else _TYPES.get(field.name),
-            metavar=None if choices else value,
+            metavar=metavar,
             help=text,
         )(with_options)
     return with_options

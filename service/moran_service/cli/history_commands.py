@@ -11,7 +11,6 @@ import click
 import moran
 from moran import notation
 from moran.files import ReadOptions, read_covariates
-from moran.results.curves import crossing
 from moran.v1 import market_pb2
 from moran_service.cli import flags
 from moran_service.cli.connection import connected
@@ -83,7 +82,10 @@ def delete_curves(
 def _show_days(info: moran.MarketInfo, curves: moran.History, only_latest: bool) -> None:
     days = [list(sides) for _, sides in itertools.groupby(curves, lambda curve: curve.date)]
     shown = days[-_LATEST_SHOWN:] if only_latest else days
-    points = [(crossing(*sides) if len(sides) == 2 else None) or (None, None) for sides in shown]
+    points = [
+        (moran.Curve.crossing(*sides) if len(sides) == 2 else None) or (None, None)
+        for sides in shown
+    ]
     price_places = notation.price_decimals(price for price, _ in points)
     volume_places = notation.decimals(volume for _, volume in points)
     rows = []

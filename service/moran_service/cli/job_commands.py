@@ -7,14 +7,21 @@ from typing import Any, Literal, get_args
 import click
 
 import moran
-from moran.errors import warn
-from moran.jobs import State
 from moran_service.cli import flags, job_views
 from moran_service.cli.connection import connected
 from moran_service.cli.exits import Listing
 from moran_service.cli.fit_options import fit_options
 from moran_service.cli.job_views import Job
-from moran_service.cli.output import Output, note, on_terminal, output_options, saved, say
+from moran_service.cli.output import (
+    Output,
+    note,
+    on_terminal,
+    output_options,
+    saved,
+    say,
+    warn,
+    write_csv,
+)
 
 _job = click.argument("name", metavar="JOB")
 _forecasts = click.option(
@@ -110,11 +117,13 @@ def posterior(
     if name is None:
         raise moran.FailedPreconditionError(f"{market} has no fit; run `moran fit {market}`")
     job = client.fit_job(name)
+    if job.name.split("/")[1] != client.market(market).id:
+        raise click.UsageError(f"--fit {name} is not a fit of {market}")
     if side is None:
         _report(client, output, job, plot)
         return
     samples = job.samples(side)
-    output.answer(samples.message, samples, lambda: Output("csv").answer(None, samples, say))
+    output.answer(samples.message, samples, lambda: write_csv(samples))
     _draw(job, plot)
 
 
@@ -125,11 +134,13 @@ def jobs() -> None:
 
 @jobs.command("list")
 @click.argument("market", required=False)
-@click.option("--state", type=click.Choice(get_args(State)), help="Only jobs in this state.")
+@click.option(
+    "--state", type=click.Choice(get_args(moran.JobState)), help="Only jobs in this state."
+)
 @output_options()
 @connected
 def list_jobs(
-    client: moran.Client, output: Output, market: str | None, state: State | None
+    client: moran.Client, output: Output, market: str | None, state: moran.JobState | None
 ) -> None:
     """List the jobs of one market or of all, newest first."""
     fits, backtests = (
@@ -219,7 +230,7 @@ def _report(
         output.answer(job.message, job, lambda: job_views.show_fit(job))
     else:
         market = client.market(job.name.split("/")[1])
-        if forecasts:  # first, so that a closed pipe cannot lose it
+        if forecasts:
             job.forecasts().to_csv(forecasts)
             saved(forecasts)
         output.answer(job.message, job, lambda: job_views.show_backtest(job, market.info()))

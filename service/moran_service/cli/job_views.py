@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import moran
 from moran import notation
-from moran.results.scores import Cover, DieboldMariano
 from moran_service.cli.output import say, table
 from moran_service.cli.price_views import figure
 
@@ -116,8 +115,8 @@ def show_backtest(job: moran.BacktestJob, market: moran.MarketInfo) -> None:
         f"Targets {settings.first_target} to {settings.last_target}, "
         f"refitted every {notation.count(settings.refit_days, 'day')}"
     )
-    if settings.bids:
-        say(f"With {notation.count(len(settings.bids), 'bid')} of yours in every auction")
+    if job.bids:
+        say(f"With {notation.orders(job.bids, market.quantity_unit)} in every auction")
     for report in job.reports.values():
         say()
         say(f"Horizon {report.horizon}, {notation.count(report.target_count, 'target')}")
@@ -138,7 +137,9 @@ def _show_errors(report: moran.HorizonReport, market: moran.MarketInfo) -> None:
     price_places = notation.price_decimals(s.price_mae for s in report.scores.values())
     curve_places = notation.decimals(s.curve_error for s in report.scores.values())
 
-    def cells(scores: moran.Scores, name: str, test: DieboldMariano | None) -> tuple[str, str]:
+    def cells(
+        scores: moran.Scores, name: str, test: moran.DieboldMariano | None
+    ) -> tuple[str, str]:
         own, error = getattr(model, name), getattr(scores, name)
         shown = figure(error, curve_places if name == "curve_error" else price_places)
         if scores is model or own is None or not error:
@@ -162,7 +163,7 @@ def _show_errors(report: moran.HorizonReport, market: moran.MarketInfo) -> None:
 
 
 def _show_cover(report: moran.HorizonReport, market: moran.MarketInfo) -> None:
-    def parts(scores: moran.Scores) -> dict[str, Cover]:
+    def parts(scores: moran.Scores) -> dict[str, moran.Cover]:
         named = {
             f"{notation.level(part.level)} price\n{market.price_unit}": part
             for part in scores.price_intervals
@@ -172,7 +173,7 @@ def _show_cover(report: moran.HorizonReport, market: moran.MarketInfo) -> None:
                 named[f"{notation.level(band.level)} {kind}\n{market.quantity_unit}"] = band
         return named
 
-    def cell(part: Cover | None) -> str:
+    def cell(part: moran.Cover | None) -> str:
         if part is None:
             return "-"
         return f"{part.cover:.0%} ({figure(part.width, notation.decimals([part.width], 2))})"

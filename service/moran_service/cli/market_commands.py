@@ -7,15 +7,13 @@ import click
 
 import moran
 from moran import notation
-from moran.settings import MarketRules
 from moran.v1 import market_pb2
 from moran_service.cli import flags
 from moran_service.cli.connection import connected
 from moran_service.cli.exits import Listing
 from moran_service.cli.output import Command, Output, note, output_options, say, table
 
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_RULES = {name.replace("_", "-"): name for name in MarketRules.__annotations__}
+_RULES = {name.replace("_", "-"): name for name in moran.MarketRules.__annotations__}
 
 
 @click.group(cls=Listing)
@@ -79,7 +77,7 @@ def list_markets(client: moran.Client, output: Output, market: str | None) -> No
 @_rule_options
 @output_options()
 @connected
-def create(client: moran.Client, output: Output, market: str, rules: MarketRules) -> None:
+def create(client: moran.Client, output: Output, market: str, rules: moran.MarketRules) -> None:
     """Create an empty market with its rules."""
     _describe(client.market(market).create(**rules), output)
 
@@ -163,7 +161,7 @@ def _describe(info: moran.MarketInfo, output: Output) -> None:
         ("Quantity unit", info.quantity_unit or "not set"),
         ("Floor", bound(info.price_floor)),
         ("Cap", bound(info.price_cap)),
-        ("Trading days", " ".join(_WEEKDAYS[day - 1] for day in info.trading_weekdays)),
+        ("Trading days", " ".join(notation.WEEKDAYS[day - 1] for day in info.trading_weekdays)),
         ("Period", f"{info.period_minutes} minutes" if info.period_minutes else "not set"),
         *(
             (name, f"{notation.count(side.days, 'day')}, {side.first_date} to {side.last_date}")

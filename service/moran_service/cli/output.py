@@ -3,17 +3,20 @@
 import contextlib
 import functools
 import json
+import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TextIO
 
 import click
 from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
 
-from moran.tables import Tabular
+import moran
+from moran.notation import printable
 
 Command = Callable[..., None]
 
@@ -26,17 +29,17 @@ class Output:
 
     form: Literal["table", "json", "csv"] = "table"
 
-    def answer(self, message: Any, rows: Tabular | None, show: Callable[[], None]) -> None:
+    def answer(self, message: Any, rows: moran.Tabular | None, show: Callable[[], None]) -> None:
         """Print `message` as JSON, `rows` as CSV, or call `show`."""
         if self.form == "json":
-            click.echo(json.dumps(message, indent=2, default=as_json))
+            _write(json.dumps(message, indent=2, default=_as_json))
         elif self.form == "csv" and rows is not None:
-            rows.to_csv(sys.stdout)
+            write_csv(rows)
         else:
             show()
 
 
-def as_json(message: Message) -> dict[str, Any]:
+def _as_json(message: Message) -> dict[str, Any]:
     """Protobuf JSON, with its zeros and empty lists spelled out."""
     return MessageToDict(message, always_print_fields_with_no_presence=True)
 
@@ -62,11 +65,24 @@ def output_options(*, csv: bool = True) -> Callable[[Command], Command]:
 
 
 def say(line: str = "") -> None:
-    click.echo(_printable(line))
+    _write(printable(line))
+
+
+def write_csv(rows: moran.Tabular) -> None:
+    with _reader_may_leave(sys.stdout):
+        rows.to_csv(sys.stdout)
+        sys.stdout.flush()
 
 
 def note(line: str) -> None:
-    click.echo(_printable(line), err=True)
+    with _reader_may_leave(sys.stderr):
+        click.echo(printable(line), err=True)
+
+
+def warn(messages: Iterable[str]) -> None:
+    """As the client warns, so that what both say is shown once."""
+    for message in messages:
+        warnings.warn(message, moran.MoranWarning, stacklevel=2)
 
 
 def saved(path: Path) -> None:
@@ -100,17 +116,27 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text: int =
     two_lines = any(heading.partition("\n")[2] for heading in headings)
     for number, heading in enumerate(headings):
         name, _, unit = heading.partition("\n")
-        label = f"{name}\n{_printable(unit) or ' '}" if two_lines else name
+        label = f"{name}\n{printable(unit) or ' '}" if two_lines else name
         grid.add_column(Text(label), justify="left" if number < text else "right")
     for row in rows:
-        grid.add_row(*(Text(_printable(cell)) for cell in row))
+        grid.add_row(*(Text(printable(cell)) for cell in row))
     console = Console(width=_NEVER_WRAP, height=25)
     with console.capture() as capture:
         console.print(grid)
     for line in capture.get().splitlines():
-        click.echo(line.rstrip())
+        _write(line.rstrip())
 
 
-def _printable(text: str) -> str:
-    """Other people's text must not break a line or steer the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+def _write(text: str) -> None:
+    with _reader_may_leave(sys.stdout):
+        click.echo(text)
+
+
+@contextlib.contextmanager
+def _reader_may_leave(stream: TextIO) -> Iterator[None]:
+    """`| head` ends the printing, but not the push or the picture that is still to come."""
+    try:
+        yield
+    except BrokenPipeError:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())

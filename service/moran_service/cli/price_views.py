@@ -7,8 +7,6 @@ from numpy.typing import NDArray
 
 import moran
 from moran import notation
-from moran.plots.canvas import orders
-from moran.results.curves import crossing, step_values
 from moran_service.cli.output import say, table
 
 _SPREAD_ROWS, _CROSSING_ROWS = 13, 8
@@ -46,8 +44,8 @@ def _show_levels(
     basis: moran.Basis, columns: dict[str, moran.Curve], middles: Sequence[moran.Curve]
 ) -> None:
     levels = np.unique(np.concatenate([curve.prices for curve in middles]))
-    prices = _thinned(levels, crossing(*middles) if len(middles) == 2 else None)
-    values = [step_values(c.side, c.prices, c.cumulative, prices) for c in columns.values()]
+    prices = _thinned(levels, middles[0].crossing(middles[1]) if len(middles) == 2 else None)
+    values = [curve.quantity_at(prices) for curve in columns.values()]
     price_places = notation.price_decimals(prices)
     places = notation.decimals(np.concatenate(values))
     table(
@@ -94,8 +92,10 @@ def show_price(price: moran.Price) -> None:
     rows.append(row(f"Volume{suffix}", price.volume, basis.quantity_unit, volume_places))
     quantiles = (notation.level(probability) for probability in price.volume.quantiles)
     table(("", "", "Median", "Mean", *_ends(price.level), *quantiles), rows, text=2)
-    given = "; prices are given a trade" if price.no_trade_probability else ""
-    say(f"Chance of no trade: {notation.percent(price.no_trade_probability)}{given}")
+    risk, risk_without = price.no_trade_probability, price.no_trade_probability_without_bids
+    without = f", or {notation.percent(risk_without)} without your bids" * (risk != risk_without)
+    given = "; prices are given a trade" if risk or risk_without else ""
+    say(f"Chance of no trade: {notation.percent(risk)}{without}{given}")
     if price.fills:
         say()
         _show_fills(price)
@@ -124,7 +124,8 @@ def _show_fills(price: moran.Price) -> None:
 def show_outlook(prices: Sequence[moran.Price]) -> None:
     first = prices[0]
     if first.fills:
-        say(f"Prices with {orders(first.fills, first.basis)}.")
+        bids = [(fill.action, fill.quantity, fill.price) for fill in first.fills]
+        say(f"Prices with {notation.orders(bids, first.basis.quantity_unit)}.")
     places = notation.price_decimals(end for p in prices for end in (p.lower, p.upper))
     volume_places = notation.decimals(price.volume.median for price in prices)
     units = {(price.basis.price_unit, price.basis.quantity_unit) for price in prices}

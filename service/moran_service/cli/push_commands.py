@@ -3,7 +3,6 @@
 import dataclasses
 import datetime
 import re
-import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -11,14 +10,12 @@ import click
 
 import moran
 from moran import notation
-from moran.errors import warn
-from moran.files import Bids, ReadOptions, read_bids, read_periods
-from moran.files.errors import listed
+from moran.files import Bids, ReadOptions, Report, read_bids, read_periods
 from moran_service.cli import flags
 from moran_service.cli.connection import connected
 from moran_service.cli.exits import exit_code
 from moran_service.cli.file_options import file_options
-from moran_service.cli.output import Output, busy, note, output_options, say
+from moran_service.cli.output import Output, busy, note, output_options, say, warn, write_csv
 
 _files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
 
@@ -117,7 +114,7 @@ def clear(files: tuple[str, ...], options: ReadOptions) -> None:
         outcome = auction.clear(demand, supply)
         # Twelve digits hide the rounding that summing many bids leaves.
         rows.append((date, outcome.price, float(f"{outcome.volume:.12g}")))
-    moran.Table(("date", "price", "volume"), rows).to_csv(sys.stdout)
+    write_csv(moran.Table(("date", "price", "volume"), rows))
 
 
 def _reading(market: str, bids: Bids) -> Iterator[str]:
@@ -131,18 +128,37 @@ def _reading(market: str, bids: Bids) -> Iterator[str]:
         yield f"  left out {', '.join(skipped)}"
     span = f"{notation.plain(report.lowest_price)} to {notation.plain(report.highest_price)}"
     yield f"  prices   {notation.with_unit(span, bids.price_unit)}"
-    missing = f"{notation.count(report.missing_days, 'day')}: {_spans(report.gaps)}"
-    yield f"  gaps     {missing if report.gaps else 'none'}"
+    yield from _gaps(market, report)
     for line in bids.notes:
         yield f"  note     {line}"
 
 
+def _gaps(market: str, report: Report) -> Iterator[str]:
+    """Weekdays that never have curves are named once, so that they hide no real gap."""
+    gaps = [
+        [first + datetime.timedelta(n) for n in range((last - first).days + 1)]
+        for first, last in report.gaps
+    ]
+    closed = set(report.closed_weekdays)
+    gaps = [kept for gap in gaps if (kept := [d for d in gap if d.isoweekday() not in closed])]
+    missing = notation.count(sum(map(len, gaps)), "day")
+    spans = _spans([(gap[0], gap[-1]) for gap in gaps])
+    yield f"  gaps     {missing}: {spans}" if gaps else "  gaps     none"
+    if closed:
+        names = ", ".join(notation.WEEKDAYS[day - 1] for day in sorted(closed))
+        others = ",".join(str(day) for day in range(1, 8) if day not in closed)
+        rule = f"moran markets update {market} --trading-weekdays {others}"
+        yield f"  never on {names}; if there is no auction then, say so once: {rule}"
+
+
 def _spans(spans: Sequence[tuple[datetime.date, datetime.date]]) -> str:
-    return listed(first if first == last else f"{first} to {last}" for first, last in spans)
+    return notation.listed(
+        first if first == last else f"{first} to {last}" for first, last in spans
+    )
 
 
 def _storing(upload: moran.Upload, checked_only: bool) -> str:
-    replaced = f" ({listed(upload.replaced_dates)})" if upload.replaced_dates else ""
+    replaced = f" ({notation.listed(upload.replaced_dates)})" if upload.replaced_dates else ""
     counts = (
         f"{notation.count(upload.added, 'new curve')}, {upload.replaced:,} replaced{replaced}, "
         f"{upload.unchanged:,} unchanged"
@@ -158,7 +174,6 @@ def _report_fields(bids: Bids) -> dict[str, Any]:
         "first_date": str(report.first_date),
         "last_date": str(report.last_date),
         "gaps": [[str(first), str(last)] for first, last in report.gaps],
-        "rows_skipped": dict(report.rows_skipped),
         "format": bids.format,
         "notes": bids.notes,
     }

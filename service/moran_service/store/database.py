@@ -41,7 +41,7 @@ class Database:
         except (UnavailableError, exc.DBAPIError) as error:
             self.close()
             cause = f"cannot open the database {self.label}: {driver_message(error)}"
-            raise StartupError(cause) from None
+            raise StartupError(f"{cause}; check --database") from None
         except StartupError:
             self.close()
             raise

@@ -20,6 +20,7 @@ from moran_service.store.markets import Market
 from moran_service.usecases import Checkpoint
 from moran_service.usecases.cache import Cache
 from moran_service.usecases.jobs import result_of
+from moran_service.usecases.markets import check_as_of
 
 DEFAULT_DRAWS = 1000
 _MOST_COPIES = 3
@@ -43,6 +44,7 @@ class Draws:
     fit: JobName
     model: Model
     seed: int
+    warnings: tuple[str, ...]
 
     @property
     def nbytes(self) -> int:
@@ -76,6 +78,7 @@ class Forecasts:
     def _predict(self, query: Query) -> Draws:
         with self.database.read() as connection:
             market = markets.get(connection, query.market)
+            check_as_of(connection, market, query.as_of)
             start = _named(connection, market, query) or _serving(connection, market, query)
             fit = fits.load(connection, start.fit_id)
             target = self._target(market, fit, start.origin, query)
@@ -83,14 +86,15 @@ class Forecasts:
         seed = fit.settings.seed if query.seed is None else query.seed
         forecast = predict(fit, history, target, draws=query.draws, seed=seed)
         name = JobName(market.name, Kind.FIT, start.fit_id)
-        return Draws(forecast, market, name, fit.settings.model, seed)
+        warnings = (*forecast.warnings, *_doubts(name, fit))
+        return Draws(forecast, market, name, fit.settings.model, seed, warnings)
 
     def _target(self, market: Market, fit: Fit, origin: date, query: Query) -> date:
         calendar = market.description.calendar
         if isinstance(query.when, date):
             asked_by = "query.target_date"
             if not calendar.trades_on(query.when):
-                message = f"{query.when} is a {query.when:%A}, and this market has no auction then"
+                message = f"{query.when} is a {query.when:%A}, with no auction; name a trading day"
                 raise InvalidError("NOT_A_TRADING_DAY", message, field=asked_by, date=query.when)
             if query.when <= origin:
                 problem = f"must lie after the origin {origin}; to start earlier, give as_of"
@@ -101,6 +105,13 @@ class Forecasts:
         self.limits.require("max_horizon", horizon, asked_by)
         self.limits.require_forecast(fit.particles, query.draws, horizon, "query")
         return calendar.shift(origin, horizon)
+
+
+def _doubts(name: JobName, fit: Fit) -> list[str]:
+    """Whoever asks for a price need not be the one who saw the fit end."""
+    if all(side.diagnostics.thresholds_met for side in fit.posteriors.values()):
+        return []
+    return [f"{name} did not reach its thresholds; fit again with wider ones, or with none"]
 
 
 def _named(connection: Connection, market: Market, query: Query) -> Start | None:

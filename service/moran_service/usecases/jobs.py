@@ -9,15 +9,14 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Side
 from moran_engine.evaluation import BacktestForecast, BacktestSettings, check_backtest
 from moran_engine.forecast import FitSettings, check_fit
-from moran_service.errors import NotFoundError, PreconditionError
+from moran_service.errors import NotFoundError, PreconditionError, reused_request_id
 from moran_service.limits import Limits
 from moran_service.store import backtests, fits, histories, jobs, markets
 from moran_service.store.database import Database
 from moran_service.store.jobs import Job, JobName, Json, Kind, Order, State
 from moran_service.store.settings_codec import encode_fit_settings
 from moran_service.usecases import Checkpoint
-from moran_service.usecases.markets import check_bids
-from moran_service.usecases.uploads import reused_request_id
+from moran_service.usecases.markets import check_as_of, check_bids
 
 _WATCH_SECONDS = 0.2
 _QUEUED_WATCH_SECONDS = 1.0
@@ -45,6 +44,7 @@ class Jobs:
         with self.database.read() as connection:
             market = markets.get(connection, ticket.market)
             if not jobs.requested(connection, market.id, Kind.FIT, ticket.request_id):
+                check_as_of(connection, market, as_of or date.max)
                 check_fit(histories.recent(connection, market, as_of or date.max), settings)
         return self._enqueue(Kind.FIT, ticket, order)
 

@@ -86,18 +86,32 @@ def overview(connection: Connection, market: Market) -> Overview:
     )
 
 
-def check_curve(description: Description, day: date, side: Side, outline: Outline) -> None:
+def check_curve(
+    description: Description, day: date, side: Side, outline: Outline, advice: str
+) -> None:
     """Refuse a curve that the market's rules do not allow."""
     if description.trading_weekdays and day.isoweekday() not in description.trading_weekdays:
         message = f"the {side} curve of {day} is of a {day:%A}, which is not a trading weekday"
-        raise InvalidError("NOT_A_TRADING_DAY", message, date=day, side=side)
+        raise InvalidError("NOT_A_TRADING_DAY", f"{message}; {advice}", date=day, side=side)
     for price in outline.ends:
         if not description.allows(price):
             message = (
                 f"the {side} curve of {day} has a bid at {price:g}, "
                 f"beyond the market's {description.price_range}"
             )
-            raise InvalidError("PRICE_OUT_OF_RANGE", message, date=day, side=side)
+            raise InvalidError("PRICE_OUT_OF_RANGE", f"{message}; {advice}", date=day, side=side)
+
+
+def check_as_of(connection: Connection, market: Market, as_of: date) -> None:
+    """Refuse a day before the history begins, which more days or another fit would not mend."""
+    if as_of == date.max:
+        return
+    first = min(
+        (e.first_date for e in curves.extents(connection, market.id).values()), default=as_of
+    )
+    if as_of < first:
+        message = f"the curves of {market.name} begin on {first}, after {as_of}; give a later as_of"
+        raise PreconditionError("INSUFFICIENT_DATA", message, date=as_of)
 
 
 def check_bids(description: Description, bids: Sequence[Bid], field: str) -> None:
@@ -105,7 +119,7 @@ def check_bids(description: Description, bids: Sequence[Bid], field: str) -> Non
     for row, bid in enumerate(bids):
         if not description.allows(bid.price):
             place = f"{field}[{row}].price"
-            message = f"{place} lies beyond the market's {description.price_range}"
+            message = f"{place} lies beyond the market's {description.price_range}; bid within that"
             raise InvalidError("PRICE_OUT_OF_RANGE", message, field=place, row=row)
 
 
@@ -118,7 +132,7 @@ def _check(description: Description) -> None:
 def _check_stored_curves(connection: Connection, market: Market, wanted: Description) -> None:
     try:
         for (day, side), outline in curves.outlines(connection, market.id).items():
-            check_curve(wanted, day, side, outline)
+            check_curve(wanted, day, side, outline, "delete or replace that curve first")
     except InvalidError as error:
-        message = f"with this change, {error}; delete or replace that curve first"
+        message = f"with this change, {error}"
         raise PreconditionError("CURVES_CONTRADICT", message, **error.place) from None

@@ -9,7 +9,7 @@ from datetime import date
 from sqlalchemy import Connection
 
 from moran_engine.auction import Curve, Side
-from moran_service.errors import InvalidError, PreconditionError
+from moran_service.errors import InvalidError, PreconditionError, reused_request_id
 from moran_service.limits import Limits
 from moran_service.store import curves, markets, receipts, scores
 from moran_service.store.curves import Extent, Key, Outline
@@ -76,7 +76,7 @@ class Uploads:
     ) -> Outcome:
         description = _adopt(market.description, upload)
         for (day, side), outline in new.items():
-            check_curve(description, day, side, outline)
+            check_curve(description, day, side, outline, "leave it out, or update the market")
         old = curves.outlines(connection, market.id)
         self._check_room({**old, **new})
         changed = {key for key, outline in new.items() if old.get(key) != outline}
@@ -138,11 +138,6 @@ def _digest(upload: Upload, outlines: Mapping[Key, Outline]) -> bytes:
     for day, side in sorted(outlines):
         digest.update(f"{day}{side}".encode() + outlines[day, side].digest)
     return digest.digest()
-
-
-def reused_request_id() -> InvalidError:
-    message = "request_id was used before, for a different request; give each its own"
-    return InvalidError("REQUEST_ID_REUSED", message, field="request_id")
 
 
 def _repeat(receipt: Receipt, digest: bytes) -> Outcome:

@@ -203,3 +203,20 @@ def test_a_constant_one_step_market_has_its_price_or_none(api, asks, price):
 def test_a_bad_question_is_refused_by_field(api, fitted, asked, reason, field):
     with refused("INVALID_ARGUMENT", reason, field=field):
         api.price(fitted, **asked)
+
+
+def test_an_as_of_before_the_history_is_named_as_the_cause(api, fitted):
+    for ask in (api.price, api.start_fit):
+        with refused("FAILED_PRECONDITION", "INSUFFICIENT_DATA", f"begin on {day(0)}"):
+            ask(fitted, as_of=day(-1))
+
+
+def test_answers_warn_of_a_fit_that_missed_its_thresholds(api):
+    name = api.new_market(made_up(12))
+    api.fit(name)
+    usual = list(api.price(name).basis.warnings)
+    strict = dict.fromkeys(("jumps", "shape", "volatility"), 1e-9)
+    job = api.fit(name, {**QUICK, "thresholds": strict})
+    *others, last = api.price(name).basis.warnings
+    assert others == usual
+    assert last.startswith(f"{job.name} did not reach its thresholds")

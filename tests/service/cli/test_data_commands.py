@@ -1,11 +1,14 @@
 import csv
 import io
 import json
+import os
+import subprocess
 
 import pytest
 
 from support import toy_market
 from support.desk import new_name
+from support.servers import MORAN, environment
 
 HEADER = "date,side,price,quantity\n"
 
@@ -127,3 +130,27 @@ def test_covariates_and_first_jumps_are_pushed_listed_and_deleted(run, name, tmp
     assert {row["kind"] for row in rows(run(f"covariates {name} --csv"))} == {"first_jump"}
     run(f"covariates delete {name} demand --first-jump --yes")
     assert run(f"covariates {name}").stdout == "None.\n"
+
+
+def test_weekends_without_curves_are_named_once_and_hide_no_gap(run_alone):
+    days = [f"2030-03-{day:02}" for day in (4, 5, 6, 7, 8, 11, 12, 13, 14, 18, 19, 20)]
+    bids = HEADER + "".join(f"{day},sell,1,1\n" for day in days)
+    said = run_alone("push gas - --dry-run", input=bids).stdout
+    assert "gaps     1 day: 2030-03-15\n" in said
+    assert "never on Sat, Sun" in said
+    assert "moran markets update gas --trading-weekdays 1,2,3,4,5" in said
+
+
+def test_a_reader_that_leaves_does_not_stop_the_push(address, client, name, gappy, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [*MORAN, "push", name, tmp_path / "bids.csv", "--server", address]
+    done = subprocess.run(command, env=environment(), stdout=writing, stderr=writing)
+    os.close(writing)
+    assert (done.returncode, client.market(name).info().supply.days) == (0, 5)
+
+
+def test_an_unread_covariate_column_is_one_line_of_warning(run, name):
+    run(f"markets create {name}")
+    result = run(f"covariates push {name} -", input="date,load,remark\n2030-03-04,1,calm\n")
+    assert result.stderr == "Warning: standard input: no numbers in 'remark'; not read\n"

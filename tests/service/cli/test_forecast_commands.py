@@ -84,3 +84,13 @@ def test_warnings_go_once_to_standard_error(run, fitted):
 def test_plot_draws_a_picture(run, power, tmp_path, line):
     run(f"{line} --plot out.png")
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_bid_that_makes_the_trade_shows_the_risk_without_it(run, fitted):
+    fitted("apart")
+    assert "no trade: 0%, or 100% without your bids" in run("price apart --buy 1@9").stdout
+
+
+def test_the_posterior_of_another_markets_fit_is_refused(run, fitted, power):
+    other = fitted("apart").info().serving_fit
+    assert "not a fit of power" in run(f"posterior power --fit {other}", 2).stderr

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from moran.files.options import Side
+from moran._types import Side
 from moran.files.report import Report, summarise
 
 
@@ -23,6 +23,10 @@ class DayCurve:
     side: Side
     prices: NDArray[np.float64]
     quantities: NDArray[np.float64]
+
+    def __post_init__(self) -> None:
+        for name in ("prices", "quantities"):  # Callers who make their own also pass lists.
+            object.__setattr__(self, name, np.asarray(getattr(self, name), np.float64))
 
     def __eq__(self, other: object) -> bool:
         return (

@@ -4,13 +4,13 @@ import datetime
 import math
 import re
 import unicodedata
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
+from moran.errors import warn
 from moran.files.deliveries import read_deliveries
-from moran.files.errors import FileError, listed, quoted
+from moran.files.errors import FileError, quoted
 from moran.files.exchanges import Exchange
 from moran.files.furniture import find_body
 from moran.files.layout import Layout, find_layout, missing_column
@@ -20,6 +20,7 @@ from moran.files.periods import in_day_order, wanted_period
 from moran.files.sources import Sources, tables
 from moran.files.table import Cell, Column, Table, text
 from moran.files.vocabulary import Vocabulary
+from moran.notation import listed
 
 Covariates = dict[str, dict[datetime.date, float]]
 
@@ -107,7 +108,7 @@ def _with_numbers(table: Table, columns: list[Column]) -> list[Column]:
     if not numeric:
         raise FileError(f"{table.source}: has no column of numbers beside the date")
     if others := [quoted(column.name) for column in columns if column not in numeric]:
-        warnings.warn(f"{table.source}: no numbers in {listed(others)}; not read", stacklevel=4)
+        warn([f"{table.source}: no numbers in {listed(others)}; not read"])
     return numeric
 
 

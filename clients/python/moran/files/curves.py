@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from moran._types import Side
 from moran.files.bids import DayCurve
-from moran.files.errors import FileError, listed, quoted
-from moran.files.options import ReadOptions, Side
+from moran.files.errors import FileError, quoted
+from moran.files.options import ReadOptions
 from moran.files.periods import wanted_period
 from moran.files.repeated_hour import refuse_summed_hour
 from moran.files.rows import SIDES, BidRows
 from moran.files.steps import NotMonotoneError, looks_cumulative, looks_doubled, to_steps
 from moran.files.table import Mask, text
 from moran.files.vocabulary import split_unit, word
+from moran.notation import listed
 
 _FEWEST_POINTS = 4  # Shorter curves rise by chance too often to show anything.
 _TELLING_POINTS = 12

@@ -16,12 +16,13 @@ from moran.files.clock import (
     time_zone,
 )
 from moran.files.dates import is_date, read_dates
-from moran.files.errors import CellError, listed
+from moran.files.errors import CellError
 from moran.files.exchanges import Exchange
 from moran.files.options import ReadOptions
 from moran.files.periods import Period, length_shown, parse_period, part_of_hour
 from moran.files.table import Codes, Column, Table, group, text
 from moran.files.vocabulary import PERIOD_MINUTES, Role, split_unit, word
+from moran.notation import listed
 
 Delivery = tuple[datetime.date, Period]
 

@@ -1,9 +1,8 @@
 """The one error that reading raises, and the wording its messages share."""
 
-from collections.abc import Iterable
+from moran.notation import printable
 
 _LONGEST_VALUE = 40
-_LONGEST_LIST = 12
 
 
 class FileError(ValueError):
@@ -17,23 +16,10 @@ class CellError(Exception):
     """What is wrong with a cell, worded to follow its value. The table adds the place."""
 
 
-def printable(text: str) -> str:
-    """Escape line breaks and terminal controls, which a file's name or cells may hold."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
 def quoted(value: object) -> str:
     """A cell as a message shows it: in quotes, and short."""
     text = str(value).strip()
     return repr(text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "...")
-
-
-def listed(items: Iterable[object]) -> str:
-    """A list as a message shows it: the middle of a long one is left out."""
-    words = [str(item) for item in items]
-    if len(words) > _LONGEST_LIST:
-        words = [*words[: _LONGEST_LIST - 3], "...", *words[-2:]]
-    return ", ".join(words)
 
 
 def reason(error: BaseException) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from moran.files.dates import is_date
-from moran.files.errors import FileError, listed, quoted
+from moran.files.errors import FileError, quoted
 from moran.files.numbers import is_number
 from moran.files.options import ReadOptions
 from moran.files.table import Column, Table
@@ -17,6 +17,7 @@ from moran.files.vocabulary import (
     is_named,
     word,
 )
+from moran.notation import listed
 
 
 @dataclass(frozen=True)

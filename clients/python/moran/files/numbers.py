@@ -12,9 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from moran._types import Floats
 from moran.files.errors import FileError
 from moran.files.options import Decimal
-from moran.files.table import Cell, Column, Floats, Mask, Table, text
+from moran.files.table import Cell, Column, Mask, Table, text
 from moran.files.vocabulary import UNIT, standard_unit
 
 _LONGEST = 64

@@ -4,9 +4,10 @@ import datetime
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from moran.files.errors import FileError, listed, quoted
+from moran._types import Side
+from moran.files.errors import FileError, quoted
+from moran.notation import listed
 
-Side = Literal["demand", "supply"]
 Decimal = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Quantities = Literal["bids", "cumulative", "sloped"]

@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from moran._types import Side
 from moran.files.bids import Bids, DayCurve
 from moran.files.curves import PeriodCurves, gather
-from moran.files.errors import FileError, listed, printable, quoted
-from moran.files.options import DETECT, ReadOptions, Side
+from moran.files.errors import FileError, quoted
+from moran.files.options import DETECT, ReadOptions
 from moran.files.periods import in_day_order
 from moran.files.rows import read_rows
 from moran.files.selection import SYSTEM
@@ -16,6 +17,7 @@ from moran.files.sources import Sources, tables
 from moran.files.steps import SLOPE_STEPS, SLOPE_WIDTH
 from moran.files.table import Table
 from moran.files.vocabulary import ROLES, Vocabulary
+from moran.notation import listed, printable
 
 _MOST_NOTES = 20
 _SLOPES = (

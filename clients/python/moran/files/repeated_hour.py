@@ -7,9 +7,10 @@ is refused.
 
 import numpy as np
 
+from moran._types import Side
 from moran.files.clock import may_go_back
 from moran.files.errors import FileError
-from moran.files.options import ReadOptions, Side
+from moran.files.options import ReadOptions
 from moran.files.periods import Period
 from moran.files.rows import SIDES, BidRows
 from moran.files.table import Codes, Mask
@@ -46,7 +47,7 @@ def _compare(rows: BidRows, side: Side, chosen: Mask, doubtful: set[int], wanted
     curves = rows.curves(side, chosen)
     if len(curves) < 2:
         return
-    rank = np.cumsum(chosen & ~np.isnan(rows.quantities[side]))
+    rank = np.cumsum(chosen & ~np.isnan(rows.quantities[side]), dtype=np.int64)
     twice = [code for code, members in curves.items() if _passes(rows, members, rank) > 1]
     for code in sorted(wanted):
         own, peers = curves[code], [curves[peer] for peer in _peers(rows, code, list(curves))]

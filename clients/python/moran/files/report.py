@@ -5,10 +5,9 @@ import itertools
 import statistics
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from moran.files.errors import listed
+from moran.notation import listed
 
 if TYPE_CHECKING:
     from moran.files.bids import Bids, DayCurve
@@ -18,6 +17,7 @@ _RECENT_DAYS = 28
 _FEWEST_DAYS_TO_COMPARE = 3
 _FAR = 3.0  # Weekends and holidays move a market's size by less than this factor.
 _FAR_GAP_DAYS = 366
+_FEWEST_DAYS_FOR_WEEKDAYS = 10
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class Report:
 
     Attributes:
         gaps: The first and last date of each run of missing days.
+        closed_weekdays: Those, from Monday 1, without a curve on any of ten days or more. Their
+            days are among the gaps.
         rows_skipped: Rows left out, by kind: "title", "footer", "other periods", "matched" ...
         suspect: What looks wrong, in words for the user.
     """
@@ -34,6 +36,7 @@ class Report:
     first_date: datetime.date
     last_date: datetime.date
     gaps: tuple[tuple[datetime.date, datetime.date], ...]
+    closed_weekdays: tuple[int, ...]
     lowest_price: float
     highest_price: float
     rows_read: int
@@ -47,7 +50,7 @@ class Report:
 
 
 def summarise(bids: "Bids") -> Report:
-    """Report on bids that hold at least one curve."""
+    """Report on bids that hold at least one step."""
     dates = sorted({curve.date for curve in bids.curves})
     gaps = tuple((a + _DAY, b - _DAY) for a, b in itertools.pairwise(dates) if b - a > _DAY)
     suspect = [*bids.doubts, *_empty_days(bids, dates[-1]), *_one_sided_days(bids, dates)]
@@ -60,15 +63,18 @@ def summarise(bids: "Bids") -> Report:
         for first, last in gaps
         if (last - first).days >= _FAR_GAP_DAYS
     ]
+    unseen = set(range(1, 8)) - {date.isoweekday() for date in dates}
+    prices = [curve.prices for curve in bids.curves if len(curve.prices)]
     return Report(
         days=len(dates),
         first_date=dates[0],
         last_date=dates[-1],
         gaps=gaps,
-        lowest_price=min(float(curve.prices[0]) for curve in bids.curves),
-        highest_price=max(float(curve.prices[-1]) for curve in bids.curves),
+        closed_weekdays=tuple(sorted(unseen)) if len(dates) >= _FEWEST_DAYS_FOR_WEEKDAYS else (),
+        lowest_price=min(float(steps.min()) for steps in prices),
+        highest_price=max(float(steps.max()) for steps in prices),
         rows_read=bids.rows_read,
-        rows_skipped=MappingProxyType(dict(bids.rows_skipped)),
+        rows_skipped=dict(bids.rows_skipped),
         suspect=tuple(suspect),
     )
 

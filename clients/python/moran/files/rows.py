@@ -6,17 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from moran._types import Floats, Side
 from moran.files.dates import is_date
 from moran.files.deliveries import Deliveries, read_deliveries
-from moran.files.errors import CellError, FileError, listed, quoted
+from moran.files.errors import CellError, FileError, quoted
 from moran.files.exchanges import Exchange, price_units, recognise
 from moran.files.furniture import Body, find_body
 from moran.files.layout import find_layout, require_bid_columns
 from moran.files.numbers import Numbers, read_numbers
-from moran.files.options import Quantities, Side
+from moran.files.options import Quantities
 from moran.files.selection import Selection, refuse_hidden_split, select
-from moran.files.table import Cell, Codes, Column, Floats, Mask, Table, text
+from moran.files.table import Cell, Codes, Column, Mask, Table, text
 from moran.files.vocabulary import Role, Vocabulary, is_cumulative, split_unit, standard_unit
+from moran.notation import listed
 
 SIDES: tuple[Side, ...] = ("demand", "supply")
 _AMOUNTS: tuple[Role, ...] = ("quantity", "demand", "supply")

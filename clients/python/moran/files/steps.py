@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from moran.files.options import Quantities, Side
-from moran.files.table import Floats
+from moran._types import Floats, Side
+from moran.files.options import Quantities
 
 Steps = tuple[Floats, Floats]
 

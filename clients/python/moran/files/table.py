@@ -26,7 +26,6 @@ Cell: TypeAlias = str | float  # A float was stored as a number, so it has no de
 Row: TypeAlias = Sequence[Cell]
 Mask: TypeAlias = NDArray[np.bool_]
 Codes: TypeAlias = NDArray[np.integer[Any]]
-Floats: TypeAlias = NDArray[np.float64]
 
 _T = TypeVar("_T")
 _BATCH_CELLS = 20_000

@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Collection
 from typing import Literal, get_args
 
-from moran.files.options import ReadOptions, Side, Status
+from moran._types import Side
+from moran.files.options import ReadOptions, Status
 from moran.files.table import Cell, text
 
 Role = Literal[

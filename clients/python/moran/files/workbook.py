@@ -8,10 +8,11 @@ from dataclasses import replace
 from typing import IO, Any
 
 from moran.files import limits
-from moran.files.errors import FileError, listed, quoted, reason
+from moran.files.errors import FileError, quoted, reason
 from moran.files.header import below_header, find_header, first_rows
 from moran.files.table import Row, Table, to_cell
 from moran.files.vocabulary import Vocabulary
+from moran.notation import listed
 
 _SHEET_ROWS = 2**20  # Excel's own limit.
 _SHEETS = 1_000

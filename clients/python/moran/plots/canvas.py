@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moran import notation
-from moran._endpoint import FilePath
-from moran._wire import Floats, Side
+from moran._types import FilePath, Floats, Side
 from moran.errors import InvalidArgumentError
 from moran.results.basis import Basis
-from moran.results.prices import Fill
+from moran.results.prices import Price
 from moran.tables import require
 
 if TYPE_CHECKING:
@@ -26,7 +25,6 @@ SIDE_COLOURS = {"demand": BLUE, "supply": ORANGE}
 _WIDTH = 10.0  # inches, like the heights below
 _TITLE_HEIGHT, _LINE_HEIGHT = 0.45, 0.2
 _LINE_LENGTH = 135
-_LISTED_BIDS = 3
 _INSTALL = "pip install matplotlib"
 
 
@@ -129,12 +127,6 @@ def provenance(basis: Basis) -> str:
     )
 
 
-def orders(fills: Sequence[Fill], basis: Basis) -> str:
-    """The caller's bids in words."""
-    if len(fills) > _LISTED_BIDS:
-        return f"your {len(fills)} bids"
-    return f"your bid{'s' * (len(fills) > 1)} to " + " and ".join(
-        f"{fill.action} {notation.with_unit(notation.plain(fill.quantity), basis.quantity_unit)} "
-        f"at {notation.plain(fill.price)}"
-        for fill in fills
-    )
+def orders(price: Price) -> str:
+    bids = [(fill.action, fill.quantity, fill.price) for fill in price.fills]
+    return notation.orders(bids, price.basis.quantity_unit)

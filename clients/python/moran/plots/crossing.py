@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moran import notation
-from moran._endpoint import FilePath
+from moran._types import FilePath
 from moran.plots import canvas
 from moran.results.curves import Band, Bands, Curve, step_values
 from moran.results.prices import Distribution, Fill, Price
@@ -62,7 +62,7 @@ def _outcome(price: Price | None) -> list[str]:
 
     lines = [f"Price: {words(price.without_bids, price.no_trade_probability_without_bids)}."]
     if price.fills:
-        orders = canvas.orders(price.fills, price.basis)
+        orders = canvas.orders(price)
         fill = f"; chance of a fill {notation.percent(price.fills[0].probability)}"
         fill = fill if len(price.fills) == 1 else ""
         lines.append(f"With {orders}: {words(price, price.no_trade_probability)}{fill}.")

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moran import _wire, notation
-from moran._endpoint import FilePath
-from moran._wire import Floats
+from moran._types import FilePath, Floats
 from moran.plots import canvas
 from moran.results.posteriors import Parameter, Posterior
 from moran.settings import Gamma, Uniform

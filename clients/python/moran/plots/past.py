@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran import notation
-from moran._endpoint import FilePath
-from moran._wire import Floats
+from moran._types import FilePath, Floats
 from moran.plots import canvas
-from moran.results.curves import Curve, crossing
+from moran.results.curves import Curve
 from moran.results.markets import MarketInfo
 
 if TYPE_CHECKING:
@@ -26,7 +25,7 @@ def daily_crossings(curves: Sequence[Curve]) -> tuple[NDArray[np.datetime64], Fl
     points = np.full((len(dates), 2), np.nan)
     for row, date in enumerate(dates):
         demand, supply = by_day.get((date, "demand")), by_day.get((date, "supply"))
-        if demand and supply and (point := crossing(demand, supply)):
+        if demand and supply and (point := demand.crossing(supply)):
             points[row] = point
     return np.array(dates, "datetime64[D]"), points[:, 0], points[:, 1]
 

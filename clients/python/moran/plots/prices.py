@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moran import notation
-from moran._endpoint import FilePath
-from moran._wire import Floats
+from moran._types import FilePath, Floats
 from moran.plots import canvas
 from moran.plots.past import daily_crossings
 from moran.results.curves import Curve
@@ -30,7 +29,7 @@ def outlook(prices: Sequence[Price], recent: Sequence[Curve], path: FilePath | N
     days = np.array([price.basis.target for price in prices], "datetime64[D]")
     lines = [canvas.provenance(basis)]
     if first.fills:
-        lines.insert(0, f"With {canvas.orders(first.fills, basis)} on each day.")
+        lines.insert(0, f"With {canvas.orders(first)} on each day.")
     if risk := max(price.no_trade_probability for price in prices):
         lines.append(f"Prices given a trade; the chance of none is up to {notation.percent(risk)}.")
     warnings = list(dict.fromkeys(w for price in prices for w in price.basis.warnings))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moran import notation
-from moran._endpoint import FilePath
+from moran._types import FilePath
 from moran.plots import canvas
 from moran.results.markets import MarketInfo
 from moran.results.scores import HorizonReport
@@ -25,6 +25,7 @@ def backtest(
     market: MarketInfo,
     reports: Sequence[HorizonReport],
     forecasts: Table,
+    bids: Sequence[tuple[str, float, float]],
     warnings: Sequence[str],
     path: FilePath | None,
 ) -> "Figure":
@@ -33,6 +34,9 @@ def backtest(
     spread = np.unique(np.linspace(0, len(reports) - 1, _MOST_HORIZONS).round().astype(int))
     chosen = [reports[at] for at in spread]
     lines = [f"Horizon {report.horizon}: {report.verdict}" for report in chosen]
+    if bids:
+        orders = notation.orders(bids, market.quantity_unit)
+        lines.insert(0, f"With {orders} in every auction, forecast and cleared alike.")
     figure = canvas.start(title, lines, warnings, height=6.6)
     panels = figure.subplot_mosaic("TTT;MRC")
 

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moran import _wire
-from moran._wire import Floats, Side
+from moran._types import Floats, Side
+from moran.errors import InvalidArgumentError
 from moran.results.basis import Basis, read_basis
 from moran.tables import Tabular, columns_of
 from moran.v1 import auction_pb2, forecast_pb2, market_pb2
@@ -33,6 +34,19 @@ class Curve:
     def quantity_at(self, prices: ArrayLike) -> Floats:
         """The cumulative quantity at any prices."""
         return step_values(self.side, self.prices, self.cumulative, prices)
+
+    def crossing(self, other: "Curve") -> tuple[float, float] | None:
+        """The price and volume at which it clears with the other side; None without a trade."""
+        if self.side == other.side:
+            raise InvalidArgumentError(f"both curves are {self.side}; give one of each side")
+        demand, supply = (self, other) if self.side == "demand" else (other, self)
+        prices = np.union1d(demand.prices, supply.prices)
+        bid, offered = demand.quantity_at(prices), supply.quantity_at(prices)
+        covered = offered >= np.append(bid[1:], 0.0) * (1 - 1e-12)
+        at = int(covered.argmax()) if len(prices) else None
+        if at is None or min(bid[at], offered[at]) == 0:
+            return None
+        return float(prices[at]), float(min(bid[at], offered[at]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,17 +123,6 @@ def step_values(side: Side, prices: Floats, cumulative: Floats, at: ArrayLike) -
     if side == "supply":
         return np.append(0.0, cumulative)[prices.searchsorted(np.asarray(at), "right")]
     return np.append(cumulative, 0.0)[prices.searchsorted(np.asarray(at), "left")]
-
-
-def crossing(demand: Curve, supply: Curve) -> tuple[float, float] | None:
-    """The price and volume at which two curves clear, for marking them; None without a trade."""
-    prices = np.union1d(demand.prices, supply.prices)
-    bid, offered = demand.quantity_at(prices), supply.quantity_at(prices)
-    covered = offered >= np.append(bid[1:], 0.0) * (1 - 1e-12)
-    at = int(covered.argmax()) if len(prices) else None
-    if at is None or min(bid[at], offered[at]) == 0:
-        return None
-    return float(prices[at]), float(min(bid[at], offered[at]))
 
 
 def read_history(message: market_pb2.ListCurvesResponse) -> History:

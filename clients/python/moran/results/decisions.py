@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from moran._types import Action
 from moran.results.basis import Basis, key_columns, read_basis
-from moran.results.prices import Action, Distribution, read_distribution, summary_columns
+from moran.results.prices import Distribution, read_distribution, summary_columns
 from moran.tables import Tabular, columns_of_records
 from moran.v1 import forecast_pb2
 

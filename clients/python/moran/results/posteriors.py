@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from moran import _wire
-from moran._wire import Side
+from moran._types import Side
 from moran.settings import PARAMETERS, Gamma, Thresholds, Uniform, read_prior, read_thresholds
 from moran.tables import Table
 from moran.v1 import auction_pb2, fit_pb2

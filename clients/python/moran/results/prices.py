@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, overload
+from typing import Any, overload
 
 from moran import _wire
+from moran._types import Action
 from moran.errors import MoranError, from_status
 from moran.results.basis import Basis, key_columns, read_basis
 from moran.tables import Tabular, columns_of_records
-from moran.v1 import auction_pb2, forecast_pb2
+from moran.v1 import forecast_pb2
 
-Action = Literal["buy", "sell"]
 SUMMARIES = ("mean", "median", "lower", "upper")
 
 
@@ -155,9 +155,7 @@ def read_price(
 
     fills = tuple(
         Fill(
-            "buy" if bid.side == auction_pb2.SIDE_DEMAND else "sell",
-            bid.quantity,
-            bid.price,
+            *_wire.order(bid),
             fill.probability,
             fill.full_probability,
             fill.expected_quantity,
