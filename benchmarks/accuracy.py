@@ -2,8 +2,7 @@
 
     python -m benchmarks.accuracy --from 2023-08-05 --to 2024-08-03 BIDS.csv...
 
-Every variant forecasts every second target from one early fit, with the same seeds, so the
-differences between rows are far more precise than the rows themselves.
+Every variant forecasts every second target from one early fit, with the same seeds.
 """
 
 import argparse

@@ -18,7 +18,9 @@ from moran_engine.errors import InsufficientDataError, InvalidInputError
 from moran_engine.evaluation.report import HorizonReport, report
 from moran_engine.evaluation.trial import Trial, judge, price_of
 from moran_engine.forecast import LOOKBACK, Fit, FitSettings, check_fit, fit_model, predict
+from moran_engine.forecast.anchored.known import require_covariates
 from moran_engine.forecast.distribution import require_level
+from moran_engine.forecast.fitting import in_effect
 from moran_engine.forecast.settings import MIN_DAYS
 from moran_engine.inference import Progress
 
@@ -76,12 +78,18 @@ def check_backtest(history: History, settings: BacktestSettings) -> None:
     check_fit(history, settings.fit)
     if settings.bids and len(history.sides) < len(Side):
         raise InsufficientDataError("bids need both demand and supply curves; push the other side")
-    if not _plan(history.complete(history.sides), settings):
+    complete = history.complete(history.sides)
+    plan = _plan(complete, settings)
+    if not plan:
         raise InsufficientDataError(
             f"no day from {settings.first_target} to {settings.last_target} has curves and an "
             f"origin with {MIN_DAYS} days of history; the curves run from {history.days[0].date} "
             f"to {history.days[-1].date}"
         )
+    names = in_effect(history, settings.fit).covariates or ()
+    for origin, targets in plan.items():
+        for target in targets:
+            require_covariates(history, names, complete.days[origin].date, target.date)
 
 
 def backtest(
@@ -113,8 +121,9 @@ def backtest(
             for warning in fit.warnings:  # one of each kind, whatever its figures
                 warnings.setdefault(re.sub(r"[\d.,e+-]+", "", warning), f"at {origin}, {warning}")
         for realised in targets:
-            tally.tell()
-            forecast = predict(fit, past, realised.date, draws=settings.draws)
+            forecast = predict(
+                fit, past, realised.date, draws=settings.draws, checkpoint=tally.tell
+            )
             rng = np.random.default_rng([settings.fit.seed, index, forecast.horizon])
             seen = prices[start : index + 1]
             trial = judge(forecast, past, seen, realised, settings.bids, settings.band_level, rng)

@@ -48,7 +48,10 @@ def check_fit(history: History, settings: FitSettings) -> None:
     usable(history, history.sides)
     for name in settings.covariates or ():
         if not history.covariates.get(name):
-            raise MissingValueError(f"the market has no covariate {name!r}; set its values first")
+            stored = ", ".join(map(repr, sorted(history.covariates))) or "none"
+            raise MissingValueError(
+                f"the market has no covariate {name!r} (it has {stored}); set its values first"
+            )
 
 
 def fit_model(
@@ -67,7 +70,7 @@ def fit_model(
     check_fit(history, settings)
     sides = history.sides
     history = usable(history, sides)
-    settings = _in_effect(history, settings)
+    settings = in_effect(history, settings)
     consecutive = np.diff(history.calendar.numbers([day.date for day in history.days])) == 1
     rng = np.random.default_rng(settings.seed)
     seeds = {side: child_seed(rng) for side in sides}
@@ -108,7 +111,7 @@ def fit_model(
     )
 
 
-def _in_effect(history: History, settings: FitSettings) -> FitSettings:
+def in_effect(history: History, settings: FitSettings) -> FitSettings:
     if settings.model == Model.ANCHORED:
         names = settings.covariates
         if names is None:

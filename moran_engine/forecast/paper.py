@@ -15,11 +15,12 @@ from moran_engine.auction import Curve, History, Side
 from moran_engine.auction.curves import LARGEST
 from moran_engine.forecast.autoregression import forecast_quantities
 from moran_engine.forecast.draws import rising
-from moran_engine.forecast.sampling import child_seed, resample
+from moran_engine.forecast.sampling import Checkpoint, child_seed, resample
 from moran_engine.forecast.settings import Fit
 from moran_engine.particles import BetaBase, advance, calibrate_particles
 
 JUMP_TOLERANCE = 1e-3
+_PIECE = 30_000_000  # particle steps
 
 
 def price_range(history: History, sides: Sequence[Side]) -> tuple[float, float]:
@@ -50,7 +51,12 @@ def shapes(history: History, sides: Sequence[Side], side: Side, n: int) -> Float
 
 
 def draw(
-    fit: Fit, history: History, target: date, draws: int, rng: np.random.Generator
+    fit: Fit,
+    history: History,
+    target: date,
+    draws: int,
+    rng: np.random.Generator,
+    checkpoint: Checkpoint,
 ) -> tuple[Floats, dict[Side, Floats]]:
     """Price levels, and each side's (draws, levels) quantities."""
     bounds, n = price_range(history, fit.sides), fit.particles
@@ -64,14 +70,27 @@ def draw(
             first = np.full(draws, known)
         latest = _quantities(history.days[-1].curve(side), bounds, n)
         eta = resample(fit.posteriors[side], draws, rng)
-        base = BetaBase(eta["alpha"], eta["beta"])
-        moved = advance(
-            _scaled(latest[:-1]), eta["theta"], eta["p"], horizon, base, child_seed(rng)
-        )
+        moved = _move(_scaled(latest[:-1]), eta, horizon, rng, checkpoint)
         rows = first[:, None] + np.maximum(last - first, 0)[:, None] * moved
         rows = np.column_stack((rows, rows[:, -1] + (latest[-1] - latest[-2])))
         drawn[side] = np.ascontiguousarray(rising(rows.clip(0, LARGEST), side))
     return np.linspace(*bounds, n + 1), drawn
+
+
+def _move(
+    start: Floats,
+    eta: dict[str, Floats],
+    horizon: int,
+    rng: np.random.Generator,
+    checkpoint: Checkpoint,
+) -> Floats:
+    """(draws, n) particles, made in pieces of about a tenth of a second."""
+    table = np.array([eta[name] for name in ("theta", "p", "alpha", "beta")])
+    size, pieces = max(_PIECE // (len(start) * horizon), 1), []
+    for theta, p, alpha, beta in np.split(table, range(size, table.shape[1], size), axis=1):
+        checkpoint()
+        pieces.append(advance(start, theta, p, horizon, BetaBase(alpha, beta), child_seed(rng)))
+    return np.vstack(pieces)
 
 
 def _quantities(curve: Curve, bounds: tuple[float, float], n: int) -> Floats:

@@ -14,15 +14,23 @@ from moran_engine.forecast.anchored.smoothing import decayed_means
 from moran_engine.forecast.crossing import cross_draws
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.fitting import history_warnings, usable
+from moran_engine.forecast.sampling import Checkpoint
 from moran_engine.forecast.settings import Fit, Model
 
 
 def predict(
-    fit: Fit, history: History, target: date, *, draws: int = 1000, seed: int | None = None
+    fit: Fit,
+    history: History,
+    target: date,
+    *,
+    draws: int = 1000,
+    seed: int | None = None,
+    checkpoint: Checkpoint = lambda: None,
 ) -> Forecast:
     """Draw the curves of `target`. The origin is the last day that has all the fitted sides.
 
-    To start earlier, pass `history.until(day)` with a fit that saw nothing later.
+    To start earlier, pass `history.until(day)` with a fit that saw nothing later. `checkpoint` is
+    called between pieces of the work, and may raise to stop it.
     """
     seed = fit.settings.seed if seed is None else seed
     if draws < 1 or seed < 0:
@@ -41,11 +49,13 @@ def predict(
     history = with_covariates(history, fit.settings.covariates or (), target)
     warnings = history_warnings(history) + _warnings(fit, history, target, horizon)
     if len(history.days) < days:
-        warnings.append(f"{days - len(history.days)} past days lack a covariate and were left out")
+        warnings.append(
+            f"a covariate is missing on {days - len(history.days)} of the past {days} days"
+        )
     # With the dates in the seed, no run of forecasts shares one simulation error.
     rng = np.random.default_rng([seed, origin.toordinal(), horizon])
     model = paper if fit.settings.model == Model.PAPER else anchored
-    prices, quantities = model.draw(fit, history, target, draws, rng)
+    prices, quantities = model.draw(fit, history, target, draws, rng, checkpoint)
     return Forecast(
         origin=origin,
         target=target,

@@ -1,9 +1,14 @@
 """Randomness that both models share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.inference import Posterior
+
+# Called between pieces of long work, which it stops by raising.
+Checkpoint = Callable[[], object]
 
 
 def child_seed(rng: np.random.Generator) -> int:

@@ -13,17 +13,21 @@ from moran_engine.errors import MissingValueError
 from moran_engine.forecast.settings import MIN_DAYS
 
 
-def with_covariates(history: History, names: Sequence[str], target: date) -> History:
-    """The days that have every covariate; the others count as gaps. Origin and target must."""
-    if not names:
-        return history
+def require_covariates(history: History, names: Sequence[str], origin: date, target: date) -> None:
     for name in names:
-        for role, day in (("target", target), ("origin", history.days[-1].date)):
+        for role, day in (("target", target), ("origin", origin)):
             if day not in history.covariates.get(name, {}):
                 raise MissingValueError(
                     f"covariate {name!r} has no value for the {role} {day}; set one, or fit "
                     "without that covariate"
                 )
+
+
+def with_covariates(history: History, names: Sequence[str], target: date) -> History:
+    """The days that have every covariate; the others count as gaps. Origin and target must."""
+    if not names:
+        return history
+    require_covariates(history, names, history.days[-1].date, target)
     series = [history.covariates[name] for name in names]
     days = tuple(day for day in history.days if all(day.date in values for values in series))
     if len(days) < MIN_DAYS:

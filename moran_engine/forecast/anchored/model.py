@@ -15,7 +15,7 @@ from moran_engine.forecast.anchored.dynamics import Record, draw_anchors
 from moran_engine.forecast.anchored.known import covariate_table
 from moran_engine.forecast.anchored.levels import RECENT, anchor_prices, price_levels
 from moran_engine.forecast.draws import rising
-from moran_engine.forecast.sampling import resample
+from moran_engine.forecast.sampling import Checkpoint, resample
 from moran_engine.forecast.settings import Fit
 
 
@@ -38,7 +38,12 @@ def shapes(history: History, sides: Sequence[Side], side: Side, n: int) -> tuple
 
 
 def draw(
-    fit: Fit, history: History, target: date, draws: int, rng: np.random.Generator
+    fit: Fit,
+    history: History,
+    target: date,
+    draws: int,
+    rng: np.random.Generator,
+    checkpoint: Checkpoint,
 ) -> tuple[Floats, dict[Side, Floats]]:
     """Price levels, and each side's (draws, levels) quantities."""
     frame = _frame(history, fit.sides, fit.particles)
@@ -54,7 +59,9 @@ def draw(
         recent = rising(frame.books[side].latest(segments.MEMORY).at(frame.levels), side)
         eta = resample(fit.posteriors[side], draws, rng)
         drawn[side] = np.empty((draws, len(frame.levels)))
-        segments.stretch(recent, anchors, eta, horizon, rng, out=rising(drawn[side], side))
+        segments.stretch(
+            recent, anchors, eta, horizon, rng, checkpoint, out=rising(drawn[side], side)
+        )
     return frame.levels, drawn
 
 

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.forecast.sampling import child_seed
+from moran_engine.forecast.sampling import Checkpoint, child_seed
 from moran_engine.particles import AtomBase, advance
 
 PARTICLES = 16
@@ -33,6 +33,7 @@ def stretch(
     eta: Mapping[str, Floats],
     horizon: int,
     rng: np.random.Generator,
+    checkpoint: Checkpoint,
     out: Floats,
 ) -> None:
     """Move the last of the (days, levels) `recent` curves on, and pass it through each row of
@@ -41,6 +42,7 @@ def stretch(
     particles, widths = to_particles(recent, stride - 1)
     out[:, ::stride] = anchors
     for segment, (days, width) in enumerate(zip(particles, widths, strict=True)):
+        checkpoint()
         shaped = days[width > 0] if width.any() else days
         base = AtomBase(shaped.ravel())
         moved = advance(shaped[-1], eta["theta"], eta["p"], horizon, base, child_seed(rng))

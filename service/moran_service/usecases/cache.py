@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
+from moran_service.errors import AbandonedError
 from moran_service.usecases import Checkpoint
 
 _PATIENCE_SECONDS = 0.05
@@ -38,6 +39,7 @@ class Cache(Generic[Value]):
 
     Values are made on a few threads of the cache's own. That bounds the memory of work in hand,
     and lets a caller leave at its deadline without taking the work from others who wait for it.
+    `make` gets a checkpoint, which stops it once nobody waits.
     """
 
     def __init__(self, capacity_bytes: int, threads: int) -> None:
@@ -52,7 +54,11 @@ class Cache(Generic[Value]):
         self._makers.shutdown(cancel_futures=True)
 
     def get(
-        self, key: Hashable, revision: int, make: Callable[[], Value], checkpoint: Checkpoint
+        self,
+        key: Hashable,
+        revision: int,
+        make: Callable[[Checkpoint], Value],
+        checkpoint: Checkpoint,
     ) -> Value:
         with self._lock:
             kept = self._kept.get(key)
@@ -79,15 +85,26 @@ class Cache(Generic[Value]):
                 if not flight.waiters and flight.future.cancel():
                     del self._flights[key, revision]
 
-    def _make(self, key: Hashable, revision: int, make: Callable[[], Value]) -> Value:
+    def _make(self, key: Hashable, revision: int, make: Callable[[Checkpoint], Value]) -> Value:
+        abandoned = False
+
+        def still_wanted() -> None:
+            nonlocal abandoned
+            with self._lock:
+                if not self._flights[key, revision].waiters:
+                    del self._flights[key, revision]  # at once, so that nobody joins it now
+                    abandoned = True
+                    raise AbandonedError
+
         try:
-            value = make()
+            value = make(still_wanted)
             with self._lock:
                 self._keep(key, _Kept(revision, value, value.nbytes))
             return value
         finally:
-            with self._lock:
-                del self._flights[key, revision]
+            if not abandoned:
+                with self._lock:
+                    del self._flights[key, revision]
 
     def _keep(self, key: Hashable, kept: _Kept[Value]) -> None:
         self._drop(key)

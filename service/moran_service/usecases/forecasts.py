@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -73,9 +74,9 @@ class Forecasts:
         # Asked on every call, so that what another replica has stored counts at once.
         with self.database.connect() as connection:
             revision = markets.revision(connection, query.market)
-        return self.cache.get(query, revision, lambda: self._predict(query), checkpoint)
+        return self.cache.get(query, revision, partial(self._predict, query), checkpoint)
 
-    def _predict(self, query: Query) -> Draws:
+    def _predict(self, query: Query, checkpoint: Checkpoint) -> Draws:
         with self.database.read() as connection:
             market = markets.get(connection, query.market)
             check_as_of(connection, market, query.as_of)
@@ -84,7 +85,9 @@ class Forecasts:
             target = self._target(market, fit, start.origin, query)
             history = histories.recent(connection, market, start.origin, fit.sides)
         seed = fit.settings.seed if query.seed is None else query.seed
-        forecast = predict(fit, history, target, draws=query.draws, seed=seed)
+        forecast = predict(
+            fit, history, target, draws=query.draws, seed=seed, checkpoint=checkpoint
+        )
         name = JobName(market.name, Kind.FIT, start.fit_id)
         warnings = (*forecast.warnings, *_doubts(name, fit))
         return Draws(forecast, market, name, fit.settings.model, seed, warnings)
@@ -109,9 +112,10 @@ class Forecasts:
 
 def _doubts(name: JobName, fit: Fit) -> list[str]:
     """Whoever asks for a price need not be the one who saw the fit end."""
-    if all(side.diagnostics.thresholds_met for side in fit.posteriors.values()):
-        return []
-    return [f"{name} did not reach its thresholds; fit again with wider ones, or with none"]
+    if not all(side.diagnostics.thresholds_met for side in fit.posteriors.values()):
+        return [f"{name} did not reach its thresholds; fit again with wider ones, or with none"]
+    found = [f"{side}: {doubt}" for side in fit.sides for doubt in fit.posteriors[side].warnings]
+    return [f"{name} warned, for {doubt}" for doubt in found]
 
 
 def _named(connection: Connection, market: Market, query: Query) -> Start | None:

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from moran_engine.auction import Bid, Side
-from moran_engine.errors import InsufficientDataError
-from moran_engine.evaluation import BacktestSettings, backtest
+from moran_engine.errors import InsufficientDataError, MissingValueError
+from moran_engine.evaluation import BacktestSettings, backtest, check_backtest
 from moran_engine.evaluation.scoring import PERCENTILES
 from moran_engine.forecast import FitSettings, Model, fit_model, intersect, predict
 from support.auctions import QUICK, day, linear_market
@@ -101,3 +101,9 @@ def test_one_side_is_judged_by_its_curves():
     found = replay(history, 150, 199, horizons=(1,))
     assert (found.forecasts, found.reports[0].scores[0].price_mae) == ((), None)
     assert found.reports[0].verdict.startswith("Better than the best rival, last-week (curve error")
+
+
+def test_a_missing_covariate_is_refused_before_any_work():
+    history = replace(MARKET, covariates={"wind": {day(t): t % 3 for t in range(199)}})
+    with pytest.raises(MissingValueError, match="'wind' has no value for the target 2024-07-18"):
+        check_backtest(history, BacktestSettings(first_target=day(100), last_target=day(199)))

@@ -53,6 +53,14 @@ def test_one_seed_gives_one_answer_whatever_the_workers(model):
     assert not np.array_equal(first, other)
 
 
+def test_a_checkpoint_stops_the_draws(model):
+    def leave():
+        raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        predict(quick_fit(GAS, model=model), GAS, GAS.calendar.shift(LAST, 1), checkpoint=leave)
+
+
 def test_a_known_first_jump_is_where_every_draw_starts(model):
     found = forecast(GAS, model, 3)
     for side in Side:

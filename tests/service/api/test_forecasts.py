@@ -45,6 +45,8 @@ def test_a_what_if_is_the_engines_own(api, fitted, query, expected):
     for name in ("price", "volume", "stretch_top", "price_without_bids", "price_shift"):
         assert same(getattr(answer, name), getattr(wanted, name))
     assert list(answer.fills) == [pb.Fill(**vars(wanted.fills[0]))]
+    job = api.job(answer.basis.fit)
+    doubts = [f"{job.name} warned, for {doubt}" for doubt in job.status.warnings[1:]]
     assert answer.basis == pb.ForecastBasis(
         fit=api.market(fitted).serving_fit,
         model="MODEL_ANCHORED",
@@ -56,7 +58,7 @@ def test_a_what_if_is_the_engines_own(api, fitted, query, expected):
         data_version=1,
         price_unit="EUR",
         quantity_unit="MWh",
-        warnings=expected.warnings,
+        warnings=[*expected.warnings, *doubts],
     )
 
 
@@ -214,9 +216,16 @@ def test_an_as_of_before_the_history_is_named_as_the_cause(api, fitted):
 def test_answers_warn_of_a_fit_that_missed_its_thresholds(api):
     name = api.new_market(made_up(12))
     api.fit(name)
-    usual = list(api.price(name).basis.warnings)
     strict = dict.fromkeys(("jumps", "shape", "volatility"), 1e-9)
+    assert not any("thresholds;" in warning for warning in api.price(name).basis.warnings)
     job = api.fit(name, {**QUICK, "thresholds": strict})
-    *others, last = api.price(name).basis.warnings
-    assert others == usual
-    assert last.startswith(f"{job.name} did not reach its thresholds")
+    assert api.price(name).basis.warnings[-1].startswith(f"{job.name} did not reach its thresholds")
+
+
+def test_answers_repeat_the_warnings_of_their_fit(api):
+    name = api.new_market(made_up(12))
+    job = api.fit(name, {"max_simulations": 10})
+    assert any(
+        warning.startswith(f"{job.name} warned, for demand: the effective sample size is only")
+        for warning in api.price(name).basis.warnings
+    )

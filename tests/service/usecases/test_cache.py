@@ -18,6 +18,10 @@ class Value:
     label: object = None
 
 
+def fresh(_):
+    return Value()
+
+
 def stay():
     pass
 
@@ -37,19 +41,19 @@ def test_every_answer_is_of_its_key_and_revision_and_memory_is_bounded(calls):
     with closing(Cache(100, threads=1)) as cache:
         for key, revision, size in calls:
             value = Value(size, (key, revision))
-            assert cache.get(key, revision, lambda value=value: value, stay).label == value.label
+            assert cache.get(key, revision, lambda _, value=value: value, stay).label == value.label
             assert 0 <= cache.nbytes <= 100
 
 
 def test_the_least_recently_used_value_goes_first(cache):
-    first = {key: cache.get(key, 0, Value, stay) for key in "abcad"}
-    assert [cache.get(key, 0, Value, stay) is first[key] for key in "acdb"] == [True] * 3 + [False]
+    first = {key: cache.get(key, 0, fresh, stay) for key in "abcad"}
+    assert [cache.get(key, 0, fresh, stay) is first[key] for key in "acdb"] == [True] * 3 + [False]
 
 
 def test_concurrent_callers_share_one_making_even_if_the_first_leaves(cache):
     begun, release, made = threading.Event(), threading.Event(), []
 
-    def make():
+    def make(_):
         begun.set()
         release.wait()
         made.append(Value())
@@ -67,9 +71,9 @@ def test_concurrent_callers_share_one_making_even_if_the_first_leaves(cache):
 def test_a_caller_of_a_new_revision_does_not_join_the_making_of_an_old_one(cache):
     release = threading.Event()
     with ThreadPoolExecutor(2) as pool:
-        pool.submit(cache.get, "key", 0, lambda: release.wait() and Value(label="old"), stay)
+        pool.submit(cache.get, "key", 0, lambda _: release.wait() and Value(label="old"), stay)
         wait_until(lambda: cache.misses == 1)
-        new = pool.submit(cache.get, "key", 1, lambda: Value(label="new"), stay)
+        new = pool.submit(cache.get, "key", 1, lambda _: Value(label="new"), stay)
         wait_until(lambda: cache.misses + cache.hits == 2)
         release.set()
     assert new.result().label == "new"
@@ -79,17 +83,39 @@ def test_work_that_nobody_waits_for_is_never_begun(cache):
     release, begun = threading.Event(), []
     with ThreadPoolExecutor(1) as pool:
         pool.submit(
-            cache.get, "slow", 0, lambda: begun.append("slow") or (release.wait() and Value()), stay
+            cache.get,
+            "slow",
+            0,
+            lambda _: begun.append("slow") or (release.wait() and Value()),
+            stay,
         )
         wait_until(lambda: begun)
         with pytest.raises(AbandonedError):
-            cache.get("unwanted", 0, lambda: begun.append("unwanted"), leave)
+            cache.get("unwanted", 0, lambda _: begun.append("unwanted"), leave)
         release.set()
-    assert cache.get("unwanted", 0, Value, stay)
+    assert cache.get("unwanted", 0, fresh, stay)
     assert begun == ["slow"]
+
+
+def test_work_in_hand_stops_when_its_last_caller_has_left(cache):
+    begun, release, finished = threading.Event(), threading.Event(), []
+
+    def make(checkpoint):
+        checkpoint()
+        begun.set()
+        release.wait()
+        checkpoint()
+        finished.append(True)
+
+    with pytest.raises(AbandonedError):
+        cache.get("key", 0, make, lambda: begun.wait() and leave())
+    release.set()
+    assert cache.get("other", 0, fresh, stay)  # on the same one thread, so after it
+    assert cache.get("key", 0, fresh, stay)
+    assert finished == []
 
 
 def test_a_failure_is_not_kept(cache):
     with pytest.raises(ZeroDivisionError):
-        cache.get("key", 0, lambda: 1 / 0, stay)
-    assert cache.get("key", 0, Value, stay).nbytes == cache.nbytes == 10
+        cache.get("key", 0, lambda _: 1 / 0, stay)
+    assert cache.get("key", 0, fresh, stay).nbytes == cache.nbytes == 10
