@@ -1,7 +1,9 @@
 """The simulator against plain Python, SMC against pyABC, and two workers against one."""
 
+import gc
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -72,6 +74,7 @@ def _beside_pyabc() -> list[Row]:
         ours.append(_run_smc(observed, seed))
         theirs.append(run_pyabc(observed, _PRIORS, _THRESHOLDS, _PYABC_POPULATION, quantile, seed))
     worst, best = min(ours, key=lambda run: run.rate), max(theirs, key=lambda run: run.rate)
+    gc.collect()  # pyABC's SQLite connections may be closed in this thread only
     costs = f"{_cost(worst)}; pyABC: {_cost(best)}"
     our_yields, their_yields = (
         [run.credited_size / run.simulations for run in runs] for runs in (ours, theirs)
@@ -123,16 +126,25 @@ def _cost(run: Run) -> str:
 
 
 def _two_workers() -> list[Row]:
-    def row(what: str, fit: Callable[[int], object]) -> Row:
-        one, two = np.median([(seconds(fit, 1), seconds(fit, 2)) for _ in range(_REPEATS)], axis=0)
+    def row(what: str, work: Callable[[int], object], target: float | None, turns: int) -> Row:
+        one, two = np.median([(seconds(work, 1), seconds(work, 2)) for _ in range(turns)], axis=0)
         detail = f"{two:.2f} s against {one:.2f} s"
-        return Row(f"Speed on two workers: {what}", "one worker", one / two, 1.8, True, detail)
+        return Row(f"Speed on two workers: {what}", "one worker", one / two, target, True, detail)
+
+    def bare(workers: int) -> None:
+        with ThreadPoolExecutor(workers) as threads:
+            list(threads.map(process.tally, [parameters] * 2, [seeds] * 2))
 
     observed, history = _observed(365), History(tuple(markets.latest(365)))
+    process, parameters = Process.of(_N, 365, None), np.tile([10, 0.7, 0.25, 0.3], (1000, 1))
+    seeds = draw_seeds(np.random.default_rng(0), len(parameters))
     return [
-        row("a default fit", lambda workers: fit_model(history, workers=workers)),
+        row("a default fit", lambda workers: fit_model(history, workers=workers), 1.8, 9),
         row(
             f"a fit of {_N} particles",
             lambda workers: infer(observed, AbcSettings(), seed=0, workers=workers),
+            1.8,
+            _REPEATS,
         ),
+        row("the bare kernel, the machine's own limit", bare, None, 9),
     ]
