@@ -27,6 +27,7 @@ PAGES = (
     "docs/walkthrough.md",
     "docs/api.md",
     "docs/model.md",
+    "docs/inference.md",
     "clients/python/README.md",
 )
 USUAL_ADDRESS = re.compile(r"(localhost|127\.0\.0\.1):50051")

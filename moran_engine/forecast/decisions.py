@@ -10,11 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from moran_engine.auction import Bid, Side
+from moran_engine.auction.clearing import TOLERANCE
 from moran_engine.auction.curves import require_number
 from moran_engine.errors import InvalidInputError
 from moran_engine.forecast.crossing import cross
 from moran_engine.forecast.distribution import Distribution, describe_trades, require_level
 from moran_engine.forecast.draws import Forecast
+
+_HAIR = 100 * TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,8 @@ def max_quantity(
 
     A purchase leaves the price at or below the limit exactly while supply up to the limit covers
     it and all demand above the limit, so each draw's room is a difference, and needs no search.
-    A sale mirrors that; at exactly its room the curves share a vertical stretch whose top is
-    within the limit.
+    A sale mirrors that, but must stay a hair short: at exactly its room the curves share a
+    vertical stretch, whose lower end is the price.
     """
     require_number("price_limit", price_limit)
     require_level("probability", probability)
@@ -69,7 +72,7 @@ def max_quantity(
     nothing = np.zeros(forecast.draws)
     offered = supply[:, cut - 1] if cut > 0 else nothing
     wanted = demand[:, cut] if cut < len(forecast.prices) else nothing
-    room = np.sort(offered - wanted if side == Side.DEMAND else wanted - offered)
+    room = np.sort(offered - wanted if side == Side.DEMAND else wanted * (1 - _HAIR) - offered)
     needed = max(math.ceil(probability * len(room) - 1e-9), 1)
     return MaxQuantity(max(float(room[-needed]), 0.0), float((room > 0).mean()))
 

@@ -95,16 +95,16 @@ def test_the_price_climbs_and_falls_along_the_ladder():
 )
 def test_the_largest_quantity_is_the_largest_that_fills(side, limit, probability, quantity, room):
     found = max_quantity(FIVE, side, limit, probability)
-    assert (found.quantity, found.room_probability) == (quantity, room)
+    assert (found.quantity, found.room_probability) == pytest.approx((quantity, room))
 
     def chance(size):
         """That an order which takes any price is filled, at a price within the limit."""
         outcome = cross(FIVE, [Bid(side, 1e3 if side == Side.DEMAND else -1e3, size)])
-        within = outcome.prices <= limit if side == Side.DEMAND else outcome.stretch_tops >= limit
+        within = outcome.prices <= limit if side == Side.DEMAND else outcome.prices >= limit
         return (within & (outcome.accepted[0] == 1)).mean()
 
     assert chance(quantity + 0.01) < probability
-    assert quantity == 0 or chance(quantity) >= probability
+    assert quantity == 0 or chance(found.quantity) >= probability
 
 
 @pytest.mark.parametrize("level", [0, 1, 95, np.nan])
