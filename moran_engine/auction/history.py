@@ -84,4 +84,5 @@ class History:
         if cap - floor > 1e-6 * size:
             return floor, cap
         # A single price spans no range, and price levels need one.
-        return (floor, floor + size) if self.cap is None else (cap - size, cap)
+        upward = (self.cap is None and floor + size <= LARGEST) or cap - size < -LARGEST
+        return (floor, floor + size) if upward else (cap - size, cap)

@@ -72,8 +72,9 @@ def _prior(lag: int) -> Floats:
 def _annual_move(flat: Floats, steps: Ints, week: int, pairs: Pairs) -> Floats:
     """(pairs + 1, columns): a share of the smoothed move that followed 52 weeks earlier."""
     then = steps[pairs.origins] - 52 * week
-    origin, target = steps.searchsorted(then), steps.searchsorted(then + pairs.lag)
-    seen = (origin > 3 * week) & (steps[target] - then <= pairs.lag + week)
+    lag = min(pairs.lag, 52 * week)  # a year back, a longer horizon would end after the origin
+    origin, target = steps.searchsorted(then), steps.searchsorted(then + lag)
+    seen = (origin > 3 * week) & (steps[target] - then <= lag + week)
     if not seen.any():
         return np.zeros((len(then), flat.shape[1]))
     move = centred_mean(flat, steps, 10.0)[target] - trailing_mean(flat, steps, 16.0)[origin]

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from moran_engine.auction import Bid, Side
+from moran_engine.auction import Bid, Calendar, Side
 from moran_engine.errors import MissingValueError
 from moran_engine.evaluation.trial import price_of
 from moran_engine.forecast import FitSettings, check_fit, intersect, predict
@@ -58,6 +58,11 @@ def test_weekdays_are_learnt_across_gaps():
     history = linear_market(load, kept)
     assert price(history, 299).median == pytest.approx(12, abs=0.7)
     assert price(history, 301).median == pytest.approx(20, abs=0.7)
+
+
+def test_a_weekly_auction_can_be_forecast_more_than_a_year_ahead():
+    history = linear_market(4000 + noise(1400), range(0, 1400, 7), calendar=Calendar((1,)))
+    assert price(history, 1393 + 7 * 60).median == pytest.approx(20, abs=1)
 
 
 def test_a_month_of_history_gives_intervals_that_cover():
