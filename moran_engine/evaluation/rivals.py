@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from moran_engine.arrays import Floats, Ints
+from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction import Day, History
 from moran_engine.forecast.autoregression import forecast_levels
 
@@ -38,22 +38,32 @@ def weekday_ar(
     """
     memory = max(min(4 * week, len(prices) // 3), 2)
     grid = np.arange(max(steps[0], steps[-1] - _WINDOW - memory + 1), steps[-1] + 1)
-    centre, spread = prices[-_WINDOW:].mean(), prices[-_WINDOW:].std() or 1.0
-    series = (np.interp(grid, steps, prices) - centre) / spread
+    mean, unit = prices[-_WINDOW:].mean(), prices[-_WINDOW:].std() or 1.0
+    series = (np.interp(grid, steps, prices) - mean) / unit
+    taps, by_weekday, residuals = _fit_filter(series, grid, np.isin(grid, steps), week, memory)
+    paths = np.empty((memory + horizon, draws))
+    paths[:memory] = series[-memory:, None]
+    for ahead in range(horizon):
+        expected = taps @ paths[ahead : ahead + memory] + by_weekday[(grid[-1] + 1 + ahead) % week]
+        paths[memory + ahead] = (expected + rng.choice(residuals, draws)).clip(-1e6, 1e6)
+    return np.asarray(mean + unit * paths[-1])
 
-    def terms(past: Floats, step: Ints) -> Floats:
-        lags = past[:, -1], past[:, -2], past[:, -week:].mean(axis=1), past.mean(axis=1)
-        return np.column_stack((*lags, np.eye(week)[step % week]))
 
-    seen = np.isin(grid[memory:], steps)
-    x = terms(sliding_window_view(series[:-1], memory), grid[memory:])[seen]
-    y = series[memory:][seen]
-    prior = np.concatenate((_PRIOR, np.zeros(week)))
-    ridge = np.diag([1.0] * len(_PRIOR) + [1e-3] * week)
-    weights = prior + np.linalg.solve(x.T @ x + ridge, x.T @ (y - x @ prior))
-    residuals = y - x @ weights
-    paths = np.tile(series[-memory:], (draws, 1))
-    for step in range(steps[-1] + 1, steps[-1] + horizon + 1):
-        drawn = terms(paths, np.full(draws, step)) @ weights + rng.choice(residuals, draws)
-        paths = np.column_stack((paths[:, 1:], drawn.clip(-1e6, 1e6)))
-    return np.asarray(paths[:, -1] * spread + centre)
+def _fit_filter(
+    series: Floats, grid: Ints, on_record: Mask, week: int, memory: int
+) -> tuple[Floats, Floats, Floats]:
+    """The (memory,) weights of past values, oldest first; (week,) intercepts; and the residuals."""
+    age = np.arange(memory, 0, -1)
+    filters = np.array([age == 1, age == 2, age <= week, age <= memory], float)
+    filters /= filters.sum(axis=1, keepdims=True)
+    rows = np.flatnonzero(on_record[memory:])
+    pasts, outcomes = sliding_window_view(series, memory)[rows], series[rows + memory]
+    weekdays = grid[rows + memory, None] % week == np.arange(week)
+    design = np.hstack((pasts @ filters.T, weekdays))
+    # The prior enters as made-up observations, one for each coefficient.
+    trust = np.sqrt(np.repeat([1, 1e-3], [len(_PRIOR), week]))
+    made_up = trust * np.pad(_PRIOR, (0, week))
+    found = np.linalg.lstsq(
+        np.vstack((design, np.diag(trust))), np.append(outcomes, made_up), rcond=None
+    )[0]
+    return found[: len(_PRIOR)] @ filters, found[len(_PRIOR) :], outcomes - design @ found
