@@ -1,12 +1,8 @@
 """Trading days. Models take one step for each, whether or not its curves are on record."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
-
-from moran_engine.arrays import Ints
 from moran_engine.errors import InvalidInputError
 
 
@@ -30,9 +26,6 @@ class Calendar:
             raise InvalidInputError(f"{day} is a {day:%A}, and this market has no auction then")
         week, weekday = divmod(day.toordinal() - 1, 7)
         return week * len(self.weekdays) + self.weekdays.index(weekday + 1)
-
-    def numbers(self, days: Sequence[date]) -> Ints:
-        return np.array([self.number(day) for day in days], np.int64)
 
     def shift(self, day: date, steps: int) -> date:
         """The trading day that lies `steps` trading days after this one."""

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
-from moran_engine.arrays import Floats
+import numpy as np
+
+from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.clearing import Clearing, clear
 from moran_engine.auction.curves import LARGEST, Curve, Side
@@ -58,6 +60,11 @@ class History:
     def sides(self) -> tuple[Side, ...]:
         """The sides that have any curve."""
         return tuple(side for side in Side if any(day.has(side) for day in self.days))
+
+    @cached_property
+    def steps(self) -> Ints:
+        """(days,) each day's trading-day number; a gap is a difference above 1."""
+        return np.array([self.calendar.number(day.date) for day in self.days], np.int64)
 
     def until(self, last: datetime.date) -> "History":
         """The curves up to and including `last`. Values known in advance stay."""

@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import partial
 
 import numpy as np
 
@@ -75,6 +74,13 @@ class BacktestProgress:
 
 def check_backtest(history: History, settings: BacktestSettings) -> None:
     """Raise at once if there is nothing to replay."""
+    _checked_plan(history, settings)
+
+
+def _checked_plan(
+    history: History, settings: BacktestSettings
+) -> tuple[History, dict[int, list[Day]]]:
+    """The days that have every side, and the plan over them."""
     check_fit(history, settings.fit)
     if settings.bids and len(history.sides) < len(Side):
         raise InsufficientDataError("bids need both demand and supply curves; push the other side")
@@ -90,6 +96,7 @@ def check_backtest(history: History, settings: BacktestSettings) -> None:
     for origin, targets in plan.items():
         for target in targets:
             require_covariates(history, names, complete.days[origin].date, target.date)
+    return complete, plan
 
 
 def backtest(
@@ -100,10 +107,8 @@ def backtest(
     monitor: Callable[[BacktestProgress], bool] | None = None,
 ) -> Backtest:
     """Replay the targets. `monitor` returns False to end the fit in hand, and raises to cancel."""
-    check_backtest(history, settings)
+    history, plan = _checked_plan(history, settings)
     sides = history.sides
-    history = history.complete(sides)
-    plan = _plan(history, settings)
     prices = np.array(
         [price_of(day, settings.bids) if len(sides) == 2 else None for day in history.days], float
     )
@@ -117,7 +122,7 @@ def backtest(
         past = replace(history, days=history.days[start : index + 1])
         tally.fraction = done / len(plan)
         if fit is None or (origin - fit.last_date).days >= settings.refit_days:
-            fit = tally.fit(partial(fit_model, past, settings.fit, workers=workers))
+            fit = tally.fit(past, settings.fit, workers)
             for warning in fit.warnings:  # one of each kind, whatever its figures
                 warnings.setdefault(re.sub(r"[\d.,e+-]+", "", warning), f"at {origin}, {warning}")
         for realised in targets:
@@ -154,16 +159,16 @@ class _Tally:
         state = BacktestProgress(self.fraction, simulations, self.refit)
         return self.monitor is None or self.monitor(state)
 
-    def fit(self, run: Callable[..., Fit]) -> Fit:
+    def fit(self, history: History, settings: FitSettings, workers: int) -> Fit:
         self.refit += 1
-        fit = run(monitor=self.tell)
+        fit = fit_model(history, settings, workers=workers, monitor=self.tell)
         self.simulations += sum(side.diagnostics.simulations for side in fit.posteriors.values())
         return fit
 
 
 def _plan(history: History, settings: BacktestSettings) -> dict[int, list[Day]]:
     """The targets of each origin, by the origin's rising place in the history."""
-    place = {history.calendar.number(day.date): index for index, day in enumerate(history.days)}
+    place = {step: index for index, step in enumerate(history.steps.tolist())}
     plan = defaultdict(list)
     for step, index in place.items():
         if settings.first_target <= history.days[index].date <= settings.last_target:

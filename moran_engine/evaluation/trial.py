@@ -82,7 +82,7 @@ def _rival_prices(
     for name, day in naive.items():
         price = past_prices[past.days.index(day)]
         drawn[name] = np.array([prices[-1] if np.isnan(price) else price])
-    steps = past.calendar.numbers([day.date for day in past.days])[traded]
+    steps = past.steps[traded]
     ahead = past.calendar.number(forecast.target) - int(steps[-1])
     week, bounds = len(past.calendar.weekdays), forecast.prices[[0, -1]]
     drawn[PAPER_AR] = rivals.paper_ar(prices, steps, ahead, forecast.draws, rng)

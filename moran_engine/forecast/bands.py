@@ -14,10 +14,9 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.forecast.distribution import require_level
 from moran_engine.forecast.draws import Forecast, rising
+from moran_engine.particles.kernels.grid import GRID_POINTS
 
 Ranking = NDArray[np.unsignedinteger[Any]]
-
-_GRID = 500  # the paper's grid for distances between curves
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +57,7 @@ def nearest_draw(forecast: Forecast, side: Side) -> Curve:
     def work() -> int:
         rows = rising(forecast.side(side), side)
         prices = rising(forecast.prices, side)
-        grid = np.linspace(0, rows[:, -1].max(), _GRID)
+        grid = np.linspace(0, rows[:, -1].max(), GRID_POINTS)
         curves = np.array([prices[row[:-1].searchsorted(grid, "right")] for row in rows])
         return nearest_to_mean(curves)
 

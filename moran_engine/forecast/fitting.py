@@ -71,7 +71,7 @@ def fit_model(
     sides = history.sides
     history = usable(history, sides)
     settings = in_effect(history, settings)
-    consecutive = np.diff(history.calendar.numbers([day.date for day in history.days])) == 1
+    consecutive = np.diff(history.steps) == 1
     rng = np.random.default_rng(settings.seed)
     seeds = {side: child_seed(rng) for side in sides}
     n = _particles(history, sides, settings)

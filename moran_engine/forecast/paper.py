@@ -60,12 +60,13 @@ def draw(
 ) -> tuple[Floats, dict[Side, Floats]]:
     """Price levels, and each side's (draws, levels) quantities."""
     bounds, n = price_range(history, fit.sides), fit.particles
-    steps = history.calendar.numbers([day.date for day in history.days])
     horizon = history.calendar.steps(history.days[-1].date, target)
     drawn = {}
     for side in fit.sides:
         ends = np.array([_ends(day.curve(side), bounds, n) for day in history.days])
-        first, last = (forecast_quantities(end, steps, horizon, draws, rng) for end in ends.T)
+        first, last = (
+            forecast_quantities(end, history.steps, horizon, draws, rng) for end in ends.T
+        )
         if (known := history.first_jump(side, target)) is not None:
             first = np.full(draws, known)
         latest = _quantities(history.days[-1].curve(side), bounds, n)

@@ -104,7 +104,7 @@ def _record(frame: _Frame, history: History, names: Sequence[str], target: date)
         anchors=frame.anchors,
         quantities=np.stack(list(tables.values()), axis=1),
         prices=frame.clearing,
-        steps=history.calendar.numbers([*(day.date for day in history.days), target]),
+        steps=np.append(history.steps, history.calendar.number(target)),
         week=len(history.calendar.weekdays),
         covariates=np.column_stack((covariate_table(history, names, target), *first_jumps)),
     )
