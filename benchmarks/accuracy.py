@@ -21,8 +21,8 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Day, History, Side
 from moran_engine.evaluation.scoring import PERCENTILES, crps
 from moran_engine.forecast import Fit, band, fit_model, intersect, predict
-from moran_engine.forecast.anchored import dynamics, expectation, segments, surprises
-from moran_engine.forecast.anchored.surprises import draw_surprises
+from moran_engine.models.anchored import dynamics, expectation, residuals, segments
+from moran_engine.models.anchored.residuals import draw_residuals
 
 HORIZONS = (1, 3, 8)
 
@@ -33,7 +33,7 @@ def _still(start: Floats, theta: Floats, *_: object) -> Floats:
 
 def _sides_apart(*arguments: Any) -> Floats:
     """Each side keeps its errors, but meets the other side's from another day."""
-    excess, total = draw_surprises(*arguments).swapaxes(0, 1)
+    excess, total = draw_residuals(*arguments).swapaxes(0, 1)
     demand, supply = (total + excess) / 2, np.roll(total - excess, 1, axis=0) / 2
     return np.stack((demand - supply, demand + supply), axis=1)
 
@@ -41,7 +41,7 @@ def _sides_apart(*arguments: Any) -> Floats:
 VARIANTS: dict[str, Callable[[], AbstractContextManager[object]]] = {
     "The whole model": nullcontext,
     "Particles held still": lambda: patch.object(segments, "advance", _still),
-    "Sides drawn apart": lambda: patch.object(dynamics, "draw_surprises", _sides_apart),
+    "Sides drawn apart": lambda: patch.object(dynamics, "draw_residuals", _sides_apart),
     "No weekday effects": lambda: patch.object(
         dynamics, "known_effects", lambda y, *_: np.zeros((len(y) + 1, y.shape[1]))
     ),
@@ -52,7 +52,7 @@ VARIANTS: dict[str, Callable[[], AbstractContextManager[object]]] = {
         dynamics, "_price_signal", lambda expected, *_: np.zeros(len(expected))
     ),
     "No annual move": lambda: patch.object(expectation, "_ANNUAL_SHARE", 0.0),
-    "No volatility scaling": lambda: patch.object(surprises, "_VOLATILITY_SHARE", 0.0),
+    "No volatility scaling": lambda: patch.object(residuals, "_VOLATILITY_SHARE", 0.0),
 }
 
 

@@ -21,7 +21,7 @@ _CALLERS = (1, 8, 64)
 _SECONDS = 5.0
 
 
-class _Tally(NamedTuple):
+class _Calls(NamedTuple):
     waits: list[float]  # of the calls that were answered
     shed: int
     start: float
@@ -38,16 +38,16 @@ def measure() -> list[Row]:
 
 def _load(address: str, days: Days, callers: int) -> Row:
     with ThreadPoolExecutor(callers) as pool:
-        tallies = list(pool.map(partial(_caller, address, days, Barrier(callers)), range(callers)))
-    waits = np.concatenate([tally.waits for tally in tallies])
-    elapsed = max(tally.end for tally in tallies) - min(tally.start for tally in tallies)
+        made = list(pool.map(partial(_caller, address, days, Barrier(callers)), range(callers)))
+    waits = np.concatenate([calls.waits for calls in made])
+    elapsed = max(calls.end for calls in made) - min(calls.start for calls in made)
     percentiles = ", ".join(f"p{share} {ms(np.percentile(waits, share))}" for share in (50, 90, 99))
-    detail = f"{percentiles}; {len(waits):,} answered, {sum(t.shed for t in tallies):,} shed"
+    detail = f"{percentiles}; {len(waits):,} answered, {sum(t.shed for t in made):,} shed"
     what = f"What-ifs answered a second, {callers} caller{'s' * (callers > 1)}"
     return Row(what, "", len(waits) / elapsed, None, True, detail)
 
 
-def _caller(address: str, days: Days, ready: Barrier, seed: int) -> _Tally:
+def _caller(address: str, days: Days, ready: Barrier, seed: int) -> _Calls:
     asks, waits, shed = what_ifs(_MARKET, days, seed), [], 0
     with connect(address) as channel:
         call = partial(ForecastServiceStub(channel).ForecastIntersection, timeout=PATIENCE)
@@ -61,4 +61,4 @@ def _caller(address: str, days: Days, ready: Barrier, seed: int) -> _Tally:
                 if error.code() != grpc.StatusCode.RESOURCE_EXHAUSTED:
                     raise
                 shed += 1
-    return _Tally(waits, shed, start, now)
+    return _Calls(waits, shed, start, now)

@@ -15,10 +15,10 @@ import pyabc
 
 from moran_engine.arrays import Floats
 from moran_engine.inference import Gamma, Priors, Summaries, Thresholds, Uniform
-from moran_engine.inference.ladder import effective_sizes
+from moran_engine.inference.candidates import effective_sizes
 from moran_engine.inference.settings import PARAMETERS
 from moran_engine.inference.simulator import Simulator, draw_seeds
-from moran_engine.particles.tallies import Process
+from moran_engine.particles.summarising import Process
 
 
 @dataclass(frozen=True)

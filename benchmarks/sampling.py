@@ -29,7 +29,7 @@ from moran_engine.inference import (
 from moran_engine.inference.settings import PARAMETERS
 from moran_engine.inference.simulator import Simulator, draw_seeds
 from moran_engine.particles import simulate_path
-from moran_engine.particles.tallies import Process
+from moran_engine.particles.summarising import Process
 
 # The paper's first simulation.
 _N, _DAYS, _TRUTH = 500, 100, (10.0, 0.7, 0.25, 0.3)
@@ -133,7 +133,7 @@ def _two_workers() -> list[Row]:
 
     def bare(workers: int) -> None:
         with ThreadPoolExecutor(workers) as threads:
-            list(threads.map(process.tally, [parameters] * 2, [seeds] * 2))
+            list(threads.map(process.summarise, [parameters] * 2, [seeds] * 2))
 
     observed, history = _observed(365), History(tuple(markets.latest(365)))
     process, parameters = Process.of(_N, 365, None), np.tile([10, 0.7, 0.25, 0.3], (1000, 1))

@@ -1,12 +1,13 @@
 """Imports run one way."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
-ENGINE = ("auction", "particles", "inference", "forecast", "evaluation")
+ENGINE = ("auction", "particles", "inference", "models", "forecast", "evaluation")
 SERVICE = ("store", "jobs", "usecases", "api", "cli")
 
 FORBIDDEN = {
@@ -39,3 +40,15 @@ def test_no_layer_imports_one_above_it(folder):
     banned = tuple(f"{name}." for name in FORBIDDEN[folder])
     found = [(f.name, name) for f in files for name in imported(f) if f"{name}.".startswith(banned)]
     assert found == []
+
+
+def test_no_code_beside_the_table_asks_which_model_it_has():
+    named = re.compile(r"\b(Model\.|MODEL_)(ANCHORED|PAPER)\b|models\.(anchored|paper)\b")
+    files = [*(ROOT / "moran_engine").rglob("*.py"), *(ROOT / "service").rglob("*.py")]
+    outside = [file for file in files if file.parent.parent.name != "models"]
+    assert {file.name for file in outside if named.search(file.read_text())} == {
+        "settings.py",  # the default
+        "rivals.py",  # the paper's price rival shares the paper's autoregression
+        "application.py",  # the paper's own study
+        "enums.py",  # an example in its docstring
+    }

@@ -3,7 +3,21 @@
 from dataclasses import dataclass
 from datetime import date
 
+from moran_engine.arrays import Ints
 from moran_engine.errors import InvalidInputError
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """All that a model may know of the calendar, for some rising trading days.
+
+    A model never works out a weekday from a step: only the calendar knows which days it skips.
+    """
+
+    steps: Ints  # (days,) trading-day numbers; a gap is a difference above 1
+    day_types: Ints  # (days,) the trading weekday that each day is like, from 0 to `week` - 1
+    year_before: Ints  # (days,) the step 52 weeks earlier
+    week: int  # trading days in one
 
 
 @dataclass(frozen=True)
@@ -38,3 +52,8 @@ class Calendar:
     def steps(self, origin: date, target: date) -> int:
         """Trading days from `origin` to `target`."""
         return self.number(target) - self.number(origin)
+
+    def timeline(self, steps: Ints) -> Timeline:
+        """The trading days with these numbers."""
+        week = len(self.weekdays)
+        return Timeline(steps, steps % week, steps - 52 * week, week)

@@ -77,7 +77,7 @@ class Curve:
 
     @cached_property
     def _running(self) -> Floats:
-        """(steps + 1,) cumulative quantity on each stretch between prices, by rising price."""
+        """(steps + 1,) cumulative quantity on each interval between prices, by rising price."""
         if self.side == Side.SUPPLY:
             return np.concatenate(([0.0], self.quantities.cumsum()))
         return np.concatenate((self.quantities[::-1].cumsum()[::-1], [0.0]))
@@ -90,8 +90,8 @@ class Curve:
     def quantity_at(self, prices: ArrayLike, *, strict: bool = False) -> Floats:
         """Cumulative quantity at each price; `strict` leaves out bids at exactly that price."""
         past_ties = (self.side == Side.SUPPLY) != strict
-        stretch = self.prices.searchsorted(np.asarray(prices), "right" if past_ties else "left")
-        return self._running[stretch]
+        interval = self.prices.searchsorted(np.asarray(prices), "right" if past_ties else "left")
+        return self._running[interval]
 
     def with_bids(self, bids: Iterable[Bid]) -> "Curve":
         """This curve with those of `bids` that are on its side."""
@@ -103,6 +103,11 @@ class Curve:
             np.append(self.prices, [bid.price for bid in own]),
             np.append(self.quantities, [bid.quantity for bid in own]),
         )
+
+
+def rising(values: Floats, side: Side) -> Floats:
+    """Order the levels, the last axis, so that quantities rise. Done twice, it undoes itself."""
+    return values if side == Side.SUPPLY else values[..., ::-1]
 
 
 def require_number(name: str, value: float) -> None:

@@ -15,13 +15,13 @@ import numpy as np
 from moran_engine.auction import Bid, Day, History, Side
 from moran_engine.errors import InsufficientDataError, InvalidInputError
 from moran_engine.evaluation.report import HorizonReport, report
-from moran_engine.evaluation.trial import Trial, judge, price_of
+from moran_engine.evaluation.trial import Trial, price_of, score_forecast
 from moran_engine.forecast import LOOKBACK, Fit, FitSettings, check_fit, fit_model, predict
-from moran_engine.forecast.anchored.known import require_covariates
 from moran_engine.forecast.distribution import require_level
 from moran_engine.forecast.fitting import in_effect
-from moran_engine.forecast.settings import MIN_DAYS
 from moran_engine.inference import Progress
+from moran_engine.models.covariates import require_covariates
+from moran_engine.models.settings import MIN_DAYS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,7 +112,7 @@ def backtest(
     prices = np.array(
         [price_of(day, settings.bids) if len(sides) == 2 else None for day in history.days], float
     )
-    tally = _Tally(monitor)
+    progress = _ProgressCounter(monitor)
     trials: dict[tuple[date, int], tuple[date, Trial]] = {}
     warnings: dict[str, str] = {}
     fit: Fit | None = None
@@ -120,18 +120,20 @@ def backtest(
         origin = history.days[index].date
         start = max(index + 1 - LOOKBACK, 0)
         past = replace(history, days=history.days[start : index + 1])
-        tally.fraction = done / len(plan)
+        progress.fraction = done / len(plan)
         if fit is None or (origin - fit.last_date).days >= settings.refit_days:
-            fit = tally.fit(past, settings.fit, workers)
+            fit = progress.fit(past, settings.fit, workers)
             for warning in fit.warnings:  # one of each kind, whatever its figures
                 warnings.setdefault(re.sub(r"[\d.,e+-]+", "", warning), f"at {origin}, {warning}")
         for realised in targets:
             forecast = predict(
-                fit, past, realised.date, draws=settings.draws, checkpoint=tally.tell
+                fit, past, realised.date, draws=settings.draws, checkpoint=progress.report
             )
             rng = np.random.default_rng([settings.fit.seed, index, forecast.horizon])
             seen = prices[start : index + 1]
-            trial = judge(forecast, past, seen, realised, settings.bids, settings.band_level, rng)
+            trial = score_forecast(
+                forecast, past, seen, realised, settings.bids, settings.band_level, rng
+            )
             trials[realised.date, forecast.horizon] = origin, trial
     reports = [
         report(found, horizon, settings.band_level)
@@ -146,7 +148,7 @@ def backtest(
 
 
 @dataclass
-class _Tally:
+class _ProgressCounter:
     """Counts fits and simulations for the caller's monitor."""
 
     monitor: Callable[[BacktestProgress], bool] | None
@@ -154,14 +156,14 @@ class _Tally:
     simulations: int = 0
     refit: int = 0
 
-    def tell(self, progress: Progress | None = None) -> bool:
+    def report(self, progress: Progress | None = None) -> bool:
         simulations = self.simulations + (progress.simulations if progress else 0)
         state = BacktestProgress(self.fraction, simulations, self.refit)
         return self.monitor is None or self.monitor(state)
 
     def fit(self, history: History, settings: FitSettings, workers: int) -> Fit:
         self.refit += 1
-        fit = fit_model(history, settings, workers=workers, monitor=self.tell)
+        fit = fit_model(history, settings, workers=workers, monitor=self.report)
         self.simulations += sum(side.diagnostics.simulations for side in fit.posteriors.values())
         return fit
 

@@ -52,7 +52,7 @@ def report(trials: Sequence[Trial], horizon: int, band_level: float) -> HorizonR
         horizon=horizon,
         target_count=len(trials),
         scores=scores,
-        verdict=_verdict(scores, len(trials)),
+        verdict=verdict(scores, len(trials)),
     )
 
 
@@ -86,7 +86,7 @@ def _scores(trials: Sequence[Trial], name: str, horizon: int, band_level: float)
     )
 
 
-def _verdict(scores: Sequence[Scores], count: int) -> str:
+def verdict(scores: Sequence[Scores], count: int) -> str:
     """Set the model against its best rival: by CRPS, or by curve error where nothing clears."""
     if count < _ENOUGH:
         return f"Too few targets to judge ({count}); replay {_ENOUGH} or more."
@@ -108,10 +108,12 @@ def _verdict(scores: Sequence[Scores], count: int) -> str:
         standing = "Level with"
     margin = f"{ours / theirs - 1:+.0%}" if theirs > 1e-9 else f"{ours:.3g} against none"
     chance = f"p = {test.p_value:.2g}" if test else "untested"
-    return f"{standing} the best rival, {rival} ({what} {margin}, {chance}){_honesty(*spread)}."
+    return (
+        f"{standing} the best rival, {rival} ({what} {margin}, {chance}){_cover_verdict(*spread)}."
+    )
 
 
-def _honesty(what: str, cover: Cover | None) -> str:
+def _cover_verdict(what: str, cover: Cover | None) -> str:
     if cover is None:
         return ""
     miss = cover.cover - cover.level

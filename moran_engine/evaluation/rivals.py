@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from moran_engine.arrays import Floats, Ints, Mask
-from moran_engine.auction import Day, History
-from moran_engine.forecast.autoregression import forecast_levels
+from moran_engine.auction import Calendar, Day, History
+from moran_engine.models.paper.autoregression import forecast_levels
 
 _WINDOW = 364
 # Before data say otherwise, a price is this mix of its last value, its mean over a week of steps
@@ -29,28 +29,34 @@ def paper_ar(
 
 
 def weekday_ar(
-    prices: Floats, steps: Ints, week: int, horizon: int, draws: int, rng: np.random.Generator
+    prices: Floats,
+    steps: Ints,
+    calendar: Calendar,
+    horizon: int,
+    draws: int,
+    rng: np.random.Generator,
 ) -> Floats:
     """(draws,) prices from a ridge autoregression with weekday effects and resampled residuals.
 
-    `week` is the number of trading days in one. Gaps are bridged by straight lines where they
-    serve as lags, and are never fitted to.
+    Gaps are bridged by straight lines where they serve as lags, and are never fitted to.
     """
+    week = len(calendar.weekdays)
     memory = max(min(4 * week, len(prices) // 3), 2)
     grid = np.arange(max(steps[0], steps[-1] - _WINDOW - memory + 1), steps[-1] + 1)
     mean, unit = prices[-_WINDOW:].mean(), prices[-_WINDOW:].std() or 1.0
     series = (np.interp(grid, steps, prices) - mean) / unit
-    taps, by_weekday, residuals = _fit_filter(series, grid, np.isin(grid, steps), week, memory)
+    day_types = calendar.timeline(np.arange(grid[0], grid[-1] + horizon + 1)).day_types
+    taps, by_type, residuals = _fit_filter(series, day_types, np.isin(grid, steps), week, memory)
     paths = np.empty((memory + horizon, draws))
     paths[:memory] = series[-memory:, None]
     for ahead in range(horizon):
-        expected = taps @ paths[ahead : ahead + memory] + by_weekday[(grid[-1] + 1 + ahead) % week]
+        expected = taps @ paths[ahead : ahead + memory] + by_type[day_types[len(grid) + ahead]]
         paths[memory + ahead] = (expected + rng.choice(residuals, draws)).clip(-1e6, 1e6)
     return np.asarray(mean + unit * paths[-1])
 
 
 def _fit_filter(
-    series: Floats, grid: Ints, on_record: Mask, week: int, memory: int
+    series: Floats, day_types: Ints, on_record: Mask, week: int, memory: int
 ) -> tuple[Floats, Floats, Floats]:
     """The (memory,) weights of past values, oldest first; (week,) intercepts; and the residuals."""
     age = np.arange(memory, 0, -1)
@@ -58,8 +64,7 @@ def _fit_filter(
     filters /= filters.sum(axis=1, keepdims=True)
     rows = np.flatnonzero(on_record[memory:])
     pasts, outcomes = sliding_window_view(series, memory)[rows], series[rows + memory]
-    weekdays = grid[rows + memory, None] % week == np.arange(week)
-    design = np.hstack((pasts @ filters.T, weekdays))
+    design = np.hstack((pasts @ filters.T, np.eye(week)[day_types[rows + memory]]))
     # The prior enters as made-up observations, one for each coefficient.
     trust = np.sqrt(np.repeat([1, 1e-3], [len(_PRIOR), week]))
     made_up = trust * np.pad(_PRIOR, (0, week))

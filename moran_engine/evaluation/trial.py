@@ -39,7 +39,7 @@ def price_of(day: Day, bids: Sequence[Bid]) -> float | None:
     return clear(*(day.curve(side).with_bids(bids) for side in Side)).price
 
 
-def judge(
+def score_forecast(
     forecast: Forecast,
     past: History,
     past_prices: Floats,
@@ -84,10 +84,9 @@ def _rival_prices(
         drawn[name] = np.array([prices[-1] if np.isnan(price) else price])
     steps = past.steps[traded]
     ahead = past.calendar.number(forecast.target) - int(steps[-1])
-    week, bounds = len(past.calendar.weekdays), forecast.prices[[0, -1]]
     drawn[PAPER_AR] = rivals.paper_ar(prices, steps, ahead, forecast.draws, rng)
-    drawn[WEEKDAY_AR] = rivals.weekday_ar(prices, steps, week, ahead, forecast.draws, rng)
-    drawn[WEEKDAY_AR] = drawn[WEEKDAY_AR].clip(*bounds)
+    drawn[WEEKDAY_AR] = rivals.weekday_ar(prices, steps, past.calendar, ahead, forecast.draws, rng)
+    drawn[WEEKDAY_AR] = drawn[WEEKDAY_AR].clip(*forecast.prices[[0, -1]])
     return drawn
 
 

@@ -7,7 +7,8 @@ from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.fitting import check_fit, fit_model
 from moran_engine.forecast.intersection import Fill, Intersection, intersect
 from moran_engine.forecast.prediction import compile_kernels, predict
-from moran_engine.forecast.settings import LOOKBACK, Fit, FitSettings, Model
+from moran_engine.models.settings import LOOKBACK, Fit, FitSettings
+from moran_engine.models.table import Model
 
 __all__ = [
     "LOOKBACK",

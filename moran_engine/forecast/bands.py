@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
+from moran_engine.auction.curves import rising
 from moran_engine.forecast.distribution import require_level
-from moran_engine.forecast.draws import Forecast, rising
+from moran_engine.forecast.draws import Forecast
 from moran_engine.particles.kernels.grid import GRID_POINTS
 
 Ranking = NDArray[np.unsignedinteger[Any]]
@@ -88,7 +89,7 @@ def pointwise(rows: Floats, ranking: Ranking, level: float) -> tuple[Floats, Flo
 def _widened(
     rows: Floats, level: float, lower: Floats, median: Floats, upper: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Stretch each level's upward and downward spread by the one factor that holds enough draws."""
+    """Scale each level's upward and downward spread by the one factor that holds enough draws."""
     above, below = np.maximum(rows - median, 0), np.maximum(median - rows, 0)
     up, down = (np.sqrt(np.square(part).mean(axis=0)) for part in (above, below))
     reach = np.maximum(

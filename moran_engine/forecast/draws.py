@@ -62,8 +62,3 @@ class Forecast:
         for unused in list(self._answers)[:-_REMEMBERED]:
             self._answers.pop(unused, None)
         return answer
-
-
-def rising(values: Floats, side: Side) -> Floats:
-    """Order the levels, the last axis, so that quantities rise. Done twice, it undoes itself."""
-    return values if side == Side.SUPPLY else values[..., ::-1]

@@ -12,10 +12,10 @@ from joblib.parallel import get_active_backend
 
 from moran_engine.auction import History, Side
 from moran_engine.errors import FitError, InsufficientDataError, MissingValueError
-from moran_engine.forecast import anchored, paper
-from moran_engine.forecast.sampling import child_seed
-from moran_engine.forecast.settings import LOOKBACK, MIN_DAYS, Fit, FitSettings, Model
 from moran_engine.inference import Posterior, Progress, infer, summarise
+from moran_engine.models.sampling import child_seed
+from moran_engine.models.settings import LOOKBACK, MIN_DAYS, Fit, FitSettings
+from moran_engine.models.table import load
 
 Monitor = Callable[[Progress], bool]
 
@@ -74,14 +74,12 @@ def fit_model(
     consecutive = np.diff(history.steps) == 1
     rng = np.random.default_rng(settings.seed)
     seeds = {side: child_seed(rng) for side in sides}
-    n = _particles(history, sides, settings)
+    model = load(settings.model)
+    n = model.particles(history, sides, settings)
     progress = _JointProgress(monitor, len(sides))
 
     def fit_side(side: Side, workers: int) -> Posterior:
-        if settings.model == Model.PAPER:
-            shapes, atoms = paper.shapes(history, sides, side, n), None
-        else:
-            shapes, atoms = anchored.shapes(history, sides, side, n)
+        shapes, atoms = model.shapes(history, sides, side, n)
         try:
             return infer(
                 summarise(shapes, consecutive),
@@ -112,32 +110,17 @@ def fit_model(
 
 
 def in_effect(history: History, settings: FitSettings) -> FitSettings:
-    if settings.model == Model.ANCHORED:
-        names = settings.covariates
-        if names is None:
-            names = tuple(name for name, values in history.covariates.items() if values)
-        return replace(settings, covariates=tuple(sorted(set(names))))
-    if settings.particles is None and settings.jump_tolerance is None:
-        return replace(settings, jump_tolerance=paper.JUMP_TOLERANCE)
-    return settings
-
-
-def _particles(history: History, sides: tuple[Side, ...], settings: FitSettings) -> int:
-    if settings.model == Model.ANCHORED:
-        return anchored.PARTICLES
-    if settings.particles is not None:
-        return settings.particles
-    return paper.calibrate(history, sides, settings.jump_tolerance or paper.JUMP_TOLERANCE)
+    return replace(settings, **load(settings.model).defaults(history, settings))
 
 
 def _side_by_side(settings: FitSettings, sides: tuple[Side, ...], workers: int) -> bool:
     """Whether each side should get half of the workers, instead of all of them in turn.
 
-    The anchored model's paths are so short that the sampler's own serial work counts, and one
-    side's then hides behind the other's simulations. A cluster's backend holds in one thread only.
+    Where paths are short the sampler's own serial work counts, and one side's then hides behind
+    the other's simulations. A cluster's backend holds in one thread only.
     """
     local = getattr(get_active_backend(prefer="threads")[0], "uses_threads", False)
-    return settings.model == Model.ANCHORED and len(sides) == 2 and workers % 2 == 0 and local
+    return load(settings.model).short_paths and len(sides) == 2 and workers % 2 == 0 and local
 
 
 @dataclass

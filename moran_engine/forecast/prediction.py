@@ -7,15 +7,14 @@ import numpy as np
 from moran_engine import particles
 from moran_engine.auction import History
 from moran_engine.errors import InvalidInputError
-from moran_engine.forecast import anchored, paper
-from moran_engine.forecast.anchored.book import cross_books, quantities_at
-from moran_engine.forecast.anchored.known import with_covariates
-from moran_engine.forecast.anchored.smoothing import decayed_means
 from moran_engine.forecast.crossing import cross_draws
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.fitting import history_warnings, usable
-from moran_engine.forecast.sampling import Checkpoint
-from moran_engine.forecast.settings import Fit, Model
+from moran_engine.models.covariates import with_covariates
+from moran_engine.models.protocol import DrawRequest
+from moran_engine.models.sampling import Checkpoint
+from moran_engine.models.settings import Fit
+from moran_engine.models.table import Model, load
 
 
 def predict(
@@ -54,8 +53,17 @@ def predict(
         )
     # With the dates in the seed, no run of forecasts shares one simulation error.
     rng = np.random.default_rng([seed, origin.toordinal(), horizon])
-    model = paper if fit.settings.model == Model.PAPER else anchored
-    prices, quantities = model.draw(fit, history, target, draws, rng, checkpoint)
+    calendar = history.calendar
+    request = DrawRequest(
+        history=history,
+        target=target,
+        timeline=calendar.timeline(np.append(history.steps, calendar.number(target))),
+        settings=fit.settings,
+        particles=fit.particles,
+        posteriors={side: fit.posteriors[side] for side in fit.sides},
+        draws=draws,
+    )
+    prices, quantities = load(fit.settings.model).draw(request, rng, checkpoint)
     return Forecast(
         origin=origin,
         target=target,
@@ -69,8 +77,9 @@ def predict(
 def compile_kernels() -> None:
     """Compile, or load from the cache, all compiled code, so that no later call has to."""
     particles.compile_kernels()
-    for kernel in (cross_draws, cross_books, quantities_at, decayed_means):
-        kernel.load()
+    cross_draws.load()
+    for model in Model:
+        load(model).compile_kernels()
 
 
 def _warnings(fit: Fit, history: History, target: date, horizon: int) -> list[str]:

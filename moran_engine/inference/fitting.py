@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.inference.mcmc import sample_mcmc
+from moran_engine.inference import smc
+from moran_engine.inference.loops import run_mcmc, run_smc
 from moran_engine.inference.mismatch import find_unmatched
 from moran_engine.inference.outcome import Outcome
 from moran_engine.inference.posterior import Diagnostics, Posterior, Progress
@@ -14,10 +15,9 @@ from moran_engine.inference.priors import JointPrior
 from moran_engine.inference.runner import Runner
 from moran_engine.inference.settings import AbcSettings, Sampler, Thresholds
 from moran_engine.inference.simulator import Simulator
-from moran_engine.inference.smc import sample_smc
 from moran_engine.inference.summaries import Summaries
 from moran_engine.particles.checks import checked_count
-from moran_engine.particles.tallies import Process
+from moran_engine.particles.summarising import Process
 
 _FEW_EFFECTIVE_SAMPLES = 100
 _HIGH_R_HAT = 1.05
@@ -45,9 +45,9 @@ def infer(
     prior = JointPrior.of(settings.priors)
     target = None if settings.thresholds is None else observed.absolute(settings.thresholds)
     if settings.sampler is Sampler.SMC:
-        outcome = sample_smc(runner, prior, target, settings.size, settings.budget, rng)
+        outcome = run_smc(runner, smc.start(prior, target, settings.size, settings.budget), rng)
     else:
-        outcome = sample_mcmc(runner, prior, target, settings, rng)
+        outcome = run_mcmc(runner, prior, target, settings, rng)
 
     def by_parameter(values: Floats | None) -> dict[str, float]:
         return {} if values is None else dict(zip(prior.laws, values.tolist(), strict=True))
@@ -65,29 +65,29 @@ def infer(
     return Posterior(
         samples=dict(zip(prior.laws, outcome.samples.T.copy(), strict=True)),
         diagnostics=diagnostics,
-        warnings=(*_cautions(outcome, runner), *mismatches),
+        warnings=(*_warnings(outcome, runner), *mismatches),
         settings=replace(settings, proposal_widths=outcome.widths or settings.proposal_widths),
     )
 
 
-def _cautions(outcome: Outcome, runner: Runner) -> list[str]:
-    cautions = []
+def _warnings(outcome: Outcome, runner: Runner) -> list[str]:
+    warnings = []
     if outcome.cut_short:
         budget = "time" if runner.out_of_time else "simulation"
-        cautions.append(
+        warnings.append(
             f"the {budget} budget ended the fit early, after {runner.simulations} simulations: "
             "the posterior is rougher than asked for"
         )
     if runner.simulator.observed.volatility is None:
-        cautions.append("no two curves are consecutive, so the data say little about p")
-    worth = outcome.effective_sizes.min()
-    if worth < min(_FEW_EFFECTIVE_SAMPLES, len(outcome.samples) / 4):
-        cautions.append(
-            f"the effective sample size is only {worth:.0f}: "
+        warnings.append("no two curves are consecutive, so the data say little about p")
+    ess = outcome.effective_sizes.min()
+    if ess < min(_FEW_EFFECTIVE_SAMPLES, len(outcome.samples) / 4):
+        warnings.append(
+            f"the effective sample size is only {ess:.0f}: "
             "allow more samples and simulations, or wider thresholds"
         )
     if outcome.r_hat is not None and outcome.r_hat.max() > _HIGH_R_HAT:
-        cautions.append(
+        warnings.append(
             f"the chains disagree (R-hat {outcome.r_hat.max():.2f}): run them longer, or use SMC"
         )
-    return cautions
+    return warnings

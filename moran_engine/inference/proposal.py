@@ -42,8 +42,8 @@ class Student:
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         """Points (count, d)."""
         normal = rng.standard_normal((count, self.centre.size))
-        stretch = np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (count, 1)))
-        points: Floats = self.centre + stretch * np.einsum("ij,bj->bi", self.factor, normal)
+        radial = np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (count, 1)))
+        points: Floats = self.centre + radial * np.einsum("ij,bj->bi", self.factor, normal)
         return points
 
     def log_density(self, points: Floats) -> Floats:

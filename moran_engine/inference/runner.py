@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 from moran_engine.arrays import Floats
 from moran_engine.inference.posterior import Progress
 from moran_engine.inference.simulator import Simulator
-from moran_engine.particles.tallies import Seeds
+from moran_engine.particles.summarising import Seeds
 
 R = TypeVar("R")
 
@@ -19,7 +19,7 @@ BATCH_SECONDS = 0.25
 
 @dataclass
 class Runner:
-    """One fit's account of work. `expected` and `acceptance` are the sampler's to update."""
+    """One fit's account of work. `expected` and `acceptance` are the loop's to update."""
 
     simulator: Simulator
     workers: int

@@ -6,7 +6,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.inference.summaries import Summaries, curve_distance
-from moran_engine.particles.tallies import Process, Seeds
+from moran_engine.particles.summarising import Process, Seeds
 
 # Mean curves are 4 kB each; this many stay in the processor's cache.
 _ROWS_AT_ONCE = 128
@@ -22,11 +22,11 @@ class Simulator:
         distances = np.zeros((seeds.size, 3))
         for first in range(0, seeds.size, _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
-            tallies = self.process.tally(parameters[rows], seeds[rows])
-            distances[rows, 0] = np.abs(tallies.jumps - self.observed.jumps)
-            distances[rows, 1] = curve_distance(tallies.mean_curves, self.observed.mean_curve)
+            paths = self.process.summarise(parameters[rows], seeds[rows])
+            distances[rows, 0] = np.abs(paths.jumps - self.observed.jumps)
+            distances[rows, 1] = curve_distance(paths.mean_curves, self.observed.mean_curve)
             if self.observed.volatility is not None:
-                distances[rows, 2] = np.abs(tallies.volatility - self.observed.volatility)
+                distances[rows, 2] = np.abs(paths.volatility - self.observed.volatility)
         return distances
 
 

@@ -18,7 +18,7 @@ from moran_engine.particles.checks import (
     checked_vector,
 )
 from moran_engine.particles.kernels.paths import label_continuations, label_path
-from moran_engine.particles.kernels.tally import tally_paths
+from moran_engine.particles.kernels.summaries import summarise_paths
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def advance(
 
 def compile_kernels() -> None:
     """Compile every kernel, or load it from the cache, so that no later call has to."""
-    for kernel in (label_path, label_continuations, tally_paths):
+    for kernel in (label_path, label_continuations, summarise_paths):
         kernel.load()
 
 

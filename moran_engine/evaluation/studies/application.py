@@ -10,6 +10,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
+from moran_engine.auction.curves import rising
 from moran_engine.evaluation.rivals import paper_ar
 from moran_engine.evaluation.synthetic import gas_market
 from moran_engine.forecast import (
@@ -22,7 +23,6 @@ from moran_engine.forecast import (
     predict,
 )
 from moran_engine.forecast.distribution import describe
-from moran_engine.forecast.draws import rising
 from moran_engine.inference import AbcSettings, Gamma, Priors, Uniform
 
 HORIZONS = (1, 3, 8)

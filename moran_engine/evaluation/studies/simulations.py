@@ -11,7 +11,6 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.forecast.bands import nearest_to_mean, pointwise, rank
-from moran_engine.forecast.sampling import child_seed, resample
 from moran_engine.inference import (
     AbcSettings,
     Gamma,
@@ -25,6 +24,7 @@ from moran_engine.inference import (
     summarise,
 )
 from moran_engine.inference.summaries import curve_distance, curves_on_grid
+from moran_engine.models.sampling import child_seed, resample
 from moran_engine.particles import BetaBase, advance, simulate_path
 
 HORIZONS = (1, 3, 10)

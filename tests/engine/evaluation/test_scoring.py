@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
+from moran_engine.auction import Calendar
 from moran_engine.evaluation.rivals import weekday_ar
 from moran_engine.evaluation.scoring import PERCENTILES, crps, diebold_mariano
 
@@ -34,5 +35,7 @@ def test_independent_losses_give_about_the_paired_t_statistic():
 def test_the_weekday_rival_knows_the_weekend():
     rng, steps = np.random.default_rng(0), np.arange(400)
     prices = 20 - 6 * (steps % 7 >= 5) + rng.normal(size=400)
-    saturday, monday = (weekday_ar(prices, steps, 7, horizon, 2000, rng) for horizon in (5, 7))
+    saturday, monday = (
+        weekday_ar(prices, steps, Calendar(), horizon, 2000, rng) for horizon in (5, 7)
+    )
     assert (saturday.mean(), monday.mean(), monday.std()) == pytest.approx((14, 20, 1), abs=0.5)

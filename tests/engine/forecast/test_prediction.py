@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moran_engine.auction import Calendar, History, Side
+from moran_engine.auction.curves import rising
 from moran_engine.errors import InsufficientDataError, InvalidInputError
 from moran_engine.evaluation.synthetic import gas_market
 from moran_engine.forecast import FitSettings, Model, band, fit_model, intersect, predict
-from moran_engine.forecast.draws import rising
 from support.auctions import ORDERS, QUICK, day, history_of, quick_fit
 
 pytestmark = [

@@ -21,6 +21,7 @@ from moran_engine.inference import (
     Thresholds,
     Uniform,
     infer,
+    loops,
     runner,
     summarise,
 )
@@ -54,7 +55,8 @@ def assert_finite(posterior):
 def test_one_seed_gives_one_result_whatever_the_workers_or_batches(chosen, monkeypatch):
     alone = content(infer(OBSERVED, chosen, seed=1))
     assert content(infer(OBSERVED, chosen, seed=2)) != alone
-    monkeypatch.setattr(runner, "BATCH_SECONDS", 0.004)
+    for module in (runner, loops):
+        monkeypatch.setattr(module, "BATCH_SECONDS", 0.004)
     assert content(infer(OBSERVED, chosen, seed=1, workers=3)) == alone
 
 

@@ -19,7 +19,7 @@ from moran_engine.inference import (
 )
 from moran_engine.inference.simulator import Simulator, draw_seeds
 from moran_engine.particles import simulate_path
-from moran_engine.particles.tallies import Process
+from moran_engine.particles.summarising import Process
 
 FLAT = Uniform(0, 1)
 ATOMS = np.linspace(0, 1, 200)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from moran_engine.particles import compile_kernels
-from moran_engine.particles.kernels import paths, tally
+from moran_engine.particles.kernels import paths, summaries
 from moran_engine.particles.kernels.compiling import Kernel
 
 DOUBLE = """
@@ -34,7 +34,7 @@ def install(tmp_path):
 
 def test_compile_kernels_leaves_nothing_to_compile():
     compile_kernels()
-    kernels = [k for k in (vars(paths) | vars(tally)).values() if isinstance(k, Kernel)]
+    kernels = [k for k in (vars(paths) | vars(summaries)).values() if isinstance(k, Kernel)]
     assert kernels
     for kernel in kernels:
         assert len(kernel._compiled.signatures) == 1

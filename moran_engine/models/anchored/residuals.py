@@ -8,27 +8,27 @@ that draws reach beyond the days on record, and widened for what a short history
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
-from moran_engine.forecast.anchored.pairs import Pairs
-from moran_engine.forecast.anchored.smoothing import recency, trailing_mean
+from moran_engine.models.anchored.pairs import Pairs
+from moran_engine.models.anchored.smoothing import recency, trailing_mean
 
 _MEMORY = 180.0
-_SAME_WEEKDAY_WEIGHT = 3.0
+_SAME_DAY_TYPE_WEIGHT = 3.0
 _VOLATILITY_MEMORY = 14.0
 _VOLATILITY_SHARE = 0.5  # the recent volatility's, against the long run's
 _VOLATILITY_WARM_UP = 5
 _BLUR = 0.7  # the kernel's bandwidth, in units of count ** -0.2
 _FITTED_TERMS = 10.0  # about how many coefficients the errors have been fitted with
-_DRIFT_DAYS = 180.0  # a drift may last for months, not for years: see `_credit`
+_DRIFT_DAYS = 180.0  # a drift may last for months, not for years: see `_james_stein_weight`
 
 
-def draw_surprises(
+def draw_residuals(
     errors: Floats, near: Floats, pairs: Pairs, alike: Mask, draws: int, rng: np.random.Generator
 ) -> Floats:
     """(draws, blocks, anchors) from (pairs, blocks, anchors) errors.
 
-    `near` is (days, anchors), and `alike` (pairs,) marks the errors of the target's weekday.
+    `near` is (days, anchors), and `alike` (pairs,) marks the errors of days of the target's type.
     """
-    weights = recency(len(errors), _MEMORY) * np.where(alike, _SAME_WEEKDAY_WEIGHT, 1)
+    weights = recency(len(errors), _MEMORY) * np.where(alike, _SAME_DAY_TYPE_WEIGHT, 1)
     weights /= weights.sum()
     count = 1 / float(weights @ weights)
     independent = count / np.sqrt(pairs.lag)  # errors of overlapping horizons resemble each other
@@ -40,10 +40,10 @@ def draw_surprises(
     mean = np.tensordot(weights, errors, 1)
     errors -= mean
     noise = weights @ np.square(errors @ near[-1]) / independent
-    drift = _credit(mean @ near[-1], noise, len(near))[:, None] * mean
+    drift = _james_stein_weight(mean @ near[-1], noise, len(near))[:, None] * mean
 
     drawn = _blurred(errors, _systematic(weights, draws, rng), _BLUR * count**-0.2, rng)
-    widening = _doubt(independent, draws, rng) * np.sqrt(pairs.horizon / pairs.lag)
+    widening = _scale_uncertainty(independent, draws, rng) * np.sqrt(pairs.horizon / pairs.lag)
     return np.asarray(drift + widening[:, None, None] * drawn)
 
 
@@ -57,7 +57,7 @@ def _volatility_ratio(level: Floats, weights: Floats, pairs: Pairs) -> Floats:
     return np.asarray(np.divide(volatility[-1], then, out=np.ones_like(then), where=then > 0))
 
 
-def _credit(mean: Floats, noise: Floats, days: int) -> Floats:
+def _james_stein_weight(mean: Floats, noise: Floats, days: int) -> Floats:
     """The share of a mean error that is more than noise, by James and Stein's rule.
 
     Prices do not trend for ever, so the longer the history, the more evidence a drift needs.
@@ -80,7 +80,7 @@ def _blurred(errors: Floats, rows: Ints, blur: float, rng: np.random.Generator) 
     )
 
 
-def _doubt(independent: float, draws: int, rng: np.random.Generator) -> Floats:
+def _scale_uncertainty(independent: float, draws: int, rng: np.random.Generator) -> Floats:
     """(draws,) factors for an uncertain scale, as in Student's t, and for errors having been
     measured on the days that the coefficients were fitted to. Both fade as the history grows."""
     freedom = independent + 2

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.forecast.sampling import Checkpoint, child_seed
+from moran_engine.models.sampling import Checkpoint, child_seed
 from moran_engine.particles import AtomBase, advance
 
 PARTICLES = 16
@@ -27,7 +27,7 @@ def to_particles(rows: Floats, n: int) -> tuple[Floats, Floats]:
     return np.where(widths[..., None] > 0, scaled, even), widths
 
 
-def stretch(
+def draw_between(
     recent: Floats,
     anchors: Floats,
     eta: Mapping[str, Floats],

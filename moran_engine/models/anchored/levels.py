@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.forecast.anchored.book import Book
+from moran_engine.models.anchored.stacked import StackedCurves
 
 RECENT = 60  # days that say where the market clears now
 _RECENT_QUANTILES = np.concatenate(([0], (np.arange(8) + 0.5) / 8, [1]))
@@ -31,13 +31,15 @@ def anchor_prices(focus: Floats, floor: float, cap: float) -> Floats:
     return np.concatenate(([floor], inner, [cap]))
 
 
-def price_levels(anchors: Floats, between: int, books: Sequence[Book]) -> Floats:
+def price_levels(anchors: Floats, between: int, stacks: Sequence[StackedCurves]) -> Floats:
     """Rising levels: the anchors, with `between` more after each but the last."""
     stride = between + 1
     places = np.arange((len(anchors) - 1) * stride + 1)
     levels = np.interp(places, places[::stride], anchors)
-    prices, step = np.unique(np.concatenate([book.prices for book in books]), return_inverse=True)
-    weight = np.bincount(step, np.concatenate([book.quantities for book in books]), len(prices))
+    prices, step = np.unique(
+        np.concatenate([stack.prices for stack in stacks]), return_inverse=True
+    )
+    weight = np.bincount(step, np.concatenate([stack.quantities for stack in stacks]), len(prices))
     free = ~np.isin(prices, anchors) & (prices > anchors[0]) & (prices < anchors[-1])
     prices, weight = prices[free], weight[free]
     segment = anchors.searchsorted(prices) - 1

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from moran_engine.arrays import Floats
 from moran_engine.particles.checks import LARGEST, SMALLEST, checked_vector
 from moran_engine.particles.kernels.grid import cells_of
-from moran_engine.particles.kernels.tally import tally_paths
+from moran_engine.particles.kernels.summaries import summarise_paths
 
 Seeds = NDArray[np.uint64]
 
@@ -17,7 +17,7 @@ _HIGHEST = np.array([LARGEST, 1.0, LARGEST, LARGEST])
 
 
 @dataclass(frozen=True)
-class Tallies:
+class PathSummaries:
     """Summaries of B paths: mean jumps (B,), mean curves (B, grid) and volatility (B,)."""
 
     jumps: Floats
@@ -40,12 +40,12 @@ class Process:
         values, counts = np.unique(table, return_counts=True)
         return cls(n, steps, counts.astype(np.float64), cells_of(values).astype(np.uint32))
 
-    def tally(self, parameters: Floats, seeds: Seeds) -> Tallies:
+    def summarise(self, parameters: Floats, seeds: Seeds) -> PathSummaries:
         """One path for each seed (B,) and row of (theta, p, alpha, beta), or (theta, p)."""
         columns = 2 if self.table_masses.size else 4
         held = np.fmin(np.fmax(parameters, _LOWEST[:columns]), _HIGHEST[:columns], order="C")
         # Copies, because arrays that came through Dask can be read-only.
-        scalars, curves = tally_paths(
+        scalars, curves = summarise_paths(
             self.n,
             self.steps,
             held.reshape(seeds.size, columns),
@@ -53,7 +53,7 @@ class Process:
             self.table_masses.copy(),
             self.table_cells.copy(),
         )
-        return Tallies(scalars[:, 0], curves, scalars[:, 1])
+        return PathSummaries(scalars[:, 0], curves, scalars[:, 1])
 
     def seconds(self, parameters: Floats) -> Floats:
         """A rough cost (B,) of each path on a current core: enough to size batches of work."""

@@ -34,7 +34,7 @@ def _squared_move(change: NDArray[np.int32], touched: NDArray[np.uint64]) -> int
 
 
 @inlined
-def _tally_path(
+def _summarise_path(
     n: int,
     steps: int,
     theta: float,
@@ -90,7 +90,7 @@ def _tally_path(
 
 
 @kernel("UniTuple(f8[:, ::1], 2)(i8, i8, f8[:, ::1], u8[::1], f8[::1], u4[::1])")
-def tally_paths(
+def summarise_paths(
     n: int,
     steps: int,
     parameters: Floats,
@@ -115,7 +115,7 @@ def tally_paths(
             fill_beta_masses(chances, parameters[row, 2], parameters[row, 3])
             make_alias_table(chances, aliases)
         theta, p = parameters[row, 0], parameters[row, 1]
-        scalars[row, 0], scalars[row, 1] = _tally_path(
+        scalars[row, 0], scalars[row, 1] = _summarise_path(
             n, steps, theta, p, base, seeds[row], curves[row]
         )
     return scalars, curves

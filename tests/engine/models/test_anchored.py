@@ -12,9 +12,9 @@ from moran_engine.auction import Bid, Calendar, Side
 from moran_engine.errors import MissingValueError
 from moran_engine.evaluation.trial import price_of
 from moran_engine.forecast import FitSettings, check_fit, intersect, predict
-from moran_engine.forecast.anchored.book import Book, clearing_prices
-from moran_engine.forecast.anchored.regression import ridge, robust_ridge
-from moran_engine.forecast.anchored.smoothing import trailing_mean
+from moran_engine.models.anchored.regression import ridge, robust_ridge
+from moran_engine.models.anchored.smoothing import trailing_mean
+from moran_engine.models.anchored.stacked import StackedCurves, clearing_prices
 from support.auctions import ORDERS, day, history_of, linear_market, quick_fit
 
 
@@ -110,14 +110,14 @@ class TestCovariates:
 
 
 @given(st.lists(st.tuples(ORDERS, ORDERS), min_size=1, max_size=4))
-def test_a_book_reads_and_clears_as_its_curves_do(auctions):
+def test_stacked_curves_read_and_clear_as_single_ones_do(auctions):
     history = history_of(lambda t: auctions[t][0], lambda t: auctions[t][1], len(auctions))
-    books, levels = [Book.of(history, side) for side in Side], np.arange(-4, 8, 0.5)
-    for book in books:
-        expected = [one.curve(book.side).quantity_at(levels) for one in history.days]
-        assert np.array_equal(book.at(levels), expected)
+    stacks, levels = [StackedCurves.of(history, side) for side in Side], np.arange(-4, 8, 0.5)
+    for stack in stacks:
+        expected = [one.curve(stack.side).quantity_at(levels) for one in history.days]
+        assert np.array_equal(stack.at(levels), expected)
     prices = np.array([price_of(one, ()) for one in history.days], float)
-    assert np.array_equal(clearing_prices(*books), prices, equal_nan=True)
+    assert np.array_equal(clearing_prices(*stacks), prices, equal_nan=True)
 
 
 def test_trailing_means_weigh_by_age_across_gaps():

@@ -5,7 +5,9 @@ import pytest
 
 from moran_engine.auction import Side
 from moran_engine.errors import InvalidInputError
-from moran_engine.forecast import FitSettings, Model, paper
+from moran_engine.forecast import FitSettings, Model
+from moran_engine.models.paper import MODEL
+from moran_engine.models.paper.model import calibrate
 from moran_engine.particles import simulate_path
 from support.auctions import history_of
 
@@ -24,15 +26,15 @@ HISTORY = history_of(bids(Side.DEMAND), bids(Side.SUPPLY), 30, floor=0, cap=25)
 
 
 def test_n_is_one_over_the_smallest_jump_or_over_the_tolerance():
-    assert paper.calibrate(HISTORY, tuple(Side), 1e-3) == N
-    assert paper.calibrate(HISTORY, tuple(Side), 0.1) == 10
+    assert calibrate(HISTORY, tuple(Side), 1e-3) == N
+    assert calibrate(HISTORY, tuple(Side), 0.1) == 10
     off_the_levels = history_of(None, lambda _: [(4.37, 1), (10, 1)], 10)
-    assert paper.calibrate(off_the_levels, [Side.SUPPLY], 1e-3) == 1000
+    assert calibrate(off_the_levels, [Side.SUPPLY], 1e-3) == 1000
 
 
 @pytest.mark.parametrize("side", Side)
 def test_the_shapes_are_the_particles_between_first_and_last_jump(side):
-    assert paper.shapes(HISTORY, tuple(Side), side, N)[0] == pytest.approx(SCALED)
+    assert MODEL.shapes(HISTORY, tuple(Side), side, N).particles[0] == pytest.approx(SCALED)
 
 
 def test_a_setting_of_the_other_model_is_refused():

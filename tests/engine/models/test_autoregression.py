@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from moran_engine.forecast.autoregression import (
+from moran_engine.models.paper.autoregression import (
     forecast_levels,
     forecast_quantities,
     sample_posterior,

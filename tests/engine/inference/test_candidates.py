@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from moran_engine.inference import Priors, Uniform
-from moran_engine.inference.ladder import Ladder, effective_sizes
+from moran_engine.inference.candidates import Candidates, effective_sizes
 from moran_engine.inference.population import Population
 from moran_engine.inference.priors import JointPrior
 from moran_engine.inference.proposal import Student
@@ -36,4 +36,4 @@ def test_one_lucky_path_from_far_away_does_not_outweigh_the_population():
     near = narrow.draw(rng, 2000)
     population = population.joined(narrow, near, 500 * np.abs(near[:, [0, 1, 1]]))
     assert population.weights[0] > population.weights[600:].sum()
-    assert Ladder.of(population, np.zeros(3)).worth.max() > 500
+    assert Candidates.of(population, np.zeros(3)).ess.max() > 500

@@ -1,4 +1,4 @@
-"""What weekdays and covariates add to each anchor.
+"""What day types and covariates add to each anchor.
 
 Both the anchors and the known values first lose their local means, so that slow drifts, which
 any two series share by chance, cannot pass for effects (Speckman's partial regression).
@@ -6,9 +6,10 @@ any two series share by chance, cannot pass for effects (Speckman's partial regr
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints
-from moran_engine.forecast.anchored.regression import huber_weights
-from moran_engine.forecast.anchored.smoothing import centred_mean, recency
+from moran_engine.arrays import Floats
+from moran_engine.auction.calendar import Timeline
+from moran_engine.models.anchored.regression import huber_weights
+from moran_engine.models.anchored.smoothing import centred_mean, recency
 
 _LOCAL = 5.0  # half-life of the local mean, in trading days
 _MEMORY = 270.0
@@ -17,15 +18,15 @@ _POOLING = 0.25
 
 
 def known_effects(
-    values: Floats, importance: Floats, steps: Ints, week: int, covariates: Floats
+    values: Floats, importance: Floats, timeline: Timeline, covariates: Floats
 ) -> Floats:
     """(days + 1, columns) effects on (days, columns) `values`; the last row is the target's.
 
-    `steps` (days + 1,) and `covariates` (days + 1, names) run to the target too. `importance`
-    (columns,) says which columns decide what an odd day, and the week's common rhythm, are.
+    `timeline` and `covariates` (days + 1, names) run to the target too. `importance`
+    (columns,) says which columns decide what an outlier, and the week's common pattern, are.
     """
-    past = steps[:-1]
-    known = np.hstack((np.eye(week)[steps % week], covariates - covariates[-2]))
+    past, week = timeline.steps[:-1], timeline.week
+    known = np.hstack((np.eye(week)[timeline.day_types], covariates - covariates[-2]))
     x, y = (part - centred_mean(part, past, _LOCAL) for part in (known[:-1], values))
     units = np.concatenate((np.ones(week), _unit(x[:, week:])))
     x, known = x / units, known / units
@@ -36,12 +37,12 @@ def known_effects(
         return np.asarray(np.linalg.solve(weighted @ x + _RIDGE * np.eye(len(units)), weighted @ y))
 
     weights = recency(len(past), _MEMORY)
-    oddness = np.linalg.norm((y - x @ solve(weights)) * standard, axis=1)
-    effects = solve(weights * huber_weights(oddness, weights))
-    # One rhythm, such as working day against weekend, runs through all anchors: lean on it.
+    outlyingness = np.linalg.norm((y - x @ solve(weights)) * standard, axis=1)
+    effects = solve(weights * huber_weights(outlyingness, weights))
+    # One pattern, such as working day against weekend, runs through all anchors: lean on it.
     weekly = effects[:week] - effects[:week].mean(axis=0)
-    rhythm = np.linalg.svd(weekly * standard, full_matrices=False)[0][:, :1]
-    effects[:week] = (1 - _POOLING) * weekly + _POOLING * rhythm @ (rhythm.T @ weekly)
+    pattern = np.linalg.svd(weekly * standard, full_matrices=False)[0][:, :1]
+    effects[:week] = (1 - _POOLING) * weekly + _POOLING * pattern @ (pattern.T @ weekly)
     return known @ effects
 
 

@@ -8,10 +8,11 @@ a prior, do the work of the thousands in a full vector autoregression.
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints
-from moran_engine.forecast.anchored.pairs import Pairs
-from moran_engine.forecast.anchored.regression import ridge, robust_ridge
-from moran_engine.forecast.anchored.smoothing import centred_mean, recency, trailing_mean
+from moran_engine.arrays import Floats
+from moran_engine.auction.calendar import Timeline
+from moran_engine.models.anchored.pairs import Pairs
+from moran_engine.models.anchored.regression import ridge, robust_ridge
+from moran_engine.models.anchored.smoothing import centred_mean, recency, trailing_mean
 
 _HALF_LIVES = np.array([1.0, 4.0, 16.0, 64.0])
 _ONE_STEP_PRIOR = np.array([0.2, 0.15, 0.1, 0.15])  # tomorrow's pull towards each of those means
@@ -22,16 +23,16 @@ _FAR_WEIGHT = 0.01  # of an anchor far from the clearing price, in learning the 
 _ANNUAL_SHARE = 0.1  # of last year's move over the same weeks
 
 
-def expect(series: Floats, near: Floats, steps: Ints, week: int, pairs: Pairs) -> Floats:
+def expect(series: Floats, near: Floats, timeline: Timeline, pairs: Pairs) -> Floats:
     """(pairs + 1, blocks, anchors) expectations of (days, blocks, anchors) `series`.
 
     `near` (days, anchors) weighs the anchors by their nearness to each day's usual price.
     """
-    flat = series.reshape(len(series), -1)
+    flat, steps = series.reshape(len(series), -1), timeline.steps[:-1]
     start = series[pairs.origins]
     means = [trailing_mean(flat, steps, half_life)[pairs.origins] for half_life in _HALF_LIVES]
     pulls = np.stack(means).reshape(-1, *start.shape) - start  # (memories, pairs + 1, ...)
-    start = start + _annual_move(flat, steps, week, pairs).reshape(start.shape)
+    start = start + _annual_move(flat, timeline, pairs).reshape(start.shape)
     change, near = series[pairs.targets] - start[:-1], near[pairs.origins]
     level_pulls = np.einsum("mpba,pa->bpm", pulls, near)
     level_change = np.einsum("pba,pa->bp", change, near[:-1])
@@ -69,9 +70,9 @@ def _prior(lag: int) -> Floats:
     return np.asarray(np.linalg.matrix_power(step, lag)[0, 1:])
 
 
-def _annual_move(flat: Floats, steps: Ints, week: int, pairs: Pairs) -> Floats:
+def _annual_move(flat: Floats, timeline: Timeline, pairs: Pairs) -> Floats:
     """(pairs + 1, columns): a share of the smoothed move that followed 52 weeks earlier."""
-    then = steps[pairs.origins] - 52 * week
+    steps, week, then = timeline.steps[:-1], timeline.week, timeline.year_before[pairs.origins]
     lag = min(pairs.lag, 52 * week)  # a year back, a longer horizon would end after the origin
     origin, target = steps.searchsorted(then), steps.searchsorted(then + lag)
     seen = (origin > 3 * week) & (steps[target] - then <= lag + week)

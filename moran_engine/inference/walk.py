@@ -1,4 +1,4 @@
-"""The loop of the paper's Algorithm 1: a random walk that moves only when a simulation matches."""
+"""The kernel of the paper's Algorithm 1: a random walk that moves when a simulation matches."""
 
 import math
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.inference.priors import JointPrior
 from moran_engine.inference.simulator import Simulator
-from moran_engine.particles.tallies import Seeds
+from moran_engine.particles.summarising import Seeds
 
 _NORMAL = NormalDist()
 _TINY = 1e-300
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Trace:
     """Consecutive states (K, d) of one chain with their distances (K, 3), and what they cost."""
 
     states: Floats
@@ -34,7 +34,7 @@ class Walk:
     widths: Floats
     thresholds: Floats
 
-    def run(self, state: Floats, distance: Floats, uniforms: Floats, seeds: Seeds) -> Stretch:
+    def run(self, state: Floats, distance: Floats, uniforms: Floats, seeds: Seeds) -> Trace:
         """K steps from `state`, on d + 1 uniforms (K, d + 1) and one seed (K,) each."""
         steps = [
             _TruncatedStep(width, *bounds)
@@ -55,7 +55,7 @@ class Walk:
                     current, height, distance = proposed, proposed_height, found
                     moves += 1
             states[i], distances[i] = current, distance
-        return Stretch(states, distances, simulations, moves)
+        return Trace(states, distances, simulations, moves)
 
     def _log_height(self, steps: list["_TruncatedStep"], state: list[float]) -> float:
         """Log of prior / proposal mass: the Metropolis-Hastings ratio is a ratio of these.

@@ -1,33 +1,27 @@
 """What a fit is asked to do, and what it leaves."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from datetime import date
-from enum import StrEnum
+from itertools import product
 
 from moran_engine.auction import Side
 from moran_engine.errors import InvalidInputError
 from moran_engine.inference import AbcSettings, Posterior
+from moran_engine.models.protocol import ModelSettings
+from moran_engine.models.table import Model, load
 
 LOOKBACK = 730  # fits and forecasts read at most this many of the latest days
 MIN_DAYS = 10
 
 
-class Model(StrEnum):
-    ANCHORED = "anchored"
-    PAPER = "paper"
-
-
 @dataclass(frozen=True, kw_only=True)
-class FitSettings:
+class FitSettings(ModelSettings):
     """How to fit. A setting that the chosen model has no use for is refused, not ignored."""
 
     model: Model = Model.ANCHORED
     abc: AbcSettings = field(default_factory=AbcSettings)
     seed: int = 0
-    particles: int | None = None  # paper model: n; None calibrates it
-    jump_tolerance: float | None = None  # paper model: the least jump that n must resolve
-    covariates: tuple[str, ...] | None = None  # anchored model: None takes all that there are
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "model", Model(self.model))
@@ -39,19 +33,25 @@ class FitSettings:
             raise InvalidInputError("jump_tolerance must be above 0 and at most 0.5")
         if self.particles is not None and self.jump_tolerance is not None:
             raise InvalidInputError("give particles or jump_tolerance, not both")
-        if self.model == Model.PAPER and self.covariates:
-            raise InvalidInputError("the paper's model takes no covariates; fit the anchored one")
-        paper_only = {
-            "particles": self.particles,
-            "jump_tolerance": self.jump_tolerance,
-            "priors.alpha": self.abc.priors.alpha,
-            "priors.beta": self.abc.priors.beta,
-            "proposal_widths.alpha": self.abc.proposal_widths.alpha,
-            "proposal_widths.beta": self.abc.proposal_widths.beta,
-        }
-        for name, value in paper_only.items():
-            if self.model != Model.PAPER and value is not None:
-                raise InvalidInputError(f"{name} is for the paper's model; fit that, or omit it")
+        self._refuse_unused()
+
+    def _refuse_unused(self) -> None:
+        for setting in fields(ModelSettings):
+            if getattr(self, setting.name):
+                takers = [model for model in Model if setting.name in load(model).takes]
+                self._require_one_of(takers, setting.name)
+        with_beta_base = [model for model in Model if load(model).beta_base]
+        for group, parameter in product(("priors", "proposal_widths"), ("alpha", "beta")):
+            if getattr(getattr(self.abc, group), parameter) is not None:
+                self._require_one_of(with_beta_base, f"{group}.{parameter}")
+
+    def _require_one_of(self, models: Sequence[Model], setting: str) -> None:
+        if self.model not in models:
+            titles = " or ".join(load(model).title for model in models)
+            raise InvalidInputError(
+                f"{setting} is for {titles}, and {load(self.model).title} takes no {setting}; "
+                "change the model, or omit it"
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

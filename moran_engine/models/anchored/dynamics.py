@@ -8,13 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints
-from moran_engine.forecast.anchored.effects import known_effects
-from moran_engine.forecast.anchored.expectation import expect
-from moran_engine.forecast.anchored.pairs import Pairs
-from moran_engine.forecast.anchored.regression import robust_ridge
-from moran_engine.forecast.anchored.smoothing import recency, trailing_mean
-from moran_engine.forecast.anchored.surprises import draw_surprises
+from moran_engine.arrays import Floats
+from moran_engine.auction.calendar import Timeline
+from moran_engine.models.anchored.effects import known_effects
+from moran_engine.models.anchored.expectation import expect
+from moran_engine.models.anchored.pairs import Pairs
+from moran_engine.models.anchored.regression import robust_ridge
+from moran_engine.models.anchored.residuals import draw_residuals
+from moran_engine.models.anchored.smoothing import recency, trailing_mean
 
 _TO_BLOCKS = np.array([[1.0, -1.0], [1.0, 1.0]])
 _PRICE_MEMORY = 7.0
@@ -27,63 +28,62 @@ _PRICE_PRIOR_DAYS = 200.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Record:
+class AnchorSeries:
     """A history read at the anchors."""
 
     anchors: Floats  # (anchors,) rising prices
     quantities: Floats  # (days, sides, anchors), demand first
     prices: Floats | None  # (days,) clearing prices; None if the market does not clear
-    steps: Ints  # (days + 1,) trading-day numbers; the last is the target's
-    week: int  # trading days in one
+    timeline: Timeline  # (days + 1,) the last is the target
     covariates: Floats  # (days + 1, names); the last row is the target's
 
 
-def draw_anchors(record: Record, draws: int, rng: np.random.Generator) -> Floats:
+def draw_anchors(series: AnchorSeries, draws: int, rng: np.random.Generator) -> Floats:
     """(draws, sides, anchors) quantities on the target day, not yet made monotone."""
-    sides = record.quantities.shape[1]
+    sides = series.quantities.shape[1]
     to_blocks = _TO_BLOCKS if sides == 2 else np.eye(1)
-    series, near = to_blocks @ record.quantities, _nearness(record)
-    pairs = Pairs.of(record.steps[:-1], int(record.steps[-1] - record.steps[-2]))
-    expected = _expected(series, near, record, pairs)
-    if record.prices is not None:
-        excess = series[pairs.targets, 0]
-        expected[:, 0] += _price_signal(expected[:, 0], excess, near, record, pairs)[:, None]
-    errors = series[pairs.targets] - expected[:-1]
-    alike = (record.steps[pairs.targets] - record.steps[-1]) % record.week == 0
-    drawn = expected[-1] + draw_surprises(errors, near, pairs, alike, draws, rng)
+    values, near = to_blocks @ series.quantities, _nearness(series)
+    steps, day_types = series.timeline.steps, series.timeline.day_types
+    pairs = Pairs.of(steps[:-1], int(steps[-1] - steps[-2]))
+    expected = _expected(values, near, series, pairs)
+    if series.prices is not None:
+        excess = values[pairs.targets, 0]
+        expected[:, 0] += _price_signal(expected[:, 0], excess, near, series, pairs)[:, None]
+    errors = values[pairs.targets] - expected[:-1]
+    alike = day_types[pairs.targets] == day_types[-1]
+    drawn = expected[-1] + draw_residuals(errors, near, pairs, alike, draws, rng)
     return np.asarray(to_blocks.T / sides @ drawn)
 
 
-def _expected(series: Floats, near: Floats, record: Record, pairs: Pairs) -> Floats:
+def _expected(values: Floats, near: Floats, series: AnchorSeries, pairs: Pairs) -> Floats:
     """(pairs + 1, blocks, anchors): the known effects, plus a forecast of the rest."""
-    days, blocks, _ = series.shape
+    days, blocks, _ = values.shape
     effects = known_effects(
-        series.reshape(days, -1),
+        values.reshape(days, -1),
         np.tile(near[-1], blocks),
-        record.steps,
-        record.week,
-        record.covariates,
-    ).reshape(days + 1, *series.shape[1:])
-    rest = expect(series - effects[:-1], near, record.steps[:-1], record.week, pairs)
+        series.timeline,
+        series.covariates,
+    ).reshape(days + 1, *values.shape[1:])
+    rest = expect(values - effects[:-1], near, series.timeline, pairs)
     return rest + effects[np.append(pairs.targets, days)]
 
 
-def _nearness(record: Record) -> Floats:
+def _nearness(series: AnchorSeries) -> Floats:
     """(days, anchors) weights, summing to 1, that centre on each day's usual price."""
-    days, _, anchors = record.quantities.shape
-    if record.prices is None:
+    days, _, anchors = series.quantities.shape
+    if series.prices is None:
         return np.full((days, anchors), 1 / anchors)
-    prices, steps = record.prices[:, None], record.steps[:-1]
+    prices, steps = series.prices[:, None], series.timeline.steps[:-1]
     usual = trailing_mean(prices, steps, _PRICE_MEMORY)
     spread = np.sqrt(trailing_mean((prices - usual) ** 2, steps, _SPREAD_MEMORY))
-    reach = _REACH * np.maximum(spread, max(0.05 * spread.mean(), 1e-9 * np.ptp(record.anchors)))
-    bell = 1 / (1 + ((record.anchors - usual) / reach) ** 2)
-    near = bell * bell * bell * np.minimum(np.gradient(record.anchors), reach)
+    reach = _REACH * np.maximum(spread, max(0.05 * spread.mean(), 1e-9 * np.ptp(series.anchors)))
+    bell = 1 / (1 + ((series.anchors - usual) / reach) ** 2)
+    near = bell * bell * bell * np.minimum(np.gradient(series.anchors), reach)
     return np.asarray(near / near.sum(axis=1, keepdims=True))
 
 
 def _price_signal(
-    expected: Floats, realised: Floats, near: Floats, record: Record, pairs: Pairs
+    expected: Floats, realised: Floats, near: Floats, series: AnchorSeries, pairs: Pairs
 ) -> Floats:
     """(pairs + 1,) what past clearing prices add to the level of expected excess demand.
 
@@ -91,20 +91,21 @@ def _price_signal(
     which the expected curves cross, excess demand has tended to come out higher than expected. How
     much is learnt like any other coefficient; the price is still the crossing of the drawn curves.
     """
-    assert record.prices is not None
-    unit = np.median(np.abs(record.prices)) or np.abs(record.prices).mean() or 1.0
-    calm = np.arcsinh(record.prices / unit)[:, None, None]  # so that spikes leave little trace
-    memory = _expected(calm, np.ones((len(calm), 1)), record, pairs)[:, 0, 0]
-    crossing = np.arcsinh(_crossing(expected, record.anchors) / unit)
+    assert series.prices is not None
+    unit = np.median(np.abs(series.prices)) or np.abs(series.prices).mean() or 1.0
+    # On this scale, spikes leave little trace.
+    asinh_prices = np.arcsinh(series.prices / unit)[:, None, None]
+    memory = _expected(asinh_prices, np.ones((len(asinh_prices), 1)), series, pairs)[:, 0, 0]
+    crossing = np.arcsinh(_crossing(expected, series.anchors) / unit)
     error = np.einsum("pa,pa->p", realised - expected[:-1], near[pairs.origins[:-1]])
-    misses = np.abs(np.column_stack((error, calm[pairs.targets, 0, 0] - crossing[:-1])))
+    misses = np.abs(np.column_stack((error, asinh_prices[pairs.targets, 0, 0] - crossing[:-1])))
     weights = recency(len(error), _SIGNAL_MEMORY)
     usual = weights @ misses / weights.sum()
     if not usual.all():
         return np.zeros(len(expected))
     local = trailing_mean(misses, pairs.targets, _SLOPE_MEMORY) + 0.2 * usual
     slope = (local[:, 0] / local[:, 1])[pairs.latest_known]  # quantity for each unit of price
-    gap = slope * (memory.clip(calm.min(), calm.max()) - crossing)
+    gap = slope * (memory.clip(asinh_prices.min(), asinh_prices.max()) - crossing)
     share = robust_ridge(
         gap[:-1, None], error, weights, np.array([_PRICE_SHARE]), np.array([_PRICE_PRIOR_DAYS])
     )

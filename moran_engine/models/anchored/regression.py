@@ -26,8 +26,8 @@ def robust_ridge(
     """The same under Huber's loss, which aims nearer the median than the mean."""
     coefficients = ridge(x, y, weights, prior, prior_days)
     for _ in range(_REWEIGHTINGS):
-        calm = huber_weights(y - x @ coefficients, weights)
-        coefficients = ridge(x, y, weights * calm, prior, prior_days)
+        huber = huber_weights(y - x @ coefficients, weights)
+        coefficients = ridge(x, y, weights * huber, prior, prior_days)
     return coefficients
 
 

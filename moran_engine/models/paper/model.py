@@ -5,22 +5,62 @@ curve leaves level i, scaled so that the first jump L lies at 0 and the last jum
 bid beyond R, at the one price that stays out of the auction, is carried over from the last curve.
 """
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, History, Side
-from moran_engine.auction.curves import LARGEST
-from moran_engine.forecast.autoregression import forecast_quantities
-from moran_engine.forecast.draws import rising
-from moran_engine.forecast.sampling import Checkpoint, child_seed, resample
-from moran_engine.forecast.settings import Fit
+from moran_engine.auction.curves import LARGEST, rising
+from moran_engine.models.paper.autoregression import forecast_quantities
+from moran_engine.models.protocol import CurveDraws, CurveModel, DrawRequest, ModelSettings, Shapes
+from moran_engine.models.sampling import Checkpoint, child_seed, resample
 from moran_engine.particles import BetaBase, advance, calibrate_particles
 
 JUMP_TOLERANCE = 1e-3
 _PIECE = 30_000_000  # particle steps
+
+
+class PaperModel(CurveModel):
+    title = "the paper's model"
+    takes = frozenset({"particles", "jump_tolerance"})
+    beta_base = True
+    short_paths = False
+
+    def defaults(self, history: History, settings: ModelSettings) -> Mapping[str, Any]:
+        unset = settings.particles is None and settings.jump_tolerance is None
+        return {"jump_tolerance": JUMP_TOLERANCE} if unset else {}
+
+    def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
+        tolerance = settings.jump_tolerance or JUMP_TOLERANCE
+        return settings.particles or calibrate(history, sides, tolerance)
+
+    def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
+        bounds = price_range(history, sides)
+        rows = np.array([_quantities(day.curve(side), bounds, n) for day in history.days])
+        return Shapes(_scaled(rows[:, :-1])[None])
+
+    def draw(
+        self, request: DrawRequest, rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> CurveDraws:
+        history, n, draws = request.history, request.particles, request.draws
+        bounds, horizon = price_range(history, request.sides), request.horizon
+        drawn = {}
+        for side, posterior in request.posteriors.items():
+            ends = np.array([_ends(day.curve(side), bounds, n) for day in history.days])
+            first, last = (
+                forecast_quantities(end, history.steps, horizon, draws, rng) for end in ends.T
+            )
+            if (known := history.first_jump(side, request.target)) is not None:
+                first = np.full(draws, known)
+            latest = _quantities(history.days[-1].curve(side), bounds, n)
+            eta = resample(posterior, draws, rng)
+            moved = _move(_scaled(latest[:-1]), eta, horizon, rng, checkpoint)
+            rows = first[:, None] + np.maximum(last - first, 0)[:, None] * moved
+            rows = np.column_stack((rows, rows[:, -1] + (latest[-1] - latest[-2])))
+            drawn[side] = np.ascontiguousarray(rising(rows.clip(0, LARGEST), side))
+        return CurveDraws(np.linspace(*bounds, n + 1), drawn)
 
 
 def price_range(history: History, sides: Sequence[Side]) -> tuple[float, float]:
@@ -41,41 +81,6 @@ def calibrate(history: History, sides: Sequence[Side], tolerance: float) -> int:
     if np.abs(prices - np.rint(prices * n) / n).max(initial=0) > tolerance:
         return calibrate_particles(tolerance, tolerance)
     return n
-
-
-def shapes(history: History, sides: Sequence[Side], side: Side, n: int) -> Floats:
-    """(1, days, n) sorted particles of one side."""
-    bounds = price_range(history, sides)
-    rows = np.array([_quantities(day.curve(side), bounds, n) for day in history.days])
-    return _scaled(rows[:, :-1])[None]
-
-
-def draw(
-    fit: Fit,
-    history: History,
-    target: date,
-    draws: int,
-    rng: np.random.Generator,
-    checkpoint: Checkpoint,
-) -> tuple[Floats, dict[Side, Floats]]:
-    """Price levels, and each side's (draws, levels) quantities."""
-    bounds, n = price_range(history, fit.sides), fit.particles
-    horizon = history.calendar.steps(history.days[-1].date, target)
-    drawn = {}
-    for side in fit.sides:
-        ends = np.array([_ends(day.curve(side), bounds, n) for day in history.days])
-        first, last = (
-            forecast_quantities(end, history.steps, horizon, draws, rng) for end in ends.T
-        )
-        if (known := history.first_jump(side, target)) is not None:
-            first = np.full(draws, known)
-        latest = _quantities(history.days[-1].curve(side), bounds, n)
-        eta = resample(fit.posteriors[side], draws, rng)
-        moved = _move(_scaled(latest[:-1]), eta, horizon, rng, checkpoint)
-        rows = first[:, None] + np.maximum(last - first, 0)[:, None] * moved
-        rows = np.column_stack((rows, rows[:, -1] + (latest[-1] - latest[-2])))
-        drawn[side] = np.ascontiguousarray(rising(rows.clip(0, LARGEST), side))
-    return np.linspace(*bounds, n + 1), drawn
 
 
 def _move(

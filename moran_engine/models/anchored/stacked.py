@@ -12,7 +12,7 @@ from moran_engine.particles.kernels.compiling import kernel
 
 
 @dataclass(frozen=True, eq=False)
-class Book:
+class StackedCurves:
     side: Side
     prices: Floats  # (steps of all days,) rising within each day
     quantities: Floats  # the same shape; not cumulative
@@ -28,10 +28,12 @@ class Book:
             np.cumsum([0] + [len(curve.prices) for curve in curves], dtype=np.int64),
         )
 
-    def latest(self, days: int) -> "Book":
+    def latest(self, days: int) -> "StackedCurves":
         starts = self.starts[-days - 1 :]
         first = starts[0]
-        return Book(self.side, self.prices[first:], self.quantities[first:], starts - first)
+        return StackedCurves(
+            self.side, self.prices[first:], self.quantities[first:], starts - first
+        )
 
     def at(self, levels: Floats) -> Floats:
         """(days, levels) cumulative quantities at rising prices."""
@@ -39,9 +41,9 @@ class Book:
         return quantities_at(self.prices, self.quantities, self.starts, levels, supply)
 
 
-def clearing_prices(demand: Book, supply: Book) -> Floats:
+def clearing_prices(demand: StackedCurves, supply: StackedCurves) -> Floats:
     """(days,) each day's price; NaN where there is no trade."""
-    return cross_books(
+    return clear_days(
         *(demand.prices, demand.quantities, demand.starts),
         *(supply.prices, supply.quantities, supply.starts),
         TOLERANCE,
@@ -66,7 +68,7 @@ def quantities_at(
 
 
 @kernel("f8[::1](f8[::1], f8[::1], i8[::1], f8[::1], f8[::1], i8[::1], f8)")
-def cross_books(
+def clear_days(
     bid_prices: Floats,
     bids: Floats,
     bid_starts: Ints,

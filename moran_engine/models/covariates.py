@@ -1,4 +1,4 @@
-"""The values known in advance, lined up with the days of a history."""
+"""Covariates, lined up with the days of a history."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import History
 from moran_engine.auction.curves import LARGEST, require_number
 from moran_engine.errors import MissingValueError
-from moran_engine.forecast.settings import MIN_DAYS
+from moran_engine.models.settings import MIN_DAYS
 
 
 def require_covariates(history: History, names: Sequence[str], origin: date, target: date) -> None:

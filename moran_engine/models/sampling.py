@@ -1,4 +1,4 @@
-"""Randomness that both models share."""
+"""Randomness that all models share."""
 
 from collections.abc import Callable
 

@@ -1,0 +1,5 @@
+"""The anchored model: particles move the shape between anchors that move together."""
+
+from moran_engine.models.anchored.model import AnchoredModel
+
+MODEL = AnchoredModel()

@@ -1,0 +1,126 @@
+"""The anchored model's parts put together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import History, Side
+from moran_engine.auction.curves import LARGEST, rising
+from moran_engine.models.anchored import segments
+from moran_engine.models.anchored.dynamics import AnchorSeries, draw_anchors
+from moran_engine.models.anchored.levels import RECENT, anchor_prices, price_levels
+from moran_engine.models.anchored.smoothing import decayed_means
+from moran_engine.models.anchored.stacked import (
+    StackedCurves,
+    clear_days,
+    clearing_prices,
+    quantities_at,
+)
+from moran_engine.models.covariates import covariate_table
+from moran_engine.models.protocol import CurveDraws, CurveModel, DrawRequest, ModelSettings, Shapes
+from moran_engine.models.sampling import Checkpoint, resample
+
+
+class AnchoredModel(CurveModel):
+    title = "the anchored model"
+    takes = frozenset({"covariates"})
+    beta_base = False
+    short_paths = True
+
+    def defaults(self, history: History, settings: ModelSettings) -> Mapping[str, Any]:
+        names = settings.covariates
+        if names is None:
+            names = tuple(name for name, values in history.covariates.items() if values)
+        return {"covariates": tuple(sorted(set(names)))}
+
+    def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
+        return segments.PARTICLES
+
+    def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
+        """A series for each segment, and a table of atoms that is typical of them."""
+        grid = _price_grid(history, sides, n)
+        particles, _ = segments.to_particles(rising(grid.curves[side].at(grid.levels), side), n)
+        size = segments.MEMORY * n
+        return Shapes(particles, np.quantile(particles, (np.arange(size) + 0.5) / size))
+
+    def draw(
+        self, request: DrawRequest, rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> CurveDraws:
+        grid = _price_grid(request.history, request.sides, request.particles)
+        series = _anchor_series(grid, request)
+        moved = draw_anchors(series, request.draws, rng)
+        drawn = {}
+        for place, (side, posterior) in enumerate(request.posteriors.items()):
+            anchors = _valid(moved[:, place], rising(series.quantities[:, place], side))
+            if (first_jump := request.history.first_jump(side, request.target)) is not None:
+                anchors = np.maximum(anchors, first_jump)
+                anchors[:, 0] = first_jump
+            recent = rising(grid.curves[side].latest(segments.MEMORY).at(grid.levels), side)
+            eta = resample(posterior, request.draws, rng)
+            drawn[side] = np.empty((request.draws, len(grid.levels)))
+            out = rising(drawn[side], side)
+            segments.draw_between(recent, anchors, eta, request.horizon, rng, checkpoint, out)
+        return CurveDraws(grid.levels, drawn)
+
+    def compile_kernels(self) -> None:
+        for kernel in (clear_days, quantities_at, decayed_means):
+            kernel.load()
+
+
+@dataclass(frozen=True, eq=False)
+class _PriceGrid:
+    """The curves of a history, and the prices at which they are read."""
+
+    curves: dict[Side, StackedCurves]
+    clearing: Floats | None  # (days,) a day without a trade repeats the price before it
+    anchors: Floats
+    levels: Floats
+
+
+def _valid(drawn: Floats, past: Floats) -> Floats:
+    """(draws, anchors) rising quantities, flat wherever all the (days, anchors) `past` is flat.
+
+    Sorting is the monotone rearrangement, which never takes a draw further from any valid curve.
+    """
+    bid = (np.diff(past, prepend=0) > 0).any(axis=0)
+    last_bid = np.maximum.accumulate(np.where(bid, np.arange(past.shape[1]), -1))
+    return np.where(last_bid >= 0, np.sort(drawn.clip(0, LARGEST), axis=1)[:, last_bid], 0)
+
+
+def _price_grid(history: History, sides: Sequence[Side], n: int) -> _PriceGrid:
+    stacks = {side: StackedCurves.of(history, side) for side in sides}
+    extremes = [(b.prices.min(), b.prices.max()) for b in stacks.values() if len(b.prices)]
+    floor, cap = history.price_range(np.array(extremes))
+    recent = [stack.latest(segments.MEMORY) for stack in stacks.values()]
+    prices = clearing_prices(*stacks.values()) if len(stacks) == 2 else np.empty(0)
+    traded = np.flatnonzero(~np.isnan(prices))
+    if len(traded):
+        latest_trade = (traded.searchsorted(np.arange(len(prices)), "right") - 1).clip(0)
+        focus = clearing = prices[traded[latest_trade]]
+    else:  # nothing clears, so look where the bids are
+        pool = np.concatenate([[floor], *(stack.prices for stack in recent)])
+        focus, clearing = np.quantile(pool, np.linspace(0, 1, RECENT), method="nearest"), None
+    anchors = anchor_prices(focus, floor, cap)
+    return _PriceGrid(stacks, clearing, anchors, price_levels(anchors, n, recent))
+
+
+def _anchor_series(grid: _PriceGrid, request: DrawRequest) -> AnchorSeries:
+    history, target = request.history, request.target
+    tables = {side: stack.at(grid.anchors) for side, stack in grid.curves.items()}
+    covariates = covariate_table(history, request.settings.covariates or (), target)
+    # A known first jump is one more covariate, whose past is in the curves themselves.
+    first_jumps = [
+        np.append(rising(table, side)[:, 0], known)
+        for side, table in tables.items()
+        if (known := history.first_jump(side, target)) is not None
+    ]
+    return AnchorSeries(
+        anchors=grid.anchors,
+        quantities=np.stack(list(tables.values()), axis=1),
+        prices=grid.clearing,
+        timeline=request.timeline,
+        covariates=np.column_stack((covariates, *first_jumps)),
+    )

@@ -1,0 +1,85 @@
+"""What fitting and forecasting ask of a model.
+
+A model does two things. It turns past curves into particles, whose dynamics ABC then fits; and it
+turns that posterior and the history into draws of a later day's curves.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import History, Side
+from moran_engine.auction.calendar import Timeline
+from moran_engine.inference import Posterior
+from moran_engine.models.sampling import Checkpoint
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelSettings:
+    """The settings of a fit that only some models take."""
+
+    particles: int | None = None  # n; None calibrates it
+    jump_tolerance: float | None = None  # the least jump that n must resolve
+    covariates: tuple[str, ...] | None = None  # None takes all that there are
+
+
+class Shapes(NamedTuple):
+    """One side's past curves as particles."""
+
+    particles: Floats  # (series, days, n) sorted, within [0, 1]
+    atoms: Floats | None = None  # the table of new atoms, for a model without a Beta base
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DrawRequest:
+    """One forecast to be drawn. The history ends at the origin, and every day has every side."""
+
+    history: History
+    target: date
+    timeline: Timeline  # the history's days, then the target
+    settings: ModelSettings  # in effect
+    particles: int
+    posteriors: Mapping[Side, Posterior]  # demand first
+    draws: int
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        return tuple(self.posteriors)
+
+    @property
+    def horizon(self) -> int:
+        return int(self.timeline.steps[-1] - self.timeline.steps[-2])
+
+
+class CurveDraws(NamedTuple):
+    prices: Floats  # (levels,) strictly rising
+    quantities: dict[Side, Floats]  # each (draws, levels), cumulative and C-contiguous
+
+
+class CurveModel(Protocol):
+    title: str  # its name within a sentence
+    takes: frozenset[str]  # the fields of `ModelSettings` that it reads
+    beta_base: bool  # whether new atoms follow a Beta law, whose alpha and beta are fitted too
+    short_paths: bool  # whether simulations are so quick that the sampler's own work counts
+
+    def defaults(self, history: History, settings: ModelSettings) -> Mapping[str, Any]:
+        """The settings to change before a fit, so that the stored ones say what was used."""
+
+    def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
+        """The number of particles in one population."""
+
+    def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
+        """What the dynamics of `side` are fitted to."""
+
+    def draw(
+        self, request: DrawRequest, rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> CurveDraws:
+        """The target day's curves."""
+
+    def compile_kernels(self) -> None:
+        """Load the model's own compiled code, if it has any."""
+        return
