@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from moran_engine.forecast import compile_kernels
 from moran_service import logs
 from moran_service.api import access
-from moran_service.api.gate import Gate
+from moran_service.api.interceptor import Interceptor
 from moran_service.api.readiness import Readiness
 from moran_service.api.services import grpc_server
 from moran_service.errors import StartupError
@@ -70,8 +70,10 @@ def running(settings: ServerSettings) -> Iterator[Addresses]:
         cache = stack.enter_context(closing(Cache[Draws](settings.cache_mib * MIB, threads)))
         readiness = Readiness(database)
         registry = _registry(StateCollector(database, cache, lambda: readiness.serving))
-        gate = stack.enter_context(closing(Gate(settings.limits, tokens, CallMetrics(registry))))
-        server = grpc_server(settings, database, cache, gate, readiness.service)
+        interceptor = stack.enter_context(
+            closing(Interceptor(settings.limits, tokens, CallMetrics(registry)))
+        )
+        server = grpc_server(settings, database, cache, interceptor, readiness.service)
         listen = f"{host}:{_bind(server, settings.listen, tls)}"
         endpoint = (
             stack.enter_context(_endpoint(*metrics, registry, readiness)) if metrics else None
@@ -95,7 +97,7 @@ def running(settings: ServerSettings) -> Iterator[Addresses]:
             yield addresses
         finally:
             logs.info("draining")
-            gate.draining.set()
+            interceptor.draining.set()
             for supervisor in supervisors:
                 supervisor.ask_to_stop()
             readiness.stop()

@@ -55,12 +55,20 @@ class Cluster:
             )
         return self._url(name)
 
+    def waiting_for_locks(self, url):
+        """How many sessions of one database wait for a lock."""
+        query = """SELECT count(*) FROM pg_stat_activity
+                   WHERE datname = current_database() AND wait_event_type = 'Lock'"""
+        with psycopg.connect(url) as connection:
+            return connection.execute(query).fetchone()[0]
+
     def run(self, program, *arguments):
         command = [self._programs / program, *arguments]
         done = subprocess.run(
             command, cwd=self._folder, user=self._user, capture_output=True, text=True
         )
         assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
 
     def _url(self, name):
         return f"postgresql://moran:{self.password}@127.0.0.1:{self.port}/{name}"

@@ -137,6 +137,16 @@ class Api:
         assert job.status.state == job_pb2.JOB_STATE_SUCCEEDED, job.status.error
         return job
 
+    def start_backtest(self, market, request_id="", **settings):
+        settings = {"horizons": [1], "draws": 50, "fit": QUICK, **settings}
+        request = backtest_pb2.CreateBacktestJobRequest(
+            market=market, settings=settings, request_id=request_id
+        )
+        return self.backtests.CreateBacktestJob(request).name
+
+    def backtest(self, name):
+        return self.backtests.GetBacktestJob(backtest_pb2.GetBacktestJobRequest(name=name))
+
     def samples(self, fit, side=DEMAND):
         request = fit_pb2.ListPosteriorSamplesRequest(fit=fit, side=side)
         return all_pages(self.fits.ListPosteriorSamples, request, "samples")

@@ -39,6 +39,30 @@ def environment(**variables):
     return {**clean, "MORAN_NICENESS": "0", **variables}
 
 
+def moran_after(program):
+    """The command line of a `moran` that first runs some lines of Python."""
+    return [sys.executable, "-c", f"{program}\nfrom moran_service.cli import main\nmain()"]
+
+
+def signalling_itself(module, function, name):
+    """The command line of a `moran` that signals itself each time a function returns.
+
+    The signal goes to the calling thread. Sent to the process, it would let that thread run on
+    until another had the processor to act on it.
+    """
+    return moran_after(f"""
+import signal
+import {module} as module
+
+def signalling(*arguments, real=module.{function}, **keywords):
+    result = real(*arguments, **keywords)
+    signal.raise_signal(signal.{name})
+    return result
+
+module.{function} = signalling
+""")
+
+
 class Process:
     """A running command and its log, which holds its children's too."""
 
@@ -87,6 +111,10 @@ class Process:
         if self.popen.poll() is not None:
             return []
         return psutil.Process(self.pid).children(recursive=True)
+
+    def has_frozen(self):
+        """True once for each time that SIGSTOP has halted all of its threads."""
+        return os.waitid(os.P_PID, self.pid, os.WSTOPPED | os.WNOHANG) is not None
 
     def stop(self, number=signal.SIGTERM):
         """Send a signal, and return the exit status."""

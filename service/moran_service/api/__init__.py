@@ -1,1 +1,1 @@
-"""The gRPC face of the service: thin servicers, converters, and one gate before them all."""
+"""The gRPC side of the service: thin servicers, converters, and one interceptor before them."""

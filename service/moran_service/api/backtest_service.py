@@ -6,18 +6,17 @@ from typing import Any
 
 from google.protobuf.empty_pb2 import Empty
 
-from moran.v1 import auction_pb2
 from moran.v1 import backtest_pb2 as pb
-from moran_engine.evaluation import BacktestForecast, BacktestSettings
+from moran_engine.evaluation import BacktestSettings
 from moran_service.api import fields
 from moran_service.api.call import Call
 from moran_service.api.job_messages import listed, status_message
 from moran_service.api.paging import Page, position
 from moran_service.api.settings_messages import fit_settings, given, max_seconds, settings_message
 from moran_service.limits import Limits
-from moran_service.store import backtests
+from moran_service.store.codec import decode, encode
 from moran_service.store.jobs import Job, Kind
-from moran_service.usecases.jobs import Jobs, Ticket
+from moran_service.usecases.jobs import Jobs, Submission
 
 
 @dataclass(frozen=True)
@@ -25,13 +24,13 @@ class BacktestService:
     jobs: Jobs
 
     def CreateBacktestJob(self, request: pb.CreateBacktestJobRequest, call: Call) -> pb.BacktestJob:
-        ticket = Ticket(
+        submission = Submission(
             call.market(request.market),
             fields.request_id(request.request_id),
             max_seconds(request.settings.fit, "settings.fit"),
         )
         settings = _settings(request.settings, self.jobs.limits)
-        return _job_message(self.jobs.create_backtest(ticket, settings))
+        return _job_message(self.jobs.create_backtest(submission, settings))
 
     def GetBacktestJob(self, request: pb.GetBacktestJobRequest, call: Call) -> pb.BacktestJob:
         return _job_message(self.jobs.get(call.job(request.name, Kind.BACKTEST)))
@@ -63,50 +62,30 @@ class BacktestService:
         first = page.cursor(position) or 0
         found = self.jobs.backtest_forecasts(name, first, page.size + 1)
         items, token = page.split(found, lambda _: first + page.size)
-        forecasts = map(_forecast_message, items)
+        forecasts = map(encode, items)
         return pb.ListBacktestForecastsResponse(forecasts=forecasts, next_page_token=token)
 
 
 def _settings(message: pb.BacktestSettings, limits: Limits) -> BacktestSettings:
-    chosen = given(message, "refit_days", "draws", "band_level")
-    if message.horizons:
-        chosen["horizons"] = tuple(message.horizons)
     with fields.blamed_on("settings"):
-        return BacktestSettings(
-            first_target=fields.day(message.first_target, "settings.first_target"),
-            last_target=fields.day(message.last_target, "settings.last_target"),
-            fit=fit_settings(message.fit, "settings.fit"),
-            bids=tuple(fields.bids(message.bids, "settings.bids", limits)),
-            **chosen,
-        )
+        converted: dict[str, Any] = {
+            "first_target": fields.day(message.first_target, "settings.first_target"),
+            "last_target": fields.day(message.last_target, "settings.last_target"),
+            "fit": fit_settings(message.fit, "settings.fit"),
+            "bids": tuple(fields.bids(message.bids, "settings.bids", limits)),
+        }
+        return BacktestSettings(**given(message) | converted)
 
 
 def _job_message(job: Job) -> pb.BacktestJob:
-    settings = backtests.decode_settings(job.order.settings)
-    bids = [
-        auction_pb2.Bid(side=fields.SIDE_NUMBERS[bid.side], price=bid.price, quantity=bid.quantity)
-        for bid in settings.bids
-    ]
+    settings = decode(job.request.settings, BacktestSettings)
+    converted = {
+        "fit": settings_message(settings.fit, job.request.max_seconds),
+        "bids": [vars(bid) | {"side": fields.SIDE_NUMBERS[bid.side]} for bid in settings.bids],
+    }
     return pb.BacktestJob(
         name=str(job.name),
         status=status_message(job),
-        settings=pb.BacktestSettings(
-            first_target=settings.first_target.isoformat(),
-            last_target=settings.last_target.isoformat(),
-            horizons=settings.horizons,
-            refit_days=settings.refit_days,
-            fit=settings_message(settings.fit, job.order.max_seconds),
-            draws=settings.draws,
-            band_level=settings.band_level,
-            bids=bids,
-        ),
+        settings=encode(settings) | converted,
         reports=job.result["reports"] if job.result else (),
     )
-
-
-def _forecast_message(forecast: BacktestForecast) -> pb.BacktestForecast:
-    dates: dict[str, Any] = {
-        "origin": forecast.origin.isoformat(),
-        "target": forecast.target.isoformat(),
-    }
-    return pb.BacktestForecast(**vars(forecast) | dates)

@@ -1,4 +1,4 @@
-"""What a servicer knows of its caller. The gate passes this in the place of gRPC's context."""
+"""What a servicer knows of its caller. It stands in the place of gRPC's context."""
 
 import threading
 from dataclasses import dataclass

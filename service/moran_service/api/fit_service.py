@@ -8,6 +8,7 @@ from google.protobuf.empty_pb2 import Empty
 from moran.v1 import fit_pb2 as pb
 from moran.v1 import settings_pb2
 from moran_engine.auction import Side
+from moran_engine.forecast import FitSettings
 from moran_service.api import fields
 from moran_service.api.call import Call
 from moran_service.api.job_messages import listed, status_message
@@ -19,10 +20,10 @@ from moran_service.api.settings_messages import (
     settings_message,
 )
 from moran_service.store import fits
+from moran_service.store.codec import decode
 from moran_service.store.fits import FitSummary
 from moran_service.store.jobs import Job, Kind
-from moran_service.store.settings_codec import decode_fit_settings
-from moran_service.usecases.jobs import Jobs, Ticket
+from moran_service.usecases.jobs import Jobs, Submission
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,14 @@ class FitService:
     jobs: Jobs
 
     def CreateFitJob(self, request: pb.CreateFitJobRequest, call: Call) -> pb.FitJob:
-        ticket = Ticket(
+        submission = Submission(
             call.market(request.market),
             fields.request_id(request.request_id),
             max_seconds(request.settings, "settings"),
         )
         settings = fit_settings(request.settings, "settings")
         as_of = fields.day(request.as_of, "as_of") if request.as_of else None
-        return _job_message(self.jobs.create_fit(ticket, settings, as_of))
+        return _job_message(self.jobs.create_fit(submission, settings, as_of))
 
     def GetFitJob(self, request: pb.GetFitJobRequest, call: Call) -> pb.FitJob:
         return _job_message(self.jobs.get(call.job(request.name, Kind.FIT)))
@@ -76,12 +77,12 @@ class FitService:
 
 def _job_message(job: Job) -> pb.FitJob:
     fit = fits.summary(job.result) if job.result else None
-    settings = fit.settings if fit else decode_fit_settings(job.order.settings)
+    settings = fit.settings if fit else decode(job.request.settings, FitSettings)
     return pb.FitJob(
         name=str(job.name),
         status=status_message(job),
-        settings=settings_message(settings, job.order.max_seconds),
-        as_of=job.order.as_of.isoformat() if job.order.as_of else "",
+        settings=settings_message(settings, job.request.max_seconds),
+        as_of=job.request.as_of.isoformat() if job.request.as_of else "",
         last_date=fit.last_date.isoformat() if fit else "",
         posteriors=[_posterior_message(fit, side) for side in fit.sides] if fit else (),
     )

@@ -4,10 +4,10 @@ from datetime import date
 from weakref import WeakKeyDictionary
 
 from moran.v1 import forecast_pb2 as pb
+from moran.v1 import settings_pb2
 from moran_engine.forecast import Band, Distribution, Intersection, Rung
-from moran_service.api import fields, names
+from moran_service.api import enums, fields, names
 from moran_service.api.call import Call
-from moran_service.api.settings_messages import MODEL_NUMBERS
 from moran_service.errors import invalid
 from moran_service.store.jobs import Kind
 from moran_service.usecases.forecasts import DEFAULT_DRAWS, Draws, Query
@@ -40,7 +40,7 @@ def basis(draws: Draws) -> pb.ForecastBasis:
     if (known := _bases.get(draws)) is None:
         known = _bases[draws] = pb.ForecastBasis(
             fit=str(draws.fit),
-            model=MODEL_NUMBERS[draws.model],
+            model=enums.number(settings_pb2.Model, draws.model),
             origin=draws.forecast.origin.isoformat(),
             target=draws.forecast.target.isoformat(),
             horizon=draws.forecast.horizon,

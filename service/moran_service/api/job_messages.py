@@ -6,30 +6,21 @@ from typing import TypeVar
 
 from moran.v1 import backtest_pb2, fit_pb2
 from moran.v1 import job_pb2 as pb
-from moran_service.api import fields, names
+from moran_service.api import enums, fields, names
 from moran_service.api.call import Call
 from moran_service.api.paging import Page, position
-from moran_service.errors import invalid
 from moran_service.store.jobs import Job, Kind, State
 from moran_service.usecases.jobs import Jobs
 
 JobMessage = TypeVar("JobMessage", fit_pb2.FitJob, backtest_pb2.BacktestJob)
 
-_STATE_NUMBERS = {
-    State.QUEUED: pb.JOB_STATE_QUEUED,
-    State.RUNNING: pb.JOB_STATE_RUNNING,
-    State.SUCCEEDED: pb.JOB_STATE_SUCCEEDED,
-    State.FAILED: pb.JOB_STATE_FAILED,
-    State.CANCELLED: pb.JOB_STATE_CANCELLED,
-}
-_STATES: dict[int, State] = {number: state for state, number in _STATE_NUMBERS.items()}
 # A backtest with a report for each of 366 horizons takes about 400 kB.
 _PAGE_BYTES = 3_000_000
 
 
 def status_message(job: Job) -> pb.JobStatus:
     return pb.JobStatus(
-        state=_STATE_NUMBERS[job.state],
+        state=enums.number(pb.JobState, job.state),
         progress=job.progress,
         simulations=job.simulations,
         attempts=job.attempts,
@@ -51,10 +42,9 @@ def listed(
 ) -> tuple[list[JobMessage], str]:
     """One page of jobs, and the next one's token."""
     market = None if request.market == names.ALL_MARKETS else call.market(request.market)
-    if request.state and request.state not in _STATES:
-        raise invalid("state", f"is {request.state}, which this server does not know")
+    state = enums.member(State, pb.JobState, request.state, "state") if request.state else None
     page = Page(request, f"{kind} {market} {request.state}", 100)
-    state, before = _STATES.get(request.state), page.cursor(position)
+    before = page.cursor(position)
     found = jobs.page(kind, market, call.grant.markets, state, before, page.size + 1)
     messages = [convert(job) for job in found[: page.size]]
     totals = accumulate(message.ByteSize() for message in messages)

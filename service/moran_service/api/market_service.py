@@ -54,13 +54,13 @@ class MarketService:
         self, messages: Iterator[pb.UploadCurvesRequest], call: Call
     ) -> pb.UploadCurvesResponse:
         with self.reader.read(messages, call) as upload:
-            outcome = self.uploads.store(upload, call.checkpoint)
+            stored = self.uploads.store(upload, call.checkpoint)
         return pb.UploadCurvesResponse(
-            market=market_message(outcome.market),
-            added_count=outcome.added,
-            replaced_count=outcome.replaced,
-            unchanged_count=outcome.unchanged,
-            replaced_dates=[day.isoformat() for day in outcome.replaced_dates],
+            market=market_message(stored.market),
+            added_count=stored.added,
+            replaced_count=stored.replaced,
+            unchanged_count=stored.unchanged,
+            replaced_dates=[day.isoformat() for day in stored.replaced_dates],
         )
 
     def ListCurves(self, request: pb.ListCurvesRequest, call: Call) -> pb.ListCurvesResponse:

@@ -1,14 +1,17 @@
 """The gRPC server with every service on it."""
 
+import pkgutil
+from importlib import import_module
+
 import grpc
 from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
-from moran.v1 import backtest_pb2_grpc, fit_pb2_grpc, forecast_pb2_grpc, market_pb2_grpc
+from moran import v1
 from moran_service.api.backtest_service import BacktestService
 from moran_service.api.fit_service import FitService
 from moran_service.api.forecast_service import ForecastService
-from moran_service.api.gate import Gate
+from moran_service.api.interceptor import Interceptor
 from moran_service.api.market_service import MarketService
 from moran_service.api.upload_stream import UploadReader
 from moran_service.limits import MIB
@@ -21,23 +24,28 @@ from moran_service.usecases.markets import Markets
 from moran_service.usecases.records import Records
 from moran_service.usecases.uploads import Uploads
 
-SERVICE_NAMES = tuple(
-    f"moran.v1.{name}Service" for name in ("Market", "Fit", "Forecast", "Backtest")
-)
+# Every service in the protos. Its servicer is the class of the same name.
+_SERVICES = [
+    service
+    for module in pkgutil.iter_modules(v1.__path__, "moran.v1.")
+    if module.name.endswith("_pb2")
+    for service in import_module(module.name).DESCRIPTOR.services_by_name.values()
+]
+SERVICE_NAMES = tuple(service.full_name for service in _SERVICES)
 
 
 def grpc_server(
     settings: ServerSettings,
     database: Database,
     cache: Cache[Draws],
-    gate: Gate,
+    interceptor: Interceptor,
     health_service: health.HealthServicer,
 ) -> grpc.Server:
     """A server that has no port yet."""
     limits = settings.limits
     server = grpc.server(
-        gate.pool,
-        interceptors=[gate],
+        interceptor.pool,
+        interceptors=[interceptor],
         options=[
             ("grpc.so_reuseport", 0),  # or a second server would share the port, silently
             ("grpc.max_receive_message_length", min(limits.max_message_mib * MIB, 2**31 - 1)),
@@ -55,10 +63,11 @@ def grpc_server(
         UploadReader(limits),
     )
     forecasts = ForecastService(Forecasts(database, limits, cache), limits)
-    market_pb2_grpc.add_MarketServiceServicer_to_server(markets, server)
-    fit_pb2_grpc.add_FitServiceServicer_to_server(FitService(jobs), server)
-    forecast_pb2_grpc.add_ForecastServiceServicer_to_server(forecasts, server)
-    backtest_pb2_grpc.add_BacktestServiceServicer_to_server(BacktestService(jobs), server)
+    servicers = (markets, forecasts, FitService(jobs), BacktestService(jobs))
+    by_name = {type(servicer).__name__: servicer for servicer in servicers}
+    for service in _SERVICES:
+        stubs = import_module(service.file.name.replace("/", ".").replace(".proto", "_pb2_grpc"))
+        getattr(stubs, f"add_{service.name}Servicer_to_server")(by_name[service.name], server)
     health_pb2_grpc.add_HealthServicer_to_server(health_service, server)
     listed = (*SERVICE_NAMES, health.SERVICE_NAME, reflection.SERVICE_NAME)
     reflection.enable_server_reflection(listed, server)

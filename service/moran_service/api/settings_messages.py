@@ -1,8 +1,14 @@
-"""Fit settings, to and from their messages."""
+"""Fit settings, to and from their messages.
+
+The fields of the message and of the engine's dataclasses are matched by name, so a new number,
+text or flag needs no line here. `_READERS` and `_WRITERS` convert the fields that are more.
+"""
 
 import math
-from collections.abc import Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable
+from dataclasses import fields as fields_of
+from functools import partial
+from typing import Any
 
 from google.protobuf.message import Message
 
@@ -17,26 +23,38 @@ from moran_engine.inference import (
     Thresholds,
     Uniform,
 )
-from moran_service.api import fields
+from moran_engine.models.table import load
+from moran_service.api import enums, fields
 from moran_service.errors import invalid
 
-Choice = TypeVar("Choice")
-
-# The first of each is the default.
-MODEL_NUMBERS = {Model.ANCHORED: pb.MODEL_ANCHORED, Model.PAPER: pb.MODEL_PAPER}
-_SAMPLER_NUMBERS = {Sampler.SMC: pb.SAMPLER_SMC, Sampler.MCMC: pb.SAMPLER_MCMC}
+_OF_THE_SAMPLER = tuple(field.name for field in fields_of(AbcSettings))
+_MCMC_ONLY = ("chains", "proposal_widths")
 
 
 def fit_settings(message: pb.FitSettings, field: str) -> FitSettings:
-    covariates = [fields.label(name, f"{field}.covariates") for name in message.covariates.names]
     with fields.blamed_on(field):
-        return FitSettings(
-            model=_choice(MODEL_NUMBERS, message.model, f"{field}.model"),
-            abc=_abc(message, field),
-            seed=message.seed,
-            covariates=tuple(covariates) if message.HasField("covariates") else None,
-            **given(message, "particles", "jump_tolerance"),
-        )
+        chosen = {
+            name: _READERS[name](value, f"{field}.{name}") if name in _READERS else value
+            for name, value in given(message).items()
+            if name != "max_seconds"  # the engine knows no clock
+        }
+        abc = {name: chosen.pop(name) for name in _OF_THE_SAMPLER if name in chosen}
+        for name in _MCMC_ONLY:
+            if abc.get(name) not in (None, ProposalWidths()) and abc.get("sampler") != Sampler.MCMC:
+                raise invalid(f"{field}.{name}", "is for the MCMC sampler; choose that, or omit it")
+        return FitSettings(abc=AbcSettings(**abc), **chosen)
+
+
+def settings_message(settings: FitSettings, seconds: float) -> pb.FitSettings:
+    """The settings with their defaults filled in. Sent back, they give the same fit."""
+    abc = settings.abc.in_effect(beta_base=load(settings.model).beta_base)
+    left_out = ("abc", *(() if abc.sampler == Sampler.MCMC else _MCMC_ONLY))
+    chosen = {
+        name: _WRITERS[name](value) if name in _WRITERS else value
+        for name, value in (vars(settings) | vars(abc)).items()
+        if value is not None and name not in left_out
+    }
+    return pb.FitSettings(max_seconds=seconds, **chosen)
 
 
 def max_seconds(message: pb.FitSettings, field: str) -> float | None:
@@ -47,63 +65,17 @@ def max_seconds(message: pb.FitSettings, field: str) -> float | None:
     return message.max_seconds
 
 
-def given(message: Message, *names: str) -> dict[str, Any]:
-    """Those of the optional fields that are set; the engine has the defaults of the others."""
-    return {name: getattr(message, name) for name in names if message.HasField(name)}
-
-
-def settings_message(settings: FitSettings, seconds: float) -> pb.FitSettings:
-    """The settings with their defaults filled in. Sent back, they give the same fit."""
-    abc = settings.abc.in_effect(beta_base=settings.model == Model.PAPER)
-    chains = abc.sampler == Sampler.MCMC
-    names = settings.covariates
-    return pb.FitSettings(
-        model=MODEL_NUMBERS[settings.model],
-        sampler=_SAMPLER_NUMBERS[abc.sampler],
-        seed=settings.seed,
-        priors=pb.Priors(**{name: prior_message(law) for name, law in vars(abc.priors).items()}),
-        proposal_widths=pb.ProposalWidths(**vars(abc.proposal_widths)) if chains else None,
-        thresholds=vars(abc.thresholds) if abc.thresholds else None,
-        samples=abc.samples,
-        chains=abc.chains if chains else None,
-        max_simulations=abc.max_simulations,
-        max_seconds=seconds,
-        particles=settings.particles,
-        jump_tolerance=settings.jump_tolerance,
-        covariates=None if names is None else pb.CovariateNames(names=names),
-    )
+def given(message: Message) -> dict[str, Any]:
+    """The fields that are set; the engine has the defaults of the others."""
+    return {entry.name: value for entry, value in message.ListFields()}
 
 
 def prior_message(prior: Gamma | Uniform | None) -> pb.Prior | None:
     if isinstance(prior, Gamma):
-        return pb.Prior(gamma=pb.GammaPrior(shape=prior.shape, rate=prior.rate))
+        return pb.Prior(gamma=vars(prior))
     if isinstance(prior, Uniform):
-        return pb.Prior(uniform=pb.UniformPrior(low=prior.low, high=prior.high))
+        return pb.Prior(uniform=vars(prior))
     return None
-
-
-def _abc(message: pb.FitSettings, field: str) -> AbcSettings:
-    sampler = _choice(_SAMPLER_NUMBERS, message.sampler, f"{field}.sampler")
-    widths = {entry.name: width for entry, width in message.proposal_widths.ListFields()}
-    for name, is_set in (("chains", message.HasField("chains")), ("proposal_widths", widths)):
-        if is_set and sampler != Sampler.MCMC:
-            raise invalid(f"{field}.{name}", "is for the MCMC sampler; choose that, or omit it")
-    priors = {
-        entry.name: _prior(prior, f"{field}.priors.{entry.name}")
-        for entry, prior in message.priors.ListFields()
-    }
-    bounds = message.thresholds
-    return AbcSettings(
-        sampler=sampler,
-        priors=Priors(**priors),
-        proposal_widths=ProposalWidths(**widths),
-        thresholds=(
-            Thresholds(bounds.jumps, bounds.shape, bounds.volatility, bounds.relative)
-            if message.HasField("thresholds")
-            else None
-        ),
-        **given(message, "samples", "chains", "max_simulations"),
-    )
 
 
 def _prior(message: pb.Prior, field: str) -> Gamma | Uniform:
@@ -115,8 +87,21 @@ def _prior(message: pb.Prior, field: str) -> Gamma | Uniform:
     raise invalid(field, "needs a family: gamma or uniform")
 
 
-def _choice(numbers: Mapping[Choice, int], number: int, field: str) -> Choice:
-    for choice, its_number in numbers.items():
-        if number in (0, its_number):
-            return choice
-    raise invalid(field, f"is {number}, which this server does not know")
+_READERS: dict[str, Callable[[Any, str], Any]] = {
+    "model": partial(enums.member, Model, pb.Model),
+    "sampler": partial(enums.member, Sampler, pb.Sampler),
+    "priors": lambda priors, field: Priors(
+        **{name: _prior(law, f"{field}.{name}") for name, law in given(priors).items()}
+    ),
+    "proposal_widths": lambda widths, _: ProposalWidths(**given(widths)),
+    "thresholds": lambda it, _: Thresholds(it.jumps, it.shape, it.volatility, it.relative),
+    "covariates": lambda chosen, field: tuple(fields.label(name, field) for name in chosen.names),
+}
+_WRITERS: dict[str, Callable[[Any], Any]] = {
+    "model": partial(enums.number, pb.Model),
+    "sampler": partial(enums.number, pb.Sampler),
+    "priors": lambda priors: {name: prior_message(law) for name, law in vars(priors).items()},
+    "proposal_widths": vars,
+    "thresholds": vars,
+    "covariates": lambda names: {"names": names},
+}

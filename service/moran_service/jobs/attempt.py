@@ -32,15 +32,17 @@ class Attempt:
         self._fit_number = -1
         self._fit_deadline = 0.0
         self._over = threading.Event()
-        self._heart = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
+        self._heartbeat = threading.Thread(
+            target=self._keep_renewing, name="heartbeat", daemon=True
+        )
 
     def __enter__(self) -> Self:
-        self._heart.start()
+        self._heartbeat.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._over.set()
-        self._heart.join()
+        self._heartbeat.join()
 
     def has_read(self, data_version: int) -> None:
         self._data_version = data_version
@@ -51,7 +53,7 @@ class Attempt:
         self._progress, self._simulations = float(progress), int(simulations)
         if fit_number != self._fit_number:
             self._fit_number = fit_number
-            self._fit_deadline = time.monotonic() + self.job.order.max_seconds
+            self._fit_deadline = time.monotonic() + self.job.request.max_seconds
         return time.monotonic() < self._fit_deadline
 
     def read(self, work: Callable[[Connection], Result]) -> Result:
@@ -86,8 +88,8 @@ class Attempt:
         if self._over.is_set() or self._stopping.is_set():
             raise AbandonedError
 
-    def _beat(self) -> None:
+    def _keep_renewing(self) -> None:
         while not self._over.wait(min(_HEARTBEAT_SECONDS, self._lease_seconds / 4)):
-            with suppress(UnavailableError), self._database.connect() as connection:
+            with suppress(UnavailableError), self._database.write_statements() as connection:
                 if not self.renew(connection):
                     self._over.set()

@@ -19,11 +19,11 @@ _PARTING_SECONDS = 6.0
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the server, which tells us
     stopping = stop_on(signal.SIGTERM)
-    orders = json.loads(sys.stdin.readline() or sys.exit())
-    logs.configure(LogSettings(**orders["logs"]))
+    given = json.loads(sys.stdin.readline() or sys.exit())
+    logs.configure(LogSettings(**given["logs"]))
     threading.Thread(target=_follow_server, args=[stopping], daemon=True).start()
     try:
-        work(orders["database"], WorkerSettings(**orders["worker"]), stopping, name=orders["name"])
+        work(given["database"], WorkerSettings(**given["worker"]), stopping, name=given["name"])
     except StartupError as error:
         logs.warning("worker_not_started", cause=str(error))
         sys.exit(1)

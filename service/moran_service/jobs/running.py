@@ -8,17 +8,17 @@ from sqlalchemy import Connection
 
 from moran_engine.auction import History
 from moran_engine.errors import EngineError
-from moran_engine.evaluation import backtest
-from moran_engine.forecast import fit_model
+from moran_engine.evaluation import BacktestSettings, backtest
+from moran_engine.forecast import FitSettings, fit_model
 from moran_service import logs
 from moran_service.errors import AbandonedError, NotFoundError
 from moran_service.jobs import cluster
 from moran_service.jobs.attempt import Attempt
 from moran_service.settings import WorkerSettings
 from moran_service.store import backtests, fits, histories, jobs, markets, queue
+from moran_service.store.codec import decode
 from moran_service.store.jobs import Job, Kind, State
 from moran_service.store.markets import Market
-from moran_service.store.settings_codec import decode_fit_settings
 
 # Writes a job's end into a transaction.
 Ending = Callable[[Connection], object]
@@ -41,11 +41,11 @@ def run(attempt: Attempt, settings: WorkerSettings) -> State:
 
 
 def _fit(attempt: Attempt, workers: int) -> Ending:
-    order = attempt.job.order
-    history = _history(attempt, partial(histories.recent, last=order.as_of or date.max))
+    request = attempt.job.request
+    history = _history(attempt, partial(histories.recent, last=request.as_of or date.max))
     fit = fit_model(
         history,
-        decode_fit_settings(order.settings),
+        decode(request.settings, FitSettings),
         workers=workers,
         monitor=lambda progress: attempt.advance(progress.fraction, progress.simulations),
     )
@@ -53,7 +53,7 @@ def _fit(attempt: Attempt, workers: int) -> Ending:
 
 
 def _backtest(attempt: Attempt, workers: int) -> Ending:
-    settings = backtests.decode_settings(attempt.job.order.settings)
+    settings = decode(attempt.job.request.settings, BacktestSettings)
     result = backtest(
         _history(attempt, partial(histories.whole, last=settings.last_target)),
         settings,
@@ -65,7 +65,10 @@ def _backtest(attempt: Attempt, workers: int) -> Ending:
 
 def _history(attempt: Attempt, load: Callable[[Connection, Market], History]) -> History:
     def read(connection: Connection) -> History:
-        market = _market(connection, attempt.job, lock=False)
+        try:
+            market = markets.get(connection, attempt.job.name.market)
+        except NotFoundError:
+            raise AbandonedError from None  # the job went with its market
         attempt.has_read(market.data_version)
         return load(connection, market)
 
@@ -73,21 +76,15 @@ def _history(attempt: Attempt, load: Callable[[Connection, Market], History]) ->
 
 
 def _conclude(attempt: Attempt, ending: Ending, keep: int, connection: Connection) -> None:
-    market = _market(connection, attempt.job, lock=True)
+    market_id, kind = attempt.job.market_id, attempt.job.name.kind
+    markets.keep_from_deletion(connection, market_id)
     if not attempt.renew(connection):
         raise AbandonedError
     ending(connection)
-    serving = fits.serving(connection, market.id)
-    kind, spared = attempt.job.name.kind, serving.fit_id if serving else None
-    if jobs.prune(connection, market.id, kind, keep, spared) and kind == Kind.FIT:
-        markets.fits_changed(connection, market.id)
-
-
-def _market(connection: Connection, job: Job, *, lock: bool) -> Market:
-    try:
-        return markets.get(connection, job.name.market, lock=lock)
-    except NotFoundError:
-        raise AbandonedError from None  # the job went with its market
+    serving = fits.serving(connection, market_id)
+    jobs.prune(connection, market_id, kind, keep, serving.fit_id if serving else None)
+    if kind == Kind.FIT:
+        markets.commit_changed_fits(connection, market_id)
 
 
 def _explained(error: Exception, job: Job) -> str:

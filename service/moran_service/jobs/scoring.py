@@ -30,17 +30,15 @@ def score_market(database: Database, name: str, stopping: threading.Event) -> No
         if stopping.is_set():
             return
         with database.read() as connection:
+            if markets.revision(connection, name) != market.revision:
+                return
             basis = _basis(connection, market, origin, day)
         if score := basis and _score(name, *basis):
-            with database.write() as connection:
-                now = markets.get(connection, name, lock=True)
-                if (now.id, now.data_version) != (market.id, market.data_version):
-                    return
-                scores.add(connection, market.id, score)
-    with database.write() as connection:
-        if markets.get(connection, name, lock=True).revision == market.revision:
-            scores.keep_only(connection, market.id, days[: scores.WINDOW])
-            markets.mark_scored(connection, market)
+            with database.write_statements() as connection:
+                scores.add(connection, market, score)
+    with database.write_statements() as connection:
+        scores.keep_only(connection, market, days[: scores.WINDOW])
+        markets.mark_scored(connection, market)
 
 
 def _basis(

@@ -1,6 +1,6 @@
 """A server's own worker: a child process, restarted when it dies.
 
-The child is a fresh interpreter, never a fork. Its orders, which may hold a password, come on its
+The child is a fresh interpreter, never a fork. Its settings, which may hold a password, come on its
 standard input, and it stops when that pipe closes: so it cannot outlive even a killed server.
 """
 
@@ -54,7 +54,7 @@ class Supervisor:
             pause = min(2 * pause + 0.1, _LONGEST_PAUSE_SECONDS) if short_lived else 0.0
 
     def _run_child(self, name: str) -> int:
-        orders = {
+        settings = {
             "name": name,
             "database": str(self._database.file or self._settings.database),
             "worker": vars(self._settings.worker),
@@ -64,7 +64,7 @@ class Supervisor:
         command = [sys.executable, "-P", "-m", "moran_service.jobs.child"]
         with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as child:
             assert child.stdin is not None
-            child.stdin.write(json.dumps(orders).encode() + b"\n")
+            child.stdin.write(json.dumps(settings).encode() + b"\n")
             while child.poll() is None and not self._stopping.wait(0.1):
                 pass
             child.stdin.close()
@@ -76,9 +76,9 @@ class Supervisor:
 
     def _recover(self, name: str, status: int) -> None:
         """Queue the dead worker's jobs now, without waiting for their leases to run out."""
-        fate = f"exited with status {status}"
+        cause = f"exited with status {status}"
         if status < 0:
-            fate = f"was ended by signal {-status} ({signal.strsignal(-status)})"
-        logs.warning("worker_died", worker=name, fate=fate)
+            cause = f"was ended by signal {-status} ({signal.strsignal(-status)})"
+        logs.warning("worker_died", worker=name, fate=cause)
         with suppress(UnavailableError), self._database.write() as connection:
-            queue.recover_from(connection, name, self._settings.worker.attempts, fate)
+            queue.recover_from(connection, name, self._settings.worker.attempts, cause)

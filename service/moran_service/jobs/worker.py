@@ -1,4 +1,4 @@
-"""A worker process: a lane for fits and one for backtests, so that neither waits for the other."""
+"""A worker process: a thread for fits and one for backtests, so neither waits for the other."""
 
 import os
 import random
@@ -44,7 +44,7 @@ def work(
     cluster.require_installed(settings)
     if hasattr(os, "nice"):
         os.nice(settings.niceness)
-    with Database(location) as database:
+    with Database(location, lease_seconds=settings.lease_seconds) as database:
         compile_kernels()
         threadpool_limits(1)  # the last bits of a BLAS sum depend on its number of threads
         _Worker(database, settings, name or new_name(), stopping).run(kinds)
@@ -59,19 +59,19 @@ class _Worker:
 
     def run(self, kinds: Collection[Kind]) -> None:
         logs.info("worker_started", worker=self.name, database=self.database.label)
-        lanes = [self._lane(partial(self._take, kind), _POLL_SECONDS) for kind in kinds]
+        threads = [self._repeating(partial(self._take, kind), _POLL_SECONDS) for kind in kinds]
         if Kind.FIT in kinds:
-            lanes.append(self._lane(self._score, _SCORING_SECONDS))
+            threads.append(self._repeating(self._score, _SCORING_SECONDS))
         wait_for(self.stopping)
         deadline = time.monotonic() + _PARTING_SECONDS
-        for lane in lanes:
-            lane.join(max(deadline - time.monotonic(), 0))
+        for thread in threads:
+            thread.join(max(deadline - time.monotonic(), 0))
         # Without the database, the leases run out instead.
         with suppress(UnavailableError), self.database.write() as connection:
             handed_back = queue.hand_back(connection, self.name)
             logs.info("worker_stopped", worker=self.name, handed_back=handed_back)
 
-    def _lane(self, step: Callable[[], bool], idle_seconds: float) -> threading.Thread:
+    def _repeating(self, step: Callable[[], bool], idle_seconds: float) -> threading.Thread:
         """Repeat `step`, which says whether it found work, whatever goes wrong in it."""
 
         def repeat() -> None:
@@ -86,9 +86,9 @@ class _Worker:
                     logs.internal_error(error, worker=self.name)
                     pause = 5.0
 
-        lane = threading.Thread(target=repeat, daemon=True)
-        lane.start()
-        return lane
+        thread = threading.Thread(target=repeat, daemon=True)
+        thread.start()
+        return thread
 
     def _take(self, kind: Kind) -> bool:
         with self.database.connect() as connection:

@@ -15,11 +15,11 @@ from sqlalchemy import Connection
 
 from moran_engine.auction import Calendar
 from moran_service.errors import UnavailableError
-from moran_service.store import curves, fits, jobs, markets, scores, tallies
+from moran_service.store import curves, fits, job_times, jobs, markets, scores
 from moran_service.store.database import Database
+from moran_service.store.job_times import Bucket
 from moran_service.store.jobs import UNFINISHED, Kind, State
 from moran_service.store.markets import Market
-from moran_service.store.tallies import Tally
 from moran_service.usecases.cache import Cache
 from moran_service.usecases.forecasts import Draws
 from moran_service.usecases.jobs import result_of
@@ -84,26 +84,26 @@ def _totals(connection: Connection) -> Iterator[Metric]:
     simulations = CounterMetricFamily(
         "moran_simulations", "Paths simulated by jobs that have ended.", labels=["kind"]
     )
-    everything = tallies.load(connection)
+    everything = job_times.load(connection)
     for kind in Kind:
-        own = [tally for tally in everything if tally.kind == kind]
-        waits.add_metric([kind], *_histogram(own, tallies.STARTED))
+        own = [bucket for bucket in everything if bucket.kind == kind]
+        waits.add_metric([kind], *_histogram(own, job_times.STARTED))
         for outcome in (State.SUCCEEDED, State.FAILED, State.CANCELLED):
             durations.add_metric([kind, outcome], *_histogram(own, outcome))
-        simulations.add_metric([kind], sum(tally.simulations for tally in own))
+        simulations.add_metric([kind], sum(bucket.simulations for bucket in own))
     yield from (waits, durations, simulations)
 
 
-def _histogram(found: Sequence[Tally], event: str) -> tuple[list[tuple[str, float]], float]:
-    own = [tally for tally in found if tally.event == event]
+def _histogram(found: Sequence[Bucket], event: str) -> tuple[list[tuple[str, float]], float]:
+    own = [bucket for bucket in found if bucket.event == event]
     buckets = [
         (
             str(bound).replace("inf", "+Inf"),
             float(sum(t.jobs for t in own if t.up_to_seconds <= bound)),
         )
-        for bound in (*tallies.BOUNDS, math.inf)
+        for bound in (*job_times.BOUNDS, math.inf)
     ]
-    return buckets, sum(tally.seconds for tally in own)
+    return buckets, sum(bucket.seconds for bucket in own)
 
 
 def _markets(connection: Connection, known: _Known) -> Iterator[Metric]:

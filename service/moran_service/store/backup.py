@@ -60,7 +60,7 @@ def _copy(source: Database, target: Database) -> int:
             raise StartupError(
                 f"{target.label} holds markets; restore into a new or empty database"
             )
-        writing.execute(delete(schema.tallies))
+        writing.execute(delete(schema.job_times))
         for table in schema.metadata.sorted_tables:
             if table is not schema.probes:
                 for rows in _batches(reading, table):

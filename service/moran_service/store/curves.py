@@ -1,12 +1,10 @@
 """Curves, one row for each market, day and side."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, Self
 
 from sqlalchemy import ColumnElement, Connection, Select, delete, func, select, tuple_
 
@@ -31,7 +29,7 @@ class Extent:
 
 
 @dataclass(frozen=True)
-class Outline:
+class CurveMetadata:
     """What is worth knowing of a stored curve without reading it. An empty one has no prices."""
 
     digest: bytes
@@ -40,7 +38,7 @@ class Outline:
     highest_price: float | None
 
     @classmethod
-    def of(cls, curve: Curve) -> Outline:
+    def of(cls, curve: Curve) -> Self:
         digest = hashlib.sha256(pack(curve.prices) + pack(curve.quantities)).digest()
         if not len(curve.prices):
             return cls(digest, 0, None, None)
@@ -51,7 +49,9 @@ class Outline:
         return [price for price in (self.lowest_price, self.highest_price) if price is not None]
 
 
-def put(connection: Connection, market_id: int, new: Sequence[tuple[date, Curve, Outline]]) -> None:
+def put(
+    connection: Connection, market_id: int, new: Sequence[tuple[date, Curve, CurveMetadata]]
+) -> None:
     """Store curves, each in the place of any with its day and side."""
     insert = upsert(connection, curves)
     rest = {
@@ -66,9 +66,9 @@ def put(connection: Connection, market_id: int, new: Sequence[tuple[date, Curve,
                 "side": curve.side.value,
                 "prices": pack(curve.prices),
                 "quantities": pack(curve.quantities),
-                **vars(outline),
+                **vars(metadata),
             }
-            for day, curve, outline in new[start : start + _ROWS_AT_ONCE]
+            for day, curve, metadata in new[start : start + _ROWS_AT_ONCE]
         ]
         connection.execute(insert, rows)
 
@@ -77,11 +77,11 @@ def remove(connection: Connection, market_id: int, first: date, last: date) -> i
     return connection.execute(delete(curves).where(_within(market_id, first, last))).rowcount
 
 
-def outlines(connection: Connection, market_id: int) -> Mapping[Key, Outline]:
+def load_metadata(connection: Connection, market_id: int) -> Mapping[Key, CurveMetadata]:
     c = curves.c
     query = select(c.day, c.side, c.digest, c.steps, c.lowest_price, c.highest_price)
     rows = connection.execute(query.where(c.market_id == market_id).order_by(c.day, c.side))
-    return {(day, _SIDES[side]): Outline(*rest) for day, side, *rest in rows}
+    return {(day, _SIDES[side]): CurveMetadata(*rest) for day, side, *rest in rows}
 
 
 def extents(connection: Connection, market_id: int, last: date = date.max) -> dict[Side, Extent]:

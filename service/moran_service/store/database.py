@@ -3,8 +3,8 @@
 import os
 import shutil
 import time
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Self
 
@@ -12,10 +12,12 @@ from sqlalchemy import Connection, exc, update
 
 from moran_service.errors import StartupError, UnavailableError
 from moran_service.limits import MIB
-from moran_service.store import engines, migrations
+from moran_service.store import engines, freeze_timer, migrations
 from moran_service.store.schema import probes
 
 _LEAST_FREE_BYTES = 4 * MIB
+_START_PATIENCE_SECONDS = 3600
+_WRITE_AHEAD_LOG = "PRAGMA journal_mode = WAL"  # lets readers pass a writer
 _ADVICE = {
     "DISK_FULL": "the database's disk is full or refuses writes; free some space and try again",
     "DATABASE_BUSY": "the database is busy with other writes; try again",
@@ -30,19 +32,23 @@ _AWAY = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_CORRUPT", "SQLITE_NOTADB"
 class Database:
     """A SQLite file or a PostgreSQL database, brought to this release's schema on opening."""
 
-    def __init__(self, location: str | Path) -> None:
+    def __init__(self, location: str | Path, *, lease_seconds: float | None = None) -> None:
+        """A worker gives its `lease_seconds`, and then loses its locks if it freezes in a write."""
         url = engines.locate(str(location))
         self.file = Path(str(url.database)) if url.drivername == "sqlite" else None
         self.label = str(self.file or f"postgresql://{url.host or ''}:{url.port or 5432}")
         self._engine = engines.create(url)
         self._was_full = False
+        self._lease_seconds = lease_seconds
+        guarded = self.file and lease_seconds and freeze_timer.AVAILABLE
+        self._freeze_guard = freeze_timer.FreezeTimer().running if guarded else nullcontext
         try:
             self._prepare()
         except (UnavailableError, exc.DBAPIError) as error:
             self.close()
             cause = f"cannot open the database {self.label}: {driver_message(error)}"
             raise StartupError(f"{cause}; check --database") from None
-        except StartupError:
+        except BaseException:
             self.close()
             raise
 
@@ -73,10 +79,20 @@ class Database:
         snapshot = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
         return self._transaction("BEGIN" if self.file else snapshot)
 
-    def write(self) -> AbstractContextManager[Connection]:
+    @contextmanager
+    def write(self) -> Iterator[Connection]:
         """A transaction that is stored whole or not at all."""
         # SQLite waits for the write lock only if asked before the first read.
-        return self._transaction("BEGIN IMMEDIATE" if self.file else "BEGIN")
+        begin = "BEGIN IMMEDIATE" if self.file else "BEGIN"
+        if self._lease_seconds and not self.file:
+            patience = min(self._lease_seconds, engines.IDLE_SECONDS)
+            begin += f"; SET LOCAL idle_in_transaction_session_timeout = '{patience:f}s'"
+        with self._freeze_guard(), self._transaction(begin) as connection:
+            yield connection
+
+    def write_statements(self) -> AbstractContextManager[Connection]:
+        """For writes of one statement each, which on PostgreSQL hold no lock once they have run."""
+        return self.write() if self.file else self.connect()
 
     def probe(self) -> None:
         """Raise `UnavailableError` unless writes can be stored now."""
@@ -102,20 +118,20 @@ class Database:
         with self.connect() as connection:
             current = migrations.is_current(connection)
         if self.file:
-            self._log_ahead()
+            self._in_turn(lambda connection: connection.exec_driver_sql(_WRITE_AHEAD_LOG))
         if not current:
-            with self.write() as connection:
-                migrations.upgrade(connection)
+            self._in_turn(migrations.upgrade)
 
-    def _log_ahead(self) -> None:
-        """Let readers pass a writer. Two processes that switch at once do not wait, so retry."""
-        for tries_left in reversed(range(100)):
+    def _in_turn(self, work: Callable[[Connection], object]) -> None:
+        """Wait for another process that starts at the same time: its migration may be long."""
+        deadline = time.monotonic() + _START_PATIENCE_SECONDS
+        while True:
             try:
                 with self.connect() as connection:
-                    connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+                    work(connection)
                 return
             except UnavailableError as error:
-                if error.reason != "DATABASE_BUSY" or not tries_left:
+                if error.reason != "DATABASE_BUSY" or time.monotonic() > deadline:
                     raise
                 time.sleep(0.05)
 

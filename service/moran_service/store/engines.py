@@ -9,6 +9,8 @@ from sqlalchemy.exc import ArgumentError
 
 from moran_service.errors import StartupError
 
+IDLE_SECONDS = 60  # how long PostgreSQL lets a silent process keep a transaction open
+
 _WAIT_SECONDS = 30
 _POSTGRESQL_DEFAULTS = {
     "application_name": "moran",
@@ -56,7 +58,7 @@ def create(url: URL) -> Engine:
         # A stalled process must not hold its locks for ever.
         else (
             f"SET lock_timeout = '{_WAIT_SECONDS}s'",
-            f"SET idle_in_transaction_session_timeout = '{2 * _WAIT_SECONDS}s'",
+            f"SET idle_in_transaction_session_timeout = '{IDLE_SECONDS}s'",
         )
     )
 

@@ -12,17 +12,11 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Side
 from moran_engine.forecast import Fit, FitSettings
 from moran_engine.inference import AbcSettings, Diagnostics, Posterior, Thresholds
-from moran_service.store import curves, markets, queue
+from moran_service.store import curves, queue
+from moran_service.store.codec import Json, decode, encode
 from moran_service.store.floats import pack, unpack
-from moran_service.store.jobs import Job, Json, Kind, State
+from moran_service.store.jobs import Job, Kind, State
 from moran_service.store.schema import jobs, posteriors
-from moran_service.store.settings_codec import (
-    decode_abc,
-    decode_fit_settings,
-    encode_abc,
-    encode_fit_settings,
-    encode_thresholds,
-)
 
 
 @dataclass(frozen=True)
@@ -66,9 +60,8 @@ class Start:
 
 def save(connection: Connection, job: Job, fit: Fit) -> bool:
     """End the job with this result. False, and nothing stored, if the attempt is over."""
-    markets.fits_changed(connection, job.market_id)
     result = {
-        "settings": encode_fit_settings(fit.settings),
+        "settings": encode(fit.settings),
         "last_date": fit.last_date.isoformat(),
         "particles": int(fit.particles),
         "sides": {side.value: _encode_side(fit.posteriors[side]) for side in fit.sides},
@@ -94,7 +87,7 @@ def save(connection: Connection, job: Job, fit: Fit) -> bool:
 
 def summary(result: Json) -> FitSummary:
     return FitSummary(
-        settings=decode_fit_settings(result["settings"]),
+        settings=decode(result["settings"], FitSettings),
         last_date=date.fromisoformat(result["last_date"]),
         particles=result["particles"],
         sides={Side(side): _decode_side(stored) for side, stored in result["sides"].items()},
@@ -151,11 +144,11 @@ def _encode_side(posterior: Posterior) -> Json:
         "acceptance": float(found.acceptance),
         "effective_sample_size": _finite(found.effective_sample_size),
         "r_hat": _finite(found.r_hat),
-        "thresholds": encode_thresholds(found.thresholds),
+        "thresholds": encode(found.thresholds),
         "thresholds_met": bool(found.thresholds_met),
         "unmatched": list(found.unmatched),
         "warnings": list(posterior.warnings),
-        "settings": encode_abc(posterior.settings),
+        "settings": encode(posterior.settings),
     }
 
 
@@ -173,7 +166,7 @@ def _decode_side(stored: Json) -> SideSummary:
             unmatched=tuple(stored["unmatched"]),
         ),
         warnings=tuple(stored["warnings"]),
-        settings=decode_abc(stored["settings"]),
+        settings=decode(stored["settings"], AbcSettings),
     )
 
 

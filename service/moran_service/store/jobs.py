@@ -9,11 +9,10 @@ from typing import Any
 from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
 from moran_service.errors import NotFoundError
-from moran_service.store import tallies
+from moran_service.store import job_times
+from moran_service.store.codec import Json
 from moran_service.store.schema import jobs, markets
 from moran_service.store.sql import Now
-
-Json = dict[str, Any]
 
 
 class Kind(StrEnum):
@@ -43,7 +42,7 @@ class JobName:
 
 
 @dataclass(frozen=True)
-class Order:
+class JobRequest:
     """What a job is asked to do."""
 
     settings: Json
@@ -55,7 +54,7 @@ class Order:
 class Job:
     name: JobName
     market_id: int
-    order: Order
+    request: JobRequest
     state: State
     progress: float
     simulations: int
@@ -75,12 +74,14 @@ class Job:
 _JOBS = select(jobs, markets.c.name.label("market")).join_from(jobs, markets)
 
 
-def add(connection: Connection, market_id: int, kind: Kind, order: Order, request_id: str) -> Job:
+def add(
+    connection: Connection, market_id: int, kind: Kind, request: JobRequest, request_id: str
+) -> Job:
     row = insert(jobs).values(
         market_id=market_id,
         kind=kind,
         request_id=request_id or None,
-        **vars(order),
+        **vars(request),
         state=State.QUEUED,
         progress=0,
         simulations=0,
@@ -147,30 +148,27 @@ def cancel(connection: Connection, job_id: int) -> None:
     """End an unfinished job. Its worker learns of that at its next heartbeat."""
     change = update(jobs).where(jobs.c.id == job_id, jobs.c.state.in_(UNFINISHED))
     change = change.values(state=State.CANCELLED, ended_at=Now())
-    tallies.count_ends(connection, connection.execute(change.returning(jobs)).all())
+    job_times.count_ends(connection, connection.execute(change.returning(jobs)).all())
 
 
 def remove(connection: Connection, job_id: int) -> None:
     connection.execute(delete(jobs).where(jobs.c.id == job_id))
 
 
-def prune(connection: Connection, market_id: int, kind: Kind, keep: int, spare: int | None) -> int:
+def prune(connection: Connection, market_id: int, kind: Kind, keep: int, spare: int | None) -> None:
     """Keep the `keep` jobs that last succeeded, as many others that last ended, and `spare`."""
-    pruned = 0
     for states in ([State.SUCCEEDED], [State.FAILED, State.CANCELLED]):
         alike = (jobs.c.market_id == market_id, jobs.c.kind == kind, jobs.c.state.in_(states))
         latest_first = (jobs.c.ended_at.desc(), jobs.c.id.desc())
-        old = select(jobs.c.id).where(*alike).order_by(*latest_first).offset(keep)
-        doomed = delete(jobs).where(jobs.c.id.in_(old.correlate(None)), jobs.c.id != spare)
-        pruned += connection.execute(doomed).rowcount
-    return pruned
+        old = select(jobs.c.id).where(*alike).order_by(*latest_first).offset(keep).correlate(None)
+        connection.execute(delete(jobs).where(jobs.c.id.in_(old), jobs.c.id != spare))
 
 
 def _job(row: Row[Any]) -> Job:
     return Job(
         name=JobName(row.market, Kind(row.kind), row.id),
         market_id=row.market_id,
-        order=Order(row.settings, row.max_seconds, row.as_of),
+        request=JobRequest(row.settings, row.max_seconds, row.as_of),
         state=State(row.state),
         progress=row.progress,
         simulations=row.simulations,

@@ -5,12 +5,12 @@ from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, delete, func, select, update
+from sqlalchemy import Connection, Row, Select, bindparam, delete, func, select, update
 
 from moran_engine.auction import Calendar
 from moran_service.errors import NotFoundError
 from moran_service.store.schema import markets
-from moran_service.store.sql import Now, upsert
+from moran_service.store.sql import Now, commit_with, upsert
 
 _REVISION = select(markets.c.revision).where(markets.c.name == bindparam("name"))
 
@@ -51,12 +51,24 @@ class Market:
 
 
 def get(connection: Connection, name: str, *, lock: bool = False) -> Market:
-    """The market; with `lock`, no other writer can touch it until this transaction ends."""
+    """The market; with `lock`, no other writer can change it until this transaction ends."""
     query = select(markets).where(markets.c.name == name)
-    row = connection.execute(query.with_for_update() if lock else query).first()
+    row = connection.execute(query.with_for_update(key_share=True) if lock else query).first()
     if row is None:
         raise _unknown(name)
     return _market(row)
+
+
+def keep_from_deletion(connection: Connection, market_id: int) -> None:
+    """Lock out the market's deletion alone, before locking rows that it would cascade to."""
+    query = select(markets.c.id).where(markets.c.id == market_id)
+    connection.execute(query.with_for_update(read=True, key_share=True))
+
+
+def id_if_unchanged(market: Market) -> Select[int]:
+    """A condition for a single statement: it waits for a writer, and is empty after any change."""
+    same = (markets.c.id == market.id, markets.c.revision == market.revision)
+    return select(markets.c.id).where(*same).with_for_update(read=True)
 
 
 def revision(connection: Connection, name: str) -> int:
@@ -96,8 +108,10 @@ def add(connection: Connection, name: str, description: Description) -> bool:
     return connection.scalar(insert.on_conflict_do_nothing().returning(markets.c.id)) is not None
 
 
-def remove(connection: Connection, market: Market) -> None:
-    connection.execute(delete(markets).where(markets.c.id == market.id))
+def remove(connection: Connection, name: str) -> None:
+    """Takes no lock beforehand, which a worker that keeps the market from deletion may need."""
+    if not connection.execute(delete(markets).where(markets.c.name == name)).rowcount:
+        raise _unknown(name)
 
 
 def data_changed(
@@ -113,10 +127,10 @@ def data_changed(
     return _market(connection.execute(change.returning(markets)).one())
 
 
-def fits_changed(connection: Connection, market_id: int) -> None:
-    """Record that a posterior has come or gone. This locks the market too."""
+def commit_changed_fits(connection: Connection, market_id: int) -> None:
+    """Record that a posterior has come or gone, and end the transaction."""
     change = update(markets).where(markets.c.id == market_id)
-    connection.execute(change.values(revision=_new_revision()))
+    commit_with(connection, change.values(revision=_new_revision()))
 
 
 def unscored(connection: Connection) -> list[str]:
@@ -126,6 +140,7 @@ def unscored(connection: Connection) -> list[str]:
 
 
 def mark_scored(connection: Connection, market: Market) -> None:
+    """A market that has changed since it was read stays due."""
     change = update(markets).where(markets.c.id == market.id)
     connection.execute(change.values(scored_revision=market.revision))
 

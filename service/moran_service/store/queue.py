@@ -9,8 +9,8 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, case, select, update
 
+from moran_service.store import job_times
 from moran_service.store import jobs as job_rows
-from moran_service.store import tallies
 from moran_service.store.jobs import UNFINISHED, Job, Kind, State
 from moran_service.store.schema import jobs
 from moran_service.store.sql import Now
@@ -52,7 +52,7 @@ def claim(connection: Connection, kind: Kind, worker: str, lease_seconds: float)
     if row is None:
         return None
     if row.attempts == 1:
-        tallies.count_start(connection, row)
+        job_times.count_start(connection, row)
     return job_rows.by_id(connection, row.id)
 
 
@@ -66,7 +66,7 @@ def end(connection: Connection, job: Job, state: State, **outcome: Any) -> bool:
     """Give the job its final state and the columns in `outcome`. False if the attempt is over."""
     change = update(jobs).where(_held(job)).values(state=state, ended_at=Now(), **outcome)
     rows = connection.execute(change.returning(jobs)).all()
-    tallies.count_ends(connection, rows)
+    job_times.count_ends(connection, rows)
     return bool(rows)
 
 
@@ -81,17 +81,17 @@ def recover_expired(connection: Connection, attempts: int) -> list[int]:
     return _recover(connection, _EXPIRED, attempts, "died or stalled")
 
 
-def recover_from(connection: Connection, worker: str, attempts: int, fate: str) -> list[int]:
+def recover_from(connection: Connection, worker: str, attempts: int, cause: str) -> list[int]:
     """The same for the jobs of a worker that is known to be dead."""
-    return _recover(connection, jobs.c.worker == worker, attempts, fate)
+    return _recover(connection, jobs.c.worker == worker, attempts, cause)
 
 
 def _recover(
-    connection: Connection, lost: ColumnElement[bool], attempts: int, fate: str
+    connection: Connection, lost: ColumnElement[bool], attempts: int, cause: str
 ) -> list[int]:
     spent = jobs.c.lost_attempts + 1 >= attempts
     error = (
-        f"the job lost its worker {attempts} times; the last one {fate}. It may need more memory "
+        f"the job lost its worker {attempts} times; the last one {cause}. It may need more memory "
         "than a worker has: ask for fewer samples, particles or draws, or see the worker's log"
     )
     unlocked = select(jobs.c.id).where(_RUNNING, lost).with_for_update(skip_locked=True)
@@ -104,7 +104,7 @@ def _recover(
         ended_at=case((spent, Now())),
     )
     rows = connection.execute(change.returning(jobs)).all()
-    tallies.count_ends(connection, [row for row in rows if row.state == State.FAILED])
+    job_times.count_ends(connection, [row for row in rows if row.state == State.FAILED])
     return [row.id for row in rows]
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, delete, insert, select
 
-from moran_service.store.jobs import Json
+from moran_service.store.codec import Json
 from moran_service.store.schema import uploads
 from moran_service.store.sql import Now
 

@@ -145,8 +145,8 @@ scores = Table(
     Column("upper", Double, nullable=False),
 )
 
-# Histograms of job events. They outlive pruned jobs, and every replica can export them.
-tallies = Table(
+# Histograms of how long jobs wait and run. They outlive pruned jobs, and all replicas share them.
+job_times = Table(
     "tallies",
     metadata,
     Column("kind", Text, primary_key=True),

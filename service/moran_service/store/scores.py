@@ -4,8 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, delete, literal, select
 
+from moran_service.store import markets
+from moran_service.store.markets import Market
 from moran_service.store.schema import scores
 from moran_service.store.sql import upsert
 
@@ -23,9 +25,11 @@ class Score:
     upper: float
 
 
-def add(connection: Connection, market_id: int, score: Score) -> None:
-    """Keep `score` unless its day has one."""
-    insert = upsert(connection, scores).values(market_id=market_id, **vars(score))
+def add(connection: Connection, market: Market, score: Score) -> None:
+    """Keep `score`, unless its day has one or the market has changed. One statement."""
+    values = vars(score)
+    row = markets.id_if_unchanged(market).add_columns(*map(literal, values.values()))
+    insert = upsert(connection, scores).from_select(["market_id", *values], row)
     connection.execute(insert.on_conflict_do_nothing())
 
 
@@ -42,6 +46,7 @@ def forget(connection: Connection, market_id: int, days: Collection[date]) -> No
     )
 
 
-def keep_only(connection: Connection, market_id: int, days: Collection[date]) -> None:
-    others = (scores.c.market_id == market_id, scores.c.day.not_in(days))
-    connection.execute(delete(scores).where(*others))
+def keep_only(connection: Connection, market: Market, days: Collection[date]) -> None:
+    """Drop the scores of other days, unless the market has changed. One statement."""
+    own = scores.c.market_id == markets.id_if_unchanged(market).scalar_subquery()
+    connection.execute(delete(scores).where(own, scores.c.day.not_in(days)))

@@ -1,8 +1,8 @@
-"""The two things that SQLite and PostgreSQL spell differently."""
+"""The few things that SQLite and PostgreSQL spell differently."""
 
 from typing import Any
 
-from sqlalchemy import Connection, Double, Table
+from sqlalchemy import Connection, Double, Table, Update
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
@@ -28,3 +28,16 @@ def _postgresql_now(*_: Any, **__: Any) -> str:
 def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that can take an ON CONFLICT clause."""
     return (sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert)(table)
+
+
+def commit_with(connection: Connection, change: Update) -> None:
+    """End a transaction with one more change, whose row lock a frozen process cannot keep.
+
+    PostgreSQL gets both in one message, so `change` may hold only values of our own making.
+    """
+    if connection.dialect.name == "sqlite":
+        connection.execute(change)
+    else:
+        spelled = change.compile(connection, compile_kwargs={"literal_binds": True})
+        connection.exec_driver_sql(f"{spelled}; COMMIT")
+    connection.commit()

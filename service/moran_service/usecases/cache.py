@@ -22,7 +22,7 @@ Value = TypeVar("Value", bound=Sized)
 
 
 @dataclass
-class _Flight(Generic[Value]):
+class _Pending(Generic[Value]):
     future: Future[Value]
     waiters: int = 0
 
@@ -46,7 +46,7 @@ class Cache(Generic[Value]):
         self.nbytes = self.hits = self.misses = 0
         self._capacity = capacity_bytes
         self._kept: OrderedDict[Hashable, _Kept[Value]] = OrderedDict()
-        self._flights: dict[tuple[Hashable, int], _Flight[Value]] = {}
+        self._pending: dict[tuple[Hashable, int], _Pending[Value]] = {}
         self._lock = threading.Lock()
         self._makers = ThreadPoolExecutor(threads, "draws")
 
@@ -66,24 +66,24 @@ class Cache(Generic[Value]):
                 self._kept.move_to_end(key)
                 self.hits += 1
                 return kept.value
-            flight = self._flights.get((key, revision))
-            if flight is None:
+            pending = self._pending.get((key, revision))
+            if pending is None:
                 self.misses += 1
                 self._drop(key)
                 future = self._makers.submit(self._make, key, revision, make)
-                flight = self._flights[key, revision] = _Flight(future)
+                pending = self._pending[key, revision] = _Pending(future)
             else:
                 self.hits += 1
-            flight.waiters += 1
+            pending.waiters += 1
         try:
-            while not wait([flight.future], _PATIENCE_SECONDS).done:
+            while not wait([pending.future], _PATIENCE_SECONDS).done:
                 checkpoint()
-            return flight.future.result()
+            return pending.future.result()
         finally:
             with self._lock:
-                flight.waiters -= 1
-                if not flight.waiters and flight.future.cancel():
-                    del self._flights[key, revision]
+                pending.waiters -= 1
+                if not pending.waiters and pending.future.cancel():
+                    del self._pending[key, revision]
 
     def _make(self, key: Hashable, revision: int, make: Callable[[Checkpoint], Value]) -> Value:
         abandoned = False
@@ -91,8 +91,8 @@ class Cache(Generic[Value]):
         def still_wanted() -> None:
             nonlocal abandoned
             with self._lock:
-                if not self._flights[key, revision].waiters:
-                    del self._flights[key, revision]  # at once, so that nobody joins it now
+                if not self._pending[key, revision].waiters:
+                    del self._pending[key, revision]  # at once, so that nobody joins it now
                     abandoned = True
                     raise AbandonedError
 
@@ -104,7 +104,7 @@ class Cache(Generic[Value]):
         finally:
             if not abandoned:
                 with self._lock:
-                    del self._flights[key, revision]
+                    del self._pending[key, revision]
 
     def _keep(self, key: Hashable, kept: _Kept[Value]) -> None:
         self._drop(key)

@@ -89,7 +89,7 @@ class Forecasts:
             fit, history, target, draws=query.draws, seed=seed, checkpoint=checkpoint
         )
         name = JobName(market.name, Kind.FIT, start.fit_id)
-        warnings = (*forecast.warnings, *_doubts(name, fit))
+        warnings = (*forecast.warnings, *_fit_warnings(name, fit))
         return Draws(forecast, market, name, fit.settings.model, seed, warnings)
 
     def _target(self, market: Market, fit: Fit, origin: date, query: Query) -> date:
@@ -110,12 +110,14 @@ class Forecasts:
         return calendar.shift(origin, horizon)
 
 
-def _doubts(name: JobName, fit: Fit) -> list[str]:
+def _fit_warnings(name: JobName, fit: Fit) -> list[str]:
     """Whoever asks for a price need not be the one who saw the fit end."""
     if not all(side.diagnostics.thresholds_met for side in fit.posteriors.values()):
         return [f"{name} did not reach its thresholds; fit again with wider ones, or with none"]
-    found = [f"{side}: {doubt}" for side in fit.sides for doubt in fit.posteriors[side].warnings]
-    return [f"{name} warned, for {doubt}" for doubt in found]
+    found = [
+        f"{side}: {warning}" for side in fit.sides for warning in fit.posteriors[side].warnings
+    ]
+    return [f"{name} warned, for {warning}" for warning in found]
 
 
 def _named(connection: Connection, market: Market, query: Query) -> Start | None:

@@ -12,9 +12,9 @@ from moran_engine.forecast import FitSettings, check_fit
 from moran_service.errors import NotFoundError, PreconditionError, reused_request_id
 from moran_service.limits import Limits
 from moran_service.store import backtests, fits, histories, jobs, markets
+from moran_service.store.codec import Json, decode, encode
 from moran_service.store.database import Database
-from moran_service.store.jobs import Job, JobName, Json, Kind, Order, State
-from moran_service.store.settings_codec import encode_fit_settings
+from moran_service.store.jobs import Job, JobName, JobRequest, Kind, State
 from moran_service.usecases import Checkpoint
 from moran_service.usecases.markets import check_as_of, check_bids
 
@@ -24,7 +24,7 @@ _USUAL_TOLERANCE = 1e-3  # the paper model's default; the anchored model has few
 
 
 @dataclass(frozen=True)
-class Ticket:
+class Submission:
     """What every request for a job says, whatever its kind."""
 
     market: str
@@ -38,30 +38,30 @@ class Jobs:
     limits: Limits
     fit_seconds: float  # the budget of a fit that names none
 
-    def create_fit(self, ticket: Ticket, settings: FitSettings, as_of: date | None) -> Job:
+    def create_fit(self, submission: Submission, settings: FitSettings, as_of: date | None) -> Job:
         self._check_size(settings, "settings")
-        order = Order(encode_fit_settings(settings), self._seconds(ticket), as_of)
+        request = JobRequest(encode(settings), self._seconds(submission), as_of)
         with self.database.read() as connection:
-            market = markets.get(connection, ticket.market)
-            if not jobs.requested(connection, market.id, Kind.FIT, ticket.request_id):
+            market = markets.get(connection, submission.market)
+            if not jobs.requested(connection, market.id, Kind.FIT, submission.request_id):
                 check_as_of(connection, market, as_of or date.max)
                 check_fit(histories.recent(connection, market, as_of or date.max), settings)
-        return self._enqueue(Kind.FIT, ticket, order)
+        return self._enqueue(Kind.FIT, submission, request, settings)
 
-    def create_backtest(self, ticket: Ticket, settings: BacktestSettings) -> Job:
+    def create_backtest(self, submission: Submission, settings: BacktestSettings) -> Job:
         self._check_size(settings.fit, "settings.fit")
         self._check_backtest_size(settings)
-        order = Order(backtests.encode_settings(settings), self._seconds(ticket))
+        request = JobRequest(encode(settings), self._seconds(submission))
         with self.database.read() as connection:
-            market = markets.get(connection, ticket.market)
-            if not jobs.requested(connection, market.id, Kind.BACKTEST, ticket.request_id):
+            market = markets.get(connection, submission.market)
+            if not jobs.requested(connection, market.id, Kind.BACKTEST, submission.request_id):
                 history = histories.whole(connection, market, settings.last_target)
                 check_bids(market.description, settings.bids, "settings.bids")
                 targets = sum(day.date >= settings.first_target for day in history.days)
                 forecasts = targets * len(settings.horizons)
                 self.limits.require("max_backtest_forecasts", forecasts, "settings")
                 check_backtest(history, settings)
-        return self._enqueue(Kind.BACKTEST, ticket, order)
+        return self._enqueue(Kind.BACKTEST, submission, request, settings)
 
     def get(self, name: JobName) -> Job:
         with self.database.connect() as connection:
@@ -101,7 +101,8 @@ class Jobs:
 
     def delete(self, name: JobName) -> None:
         with self.database.write() as connection:
-            market = markets.get(connection, name.market, lock=True)
+            market = markets.get(connection, name.market)
+            markets.keep_from_deletion(connection, market.id)
             if not jobs.get(connection, name).finished:
                 message = f"{name} has not ended; cancel it, or wait, and then delete it"
                 raise PreconditionError("JOB_NOT_FINISHED", message, job=name)
@@ -111,7 +112,7 @@ class Jobs:
                 raise PreconditionError("FIT_IS_SERVING", message, job=name)
             jobs.remove(connection, name.id)
             if name.kind == Kind.FIT:
-                markets.fits_changed(connection, market.id)
+                markets.commit_changed_fits(connection, market.id)
 
     def samples(self, name: JobName, side: Side) -> dict[str, Floats]:
         """One side's posterior samples, by parameter."""
@@ -128,20 +129,24 @@ class Jobs:
             result_of(jobs.get(connection, name))
             return backtests.forecasts(connection, name.id, skip, size)
 
-    def _enqueue(self, kind: Kind, ticket: Ticket, order: Order) -> Job:
+    def _enqueue(
+        self, kind: Kind, submission: Submission, request: JobRequest, settings: object
+    ) -> Job:
         with self.database.write() as connection:
-            market = markets.get(connection, ticket.market, lock=True)
-            if first := jobs.requested(connection, market.id, kind, ticket.request_id):
-                if (first.order.settings, first.order.as_of) != (order.settings, order.as_of):
+            market = markets.get(connection, submission.market, lock=True)
+            if first := jobs.requested(connection, market.id, kind, submission.request_id):
+                # Compared as values, since an older release stored fewer keys.
+                earlier = decode(first.request.settings, type(settings))
+                if (earlier, first.request.as_of) != (settings, request.as_of):
                     raise reused_request_id()
                 return first
             queued = jobs.count(connection, kind, State.QUEUED) + 1
             self.limits.require_room("max_queued_jobs", queued, "wait, or cancel some")
-            return jobs.add(connection, market.id, kind, order, ticket.request_id)
+            return jobs.add(connection, market.id, kind, request, submission.request_id)
 
-    def _seconds(self, ticket: Ticket) -> float:
-        self.limits.require("max_fit_seconds", ticket.max_seconds or 0, "max_seconds")
-        return ticket.max_seconds or self.fit_seconds
+    def _seconds(self, submission: Submission) -> float:
+        self.limits.require("max_fit_seconds", submission.max_seconds or 0, "max_seconds")
+        return submission.max_seconds or self.fit_seconds
 
     def _check_size(self, settings: FitSettings, field: str) -> None:
         require, abc = self.limits.require, settings.abc

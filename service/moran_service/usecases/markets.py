@@ -11,7 +11,7 @@ from moran_engine.auction import Bid, Side
 from moran_service.errors import AlreadyExistsError, InvalidError, PreconditionError, invalid
 from moran_service.limits import Limits
 from moran_service.store import curves, fits, known_values, markets
-from moran_service.store.curves import Extent, Outline
+from moran_service.store.curves import CurveMetadata, Extent
 from moran_service.store.database import Database
 from moran_service.store.markets import Description, Market
 
@@ -63,7 +63,7 @@ class Markets:
 
     def delete(self, name: str) -> None:
         with self.database.write() as connection:
-            markets.remove(connection, markets.get(connection, name, lock=True))
+            markets.remove(connection, name)
 
 
 def add(connection: Connection, name: str, description: Description, limits: Limits) -> bool:
@@ -87,13 +87,13 @@ def overview(connection: Connection, market: Market) -> Overview:
 
 
 def check_curve(
-    description: Description, day: date, side: Side, outline: Outline, advice: str
+    description: Description, day: date, side: Side, metadata: CurveMetadata, advice: str
 ) -> None:
     """Refuse a curve that the market's rules do not allow."""
     if description.trading_weekdays and day.isoweekday() not in description.trading_weekdays:
         message = f"the {side} curve of {day} is of a {day:%A}, which is not a trading weekday"
         raise InvalidError("NOT_A_TRADING_DAY", f"{message}; {advice}", date=day, side=side)
-    for price in outline.ends:
+    for price in metadata.ends:
         if not description.allows(price):
             message = (
                 f"the {side} curve of {day} has a bid at {price:g}, "
@@ -131,8 +131,8 @@ def _check(description: Description) -> None:
 
 def _check_stored_curves(connection: Connection, market: Market, wanted: Description) -> None:
     try:
-        for (day, side), outline in curves.outlines(connection, market.id).items():
-            check_curve(wanted, day, side, outline, "delete or replace that curve first")
+        for (day, side), metadata in curves.load_metadata(connection, market.id).items():
+            check_curve(wanted, day, side, metadata, "delete or replace that curve first")
     except InvalidError as error:
         message = f"with this change, {error}"
         raise PreconditionError("CURVES_CONTRADICT", message, **error.place) from None

@@ -3,18 +3,18 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import Curve, Side
+from moran_engine.auction import Curve
 from moran_service.errors import InvalidError, PreconditionError, reused_request_id
 from moran_service.limits import Limits
 from moran_service.store import curves, markets, receipts, scores
-from moran_service.store.curves import Extent, Key, Outline
+from moran_service.store.codec import decode, encode
+from moran_service.store.curves import CurveMetadata, Key
 from moran_service.store.database import Database
-from moran_service.store.jobs import Json
 from moran_service.store.markets import Description, Market
 from moran_service.store.receipts import Receipt
 from moran_service.usecases import Checkpoint
@@ -40,7 +40,7 @@ class Upload:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class UploadResult:
     market: Overview
     added: int
     replaced: int
@@ -53,33 +53,37 @@ class Uploads:
     database: Database
     limits: Limits
 
-    def store(self, upload: Upload, checkpoint: Checkpoint) -> Outcome:
-        outlines = _outlines(upload)
-        digest = _digest(upload, outlines)
+    def store(self, upload: Upload, checkpoint: Checkpoint) -> UploadResult:
+        incoming = _curve_metadata(upload)
+        digest = _digest(upload, incoming)
         with self.database.write() as connection:
             if upload.create_market:
                 add(connection, upload.market, Description(), self.limits)
             market = markets.get(connection, upload.market, lock=True)
             if receipt := receipts.find(connection, market.id, upload.request_id):
                 return _repeat(receipt, digest)
-            outcome = self._apply(connection, market, upload, outlines)
+            result = self._apply(connection, market, upload, incoming)
             if upload.request_id:
-                receipt = Receipt(digest, _encode(outcome))
+                receipt = Receipt(digest, encode(result))
                 receipts.add(connection, market.id, upload.request_id, receipt)
             checkpoint()
             if upload.validate_only:
                 connection.rollback()
-            return outcome
+            return result
 
     def _apply(
-        self, connection: Connection, market: Market, upload: Upload, new: Mapping[Key, Outline]
-    ) -> Outcome:
+        self,
+        connection: Connection,
+        market: Market,
+        upload: Upload,
+        new: Mapping[Key, CurveMetadata],
+    ) -> UploadResult:
         description = _adopt(market.description, upload)
-        for (day, side), outline in new.items():
-            check_curve(description, day, side, outline, "leave it out, or update the market")
-        old = curves.outlines(connection, market.id)
+        for (day, side), metadata in new.items():
+            check_curve(description, day, side, metadata, "leave it out, or update the market")
+        old = curves.load_metadata(connection, market.id)
         self._check_room({**old, **new})
-        changed = {key for key, outline in new.items() if old.get(key) != outline}
+        changed = {key for key, metadata in new.items() if old.get(key) != metadata}
         replaced = changed & old.keys()
         replaced_dates = {day for day, _ in replaced}
         if changed or description != market.description:
@@ -87,7 +91,7 @@ class Uploads:
             curves.put(connection, market.id, [r for r in rows if (r[0], r[1].side) in changed])
             scores.forget(connection, market.id, replaced_dates)
             market = markets.data_changed(connection, market, description)
-        return Outcome(
+        return UploadResult(
             market=overview(connection, market),
             added=len(changed) - len(replaced),
             replaced=len(replaced),
@@ -95,24 +99,24 @@ class Uploads:
             replaced_dates=tuple(sorted(replaced_dates)),
         )
 
-    def _check_room(self, history: Mapping[Key, Outline]) -> None:
+    def _check_room(self, history: Mapping[Key, CurveMetadata]) -> None:
         advice = "delete the oldest days first"
         self.limits.require_room("max_days", len({day for day, _ in history}), advice)
-        steps = sum(outline.steps for outline in history.values())
+        steps = sum(metadata.steps for metadata in history.values())
         self.limits.require_room("max_history_steps", steps, advice)
 
 
-def _outlines(upload: Upload) -> dict[Key, Outline]:
-    outlines: dict[Key, Outline] = {}
+def _curve_metadata(upload: Upload) -> dict[Key, CurveMetadata]:
+    incoming: dict[Key, CurveMetadata] = {}
     for row, (day, curve) in enumerate(upload.curves):
-        if (day, curve.side) in outlines:
+        if (day, curve.side) in incoming:
             message = (
                 f"the upload has two {curve.side} curves for {day}; join them, or give each "
                 "delivery period a market of its own"
             )
             raise InvalidError("DUPLICATE_CURVE", message, date=day, side=curve.side, row=row)
-        outlines[day, curve.side] = Outline.of(curve)
-    return outlines
+        incoming[day, curve.side] = CurveMetadata.of(curve)
+    return incoming
 
 
 def _adopt(description: Description, upload: Upload) -> Description:
@@ -133,41 +137,14 @@ def _adopt(description: Description, upload: Upload) -> Description:
     )
 
 
-def _digest(upload: Upload, outlines: Mapping[Key, Outline]) -> bytes:
+def _digest(upload: Upload, incoming: Mapping[Key, CurveMetadata]) -> bytes:
     digest = hashlib.sha256(json.dumps(upload.labels).encode())
-    for day, side in sorted(outlines):
-        digest.update(f"{day}{side}".encode() + outlines[day, side].digest)
+    for day, side in sorted(incoming):
+        digest.update(f"{day}{side}".encode() + incoming[day, side].digest)
     return digest.digest()
 
 
-def _repeat(receipt: Receipt, digest: bytes) -> Outcome:
+def _repeat(receipt: Receipt, digest: bytes) -> UploadResult:
     if receipt.digest != digest:
         raise reused_request_id()
-    answer, market = receipt.answer, receipt.answer["market"]
-    weekdays = tuple(market["description"]["trading_weekdays"])
-    extents = {
-        Side(side): Extent(days, date.fromisoformat(first), date.fromisoformat(last))
-        for side, (days, first, last) in market["extents"].items()
-    }
-    typed = {
-        "description": Description(**market["description"] | {"trading_weekdays": weekdays}),
-        "extents": extents,
-        "covariates": tuple(market["covariates"]),
-    }
-    return Outcome(
-        market=Overview(**market | typed),
-        added=answer["added"],
-        replaced=answer["replaced"],
-        unchanged=answer["unchanged"],
-        replaced_dates=tuple(map(date.fromisoformat, answer["replaced_dates"])),
-    )
-
-
-def _encode(outcome: Outcome) -> Json:
-    answer = asdict(outcome)
-    answer["replaced_dates"] = [day.isoformat() for day in outcome.replaced_dates]
-    answer["market"]["extents"] = {
-        side.value: [extent.day_count, extent.first_date.isoformat(), extent.last_date.isoformat()]
-        for side, extent in outcome.market.extents.items()
-    }
-    return answer
+    return decode(receipt.answer, UploadResult)

@@ -1,7 +1,6 @@
 """Nothing acknowledged is lost, and nothing half done is kept, whichever process dies."""
 
 import signal
-import sys
 import threading
 
 import grpc
@@ -10,28 +9,10 @@ import pytest
 
 from moran.v1 import fit_pb2, job_pb2, market_pb2
 from support.rpc import ENDLESS, QUICK, Api, made_up, refused
-from support.servers import serve, wait_until, worker
+from support.servers import serve, signalling_itself, wait_until, worker
 
 NO_WORKERS = ("--workers", "0")
 SHORT_LEASE = ("--lease-seconds", "1")
-
-
-def signalling_itself(module, function, name):
-    """The command line of a `moran` that signals itself each time a function returns."""
-    program = f"""
-import os, signal
-import {module} as module
-from moran_service.cli import main
-
-def fateful(*arguments, real=module.{function}, **keywords):
-    result = real(*arguments, **keywords)
-    os.kill(os.getpid(), signal.{name})
-    return result
-
-module.{function} = fateful
-main()
-"""
-    return [sys.executable, "-c", program]
 
 
 def has_ended(process):
@@ -71,30 +52,6 @@ def test_a_job_whose_workers_are_killed_ends_with_the_same_posterior(location):
         with worker(location):
             assert api.ended(job).status.attempts == 3
             assert api.samples(job) == api.samples(api.fit(name).name)
-
-
-def test_a_stalled_worker_cannot_overwrite_a_newer_attempt(cluster):
-    location = cluster.new_database()
-    stalling = signalling_itself("moran_engine.forecast", "fit_model", "SIGSTOP")
-
-    def stall(process):
-        wait_until(lambda: psutil.Process(process.pid).status() == psutil.STATUS_STOPPED)
-
-    with serve(location, *NO_WORKERS) as server, Api(server.address) as api:
-        name = api.new_market(made_up(20))
-        job = api.start_fit(name)
-        with worker(location, *SHORT_LEASE, launcher=stalling) as old:
-            stall(old)
-            api.upload(name, made_up([20]))
-            with worker(location, "--lease-seconds", "1000", launcher=stalling) as new:
-                stall(new)
-                old.popen.send_signal(signal.SIGCONT)
-                old.wait_for("job_abandoned")
-                assert api.job(job).status.state == job_pb2.JOB_STATE_RUNNING
-                new.popen.send_signal(signal.SIGCONT)
-                status = api.ended(job).status
-        assert (status.attempts, status.data_version) == (2, 2)
-        assert status.state == job_pb2.JOB_STATE_SUCCEEDED
 
 
 def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(tmp_path):

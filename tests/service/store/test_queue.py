@@ -2,8 +2,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from moran_service.store import jobs, markets, queue, tallies
-from moran_service.store.jobs import Kind, Order, State
+from moran_service.store import job_times, jobs, markets, queue
+from moran_service.store.jobs import JobRequest, Kind, State
 from moran_service.store.markets import Description
 
 EXPIRED, LONG = -1, 1000
@@ -17,7 +17,9 @@ def connection(database):
 
 
 def add(connection, kind=Kind.FIT):
-    return jobs.add(connection, markets.get(connection, "a").id, kind, Order({}, 1), "").name.id
+    return jobs.add(
+        connection, markets.get(connection, "a").id, kind, JobRequest({}, 1), ""
+    ).name.id
 
 
 def test_racing_workers_claim_each_job_once(database, connection):
@@ -36,7 +38,7 @@ def test_racing_workers_claim_each_job_once(database, connection):
         claims = list(pool.map(drain, "vwxyz"))
     assert sorted(job for claimed in claims for job in claimed) == added
     assert all(claimed == sorted(claimed) for claimed in claims)
-    assert sum(tally.jobs for tally in tallies.load(connection)) == 30
+    assert sum(bucket.jobs for bucket in job_times.load(connection)) == 30
 
 
 def test_a_renewed_lease_holds(connection):

@@ -1,40 +1,51 @@
-"""Databases of every released schema still open, serve, back up and restore."""
+"""Databases and backups of every released schema still open, serve, back up and restore."""
 
 import runpy
 import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
-from sqlalchemy import select
+from sqlalchemy import select, update
 
 from moran.v1 import backtest_pb2, fit_pb2, job_pb2, market_pb2
 from moran_service.errors import StartupError
 from moran_service.server import local_server
-from moran_service.store import backup, markets, schema
+from moran_service.store import backup, markets
+from moran_service.store import schema as tables
 from moran_service.store.database import Database
 from moran_service.store.markets import Description
-from support.rpc import QUICK, Api, day
-from support.servers import MORAN, environment
+from support.released_data import FIXTURES, SCHEMAS, assert_kept, contents, put_back
+from support.rpc import QUICK, Api, day, refused
+from support.servers import MORAN, environment, serve
 
-FIXTURES = Path(__file__).parent / "fixtures"
 MADE = runpy.run_path(str(FIXTURES / "make.py"))
 MARKET = MADE["MARKET"]
 
 
-@pytest.fixture(params=sorted(FIXTURES.glob("*.db")), ids=lambda file: file.stem)
-def old(request, tmp_path):
-    return shutil.copyfile(request.param, tmp_path / "old.db")
+@pytest.fixture(params=SCHEMAS)
+def schema(request):
+    return request.param
 
 
-def contents(location):
-    with Database(location) as database, database.read() as connection:
-        return {
-            table.name: connection.execute(select(table).order_by(*table.primary_key)).all()
-            for table in schema.metadata.sorted_tables
-            if table is not schema.probes
-        }
+@pytest.fixture
+def old_backup(schema, tmp_path):
+    return shutil.copyfile(FIXTURES / f"{schema}.backup", tmp_path / "old.backup")
+
+
+@pytest.fixture(params=["left by the release", "restored from its backup"])
+def old(request, schema, old_backup, location):
+    if request.param == "left by the release":
+        return put_back(schema, location)
+    backup.restore(old_backup, location)
+    return location
+
+
+def test_opening_keeps_every_value(schema, location):
+    before = contents(put_back(schema, location))
+    assert all(before.values())
+    Database(location).close()
+    assert_kept(before, contents(location))
 
 
 def test_an_old_database_serves_all_that_it_holds(old):
@@ -65,24 +76,23 @@ def test_an_old_database_serves_all_that_it_holds(old):
         assert api.fit(MARKET).name == api.market(MARKET).serving_fit
 
 
-def test_backup_and_restore_keep_every_row(old, location, tmp_path):
-    untouched = old.read_bytes()
-    assert backup.restore(old, location) == 1
-    assert old.read_bytes() == untouched
+def test_backup_and_restore_keep_every_value(old_backup, location, tmp_path):
+    untouched = old_backup.read_bytes()
+    assert backup.restore(old_backup, location) == 1
+    assert old_backup.read_bytes() == untouched
     with Database(location) as in_use:
         assert backup.back_up(location, tmp_path / "new.db") == 1
-        assert contents(tmp_path / "new.db") == contents(old)
-        assert all(contents(old).values())
+        assert_kept(contents(old_backup), contents(tmp_path / "new.db"))
         with in_use.write() as connection:
             assert markets.add(connection, "next", Description())
 
 
-def test_neither_overwrites_anything(old, location, tmp_path):
-    backup.restore(old, location)
+def test_neither_overwrites_anything(old_backup, location, tmp_path):
+    backup.restore(old_backup, location)
     with pytest.raises(StartupError, match="holds markets"):
-        backup.restore(old, location)
+        backup.restore(old_backup, location)
     with pytest.raises(StartupError, match="never overwrites"):
-        backup.back_up(location, old)
+        backup.back_up(location, old_backup)
     with pytest.raises(StartupError, match="no database at"):
         backup.back_up(str(tmp_path / "typo.db"), tmp_path / "new.db")
     (tmp_path / "empty").touch()
@@ -90,8 +100,23 @@ def test_neither_overwrites_anything(old, location, tmp_path):
         backup.restore(tmp_path / "empty", str(tmp_path / "new.db"))
 
 
-def test_the_commands_back_up_and_restore(old, tmp_path):
-    for command, database in (("backup", old), ("restore", tmp_path / "restored.db")):
+def test_the_commands_back_up_and_restore(schema, tmp_path):
+    live = put_back(schema, str(tmp_path / "live.db"))
+    before = contents(live)
+    for command, database in (("backup", live), ("restore", tmp_path / "restored.db")):
         env = environment(MORAN_DATABASE=str(database))
         subprocess.run([*MORAN, command, tmp_path / "backup.db"], env=env, check=True)
-    assert contents(tmp_path / "restored.db") == contents(old)
+    assert_kept(before, contents(tmp_path / "restored.db"))
+
+
+def test_a_setting_that_the_release_did_not_store_takes_its_default(schema, location):
+    """So a retry of a request to the old release still finds its job."""
+    with Database(put_back(schema, location)) as database, database.write() as connection:
+        first = tables.jobs.c.request_id == "first"
+        stored = connection.scalar(select(tables.jobs.c.settings).where(first))
+        del stored["seed"], stored["abc"]["chains"]
+        connection.execute(update(tables.jobs).where(first).values(settings=stored))
+    with serve(location, "--workers", "0") as server, Api(server.address) as api:
+        assert api.start_fit(MARKET, QUICK, request_id="first") == api.market(MARKET).serving_fit
+        with refused("INVALID_ARGUMENT", "REQUEST_ID_REUSED"):
+            api.start_fit(MARKET, {**QUICK, "seed": 1}, request_id="first")

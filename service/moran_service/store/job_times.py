@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
-from moran_service.store.schema import tallies
+from moran_service.store.schema import job_times
 from moran_service.store.sql import upsert
 
 STARTED = "started"  # the other events are the final states
@@ -15,7 +15,7 @@ _BEYOND = 1e300
 
 
 @dataclass(frozen=True)
-class Tally:
+class Bucket:
     """One bucket of one histogram."""
 
     kind: str
@@ -36,18 +36,18 @@ def count_ends(connection: Connection, ended: Sequence[Row[Any]]) -> None:
         _add(connection, job.kind, job.state, seconds, job.simulations)
 
 
-def load(connection: Connection) -> list[Tally]:
-    return [Tally(*row) for row in connection.execute(select(tallies))]
+def load(connection: Connection) -> list[Bucket]:
+    return [Bucket(*row) for row in connection.execute(select(job_times))]
 
 
 def _add(connection: Connection, kind: str, event: str, seconds: float, simulations: int) -> None:
     bound = next((bound for bound in BOUNDS if seconds <= bound), _BEYOND)
-    one = Tally(kind, event, bound, 1, max(seconds, 0.0), simulations)
-    insert = upsert(connection, tallies).values(vars(one))
+    one = Bucket(kind, event, bound, 1, max(seconds, 0.0), simulations)
+    insert = upsert(connection, job_times).values(vars(one))
     sums = {
         column.name: column + insert.excluded[column.name]
-        for column in tallies.c
+        for column in job_times.c
         if not column.primary_key
     }
-    key = list(tallies.primary_key)
+    key = list(job_times.primary_key)
     connection.execute(insert.on_conflict_do_update(index_elements=key, set_=sums))

@@ -34,7 +34,7 @@ _SHAPES = {
 }
 
 
-class Gate(grpc.ServerInterceptor):
+class Interceptor(grpc.ServerInterceptor):
     """Health checks pass by it, on threads of their own, so that no load can starve them."""
 
     def __init__(self, limits: Limits, tokens: Tokens | None, metrics: CallMetrics) -> None:
@@ -42,7 +42,7 @@ class Gate(grpc.ServerInterceptor):
         self.pool = ThreadPoolExecutor(limits.max_calls + limits.max_watches + _SPARE_THREADS)
         self._health_pool = ThreadPoolExecutor(4)
         self._limits, self._tokens, self._metrics = limits, tokens, metrics
-        self._seats = {
+        self._slots = {
             "max_calls": threading.Semaphore(limits.max_calls),
             "max_watches": threading.Semaphore(limits.max_watches),
         }
@@ -112,12 +112,12 @@ class Gate(grpc.ServerInterceptor):
         code = StatusCode.OK
         try:
             call = Call(context, self._grant(context, method.name), self.draining)
-            if not self._seats[limit].acquire(blocking=False):
+            if not self._slots[limit].acquire(blocking=False):
                 raise self._limits.overloaded(limit)
             try:
                 yield call
             finally:
-                self._seats[limit].release()
+                self._slots[limit].release()
         except GeneratorExit:
             code = _departure(context).code
             raise
