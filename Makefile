@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench study stubs
+.PHONY: demo test lint bench study stubs record-release
 
 demo: .venv/.has-
 	$(BIN)/moran demo
@@ -25,6 +25,9 @@ study: .venv/.has-
 
 stubs:
 	PYTHON=$(PYTHON) scripts/stubs
+
+record-release: .venv/.has-test
+	scripts/record-release $(COMMIT)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,166 @@
+"""The exit codes, JSON fields and CSV columns of real command lines.
+
+A record keeps its own lines, in order, and those are what the tests run. LINES is for the next
+record. $JOB is the name that the last plain `--no-wait` printed, and nothing listens at $NOBODY.
+"""
+
+import contextlib
+import csv
+import io
+import json
+import os
+import shlex
+import socket
+import string
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from moran_service.cli import main
+from release.guarded_server import READER, WRITER, guarded_server
+from support import toy_market
+
+_QUICK = "--samples 64 --max-simulations 3000"
+_PAST = f"--from 2024-07-21 --to 2024-08-03 --horizons 1 --draws 100 {_QUICK}"
+
+
+def _both(line):
+    return f"{line} --json", f"{line} --csv"
+
+
+LINES = (
+    "health --json",
+    "clear bids.csv",
+    "markets create power --price-unit JPY/kWh --quantity-unit MW --price-floor 0 --json",
+    "markets create spare --csv",
+    "push power bids.csv --dry-run --json",
+    "push power bids.csv --validate-only --json",
+    "push power bids.csv --json",
+    "push day periods.csv --each-period --dry-run --json",
+    "push day periods.csv --each-period --json",
+    "covariates push power load.csv --json",
+    *_both("covariates list power"),
+    *_both("markets update power --price-cap 1000 --period-minutes 30"),
+    *_both("history list power --from 2024-08-03"),
+    "price power",  # no fit yet
+    *_both(f"fit power {_QUICK} --request-id once"),
+    *_both("markets"),
+    *_both("markets list power"),
+    *_both("posterior power"),
+    *_both("posterior power --samples demand"),
+    *_both("forecast power"),
+    *_both("band power"),
+    *_both("price power"),
+    *_both("price power --buy 500@20 --sell 100@10 --quantiles 0.1,0.9"),
+    *_both("outlook power --horizons 1-2"),
+    *_both("outlook power nowhere --horizons 1 --buy 500@20"),
+    *_both("impact power buy"),
+    *_both("max-quantity power buy --limit 20"),
+    f"backtest power {_PAST} --request-id past --no-wait --json",
+    f"backtest power {_PAST} --request-id past --no-wait --csv",
+    f"backtest power {_PAST} --request-id past --no-wait",
+    *_both("jobs wait $JOB"),
+    *_both("jobs show $JOB"),
+    *_both(f"backtest power {_PAST} --request-id past --forecasts forecasts.csv"),
+    *_both("jobs list power"),
+    "jobs cancel $JOB --json",
+    "jobs delete $JOB --yes --json",
+    "fit power --thresholds 1e-9,1e-9,1e-9 --max-simulations 1000000000 --no-wait",
+    "jobs cancel $JOB",
+    "jobs wait $JOB",
+    "price nowhere",
+    "price power --horizon 0",
+    "price power --no-such-flag",
+    "push power missing.csv",
+    "markets create power",
+    "markets create one-too-many",
+    "markets delete power",  # without --yes
+    "clear - <interrupt",
+    "MORAN_SERVER=$NOBODY health --json",
+    "MORAN_SERVER=$NOBODY MORAN_TIMEOUT=0.2 markets",
+    "MORAN_TOKEN= markets",
+    f"MORAN_TOKEN={READER} markets delete power --yes",
+    "MORAN_TOKEN_FILE=missing markets",
+    "MORAN_CA_CERT=missing markets",
+    "MORAN_CLIENT_CERT=missing markets",
+    "MORAN_CLIENT_KEY=missing markets",
+    "MORAN_TLS=1 health",
+    "MORAN_SERVER_NAME=localhost health",
+    "backup --database moran.db copy.db",
+    "restore --database restored.db copy.db",
+    "restore --database moran.db copy.db",
+    "history delete day-1 --from 2024-08-03 --to 2024-08-03 --yes --json",
+    "covariates push day-1 load.csv",
+    "covariates delete day-1 load --yes --json",
+    "markets delete spare --yes --json",
+)
+
+
+class _Interrupted(io.BytesIO):
+    """Standard input at which the user presses Ctrl-C."""
+
+    def read(self, size=-1):
+        if size == 0:
+            return b""
+        raise KeyboardInterrupt
+
+
+@contextlib.contextmanager
+def shell(folder):
+    """Gives a function from a command line to its facts, with a new server in `folder`."""
+    toy_market.write(folder / "bids.csv", toy_market.bids())
+    toy_market.write(folder / "periods.csv", toy_market.periods())
+    toy_market.write(folder / "load.csv", toy_market.load())
+    with (
+        guarded_server(folder) as server,
+        socket.socket() as unused,
+    ):
+        unused.bind(("127.0.0.1", 0))
+        names = {"NOBODY": f"127.0.0.1:{unused.getsockname()[1]}"}
+        settings = {name: None for name in os.environ if name.startswith("MORAN_")}
+        settings |= {"MORAN_SERVER": server.address, "MORAN_TOKEN": WRITER}
+
+        def run(line):
+            words, variables = shlex.split(string.Template(line).safe_substitute(names)), {}
+            while "=" in words[0]:
+                variables.update([words.pop(0).split("=")])
+            stdin = _Interrupted() if words[-1] == "<interrupt" and words.pop() else None
+            with contextlib.chdir(folder):
+                result = CliRunner().invoke(main, words, stdin, settings | variables)
+                print(f"$ moran {line}\n{result.stderr}", end="")  # pytest shows it on failure
+                if words[-1] == "--no-wait":
+                    names["JOB"] = result.stdout.strip()
+                return {"exit code": result.exit_code} | _printed(words, result.stdout)
+
+        yield run
+
+
+def _printed(words, text):
+    facts = {}
+    if text and "--json" in words:
+        facts["fields"] = dict(_fields(json.loads(text)))
+    elif text and ("--csv" in words or words[0] == "clear"):
+        facts["columns"] = _columns(text)
+    if text and "--forecasts" in words:
+        file = Path(words[words.index("--forecasts") + 1])
+        facts["columns of the file"] = _columns(file.read_text(encoding="utf-8"))
+    return facts
+
+
+def _columns(text):
+    """With their places, since `cut` and spreadsheets count columns."""
+    return {name: place for place, name in enumerate(next(csv.reader(io.StringIO(text))), 1)}
+
+
+def _fields(value, path=""):
+    """Each field's path and type. Lists of warnings and the like may be empty on another day."""
+    if isinstance(value, dict):
+        for name, inner in value.items():
+            yield from _fields(inner, f"{path}.{name}")
+    elif isinstance(value, list):
+        yield path, "list"
+        for inner in value:
+            if isinstance(inner, dict):
+                yield from _fields(inner, f"{path}[]")
+    else:
+        yield path, {str: "text", bool: "boolean", type(None): "null"}.get(type(value), "number")
