@@ -3,6 +3,20 @@
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.clearing import Clearing, clear
 from moran_engine.auction.curves import Bid, Curve, Side
+from moran_engine.auction.group import GroupHistory
 from moran_engine.auction.history import Day, History
+from moran_engine.auction.periods import Period, day_periods
 
-__all__ = ["Bid", "Calendar", "Clearing", "Curve", "Day", "History", "Side", "clear"]
+__all__ = [
+    "Bid",
+    "Calendar",
+    "Clearing",
+    "Curve",
+    "Day",
+    "GroupHistory",
+    "History",
+    "Period",
+    "Side",
+    "clear",
+    "day_periods",
+]

@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-
-import numpy as np
+from operator import attrgetter
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Calendar
@@ -64,7 +63,7 @@ class History:
     @cached_property
     def steps(self) -> Ints:
         """(days,) each day's trading-day number; a gap is a difference above 1."""
-        return np.array([self.calendar.number(day.date) for day in self.days], np.int64)
+        return self.calendar.numbers([day.date for day in self.days])
 
     def until(self, last: datetime.date) -> "History":
         """The curves up to and including `last`. Values known in advance stay."""
@@ -72,7 +71,10 @@ class History:
 
     def complete(self, sides: Sequence[Side]) -> "History":
         """Only the days that have all of `sides`; the others count as gaps."""
-        return replace(self, days=tuple(d for d in self.days if all(map(d.has, sides))))
+        days = self.days
+        for curve_of in map(attrgetter, sides):
+            days = tuple([day for day in days if curve_of(day) is not None])
+        return self if len(days) == len(self.days) else replace(self, days=days)
 
     def first_jump(self, side: Side, day: datetime.date) -> float | None:
         """The quantity that will take any price on `day`, if it is known."""

@@ -1,8 +1,9 @@
 """From a history to each side's posterior."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from itertools import repeat
 from threading import Lock
@@ -10,14 +11,16 @@ from threading import Lock
 import numpy as np
 from joblib.parallel import get_active_backend
 
+from moran_engine.arrays import Floats
 from moran_engine.auction import History, Side
 from moran_engine.errors import FitError, InsufficientDataError, MissingValueError
-from moran_engine.inference import Posterior, Progress, infer, summarise
+from moran_engine.inference import Posterior, Progress, Summaries, infer, summarise
 from moran_engine.models.sampling import child_seed
 from moran_engine.models.settings import LOOKBACK, MIN_DAYS, Fit, FitSettings
 from moran_engine.models.table import load
 
 Monitor = Callable[[Progress], bool]
+Observed = tuple[Summaries, Floats | None]  # and the table of atoms, if the model has one
 
 SHORT_HISTORY = 90
 
@@ -31,7 +34,7 @@ def usable(history: History, sides: tuple[Side, ...]) -> History:
             f"the history has {len(days)} days with {wanted} curves, and at least {MIN_DAYS} "
             "are needed; push more days"
         )
-    return replace(history, days=days)
+    return history if len(days) == len(history.days) else replace(history, days=days)
 
 
 def history_warnings(history: History) -> list[str]:
@@ -46,7 +49,11 @@ def history_warnings(history: History) -> list[str]:
 def check_fit(history: History, settings: FitSettings) -> None:
     """Raise at once what `fit_model` would raise before its first simulation."""
     usable(history, history.sides)
-    for name in settings.covariates or ():
+    require_stored(history, settings.covariates or ())
+
+
+def require_stored(history: History, covariates: Sequence[str]) -> None:
+    for name in covariates:
         if not history.covariates.get(name):
             stored = ", ".join(map(repr, sorted(history.covariates))) or "none"
             raise MissingValueError(
@@ -71,18 +78,37 @@ def fit_model(
     sides = history.sides
     history = usable(history, sides)
     settings = in_effect(history, settings)
-    consecutive = np.diff(history.steps) == 1
+    n = load(settings.model).particles(history, sides, settings)
+    observe = partial(observed, history, sides, settings, n)
+    fit = fit_sides(observe, sides, settings, n, history.days[-1].date, workers, monitor)
+    return replace(fit, warnings=(*history_warnings(history), *fit.warnings))
+
+
+def observed(
+    history: History, sides: Sequence[Side], settings: FitSettings, n: int, side: Side
+) -> Observed:
+    shapes, atoms = load(settings.model).shapes(history, sides, side, n)
+    return summarise(shapes, np.diff(history.steps) == 1), atoms
+
+
+def fit_sides(
+    observe: Callable[[Side], Observed],
+    sides: tuple[Side, ...],
+    settings: FitSettings,
+    n: int,
+    last_date: date,
+    workers: int,
+    monitor: Monitor | None,
+) -> Fit:
     rng = np.random.default_rng(settings.seed)
     seeds = {side: child_seed(rng) for side in sides}
-    model = load(settings.model)
-    n = model.particles(history, sides, settings)
     progress = _JointProgress(monitor, len(sides))
 
     def fit_side(side: Side, workers: int) -> Posterior:
-        shapes, atoms = model.shapes(history, sides, side, n)
+        summaries, atoms = observe(side)
         try:
             return infer(
-                summarise(shapes, consecutive),
+                summaries,
                 settings.abc,
                 seed=seeds[side],
                 atoms=atoms,
@@ -98,11 +124,10 @@ def fit_model(
     else:
         found = [fit_side(side, workers) for side in sides]
     posteriors = dict(zip(sides, found, strict=True))
-    warnings = history_warnings(history)
-    warnings += [f"{side}: {warning}" for side in sides for warning in posteriors[side].warnings]
+    warnings = [f"{side}: {warning}" for side in sides for warning in posteriors[side].warnings]
     return Fit(
         settings=settings,
-        last_date=history.days[-1].date,
+        last_date=last_date,
         particles=n,
         posteriors=posteriors,
         warnings=tuple(warnings),

@@ -5,13 +5,13 @@ from datetime import date
 import numpy as np
 
 from moran_engine import particles
-from moran_engine.auction import History
+from moran_engine.auction import Calendar, History
 from moran_engine.errors import InvalidInputError
 from moran_engine.forecast.crossing import cross_draws
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.fitting import history_warnings, usable
 from moran_engine.models.covariates import with_covariates
-from moran_engine.models.protocol import DrawRequest
+from moran_engine.models.protocol import DrawRequest, ModelSettings
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.models.settings import Fit
 from moran_engine.models.table import Model, load
@@ -31,47 +31,61 @@ def predict(
     To start earlier, pass `history.until(day)` with a fit that saw nothing later. `checkpoint` is
     called between pieces of the work, and may raise to stop it.
     """
+    history = usable(history, fit.sides)
+    origin = history.days[-1].date
+    rng = generator(fit, history.calendar, origin, target, draws, seed)
+    request, warnings = draw_request(fit, history, target, draws, fit.settings)
+    prices, quantities = load(fit.settings.model).draw(request, rng, checkpoint)
+    return Forecast(
+        origin=origin,
+        target=target,
+        horizon=request.horizon,
+        prices=prices,
+        quantities=quantities,
+        warnings=warnings,
+    )
+
+
+def generator(
+    fit: Fit, calendar: Calendar, origin: date, target: date, draws: int, seed: int | None
+) -> np.random.Generator:
+    """The random numbers of one forecast, once it is found to be one that may be made."""
     seed = fit.settings.seed if seed is None else seed
     if draws < 1 or seed < 0:
         raise InvalidInputError("draws must be 1 or more, and seed zero or more")
-    history = usable(history, fit.sides)
-    origin = history.days[-1].date
     if fit.last_date > origin:
         raise InvalidInputError(
             f"the fit saw curves up to {fit.last_date}, after the origin {origin}; "
             "fit again as of the origin"
         )
-    horizon = history.calendar.steps(origin, target)
+    horizon = calendar.steps(origin, target)
     if horizon < 1:
         raise InvalidInputError(f"the target {target} must lie after the origin {origin}")
-    days = len(history.days)
-    history = with_covariates(history, fit.settings.covariates or (), target)
-    warnings = history_warnings(history) + _warnings(fit, history, target, horizon)
-    if len(history.days) < days:
-        warnings.append(
-            f"a covariate is missing on {days - len(history.days)} of the past {days} days"
-        )
     # With the dates in the seed, no run of forecasts shares one simulation error.
-    rng = np.random.default_rng([seed, origin.toordinal(), horizon])
-    calendar = history.calendar
+    return np.random.default_rng([seed, origin.toordinal(), horizon])
+
+
+def draw_request(
+    fit: Fit, history: History, target: date, draws: int, settings: ModelSettings
+) -> tuple[DrawRequest, tuple[str, ...]]:
+    """What the model is asked, from a usable history, and the reasons to trust its answer less."""
+    days, calendar = len(history.days), history.calendar
+    history = with_covariates(history, settings.covariates or (), target)
     request = DrawRequest(
         history=history,
         target=target,
         timeline=calendar.timeline(np.append(history.steps, calendar.number(target))),
-        settings=fit.settings,
+        settings=settings,
         particles=fit.particles,
         posteriors={side: fit.posteriors[side] for side in fit.sides},
         draws=draws,
     )
-    prices, quantities = load(fit.settings.model).draw(request, rng, checkpoint)
-    return Forecast(
-        origin=origin,
-        target=target,
-        horizon=horizon,
-        prices=prices,
-        quantities=quantities,
-        warnings=tuple(warnings),
-    )
+    warnings = history_warnings(history) + _warnings(fit, history, target, request.horizon)
+    if len(history.days) < days:
+        warnings.append(
+            f"a covariate is missing on {days - len(history.days)} of the past {days} days"
+        )
+    return request, tuple(warnings)
 
 
 def compile_kernels() -> None:

@@ -3,6 +3,7 @@
 The distance between two curves is their root mean square difference on a 500-point grid.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,6 +76,24 @@ def summarise(shapes: Floats, consecutive: Mask | None = None) -> Summaries:
         mean_curve=np.mean(means, axis=0),
         volatility=float(np.mean(moves)) if pairs.any() else None,
         envelope=float(np.mean(envelopes)),
+    )
+
+
+def pooled(parts: Sequence[Summaries]) -> Summaries:
+    """The mean of several series' summaries, weighted by their lengths."""
+
+    def mean(name: str, among: Sequence[Summaries] = parts) -> Floats:
+        values = [getattr(part, name) for part in among]
+        return np.asarray(np.average(values, axis=0, weights=[part.steps for part in among]))
+
+    moving = [part for part in parts if part.volatility is not None]
+    return Summaries(
+        n=parts[0].n,
+        steps=max(part.steps for part in parts),
+        jumps=float(mean("jumps")),
+        mean_curve=mean("mean_curve"),
+        volatility=float(mean("volatility", moving)) if moving else None,
+        envelope=float(mean("envelope")),
     )
 
 

@@ -40,6 +40,8 @@ def with_covariates(history: History, names: Sequence[str], target: date) -> His
 
 def covariate_table(history: History, names: Sequence[str], target: date) -> Floats:
     """(days + 1, names) values; the last row is the target's."""
+    if not names:
+        return np.empty((len(history.days) + 1, 0))
     dates = [*(day.date for day in history.days), target]
     table = np.array([[history.covariates[name][day] for name in names] for day in dates], float)
     if not (np.abs(table) <= LARGEST).all():

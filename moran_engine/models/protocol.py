@@ -7,7 +7,7 @@ turns that posterior and the history into draws of a later day's curves.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -83,3 +83,22 @@ class CurveModel(Protocol):
     def compile_kernels(self) -> None:
         """Load the model's own compiled code, if it has any."""
         return
+
+
+class PeriodDraws(Protocol):
+    """One period's share of a day's scenarios: small, until its curves are asked for."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws: ...
+
+
+@runtime_checkable
+class DayModel(CurveModel, Protocol):
+    """A model that also knows how the periods of a day move together."""
+
+    def draw_day(
+        self, requests: Sequence[DrawRequest], rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> Sequence[PeriodDraws]:
+        """Draw i of every period belongs to one day. The requests are in the day's order."""

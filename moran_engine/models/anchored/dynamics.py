@@ -14,10 +14,9 @@ from moran_engine.models.anchored.effects import known_effects
 from moran_engine.models.anchored.expectation import expect
 from moran_engine.models.anchored.pairs import Pairs
 from moran_engine.models.anchored.regression import robust_ridge
-from moran_engine.models.anchored.residuals import draw_residuals
+from moran_engine.models.anchored.residuals import Residuals
 from moran_engine.models.anchored.smoothing import recency, trailing_mean
 
-_TO_BLOCKS = np.array([[1.0, -1.0], [1.0, 1.0]])
 _PRICE_MEMORY = 7.0
 _SPREAD_MEMORY = 20.0
 _REACH = 3.0  # of the weights around the usual price, in standard deviations of recent prices
@@ -38,21 +37,33 @@ class AnchorSeries:
     covariates: Floats  # (days + 1, names); the last row is the target's
 
 
-def draw_anchors(series: AnchorSeries, draws: int, rng: np.random.Generator) -> Floats:
-    """(draws, sides, anchors) quantities on the target day, not yet made monotone."""
-    sides = series.quantities.shape[1]
-    to_blocks = _TO_BLOCKS if sides == 2 else np.eye(1)
-    values, near = to_blocks @ series.quantities, _nearness(series)
-    steps, day_types = series.timeline.steps, series.timeline.day_types
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """What is expected of the target day's blocks, and how such expectations have missed."""
+
+    expected: Floats  # (blocks, anchors)
+    residuals: Residuals
+
+    def quantities(self, drawn: Floats) -> Floats:
+        """(draws, sides, anchors) from (draws, blocks, anchors) residuals; not yet monotone."""
+        sides = len(self.expected)
+        return np.asarray(_to_blocks(sides).T / sides @ (self.expected + drawn))
+
+
+def outlook(series: AnchorSeries) -> Outlook:
+    values, near = _to_blocks(series.quantities.shape[1]) @ series.quantities, _nearness(series)
+    steps = series.timeline.steps
     pairs = Pairs.of(steps[:-1], int(steps[-1] - steps[-2]))
     expected = _expected(values, near, series, pairs)
     if series.prices is not None:
         excess = values[pairs.targets, 0]
         expected[:, 0] += _price_signal(expected[:, 0], excess, near, series, pairs)[:, None]
     errors = values[pairs.targets] - expected[:-1]
-    alike = day_types[pairs.targets] == day_types[-1]
-    drawn = expected[-1] + draw_residuals(errors, near, pairs, alike, draws, rng)
-    return np.asarray(to_blocks.T / sides @ drawn)
+    return Outlook(expected[-1].copy(), Residuals.of(errors, near, pairs, series.timeline))
+
+
+def _to_blocks(sides: int) -> Floats:
+    return np.array([[1.0, -1.0], [1.0, 1.0]]) if sides == 2 else np.eye(1)
 
 
 def _expected(values: Floats, near: Floats, series: AnchorSeries, pairs: Pairs) -> Floats:

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from moran_engine.arrays import Floats
+from moran_engine.arrays import Floats, Mask
 from moran_engine.auction import History, Side
 from moran_engine.auction.curves import LARGEST, rising
+from moran_engine.inference import Posterior
 from moran_engine.models.anchored import segments
-from moran_engine.models.anchored.dynamics import AnchorSeries, draw_anchors
+from moran_engine.models.anchored.dynamics import AnchorSeries, Outlook, outlook
 from moran_engine.models.anchored.levels import RECENT, anchor_prices, price_levels
+from moran_engine.models.anchored.scenarios import draw_residuals
 from moran_engine.models.anchored.smoothing import decayed_means
 from moran_engine.models.anchored.stacked import (
     StackedCurves,
@@ -20,11 +22,18 @@ from moran_engine.models.anchored.stacked import (
     quantities_at,
 )
 from moran_engine.models.covariates import covariate_table
-from moran_engine.models.protocol import CurveDraws, CurveModel, DrawRequest, ModelSettings, Shapes
+from moran_engine.models.protocol import (
+    CurveDraws,
+    DayModel,
+    DrawRequest,
+    ModelSettings,
+    PeriodDraws,
+    Shapes,
+)
 from moran_engine.models.sampling import Checkpoint, resample
 
 
-class AnchoredModel(CurveModel):
+class AnchoredModel(DayModel):
     title = "the anchored model"
     takes = frozenset({"covariates"})
     beta_base = False
@@ -49,21 +58,21 @@ class AnchoredModel(CurveModel):
     def draw(
         self, request: DrawRequest, rng: np.random.Generator, checkpoint: Checkpoint
     ) -> CurveDraws:
-        grid = _price_grid(request.history, request.sides, request.particles)
-        series = _anchor_series(grid, request)
-        moved = draw_anchors(series, request.draws, rng)
-        drawn = {}
-        for place, (side, posterior) in enumerate(request.posteriors.items()):
-            anchors = _valid(moved[:, place], rising(series.quantities[:, place], side))
-            if (first_jump := request.history.first_jump(side, request.target)) is not None:
-                anchors = np.maximum(anchors, first_jump)
-                anchors[:, 0] = first_jump
-            recent = rising(grid.curves[side].latest(segments.MEMORY).at(grid.levels), side)
-            eta = resample(posterior, request.draws, rng)
-            drawn[side] = np.empty((request.draws, len(grid.levels)))
-            out = rising(drawn[side], side)
-            segments.draw_between(recent, anchors, eta, request.horizon, rng, checkpoint, out)
-        return CurveDraws(grid.levels, drawn)
+        (only,) = self.draw_day([request], rng, checkpoint)
+        return only.curves(rng, checkpoint)
+
+    def draw_day(
+        self, requests: Sequence[DrawRequest], rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> Sequence[PeriodDraws]:
+        periods = []
+        for request in requests:
+            checkpoint()
+            periods.append(_prepare(request))
+        drawn = draw_residuals([one.outlook.residuals for one in periods], requests[0].draws, rng)
+        return [
+            _draw_anchors(request, period, residuals)
+            for request, period, residuals in zip(requests, periods, drawn, strict=True)
+        ]
 
     def compile_kernels(self) -> None:
         for kernel in (clear_days, quantities_at, decayed_means):
@@ -80,13 +89,66 @@ class _PriceGrid:
     levels: Floats
 
 
-def _valid(drawn: Floats, past: Floats) -> Floats:
-    """(draws, anchors) rising quantities, flat wherever all the (days, anchors) `past` is flat.
+@dataclass(frozen=True, eq=False)
+class _Prepared:
+    """All of one period's forecast that needs no random numbers."""
+
+    levels: Floats
+    outlook: Outlook
+    recent: dict[Side, Floats]  # each (days, levels), rising
+    ever_bid: dict[Side, Mask]  # each (anchors,), rising: where any past curve had a step
+
+
+@dataclass(frozen=True, eq=False)
+class _DrawnAnchors:
+    """One period's drawn anchors, between which the particles have yet to move."""
+
+    levels: Floats
+    horizon: int
+    posteriors: Mapping[Side, Posterior]
+    recent: dict[Side, Floats]
+    anchors: dict[Side, Floats]  # each (draws, anchors), rising
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for part in (*self.recent.values(), *self.anchors.values()))
+
+    def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws:
+        drawn = {}
+        for side, anchors in self.anchors.items():
+            eta = resample(self.posteriors[side], len(anchors), rng)
+            drawn[side] = np.empty((len(anchors), len(self.levels)))
+            recent, out = self.recent[side], rising(drawn[side], side)
+            segments.draw_between(recent, anchors, eta, self.horizon, rng, checkpoint, out)
+        return CurveDraws(self.levels, drawn)
+
+
+def _prepare(request: DrawRequest) -> _Prepared:
+    grid = _price_grid(request.history, request.sides, request.particles)
+    series, recent, ever_bid = _anchor_series(grid, request), {}, {}
+    for place, side in enumerate(request.sides):
+        recent[side] = rising(grid.curves[side].latest(segments.MEMORY).at(grid.levels), side)
+        steps = np.diff(rising(series.quantities[:, place], side), prepend=0)
+        ever_bid[side] = (steps > 0).any(axis=0)
+    return _Prepared(grid.levels, outlook(series), recent, ever_bid)
+
+
+def _draw_anchors(request: DrawRequest, period: _Prepared, residuals: Floats) -> _DrawnAnchors:
+    moved, anchors = period.outlook.quantities(residuals), {}
+    for place, side in enumerate(request.sides):
+        anchors[side] = _valid(moved[:, place], period.ever_bid[side])
+        if (first_jump := request.history.first_jump(side, request.target)) is not None:
+            anchors[side] = np.maximum(anchors[side], first_jump)
+            anchors[side][:, 0] = first_jump
+    return _DrawnAnchors(period.levels, request.horizon, request.posteriors, period.recent, anchors)
+
+
+def _valid(drawn: Floats, ever_bid: Mask) -> Floats:
+    """(draws, anchors) rising quantities, flat wherever no past curve had a step.
 
     Sorting is the monotone rearrangement, which never takes a draw further from any valid curve.
     """
-    bid = (np.diff(past, prepend=0) > 0).any(axis=0)
-    last_bid = np.maximum.accumulate(np.where(bid, np.arange(past.shape[1]), -1))
+    last_bid = np.maximum.accumulate(np.where(ever_bid, np.arange(len(ever_bid)), -1))
     return np.where(last_bid >= 0, np.sort(drawn.clip(0, LARGEST), axis=1)[:, last_bid], 0)
 
 

@@ -1,13 +1,16 @@
-"""The target day's errors, drawn from past errors at the same horizon.
+"""One period's past errors at a horizon, by date, made ready to stand for the target day's.
 
-A past day's errors are taken whole, all anchors of both sides together, which keeps every
-dependence between them. They are rescaled from the volatility of their day to today's, blurred so
-that draws reach beyond the days on record, and widened for what a short history cannot know.
+A past day's errors are kept whole, all anchors of both sides together, which keeps every
+dependence between them. They are centred, and rescaled from the volatility of their day to today's.
 """
+
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
+from moran_engine.auction.calendar import Timeline
 from moran_engine.models.anchored.pairs import Pairs
 from moran_engine.models.anchored.smoothing import recency, trailing_mean
 
@@ -16,35 +19,54 @@ _SAME_DAY_TYPE_WEIGHT = 3.0
 _VOLATILITY_MEMORY = 14.0
 _VOLATILITY_SHARE = 0.5  # the recent volatility's, against the long run's
 _VOLATILITY_WARM_UP = 5
-_BLUR = 0.7  # the kernel's bandwidth, in units of count ** -0.2
-_FITTED_TERMS = 10.0  # about how many coefficients the errors have been fitted with
 _DRIFT_DAYS = 180.0  # a drift may last for months, not for years: see `_james_stein_weight`
 
 
-def draw_residuals(
-    errors: Floats, near: Floats, pairs: Pairs, alike: Mask, draws: int, rng: np.random.Generator
-) -> Floats:
-    """(draws, blocks, anchors) from (pairs, blocks, anchors) errors.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Residuals:
+    errors: Floats  # (pairs, blocks, anchors)
+    levels: Floats  # (pairs, blocks) their part near the usual price
+    dates: Ints  # (pairs,) rising: a key for the day that each error was made on
+    alike: Mask  # (pairs,) whether that day is of the target's type
+    drift: Floats  # (blocks, anchors) the part of their mean that is to be expected again
+    count: float  # what the weighted errors are worth as equal ones
+    independent: float  # and as independent ones
+    extrapolation: float  # a factor for a horizon longer than the history can show
 
-    `near` is (days, anchors), and `alike` (pairs,) marks the errors of days of the target's type.
-    """
-    weights = recency(len(errors), _MEMORY) * np.where(alike, _SAME_DAY_TYPE_WEIGHT, 1)
-    weights /= weights.sum()
-    count = 1 / float(weights @ weights)
-    independent = count / np.sqrt(pairs.lag)  # errors of overlapping horizons resemble each other
+    @classmethod
+    def of(cls, errors: Floats, near: Floats, pairs: Pairs, timeline: Timeline) -> Self:
+        """From (pairs, blocks, anchors) errors, and the (days, anchors) nearness to the price."""
+        alike = timeline.day_types[pairs.targets] == timeline.day_types[-1]
+        weights = date_weights(alike)
+        count = 1 / float(weights @ weights)
+        independent = count / np.sqrt(pairs.lag)  # errors of overlapping horizons are alike
 
-    # The error where the market cleared then is the one to expect where it clears now.
-    level = np.einsum("pba,pa->pb", errors, near[pairs.origins[:-1]])
-    errors = errors + (level - errors @ near[-1])[..., None]
-    errors *= _volatility_ratio(level, weights, pairs)[..., None]
-    mean = np.tensordot(weights, errors, 1)
-    errors -= mean
-    noise = weights @ np.square(errors @ near[-1]) / independent
-    drift = _james_stein_weight(mean @ near[-1], noise, len(near))[:, None] * mean
+        # The error where the market cleared then is the one to expect where it clears now.
+        level = np.einsum("pba,pa->pb", errors, near[pairs.origins[:-1]])
+        errors = errors + (level - errors @ near[-1])[..., None]
+        errors *= _volatility_ratio(level, weights, pairs)[..., None]
+        mean = np.tensordot(weights, errors, 1)
+        errors -= mean
+        levels = errors @ near[-1]
+        noise = weights @ np.square(levels) / independent
+        # After a gap, several origins may share a target. The nearest gets the day's plain key.
+        later = pairs.targets.searchsorted(pairs.targets, "right") - 1 - np.arange(len(errors))
+        return cls(
+            errors=errors,
+            levels=levels,
+            dates=(timeline.steps[pairs.targets] << 20) - later,
+            alike=alike,
+            drift=_james_stein_weight(mean @ near[-1], noise, len(near))[:, None] * mean,
+            count=count,
+            independent=independent,
+            extrapolation=np.sqrt(pairs.horizon / pairs.lag),
+        )
 
-    drawn = _blurred(errors, _systematic(weights, draws, rng), _BLUR * count**-0.2, rng)
-    widening = _scale_uncertainty(independent, draws, rng) * np.sqrt(pairs.horizon / pairs.lag)
-    return np.asarray(drift + widening[:, None, None] * drawn)
+
+def date_weights(alike: Mask) -> Floats:
+    """(dates,) chances of rising dates: more for recent ones, and for those like the target."""
+    weights = recency(len(alike), _MEMORY) * np.where(alike, _SAME_DAY_TYPE_WEIGHT, 1)
+    return np.asarray(weights / weights.sum())
 
 
 def _volatility_ratio(level: Floats, weights: Floats, pairs: Pairs) -> Floats:
@@ -64,25 +86,3 @@ def _james_stein_weight(mean: Floats, noise: Floats, days: int) -> Floats:
     """
     signal = np.maximum(mean**2 - days / _DRIFT_DAYS * noise, 0)
     return np.asarray(signal / np.where(signal > 0, mean**2, 1))
-
-
-def _systematic(weights: Floats, draws: int, rng: np.random.Generator) -> Ints:
-    """Rows in proportion to their weights, with far less noise than independent picks."""
-    rows = weights.cumsum()[:-1].searchsorted((np.arange(draws) + rng.random()) / draws)
-    return rng.permutation(rows)
-
-
-def _blurred(errors: Floats, rows: Ints, blur: float, rng: np.random.Generator) -> Floats:
-    """Each row plus a small normal multiple of another. The covariance stays as it was."""
-    multiples = blur * rng.standard_normal((len(rows), 1, 1))
-    return np.asarray(
-        (errors[rows] + multiples * errors[rng.permutation(rows)]) / np.hypot(1, blur)
-    )
-
-
-def _scale_uncertainty(independent: float, draws: int, rng: np.random.Generator) -> Floats:
-    """(draws,) factors for an uncertain scale, as in Student's t, and for errors having been
-    measured on the days that the coefficients were fitted to. Both fade as the history grows."""
-    freedom = independent + 2
-    optimism = 1 + _FITTED_TERMS / (independent + _FITTED_TERMS / 2)
-    return np.asarray(optimism * np.sqrt(freedom / rng.chisquare(freedom, draws)))

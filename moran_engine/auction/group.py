@@ -1,0 +1,106 @@
+"""All that is on record about a group: the markets that are the delivery periods of one day."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, tzinfo
+from itertools import product
+from statistics import median
+from typing import Self
+
+from moran_engine.auction.calendar import Calendar
+from moran_engine.auction.curves import Curve, Side
+from moran_engine.auction.history import Day, History
+from moran_engine.auction.periods import Period, periods_on
+
+_COMPARED_DAYS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class GroupHistory:
+    """Each period's history, in the day's order. Build it with `of`, which lines them up."""
+
+    histories: Mapping[Period, History]
+    calendar: Calendar = field(default_factory=Calendar)
+    time_zone: tzinfo | None = None
+    own_from: date | None = None  # earlier days, if any, are those of longer periods
+
+    @classmethod
+    def of(
+        cls,
+        histories: Mapping[Period, History],
+        calendar: Calendar | None = None,
+        time_zone: tzinfo | None = None,
+    ) -> Self:
+        """Keep the auctions that have both sides and lie on a trading day of the group."""
+        calendar = calendar or Calendar()
+
+        def lined_up(history: History) -> History:
+            days = history.complete(tuple(Side)).days
+            trading = tuple(day for day in days if calendar.trades_on(day.date))
+            return replace(history, days=trading, calendar=calendar)
+
+        return cls(
+            {period: lined_up(one) for period, one in histories.items()}, calendar, time_zone
+        )
+
+    @property
+    def dates(self) -> list[date]:
+        """The days on which any period has curves, rising."""
+        return sorted({day.date for history in self.histories.values() for day in history.days})
+
+    @property
+    def last_date(self) -> date | None:
+        return max((one.days[-1].date for one in self.histories.values() if one.days), default=None)
+
+    def periods_on(self, day: date) -> tuple[Period, ...]:
+        return periods_on(day, tuple(self.histories), self.time_zone)
+
+    def history_for(self, period: Period) -> History:
+        """What a period is forecast from. A repeated hour, seen once a year, takes its first's."""
+        return self.histories[replace(period, label=period.first_pass)]
+
+    def until(self, last: date) -> "GroupHistory":
+        return replace(self, histories={p: one.until(last) for p, one in self.histories.items()})
+
+    def continuing(self, longer: "GroupHistory", *, energy: bool) -> "GroupHistory":
+        """These periods, each with the earlier days of the longer period that it starts in.
+
+        An hour's energy is shared among its quarters, but its power is each quarter's. The first
+        short days show which of the two the quantities are; until then `energy` says.
+        """
+        own_from = min(self.dates, default=date.max)
+        if min(longer.dates, default=date.max) >= own_from:
+            return self
+        before = _usual_supply(longer.until(own_from), slice(-_COMPARED_DAYS, None))
+        after = _usual_supply(self, slice(_COMPARED_DAYS))
+        histories = dict(self.histories)
+        for (period, history), whole in product(self.histories.items(), longer.histories):
+            if whole.covers(period) and period.minutes and whole.minutes:
+                share = period.minutes / whole.minutes
+                shared = after / before < math.sqrt(share) if before and after else energy
+                earlier = longer.histories[whole]
+                histories[period] = _joined(earlier, history, own_from, share if shared else 1)
+        return replace(self, histories=histories, own_from=own_from)
+
+
+def _usual_supply(group: GroupHistory, days: slice) -> float:
+    curves = [day.curve(Side.SUPPLY) for one in group.histories.values() for day in one.days[days]]
+    return median(float(curve.quantities.sum()) for curve in curves) if curves else 0.0
+
+
+def _joined(earlier: History, later: History, own_from: date, factor: float) -> History:
+    def scaled(curve: Curve) -> Curve:
+        return curve if factor == 1 else replace(curve, quantities=factor * curve.quantities)
+
+    days = tuple(
+        Day(day.date, *(scaled(day.curve(side)) for side in Side))
+        for day in earlier.days
+        if day.date < own_from
+    )
+    names = earlier.covariates.keys() | later.covariates.keys()
+    covariates = {
+        name: {**earlier.covariates.get(name, {}), **later.covariates.get(name, {})}
+        for name in names
+    }
+    return replace(later, days=days + later.days, covariates=covariates)

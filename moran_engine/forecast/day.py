@@ -1,0 +1,184 @@
+"""From a fit and a group's history to scenarios of a whole later day."""
+
+import re
+import zlib
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import GroupHistory, Period
+from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
+from moran_engine.forecast.crossing import cross
+from moran_engine.forecast.draws import Forecast
+from moran_engine.forecast.fitting import SHORT_HISTORY, usable
+from moran_engine.forecast.group_fitting import day_model
+from moran_engine.forecast.prediction import draw_request, generator
+from moran_engine.models.protocol import DrawRequest, PeriodDraws
+from moran_engine.models.sampling import Checkpoint, child_seed
+from moran_engine.models.settings import MIN_DAYS, Fit
+
+_MOST_LISTED = 6
+_SUNDAY = 6
+# By month, the days on whose Sunday Europe or North America changes its clocks.
+_CLOCK_CHANGES = {3: (*range(8, 15), *range(25, 32)), 10: range(25, 32), 11: range(1, 8)}
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """Where each scenario's curves cross. Row i is one day; a price is NaN without a trade."""
+
+    periods: tuple[Period, ...]
+    prices: Floats  # (draws, periods)
+    volumes: Floats  # (draws, periods)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DayForecast:
+    """Scenarios of one future day. Draw i of every period belongs to scenario i.
+
+    A period's curves are large, so they are made each time they are asked for, always the same.
+    """
+
+    origin: date
+    target: date
+    horizon: int
+    periods: tuple[Period, ...]  # those that the day has, in its order
+    warnings: tuple[str, ...]
+    _draws: Mapping[str, PeriodDraws] = field(repr=False)
+    _warnings: Mapping[str, Sequence[str]] = field(repr=False)
+    _seed: int = field(repr=False)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(draws.nbytes for draws in self._draws.values())
+
+    def period(self, label: str, checkpoint: Checkpoint = lambda: None) -> Forecast:
+        """One period's curves, from which every answer of a single market can be read."""
+        if label not in self._draws:
+            if label in self._warnings:
+                raise InsufficientDataError(f"period {label}: {self._warnings[label][0]}")
+            raise InvalidInputError(f"{self.target} has no period {label}; ask for another day")
+        rng = np.random.default_rng([self._seed, zlib.crc32(label.encode())])
+        prices, quantities = self._draws[label].curves(rng, checkpoint)
+        return Forecast(
+            origin=self.origin,
+            target=self.target,
+            horizon=self.horizon,
+            prices=prices,
+            quantities=quantities,
+            warnings=tuple(self._warnings[label]),
+        )
+
+    def scenarios(self, checkpoint: Checkpoint = lambda: None) -> Scenarios:
+        outcomes = [cross(self.period(period.label, checkpoint)) for period in self.periods]
+        return Scenarios(
+            self.periods,
+            np.column_stack([outcome.prices for outcome in outcomes]),
+            np.column_stack([outcome.volumes for outcome in outcomes]),
+        )
+
+
+def predict_day(
+    fit: Fit,
+    group: GroupHistory,
+    target: date,
+    *,
+    draws: int = 1000,
+    seed: int | None = None,
+    checkpoint: Checkpoint = lambda: None,
+) -> DayForecast:
+    """Draw every period of `target`. The origin is the last day on which any period has curves.
+
+    A period that is late starts from its own last day. One with too few days is left out. Both
+    bring a warning. The other arguments are as in `predict`.
+    """
+    origin = group.last_date
+    if origin is None:
+        raise InsufficientDataError("the group has no day with demand and supply curves; push some")
+    rng = generator(fit, group.calendar, origin, target, draws, seed)
+    requests: dict[Period, DrawRequest] = {}
+    warnings: dict[str, Sequence[str]] = {}
+    for period in group.periods_on(target):
+        if (days := len(group.history_for(period).days)) < MIN_DAYS:
+            warnings[period.label] = [f"left out, as it has {days} of the {MIN_DAYS} days needed"]
+        else:
+            requests[period], warnings[period.label] = _request(
+                fit, group, period, origin, target, draws
+            )
+    if not requests:
+        raise InsufficientDataError(f"no period has the {MIN_DAYS} days needed; push more days")
+    drawn = day_model(fit.settings.model).draw_day(list(requests.values()), rng, checkpoint)
+    shared = _group_warnings(group, origin, target)
+    return DayForecast(
+        origin=origin,
+        target=target,
+        horizon=group.calendar.steps(origin, target),
+        periods=tuple(requests),
+        warnings=(*shared, *_merged(warnings)),
+        _draws={period.label: one for period, one in zip(requests, drawn, strict=True)},
+        _warnings={label: (*own, *shared) for label, own in warnings.items()},
+        _seed=child_seed(rng),
+    )
+
+
+def _request(
+    fit: Fit, group: GroupHistory, period: Period, origin: date, target: date, draws: int
+) -> tuple[DrawRequest, Sequence[str]]:
+    history = usable(group.history_for(period), fit.sides)
+    # A period does without a covariate that only others have. One that all have lost is an error.
+    names = tuple(
+        name
+        for name in fit.settings.covariates or ()
+        if name in history.covariates
+        or not any(name in other.covariates for other in group.histories.values())
+    )
+    settings = replace(fit.settings, covariates=names) if fit.settings.covariates else fit.settings
+    try:
+        request, warnings = draw_request(fit, history, target, draws, settings)
+    except MissingValueError as error:
+        raise MissingValueError(f"period {period.label}: {error}") from None
+    last = history.days[-1].date
+    if last < origin:
+        skipped = period.first_pass not in [other.label for other in group.periods_on(origin)]
+        if not skipped or group.calendar.steps(last, origin) > 1:
+            warnings = (f"forecast from {last}, as its later curves are missing", *warnings)
+    return request, warnings
+
+
+def _merged(by_label: Mapping[str, Sequence[str]]) -> list[str]:
+    """One warning of each kind, whatever its figures, with the periods that it is about."""
+    kinds: dict[str, dict[str, str]] = defaultdict(dict)
+    for label, warnings in by_label.items():
+        for warning in warnings:
+            kinds[re.sub("[0-9]+", "", warning)][label] = warning
+    merged = []
+    for alike in kinds.values():
+        (first, warning), *others = alike.items()
+        labels = [label for label, _ in others]
+        if len(labels) > _MOST_LISTED:
+            labels[_MOST_LISTED:] = [f"and {len(labels) - _MOST_LISTED} more"]
+        likewise = f" (likewise {', '.join(labels)})" if labels else ""
+        merged.append(
+            warning if len(alike) == len(by_label) else f"period {first}: {warning}{likewise}"
+        )
+    return merged
+
+
+def _group_warnings(group: GroupHistory, origin: date, target: date) -> list[str]:
+    warnings = []
+    may_change = target.weekday() == _SUNDAY and target.day in _CLOCK_CHANGES.get(target.month, ())
+    if group.time_zone is None and may_change:
+        warnings.append(
+            f"clocks change on {target} in Europe or North America, and the group has no time "
+            "zone; set it, so that a day of 23 or 25 hours gets its own periods"
+        )
+    if group.own_from and (own := max((origin - group.own_from).days + 1, 0)) < SHORT_HISTORY:
+        warnings.append(
+            f"these periods have {own} days of their own, and the rest of their history is that of "
+            "the longer periods before them, so differences between neighbours are understated"
+        )
+    return warnings

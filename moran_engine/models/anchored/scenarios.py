@@ -1,0 +1,75 @@
+"""Scenarios: what all periods of a day share in one draw.
+
+A scenario is a past date, whose errors every period replays; a second date, a little of which is
+mixed in so that draws reach beyond the days on record; and a scale, for what a short history
+cannot know. So a scenario's periods move together as they did on a real day. A single market is a
+day of one period.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from moran_engine.arrays import Floats, Ints
+from moran_engine.models.anchored.residuals import Residuals, date_weights
+
+_BLUR = 0.7  # the kernel's bandwidth, in units of count ** -0.2
+_FITTED_TERMS = 10.0  # about how many coefficients the errors have been fitted with
+
+
+def draw_residuals(
+    periods: Sequence[Residuals], draws: int, rng: np.random.Generator
+) -> Iterator[Floats]:
+    """Each period's (draws, blocks, anchors) errors on the target day."""
+    dates, first = np.unique(np.concatenate([one.dates for one in periods]), return_index=True)
+    weights = date_weights(np.concatenate([one.alike for one in periods])[first])
+    replayed = _systematic(weights, draws, rng)
+    multiples = rng.standard_normal((draws, 1, 1))
+    mixed_in = rng.permutation(replayed)
+    freedom = max(one.independent for one in periods) + 2
+    scales = np.sqrt(freedom / rng.chisquare(freedom, draws))
+
+    for period, rows in zip(periods, _rows_by_date(periods, dates), strict=True):
+        errors, blur = period.errors, _BLUR * period.count**-0.2
+        # Dividing by the root keeps the covariance as it was.
+        drawn = errors[rows[replayed]] + blur * multiples * errors[rows[mixed_in]]
+        widening = _scale_uncertainty(period.independent, scales, freedom) * period.extrapolation
+        yield period.drift + widening[:, None, None] * (drawn / np.hypot(1, blur))
+
+
+def _systematic(weights: Floats, draws: int, rng: np.random.Generator) -> Ints:
+    """Rows in proportion to their weights, with far less noise than independent picks."""
+    rows = weights.cumsum()[:-1].searchsorted((np.arange(draws) + rng.random()) / draws)
+    return rng.permutation(rows)
+
+
+def _rows_by_date(periods: Sequence[Residuals], dates: Ints) -> Ints:
+    """(periods, dates) the row of its own errors that each period replays for each date.
+
+    A period without an error on a date looks at the nearest period that has one, and takes its
+    own error that is most like that, each in its period's standard deviations.
+    """
+    rows = np.full((len(periods), len(dates)), -1)
+    standard = np.zeros((*rows.shape, periods[0].levels.shape[1]))
+    for place, period in enumerate(periods):
+        own, spread = dates.searchsorted(period.dates), period.levels.std(axis=0)
+        rows[place, own] = np.arange(len(own))
+        standard[place, own] = period.levels / np.where(spread > 0, spread, 1)
+    known = rows >= 0
+    for place in np.flatnonzero(~known.all(axis=1)):
+        missing = np.flatnonzero(~known[place])
+        nearest_first = np.abs(np.arange(len(periods)) - place).argsort(kind="stable")
+        nearest = nearest_first[known[:, missing][nearest_first].argmax(axis=0)]
+        wanted, own = standard[nearest, missing], standard[place, known[place]]
+        rows[place, missing] = (np.square(own).sum(axis=1) - 2 * wanted @ own.T).argmin(axis=1)
+    return rows
+
+
+def _scale_uncertainty(independent: float, scales: Floats, freedom: float) -> Floats:
+    """(draws,) factors for an uncertain scale, as in Student's t, and for errors having been
+    measured on the days that the coefficients were fitted to. Both fade as the history grows.
+
+    `scales` have `freedom` degrees. A period with fewer takes them further from 1.
+    """
+    optimism = 1 + _FITTED_TERMS / (independent + _FITTED_TERMS / 2)
+    return np.asarray(optimism * scales ** np.sqrt(freedom / (independent + 2)))
