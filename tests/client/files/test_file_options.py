@@ -31,7 +31,7 @@ def test_flags_arrive_as_one_keyword():
 
 
 def test_every_flag_that_a_message_names_exists():
-    code = "".join(p.read_text("utf-8") for p in ROOT.glob("clients/python/moran/files/*.py"))
+    code = "".join(p.read_text("utf-8") for p in ROOT.glob("clients/python/moran/files/**/*.py"))
     named = set(re.findall(r"--[a-z][a-z-]+", code))
     assert "--decimal" in named
     assert named <= FLAGS

@@ -1,18 +1,26 @@
 """Read bids and covariates from files and frames as people have them.
 
-One trip: a source becomes a table of raw cells (`sources`), its header names the columns
-(`layout`), titles and footers are set aside (`furniture`), cells are parsed (`rows`), and the
-chosen rows become step curves (`curves`). What a file leaves ambiguous is refused with the option
-that settles it, and every row left out is counted in the report.
+What a file leaves ambiguous is refused with the option that settles it, and every row left out is
+counted in the report. Each package below imports only those listed before it:
+
+    cells      a table of raw cells; numbers, dates and known words
+    layout     the header, the role of each column, and the rows that are not data
+    sources    text, workbooks, Parquet and frames, as such tables
+    exchanges  what each exchange's files do not say about themselves
+    periods    each row's delivery date and period
+    curves     the chosen rows as step curves
+
+`reading` and `covariates` use them. The other modules here serve all of them.
 """
 
-from moran.files.bids import Bids, DayCurve
+from moran.files.bids import Bids
 from moran.files.covariates import read_covariates
+from moran.files.day_curve import DayCurve
 from moran.files.errors import FileError
 from moran.files.options import ReadOptions
 from moran.files.reading import read_bids, read_periods
 from moran.files.report import Report
-from moran.files.sources import Sources
+from moran.files.sources.opening import Sources
 
 __all__ = [
     "Bids",

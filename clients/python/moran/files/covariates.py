@@ -9,17 +9,17 @@ from dataclasses import replace
 import numpy as np
 
 from moran.errors import warn
-from moran.files.deliveries import read_deliveries
+from moran.files.cells.numbers import read_numbers
+from moran.files.cells.table import Cell, Column, Table, text
+from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, quoted
-from moran.files.exchanges import Exchange
-from moran.files.furniture import find_body
-from moran.files.layout import Layout, find_layout, missing_column
-from moran.files.numbers import read_numbers
+from moran.files.exchanges.conventions import Exchange
+from moran.files.layout.columns import Layout, find_layout, missing_column
+from moran.files.layout.non_data_rows import find_body
 from moran.files.options import DETECT, ReadOptions
-from moran.files.periods import in_day_order, wanted_period
-from moran.files.sources import Sources, tables
-from moran.files.table import Cell, Column, Table, text
-from moran.files.vocabulary import Vocabulary
+from moran.files.periods.deliveries import read_deliveries
+from moran.files.periods.period import in_day_order, wanted_period
+from moran.files.sources.opening import Sources, tables
 from moran.notation import listed
 
 Covariates = dict[str, dict[datetime.date, float]]

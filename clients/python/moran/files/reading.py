@@ -6,17 +6,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from moran._types import Side
-from moran.files.bids import Bids, DayCurve
-from moran.files.curves import PeriodCurves, gather
+from moran.files.bids import Bids
+from moran.files.cells.table import Table
+from moran.files.cells.vocabulary import ROLES, Vocabulary
+from moran.files.curves.by_period import PeriodCurves, gather
+from moran.files.curves.rows import read_rows
+from moran.files.curves.selection import SYSTEM
+from moran.files.curves.steps import SLOPE_STEPS, SLOPE_WIDTH
+from moran.files.day_curve import DayCurve
 from moran.files.errors import FileError, quoted
 from moran.files.options import DETECT, ReadOptions
-from moran.files.periods import in_day_order
-from moran.files.rows import read_rows
-from moran.files.selection import SYSTEM
-from moran.files.sources import Sources, tables
-from moran.files.steps import SLOPE_STEPS, SLOPE_WIDTH
-from moran.files.table import Table
-from moran.files.vocabulary import ROLES, Vocabulary
+from moran.files.periods.period import in_day_order
+from moran.files.sources.opening import Sources, tables
 from moran.notation import listed, printable
 
 _MOST_NOTES = 20

@@ -3,14 +3,12 @@
 import datetime
 import itertools
 import statistics
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from moran._types import Side
+from moran.files.day_curve import DayCurve
 from moran.notation import listed
-
-if TYPE_CHECKING:
-    from moran.files.bids import Bids, DayCurve
 
 _DAY = datetime.timedelta(days=1)
 _RECENT_DAYS = 28
@@ -49,22 +47,28 @@ class Report:
         return sum((last - first).days + 1 for first, last in self.gaps)
 
 
-def summarise(bids: "Bids") -> Report:
-    """Report on bids that hold at least one step."""
-    dates = sorted({curve.date for curve in bids.curves})
+def summarise(
+    curves: Sequence[DayCurve],
+    empty_curves: Sequence[tuple[datetime.date, Side]],
+    warnings: Sequence[str],
+    rows_read: int,
+    rows_skipped: Mapping[str, int],
+) -> Report:
+    """Report on curves that hold at least one step."""
+    dates = sorted({curve.date for curve in curves})
     gaps = tuple((a + _DAY, b - _DAY) for a, b in itertools.pairwise(dates) if b - a > _DAY)
-    suspect = [*bids.doubts, *_empty_days(bids, dates[-1]), *_one_sided_days(bids, dates)]
+    suspect = [*warnings, *_empty_days(empty_curves, dates[-1]), *_one_sided_days(curves, dates)]
     for side in ("demand", "supply"):
-        curves = sorted((c for c in bids.curves if c.side == side), key=lambda c: c.date)
-        if curves and curves[-1].date == dates[-1]:
-            suspect += _odd_last_curve(curves)
+        own = sorted((c for c in curves if c.side == side), key=lambda c: c.date)
+        if own and own[-1].date == dates[-1]:
+            suspect += _odd_last_curve(own)
     suspect += [
         f"nothing from {first} to {last}: is a year mistyped?"
         for first, last in gaps
         if (last - first).days >= _FAR_GAP_DAYS
     ]
     unseen = set(range(1, 8)) - {date.isoweekday() for date in dates}
-    prices = [curve.prices for curve in bids.curves if len(curve.prices)]
+    prices = [curve.prices for curve in curves if len(curve.prices)]
     return Report(
         days=len(dates),
         first_date=dates[0],
@@ -73,30 +77,32 @@ def summarise(bids: "Bids") -> Report:
         closed_weekdays=tuple(sorted(unseen)) if len(dates) >= _FEWEST_DAYS_FOR_WEEKDAYS else (),
         lowest_price=min(float(steps.min()) for steps in prices),
         highest_price=max(float(steps.max()) for steps in prices),
-        rows_read=bids.rows_read,
-        rows_skipped=dict(bids.rows_skipped),
+        rows_read=rows_read,
+        rows_skipped=rows_skipped,
         suspect=tuple(suspect),
     )
 
 
-def _empty_days(bids: "Bids", last_date: datetime.date) -> Iterator[str]:
-    earlier = [f"{date} {side}" for date, side in bids.empty_curves if date < last_date]
-    latest = [f"{date} {side}" for date, side in bids.empty_curves if date >= last_date]
+def _empty_days(
+    empty_curves: Sequence[tuple[datetime.date, Side]], last_date: datetime.date
+) -> Iterator[str]:
+    earlier = [f"{date} {side}" for date, side in empty_curves if date < last_date]
+    latest = [f"{date} {side}" for date, side in empty_curves if date >= last_date]
     if latest:
         yield f"the last day is empty or all zero, and was left out: {listed(latest)}"
     if earlier:
         yield f"empty or all zero, and left out: {listed(earlier)}"
 
 
-def _one_sided_days(bids: "Bids", dates: list[datetime.date]) -> Iterator[str]:
+def _one_sided_days(curves: Sequence[DayCurve], dates: list[datetime.date]) -> Iterator[str]:
     for side in ("demand", "supply"):
-        present = {curve.date for curve in bids.curves if curve.side == side}
+        present = {curve.date for curve in curves if curve.side == side}
         missing = [date for date in dates if date not in present]
         if present and missing:
             yield f"no {side} on {listed(missing)}"
 
 
-def _odd_last_curve(curves: "list[DayCurve]") -> Iterator[str]:
+def _odd_last_curve(curves: list[DayCurve]) -> Iterator[str]:
     """Every forecast starts from the last curve, so a cut or repeated download does most harm."""
     *recent, last = curves[-_RECENT_DAYS - 1 :]
     if len(recent) < _FEWEST_DAYS_TO_COMPARE:
@@ -114,5 +120,5 @@ def _odd_last_curve(curves: "list[DayCurve]") -> Iterator[str]:
         yield f"{subject} is an exact copy of {recent[-1].date}"
 
 
-def _same_steps(a: "DayCurve", b: "DayCurve") -> bool:
+def _same_steps(a: DayCurve, b: DayCurve) -> bool:
     return (a.prices.tolist(), a.quantities.tolist()) == (b.prices.tolist(), b.quantities.tolist())

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from moran.files.errors import FileError, quoted
-from moran.files.table import (
+from moran.files.cells.table import (
     Column,
     ColumnBuilder,
     Table,
@@ -17,6 +16,7 @@ from moran.files.table import (
     from_columns,
     to_cell,
 )
+from moran.files.errors import FileError, quoted
 
 
 def is_frame(source: object) -> bool:

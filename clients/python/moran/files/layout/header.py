@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from moran.files import limits
-from moran.files.dates import is_date
+from moran.files.cells.dates import is_date
+from moran.files.cells.numbers import is_number
+from moran.files.cells.table import Row, Table, from_rows, text
+from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError
-from moran.files.layout import missing_column
-from moran.files.numbers import is_number
-from moran.files.table import Row, Table, from_rows, text
-from moran.files.vocabulary import Vocabulary
+from moran.files.layout.columns import missing_column
 
 HEAD_ROWS = 100
 _HEAD_COLUMNS = 100

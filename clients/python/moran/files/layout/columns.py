@@ -3,12 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from moran.files.dates import is_date
-from moran.files.errors import FileError, quoted
-from moran.files.numbers import is_number
-from moran.files.options import ReadOptions
-from moran.files.table import Column, Table
-from moran.files.vocabulary import (
+from moran.files.cells.dates import is_date
+from moran.files.cells.numbers import is_number
+from moran.files.cells.table import Column, Table
+from moran.files.cells.vocabulary import (
     MOMENTS,
     PARTS_OF_HOUR,
     PERIOD_MINUTES,
@@ -17,6 +15,8 @@ from moran.files.vocabulary import (
     is_named,
     word,
 )
+from moran.files.errors import FileError, quoted
+from moran.files.options import ReadOptions
 from moran.notation import listed
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from moran.files.cells.table import Cell, Codes, Column, Mask, Table, code_text, group, text
+from moran.files.cells.vocabulary import STATUSES, Role, word, words
 from moran.files.errors import CellError, FileError, quoted
-from moran.files.exchanges import Exchange
+from moran.files.exchanges.conventions import Exchange
 from moran.files.options import ReadOptions, Status
-from moran.files.periods import parse_period
-from moran.files.table import Cell, Codes, Column, Mask, Table, code_text, group, text
-from moran.files.vocabulary import STATUSES, Role, word, words
+from moran.files.periods.period import parse_period
 from moran.notation import listed
 
 SYSTEM = "system"

@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import IO, Any
 
 from moran.files import limits
+from moran.files.cells.table import Row, Table, to_cell
+from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, quoted, reason
-from moran.files.header import below_header, find_header, first_rows
-from moran.files.table import Row, Table, to_cell
-from moran.files.vocabulary import Vocabulary
+from moran.files.layout.header import below_header, find_header, first_rows
 from moran.notation import listed
 
 _SHEET_ROWS = 2**20  # Excel's own limit.

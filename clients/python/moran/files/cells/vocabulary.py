@@ -6,8 +6,8 @@ from collections.abc import Collection
 from typing import Literal, get_args
 
 from moran._types import Side
+from moran.files.cells.table import Cell, text
 from moran.files.options import ReadOptions, Status
-from moran.files.table import Cell, text
 
 Role = Literal[
     "date", "side", "price", "quantity", "demand", "supply", "period", "part", "status", "area"

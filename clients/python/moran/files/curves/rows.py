@@ -7,17 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from moran._types import Floats, Side
-from moran.files.dates import is_date
-from moran.files.deliveries import Deliveries, read_deliveries
+from moran.files.cells.dates import is_date
+from moran.files.cells.numbers import Numbers, read_numbers
+from moran.files.cells.table import Cell, Codes, Column, Mask, Table, text
+from moran.files.cells.vocabulary import Role, Vocabulary, is_cumulative, split_unit, standard_unit
+from moran.files.curves.selection import Selection, refuse_hidden_split, select
 from moran.files.errors import CellError, FileError, quoted
-from moran.files.exchanges import Exchange, price_units, recognise
-from moran.files.furniture import Body, find_body
-from moran.files.layout import find_layout, require_bid_columns
-from moran.files.numbers import Numbers, read_numbers
+from moran.files.exchanges import recognise
+from moran.files.exchanges.conventions import Exchange
+from moran.files.layout.columns import find_layout, require_bid_columns
+from moran.files.layout.non_data_rows import Body, find_body
 from moran.files.options import Quantities
-from moran.files.selection import Selection, refuse_hidden_split, select
-from moran.files.table import Cell, Codes, Column, Mask, Table, text
-from moran.files.vocabulary import Role, Vocabulary, is_cumulative, split_unit, standard_unit
+from moran.files.periods.deliveries import Deliveries, read_deliveries
 from moran.notation import listed
 
 SIDES: tuple[Side, ...] = ("demand", "supply")
@@ -85,7 +86,7 @@ def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
     if others := [column for column in others if column.name and not column.blank().all()]:
         notes.append(f"did not read the columns {listed(quoted(c.name) for c in others)}")
 
-    usual_prices = price_units(exchange, {date for date, _ in deliveries.distinct})
+    usual_prices = exchange.price_units({date for date, _ in deliveries.distinct})
     stated_prices = _units(body, numeric[0], prices)
     stated_sizes = {u for pair in zip(numeric[1:], sizes, strict=True) for u in _units(body, *pair)}
     return BidRows(

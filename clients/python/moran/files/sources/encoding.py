@@ -10,10 +10,10 @@ import itertools
 import re
 from dataclasses import dataclass
 
-from moran.files.dates import is_date
+from moran.files.cells.dates import is_date
+from moran.files.cells.numbers import is_number
+from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, quoted
-from moran.files.numbers import is_number
-from moran.files.vocabulary import Vocabulary
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark it begins with.

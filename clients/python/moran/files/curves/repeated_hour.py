@@ -8,12 +8,12 @@ is refused.
 import numpy as np
 
 from moran._types import Side
-from moran.files.clock import may_go_back
+from moran.files.cells.table import Codes, Mask
+from moran.files.curves.rows import SIDES, BidRows
 from moran.files.errors import FileError
 from moran.files.options import ReadOptions
-from moran.files.periods import Period
-from moran.files.rows import SIDES, BidRows
-from moran.files.table import Codes, Mask
+from moran.files.periods.clock_changes import may_go_back
+from moran.files.periods.period import Period
 
 _ABOUT_TWICE = 1.7
 _NIGHT_MINUTES = 4 * 60

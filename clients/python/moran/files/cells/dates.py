@@ -9,10 +9,10 @@ import re
 from dataclasses import dataclass
 from typing import get_args
 
+from moran.files.cells.table import Cell, Column, Table, code_text, text
+from moran.files.cells.vocabulary import word, words
 from moran.files.errors import CellError
 from moran.files.options import DateOrder
-from moran.files.table import Cell, Column, Table, code_text, text
-from moran.files.vocabulary import word, words
 
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _LONGEST = 80

@@ -8,20 +8,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from moran.files import limits
-from moran.files.clock import (
+from moran.files.cells.dates import is_date, read_dates
+from moran.files.cells.table import Codes, Column, Table, group, text
+from moran.files.cells.vocabulary import PERIOD_MINUTES, Role, split_unit, word
+from moran.files.errors import CellError
+from moran.files.exchanges.conventions import Exchange
+from moran.files.options import ReadOptions
+from moran.files.periods.clock_changes import (
     DAY_MINUTES,
     ClockChange,
     central_european_change,
     change_in,
     time_zone,
 )
-from moran.files.dates import is_date, read_dates
-from moran.files.errors import CellError
-from moran.files.exchanges import Exchange
-from moran.files.options import ReadOptions
-from moran.files.periods import Period, length_shown, parse_period, part_of_hour
-from moran.files.table import Codes, Column, Table, group, text
-from moran.files.vocabulary import PERIOD_MINUTES, Role, split_unit, word
+from moran.files.periods.period import Period, length_shown, parse_period, part_of_hour
 from moran.notation import listed
 
 Delivery = tuple[datetime.date, Period]

@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from moran._types import Side
-from moran.files.bids import DayCurve
+from moran.files.cells.table import Mask, text
+from moran.files.cells.vocabulary import split_unit, word
+from moran.files.curves.repeated_hour import refuse_summed_hour
+from moran.files.curves.rows import SIDES, BidRows
+from moran.files.curves.steps import NotMonotoneError, looks_cumulative, looks_doubled, to_steps
+from moran.files.day_curve import DayCurve
 from moran.files.errors import FileError, quoted
 from moran.files.options import ReadOptions
-from moran.files.periods import wanted_period
-from moran.files.repeated_hour import refuse_summed_hour
-from moran.files.rows import SIDES, BidRows
-from moran.files.steps import NotMonotoneError, looks_cumulative, looks_doubled, to_steps
-from moran.files.table import Mask, text
-from moran.files.vocabulary import split_unit, word
+from moran.files.periods.period import wanted_period
 from moran.notation import listed
 
 _FEWEST_POINTS = 4  # Shorter curves rise by chance too often to show anything.

@@ -12,13 +12,13 @@ from typing import IO, Any, Protocol, TypeAlias
 from numpy.typing import NDArray
 
 from moran.files import limits
-from moran.files.delimited import read_delimited
+from moran.files.cells.table import Table
+from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, reason
-from moran.files.frames import is_frame, read_frame
-from moran.files.parquet import read_parquet
-from moran.files.table import Table
-from moran.files.vocabulary import Vocabulary
-from moran.files.workbook import read_workbook
+from moran.files.sources.delimited import read_delimited
+from moran.files.sources.frames import is_frame, read_frame
+from moran.files.sources.parquet import read_parquet
+from moran.files.sources.workbook import read_workbook
 
 
 class Frame(Protocol):

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from moran._types import Floats
+from moran.files.cells.table import Cell, Column, Mask, Table, text
+from moran.files.cells.vocabulary import UNIT, standard_unit
 from moran.files.errors import FileError
 from moran.files.options import Decimal
-from moran.files.table import Cell, Column, Mask, Table, text
-from moran.files.vocabulary import UNIT, standard_unit
 
 _LONGEST = 64
 _LARGEST = 1e100  # Sums of any number of rows stay finite.

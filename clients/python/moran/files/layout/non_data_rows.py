@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moran.files.dates import is_date
+from moran.files.cells.dates import is_date
+from moran.files.cells.numbers import is_number
+from moran.files.cells.table import Cell, Column, Mask, Table, text
+from moran.files.cells.vocabulary import TOTALS, UNIT, Vocabulary, word
 from moran.files.errors import FileError, quoted
-from moran.files.layout import Layout
-from moran.files.numbers import is_number
-from moran.files.table import Cell, Column, Mask, Table, text
-from moran.files.vocabulary import TOTALS, UNIT, Vocabulary, word
+from moran.files.layout.columns import Layout
 
 _COMMENT = re.compile(r"#(?!#|N/A|NV|[A-Z/0]+[!?])")  # But not a spreadsheet's #REF! or ####.
 _CUT_DATE = re.compile(r"\d+[./-][\d./-]*")  # The end of an interrupted download.

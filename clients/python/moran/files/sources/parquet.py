@@ -7,8 +7,7 @@ sizes in the footer are checked first, and texts are never spelled out for more 
 from typing import Any
 
 from moran.files import limits
-from moran.files.errors import FileError, quoted, reason
-from moran.files.table import (
+from moran.files.cells.table import (
     ColumnBuilder,
     Table,
     check_distinct,
@@ -16,6 +15,7 @@ from moran.files.table import (
     from_columns,
     to_cell,
 )
+from moran.files.errors import FileError, quoted, reason
 
 _BATCH_CELLS = 500_000
 _WIDEST_FIXED_BYTES = 64

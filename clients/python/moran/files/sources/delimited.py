@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from moran.files import limits
-from moran.files.encoding import find_encoding
+from moran.files.cells.table import Row, Table
+from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, quoted, reason
-from moran.files.header import HEAD_ROWS, Header, below_header, find_header
-from moran.files.table import Row, Table
-from moran.files.vocabulary import Vocabulary
+from moran.files.layout.header import HEAD_ROWS, Header, below_header, find_header
+from moran.files.sources.encoding import find_encoding
 
 _SEPARATORS = ",;\t|"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

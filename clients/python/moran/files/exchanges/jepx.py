@@ -1,0 +1,15 @@
+"""JEPX, the Japanese power exchange: cumulative curves for each half-hour."""
+
+from collections.abc import Sequence, Set
+
+from moran.files.cells.vocabulary import words
+from moran.files.exchanges.conventions import Exchange
+
+_COLUMNS = words("商品コード 入札価格 売入札量累積 買入札量累積")
+_JEPX = Exchange(
+    "jepx", quantities="cumulative", price_unit="JPY/kWh", quantity_unit="MW", areas=r"\d+"
+)
+
+
+def recognise(columns: Set[str], titles: Sequence[str]) -> Exchange | None:
+    return _JEPX if columns >= _COLUMNS else None

@@ -1,0 +1,29 @@
+"""OMIE, the Iberian power exchange: single bids, both offered and matched."""
+
+import datetime
+from collections.abc import Sequence, Set
+from dataclasses import replace
+
+from moran.files.cells.vocabulary import words
+from moran.files.exchanges.conventions import Exchange
+
+_COLUMNS = words("fecha tipo-oferta ofertada-o-casada-c")
+_OMIE = Exchange(
+    "omie",
+    quantities="bids",
+    price_unit="EUR/MWh",
+    former_price_unit=(datetime.date(2010, 6, 1), "cEUR/kWh"),
+    quantity_unit="MWh",
+    decimal="comma",
+    date_order="dmy",
+    system_area="MI",
+    areas="es|pt",
+    central_european=True,
+)
+
+
+def recognise(columns: Set[str], titles: Sequence[str]) -> Exchange | None:
+    if not columns >= _COLUMNS:
+        return None
+    gives_power = any("potencia" in name for name in columns)
+    return replace(_OMIE, quantity_unit="MW") if gives_power else _OMIE
