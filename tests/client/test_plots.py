@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import moran
-from moran.plots.canvas import staircase
-from moran.plots.learning import density
+from moran.plots.canvas import step_corners
+from moran.plots.parameters import density
 from moran_engine import auction
 from support import toy_market
 from support.desk import QUICK, new_name
@@ -105,8 +105,8 @@ def test_a_unit_is_never_read_as_a_formula(client, tmp_path):
 
 def test_steps_run_up_supply_and_down_demand():
     prices = np.array([1.0, 2.0])
-    assert staircase("supply", prices, np.array([3.0, 5.0]))[0].tolist() == [0, 3, 3, 5]
-    assert staircase("demand", prices, np.array([5.0, 3.0]))[0].tolist() == [5, 3, 3, 0]
+    assert step_corners("supply", prices, np.array([3.0, 5.0]))[0].tolist() == [0, 3, 3, 5]
+    assert step_corners("demand", prices, np.array([5.0, 3.0]))[0].tolist() == [5, 3, 3, 0]
 
 
 def test_the_drawn_prior_is_the_gamma_density():

@@ -99,7 +99,7 @@ class Transport(abc.ABC):
             request, timeout=timeout, metadata=self.endpoint.metadata
         )
         try:
-            await self._drain(call, receive)
+            await self._receive_all(call, receive)
             return
         except grpc.RpcError as failure:
             error = from_rpc(failure, self.endpoint.address)
@@ -119,11 +119,11 @@ class Transport(abc.ABC):
             send = method.bind(channel.stream_unary)
             return await self.compute(lambda: send(iter(request), **settings))
 
-    def _open(self, flavour: Any) -> Any:
+    def _open(self, grpc_api: Any) -> Any:
         endpoint = self.endpoint
         if endpoint.credentials is None:
-            return flavour.insecure_channel(endpoint.address, endpoint.options)
-        return flavour.secure_channel(endpoint.address, endpoint.credentials, endpoint.options)
+            return grpc_api.insecure_channel(endpoint.address, endpoint.options)
+        return grpc_api.secure_channel(endpoint.address, endpoint.credentials, endpoint.options)
 
     @abc.abstractmethod
     def run(self, work: Coroutine[Any, Any, Any]) -> Any:
@@ -146,7 +146,7 @@ class Transport(abc.ABC):
     async def _reply(self, call: Any) -> Any: ...
 
     @abc.abstractmethod
-    async def _drain(self, call: Any, receive: Callable[[Any], None]) -> None: ...
+    async def _receive_all(self, call: Any, receive: Callable[[Any], None]) -> None: ...
 
 
 class BlockingTransport(Transport):
@@ -177,7 +177,7 @@ class BlockingTransport(Transport):
     async def _reply(self, call: Any) -> Any:
         return call
 
-    async def _drain(self, call: Any, receive: Callable[[Any], None]) -> None:
+    async def _receive_all(self, call: Any, receive: Callable[[Any], None]) -> None:
         for message in call:
             receive(message)
 
@@ -206,6 +206,6 @@ class AsyncTransport(Transport):
     async def _reply(self, call: Any) -> Any:
         return await call
 
-    async def _drain(self, call: Any, receive: Callable[[Any], None]) -> None:
+    async def _receive_all(self, call: Any, receive: Callable[[Any], None]) -> None:
         async for message in call:
             receive(message)

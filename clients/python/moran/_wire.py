@@ -67,14 +67,14 @@ def floats(values: Iterable[float]) -> Floats:
 
 
 @functools.cache
-def words(enum: EnumTypeWrapper) -> dict[str, int]:
+def enum_words(enum: EnumTypeWrapper) -> dict[str, int]:
     """An enum's values by their Python spelling: JOB_STATE_QUEUED is "queued"."""
     prefix = enum.Name(0).removesuffix("UNSPECIFIED")
     return {name.removeprefix(prefix).lower(): number for name, number in enum.items() if number}
 
 
 def to_enum(enum: EnumTypeWrapper, word: str | None, argument: str) -> int | None:
-    choices = words(enum)
+    choices = enum_words(enum)
     if word is not None and word not in choices:
         raise InvalidArgumentError(f"{argument} must be one of {', '.join(choices)}, not {word!r}")
     return None if word is None else choices[word]
@@ -82,7 +82,7 @@ def to_enum(enum: EnumTypeWrapper, word: str | None, argument: str) -> int | Non
 
 def from_enum(enum: EnumTypeWrapper, number: int) -> Any:
     """The word for a value; "unknown" for one that a newer server has added."""
-    return next((word for word, value in words(enum).items() if value == number), "unknown")
+    return next((word for word, value in enum_words(enum).items() if value == number), "unknown")
 
 
 def order_side(action: str) -> int:

@@ -44,7 +44,7 @@ class Tabular(abc.ABC):
         columns = self.to_dict()
         writer = csv.writer(file, lineterminator="\n")
         for row in (columns, *zip(*columns.values(), strict=True)):
-            writer.writerow(map(_inert, row))
+            writer.writerow(map(_escape_formula, row))
 
 
 class Table(Tabular):
@@ -94,7 +94,7 @@ def require(module: str, command: str) -> Any:
         raise ModuleNotFoundError(f"this needs {module}: {command}", name=module) from error
 
 
-def _inert(cell: object) -> object:
+def _escape_formula(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
     text = cell.replace("\r", "\n")  # csv does not quote a lone CR, yet it starts a row

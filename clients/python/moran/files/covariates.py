@@ -10,12 +10,12 @@ import numpy as np
 
 from moran.errors import warn
 from moran.files.cells.numbers import read_numbers
-from moran.files.cells.table import Cell, Column, Table, text
+from moran.files.cells.table import Cell, CellTable, Column, text
 from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, quoted
 from moran.files.exchanges.conventions import Exchange
 from moran.files.layout.columns import Layout, find_layout, missing_column
-from moran.files.layout.non_data_rows import find_body
+from moran.files.layout.non_data_rows import find_data_rows
 from moran.files.options import DETECT, ReadOptions
 from moran.files.periods.deliveries import read_deliveries
 from moran.files.periods.period import in_day_order, wanted_period
@@ -47,9 +47,9 @@ def read_covariates(sources: Sources, options: ReadOptions = DETECT) -> Covariat
     return {name: dict(sorted(values.items())) for name, values in found.items()}
 
 
-def _add(found: Covariates, raw: Table, vocabulary: Vocabulary) -> None:
+def _add(found: Covariates, raw: CellTable, vocabulary: Vocabulary) -> None:
     layout = _layout(raw, vocabulary)
-    table = find_body(raw, layout, layout.others, vocabulary).table
+    table = find_data_rows(raw, layout, layout.others, vocabulary).table
     days = _days(table, layout, vocabulary.options)
     columns = [_spelled_as_numbers(table.columns[position]) for position in layout.others]
     columns = _with_numbers(table, columns)
@@ -70,7 +70,7 @@ def _add(found: Covariates, raw: Table, vocabulary: Vocabulary) -> None:
                 raise table.error(row, column, cause)
 
 
-def _layout(table: Table, vocabulary: Vocabulary) -> Layout:
+def _layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
     layout = find_layout(table, vocabulary)
     others = list(layout.others)
     if "date" not in layout.positions:
@@ -86,14 +86,14 @@ def _layout(table: Table, vocabulary: Vocabulary) -> Layout:
     return replace(layout, others=named)
 
 
-def _days(table: Table, layout: Layout, options: ReadOptions) -> dict[int, datetime.date]:
+def _days(table: CellTable, layout: Layout, options: ReadOptions) -> dict[int, datetime.date]:
     """The date of each row to read. Daily values serve every period."""
     deliveries = read_deliveries(table, layout.columns(table), Exchange(), options)
     labels = in_day_order({period.label for _, period in deliveries.distinct})
     wanted = (
         wanted_period(options.period) if len(labels) > 1 or "period" in layout.positions else None
     )
-    asked = [wanted is None or period.answers_to(wanted) for _, period in deliveries.distinct]
+    asked = [wanted is None or period.matches(wanted) for _, period in deliveries.distinct]
     if not any(asked) or (wanted is None and len(labels) > 1):
         raise FileError(
             f"{table.source}: has the delivery periods {listed(labels)}; choose one with --period"
@@ -102,7 +102,7 @@ def _days(table: Table, layout: Layout, options: ReadOptions) -> dict[int, datet
     return {row: deliveries.distinct[deliveries.codes[row]][0] for row in rows}
 
 
-def _with_numbers(table: Table, columns: list[Column]) -> list[Column]:
+def _with_numbers(table: CellTable, columns: list[Column]) -> list[Column]:
     """Remarks and weekday names are no covariates."""
     numeric = [c for c in columns if any(re.search(r"\d", text(cell)) for cell in c.cells)]
     if not numeric:

@@ -22,6 +22,6 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "...")
 
 
-def reason(error: BaseException) -> str:
+def short_message(error: BaseException) -> str:
     """Another library's error, cut to fit in a message."""
     return " ".join(str(error).split())[:160] or type(error).__name__

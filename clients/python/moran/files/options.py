@@ -8,14 +8,14 @@ from moran._types import Side
 from moran.files.errors import FileError, quoted
 from moran.notation import listed
 
-Decimal = Literal["point", "comma"]
+DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Quantities = Literal["bids", "cumulative", "sloped"]
 Status = Literal["offered", "matched"]
 
 _CHOICES = {
     "side": get_args(Side),
-    "decimal": get_args(Decimal),
+    "decimal": get_args(DecimalMark),
     "date_order": get_args(DateOrder),
     "quantities": get_args(Quantities),
     "status": get_args(Status),
@@ -60,7 +60,7 @@ class ReadOptions:
     timezone: str | None = None
     encoding: str | None = None
     separator: str | None = None
-    decimal: Decimal | None = None
+    decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     sheet: str | None = None
     header: str | None = None

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from moran._types import Side
 from moran.files.bids import Bids
-from moran.files.cells.table import Table
+from moran.files.cells.table import CellTable
 from moran.files.cells.vocabulary import ROLES, Vocabulary
-from moran.files.curves.by_period import PeriodCurves, gather
+from moran.files.curves.by_period import PeriodCurves, curves_by_period
 from moran.files.curves.rows import read_rows
 from moran.files.curves.selection import SYSTEM
 from moran.files.curves.steps import SLOPE_STEPS, SLOPE_WIDTH
@@ -28,7 +28,7 @@ _SLOPES = (
 
 
 @dataclass(frozen=True, eq=False)
-class _Source:
+class _SourceCurves:
     """What remains of a source once its rows are let go, so that a year of daily files fits.
 
     Attributes:
@@ -52,7 +52,7 @@ class _Source:
     rows: int
     skipped: Counter[str]
     notes: tuple[str, ...]
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def read_bids(sources: Sources, options: ReadOptions = DETECT) -> Bids:
@@ -93,22 +93,22 @@ def read_periods(sources: Sources, options: ReadOptions = DETECT) -> dict[str, B
     return {label: _merge(read, label, options) for label in labels}
 
 
-def _read_each(sources: Sources, options: ReadOptions) -> Iterator[_Source]:
+def _read_each(sources: Sources, options: ReadOptions) -> Iterator[_SourceCurves]:
     vocabulary = Vocabulary(options, ROLES, enough=2)
     return (_read(table, vocabulary) for table in tables(sources, vocabulary))
 
 
-def _read(table: Table, vocabulary: Vocabulary) -> _Source:
+def _read(table: CellTable, vocabulary: Vocabulary) -> _SourceCurves:
     rows = read_rows(table, vocabulary)
     deliveries = sorted(rows.deliveries.distinct, key=lambda delivery: delivery[0], reverse=True)
-    return _Source(
+    return _SourceCurves(
         name=table.source,
         format=rows.exchange.name or ("plain" if rows.kind == "bids" else rows.kind),
         price_unit=rows.price_unit,
         quantity_unit=rows.quantity_unit,
         area=rows.selection.area,
         areas=rows.selection.areas,
-        periods=gather(rows, vocabulary.options),
+        periods=curves_by_period(rows, vocabulary.options),
         labels={period.label for _, period in deliveries},
         dates={date for date, _ in deliveries},
         lengths={period.minutes: date for date, period in deliveries if period.minutes},
@@ -118,15 +118,15 @@ def _read(table: Table, vocabulary: Vocabulary) -> _Source:
         rows=len(rows.table),
         skipped=rows.skipped,
         notes=(*rows.notes, _SLOPES) if rows.kind == "sloped" else rows.notes,
-        doubts=rows.doubts,
+        warnings=rows.warnings,
     )
 
 
-def _names(read: list[_Source]) -> str:
+def _names(read: list[_SourceCurves]) -> str:
     return read[0].name if len(read) == 1 else f"{read[0].name} (with {len(read) - 1} more)"
 
 
-def _labels(read: list[_Source], options: ReadOptions) -> list[str]:
+def _labels(read: list[_SourceCurves], options: ReadOptions) -> list[str]:
     """The periods that have curves; an error says why there is none."""
     _refuse_mixed_lengths(read, options)
     present = in_day_order({label for source in read for label in source.labels})
@@ -157,7 +157,7 @@ def _labels(read: list[_Source], options: ReadOptions) -> list[str]:
     raise FileError(f"{_names(read)}: no rows are left to read: {', '.join(reasons)}")
 
 
-def _refuse_mixed_lengths(read: list[_Source], options: ReadOptions) -> None:
+def _refuse_mixed_lengths(read: list[_SourceCurves], options: ReadOptions) -> None:
     starts = sorted((date, m, source.name) for source in read for m, date in source.lengths.items())
     for date, new, name in starts:
         old = starts[0][1]
@@ -179,7 +179,7 @@ def _length(minutes: int) -> str:
     return {60: "hours", 30: "half-hours", 15: "quarter-hours"}.get(minutes, f"{minutes} minutes")
 
 
-def _merge(read: list[_Source], label: str, options: ReadOptions) -> Bids:
+def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
     parts = [(source, source.periods.get(label, PeriodCurves())) for source in read]
     used = [source for source, period in parts if period.curves]
     skipped = Counter[str]()
@@ -189,32 +189,36 @@ def _merge(read: list[_Source], label: str, options: ReadOptions) -> Bids:
     curves, copies = _curves_once(parts)
     empty = {key for _, period in parts for key in period.empty} - curves.keys()
     notes = [*(note for source in read for note in source.notes), *copies]
-    area = _agreed(used, "areas", [source.area for source in used], "--area")
+    area = _common_value(used, "areas", [source.area for source in used], "--area")
     if area not in ("", SYSTEM):
         notes.append(f"read area {area.upper()}")
     if len(sides := {side for _, side in curves}) == 1:
         notes.append(f"read {sides.pop()} only; a price needs both sides")
-    doubts = [doubt for source, period in parts for doubt in (*source.doubts, *period.doubts)]
+    warnings = [
+        warning for source, period in parts for warning in (*source.warnings, *period.warnings)
+    ]
     absent = {date for source in read for date in source.dates}
     absent -= {date for date, _ in (*curves, *empty)}
     if absent and not (label.endswith("b") or options.date or options.period_minutes):
-        doubts.append(f"only other periods, areas or kinds of rows on {listed(sorted(absent))}")
+        warnings.append(f"only other periods, areas or kinds of rows on {listed(sorted(absent))}")
     return Bids(
         curves=tuple(curves[key] for key in sorted(curves)),
-        price_unit=_agreed(used, "price units", [source.price_unit for source in used]),
-        quantity_unit=_agreed(used, "quantity units", [source.quantity_unit for source in used]),
+        price_unit=_common_value(used, "price units", [source.price_unit for source in used]),
+        quantity_unit=_common_value(
+            used, "quantity units", [source.quantity_unit for source in used]
+        ),
         period_minutes=next((period.minutes for _, period in parts if period.minutes), None),
         format="+".join(dict.fromkeys(source.format for source in used)),
-        notes=_few(notes),
+        notes=_first_distinct(notes),
         rows_read=sum(period.read for _, period in parts),
         rows_skipped=tuple((+skipped).items()),
         empty_curves=tuple(sorted(empty)),
-        doubts=_few(doubts),
+        doubts=_first_distinct(warnings),
     )
 
 
 def _curves_once(
-    parts: list[tuple[_Source, PeriodCurves]],
+    parts: list[tuple[_SourceCurves, PeriodCurves]],
 ) -> tuple[dict[tuple[datetime.date, Side], DayCurve], list[str]]:
     """Downloads may overlap, but only where they agree."""
     first: dict[tuple[datetime.date, Side], tuple[DayCurve, str]] = {}
@@ -234,7 +238,9 @@ def _curves_once(
     return {key: curve for key, (curve, _) in first.items()}, notes
 
 
-def _agreed(sources: list[_Source], what: str, values: list[str], flag: str = "") -> str:
+def _common_value(
+    sources: list[_SourceCurves], what: str, values: list[str], flag: str = ""
+) -> str:
     """The one value that the sources state, or nothing if none does."""
     stated = {value: source.name for source, value in zip(sources, values, strict=True) if value}
     if len(stated) > 1:
@@ -244,7 +250,7 @@ def _agreed(sources: list[_Source], what: str, values: list[str], flag: str = ""
     return next(iter(stated), "")
 
 
-def _few(remarks: Iterable[str]) -> tuple[str, ...]:
+def _first_distinct(remarks: Iterable[str]) -> tuple[str, ...]:
     distinct = list(dict.fromkeys(map(printable, remarks)))
     more = len(distinct) - _MOST_NOTES
     return (*distinct[:_MOST_NOTES], f"and {more} more") if more > 0 else tuple(distinct)

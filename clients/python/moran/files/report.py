@@ -13,8 +13,8 @@ from moran.notation import listed
 _DAY = datetime.timedelta(days=1)
 _RECENT_DAYS = 28
 _FEWEST_DAYS_TO_COMPARE = 3
-_FAR = 3.0  # Weekends and holidays move a market's size by less than this factor.
-_FAR_GAP_DAYS = 366
+_UNUSUAL_FACTOR = 3.0  # Weekends and holidays move a market's size by less than this factor.
+_UNUSUAL_GAP_DAYS = 366
 _FEWEST_DAYS_FOR_WEEKDAYS = 10
 
 
@@ -61,11 +61,11 @@ def summarise(
     for side in ("demand", "supply"):
         own = sorted((c for c in curves if c.side == side), key=lambda c: c.date)
         if own and own[-1].date == dates[-1]:
-            suspect += _odd_last_curve(own)
+            suspect += _unusual_last_curve(own)
     suspect += [
         f"nothing from {first} to {last}: is a year mistyped?"
         for first, last in gaps
-        if (last - first).days >= _FAR_GAP_DAYS
+        if (last - first).days >= _UNUSUAL_GAP_DAYS
     ]
     unseen = set(range(1, 8)) - {date.isoweekday() for date in dates}
     prices = [curve.prices for curve in curves if len(curve.prices)]
@@ -102,7 +102,7 @@ def _one_sided_days(curves: Sequence[DayCurve], dates: list[datetime.date]) -> I
             yield f"no {side} on {listed(missing)}"
 
 
-def _odd_last_curve(curves: list[DayCurve]) -> Iterator[str]:
+def _unusual_last_curve(curves: list[DayCurve]) -> Iterator[str]:
     """Every forecast starts from the last curve, so a cut or repeated download does most harm."""
     *recent, last = curves[-_RECENT_DAYS - 1 :]
     if len(recent) < _FEWEST_DAYS_TO_COMPARE:
@@ -111,10 +111,10 @@ def _odd_last_curve(curves: list[DayCurve]) -> Iterator[str]:
     total = float(last.quantities.sum())
     usual_total = statistics.median(float(curve.quantities.sum()) for curve in recent)
     usual_steps = statistics.median(len(curve.prices) for curve in recent)
-    if not usual_total / _FAR <= total <= usual_total * _FAR:
+    if not usual_total / _UNUSUAL_FACTOR <= total <= usual_total * _UNUSUAL_FACTOR:
         size = "smaller" if total < usual_total else "larger"
         yield f"{subject} is far {size} than usual: {total:,.6g} against {usual_total:,.6g}"
-    elif len(last.prices) < usual_steps / _FAR:
+    elif len(last.prices) < usual_steps / _UNUSUAL_FACTOR:
         yield f"{subject} has few steps: {len(last.prices)} against a usual {usual_steps:g}"
     if _same_steps(last, recent[-1]) and not _same_steps(recent[-1], recent[-2]):
         yield f"{subject} is an exact copy of {recent[-1].date}"

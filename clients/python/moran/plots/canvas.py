@@ -39,18 +39,18 @@ def start(title: str, lines: Sequence[str], warnings: Sequence[str], height: flo
     total = height + _TITLE_HEIGHT + _LINE_HEIGHT * len(rows)
     layout = ConstrainedLayoutEngine(rect=(0, 0, 1, height / total), w_pad=0.1, h_pad=0.08)
     figure = Figure((_WIDTH, total), dpi=120, layout=layout, facecolor="white")
-    figure.text(0.012, 1 - 0.3 / total, literal(title), size=13, weight="bold", color=INK)
+    figure.text(0.012, 1 - 0.3 / total, escape_dollars(title), size=13, weight="bold", color=INK)
     for number, (row, colour) in enumerate(rows):
         from_top = _TITLE_HEIGHT + _LINE_HEIGHT * (number + 0.5)
-        figure.text(0.012, 1 - from_top / total, literal(row), size=9, color=colour)
+        figure.text(0.012, 1 - from_top / total, escape_dollars(row), size=9, color=colour)
     return figure
 
 
-def dress(axes: Any, x_label: str, y_label: str, title: str = "") -> None:
+def label_axes(axes: Any, x_label: str, y_label: str, title: str = "") -> None:
     """Label a pair of axes and quieten their frame."""
-    axes.set_xlabel(literal(x_label), size=9)
-    axes.set_ylabel(literal(y_label), size=9)
-    axes.set_title(literal(title), loc="left", fontsize=10, color=INK)
+    axes.set_xlabel(escape_dollars(x_label), size=9)
+    axes.set_ylabel(escape_dollars(y_label), size=9)
+    axes.set_title(escape_dollars(title), loc="left", fontsize=10, color=INK)
     axes.tick_params(labelsize=8.5, color=GREY)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(GREY)
@@ -102,25 +102,25 @@ def finish(figure: "Figure", legend: Sequence[Any], path: FilePath | None) -> "F
     return figure
 
 
-def literal(text: str) -> str:
+def escape_dollars(text: str) -> str:
     """matplotlib reads text between dollar signs as a formula; a unit may hold them."""
     return text.replace("$", r"\$")
 
 
-def staircase(side: Side, prices: Floats, cumulative: Floats) -> tuple[Floats, Floats]:
+def step_corners(side: Side, prices: Floats, cumulative: Floats) -> tuple[Floats, Floats]:
     """The corners of a step curve, as (quantities, prices), each of shape (2 * steps,)."""
-    padded = np.append(0.0, cumulative) if side == "supply" else np.append(cumulative, 0.0)
-    return np.repeat(padded, 2)[1:-1], np.repeat(prices, 2)
+    with_zero = np.append(0.0, cumulative) if side == "supply" else np.append(cumulative, 0.0)
+    return np.repeat(with_zero, 2)[1:-1], np.repeat(prices, 2)
 
 
-def padded(values: Sequence[float] | Floats, share: float) -> tuple[float, float]:
+def padded_range(values: Sequence[float] | Floats, share: float) -> tuple[float, float]:
     """The range of the values, widened at each end by a share of itself, and never empty."""
     low, high = float(min(values)), float(max(values))
     margin = share * (high - low) or 0.1 * abs(high) or 1.0
     return low - margin, high + margin
 
 
-def provenance(basis: Basis) -> str:
+def describe_basis(basis: Basis) -> str:
     return (
         f"From the curves up to {basis.origin:%a %d %b %Y}; {basis.model} model, "
         f"{notation.count(basis.draws, 'draw')}."

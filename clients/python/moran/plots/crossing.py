@@ -22,14 +22,14 @@ def curves(
 ) -> "Figure":
     basis = bands.basis
     title = f"{basis.market}: curves for {basis.target:%a %d %b %Y}"
-    lines = [*_outcome(price), canvas.provenance(basis)]
+    lines = [*_outcome(price), canvas.describe_basis(basis)]
     figure = canvas.start(title, lines, basis.warnings, height=5.2)
     quantity = notation.heading("Quantity", basis.quantity_unit)
     price_label = notation.heading("Price", basis.price_unit)
     if price is None or price.median is None:
         whole = figure.subplots()
         _draw_curves(whole, bands, last, price.fills if price else ())
-        canvas.dress(whole, quantity, price_label + _scale_whole(whole, bands, None))
+        canvas.label_axes(whole, quantity, price_label + _scale_whole(whole, bands, None))
         canvas.number_ticks(whole.xaxis)
         return canvas.finish(figure, [whole], path)
 
@@ -37,13 +37,13 @@ def curves(
     _draw_curves(near, bands, last, price.fills)
     _mark_crossing(near, price)
     _zoom(near, bands, price)
-    canvas.dress(near, quantity, price_label, "Around the crossing")
+    canvas.label_axes(near, quantity, price_label, "Around the crossing")
     canvas.number_ticks(near.xaxis)
     canvas.number_ticks(near.yaxis, 9)
 
     _draw_curves(whole, bands, (), ())
     note = _scale_whole(whole, bands, price)
-    canvas.dress(whole, quantity, price_label + note, "Whole curves")
+    canvas.label_axes(whole, quantity, price_label + note, "Whole curves")
     canvas.number_ticks(whole.xaxis, 3)
     return canvas.finish(figure, [near], path)
 
@@ -74,7 +74,7 @@ def _draw_curves(axes: Any, bands: Bands, last: Sequence[Curve], fills: Sequence
     for band in bands:
         colour, name = canvas.SIDE_COLOURS[band.side], band.side.capitalize()
         (lower, prices), (median, _), (upper, _) = (
-            canvas.staircase(band.side, band.prices, part)
+            canvas.step_corners(band.side, band.prices, part)
             for part in (band.lower, band.median, band.upper)
         )
         axes.plot(median, prices, color=colour, lw=1.8, label=f"{name}, median")
@@ -86,7 +86,7 @@ def _draw_curves(axes: Any, bands: Bands, last: Sequence[Curve], fills: Sequence
             style = {"color": canvas.SIDE_COLOURS[band.side], "lw": 1.3, "ls": "--"}
             axes.plot(*_shifted(band, own), label=f"{band.side.capitalize()} with bids", **style)
     for curve in last:
-        corners = canvas.staircase(curve.side, curve.prices, curve.cumulative)
+        corners = canvas.step_corners(curve.side, curve.prices, curve.cumulative)
         axes.plot(*corners, color=canvas.GREY, lw=0.8, zorder=1, label=f"{curve.date:%a %d %b}")
 
 
@@ -97,7 +97,7 @@ def _shifted(band: Band, fills: Sequence[Fill]) -> tuple[Any, Any]:
     for fill in fills:
         counted = prices <= fill.price if band.side == "demand" else prices >= fill.price
         quantities = quantities + fill.quantity * counted
-    return canvas.staircase(band.side, prices, quantities)
+    return canvas.step_corners(band.side, prices, quantities)
 
 
 def _mark_crossing(axes: Any, price: Price) -> None:
@@ -126,7 +126,7 @@ def _ends(*parts: Distribution) -> list[float]:
 
 def _zoom(axes: Any, bands: Bands, price: Price) -> None:
     levels = np.concatenate([band.prices for band in bands])
-    low, high = canvas.padded(_ends(price, price.without_bids), 0.8)
+    low, high = canvas.padded_range(_ends(price, price.without_bids), 0.8)
     # A price that is all but certain would leave no step of either curve in view.
     nearby = levels[np.argsort(np.abs(levels - (low + high) / 2))[:12]]
     low, high = min(low, nearby.min()), max(high, nearby.max())
@@ -138,7 +138,7 @@ def _zoom(axes: Any, bands: Bands, price: Price) -> None:
         for band in bands
         for part in (band.lower, band.upper)
     ]
-    left, right = canvas.padded(quantities, 0.45)
+    left, right = canvas.padded_range(quantities, 0.45)
     axes.set_xlim(max(left, 0), right)
 
 

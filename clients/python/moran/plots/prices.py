@@ -8,7 +8,7 @@ import numpy as np
 from moran import notation
 from moran._types import FilePath, Floats
 from moran.plots import canvas
-from moran.plots.past import daily_crossings
+from moran.plots.stored_curves import daily_crossings
 from moran.results.curves import Curve
 from moran.results.decisions import Impact
 from moran.results.prices import Price
@@ -27,7 +27,7 @@ def fan_quantiles(level: float) -> list[float]:
 def outlook(prices: Sequence[Price], recent: Sequence[Curve], path: FilePath | None) -> "Figure":
     first, basis = prices[0], prices[0].basis
     days = np.array([price.basis.target for price in prices], "datetime64[D]")
-    lines = [canvas.provenance(basis)]
+    lines = [canvas.describe_basis(basis)]
     if first.fills:
         lines.insert(0, f"With {canvas.orders(first)} on each day.")
     if risk := max(price.no_trade_probability for price in prices):
@@ -57,7 +57,7 @@ def outlook(prices: Sequence[Price], recent: Sequence[Curve], path: FilePath | N
             axes.fill_between(days, low, high, color=shade, lw=0, label=label)
         else:
             axes.vlines(days, low, high, color=shade, lw=12, label=label)
-    canvas.dress(axes, "Auction day", notation.heading("Price", basis.price_unit))
+    canvas.label_axes(axes, "Auction day", notation.heading("Price", basis.price_unit))
     canvas.date_ticks(axes.xaxis, 12)
     canvas.number_ticks(axes.yaxis, 9)
     return canvas.finish(figure, [axes], path)
@@ -68,7 +68,7 @@ def impact(answer: Impact, path: FilePath | None) -> "Figure":
     rungs = sorted(answer.rungs, key=lambda rung: rung.quantity)
     verb, done = ("buying", "bought") if answer.action == "buy" else ("selling", "sold")
     title = f"{basis.market}: price impact of {verb} on {basis.target:%a %d %b %Y}"
-    figure = canvas.start(title, [canvas.provenance(basis)], basis.warnings, height=4.4)
+    figure = canvas.start(title, [canvas.describe_basis(basis)], basis.warnings, height=4.4)
     panels = figure.subplots(1, 2)
     quantities = [rung.quantity for rung in rungs]
     colour = canvas.BLUE if answer.action == "buy" else canvas.ORANGE
@@ -89,7 +89,7 @@ def impact(answer: Impact, path: FilePath | None) -> "Figure":
             label=f"{notation.level(answer.level)} interval",
         )
         x_label = notation.heading(f"Quantity {done} at any price", basis.quantity_unit)
-        canvas.dress(axes, x_label, notation.heading(name, basis.price_unit), heading)
+        canvas.label_axes(axes, x_label, notation.heading(name, basis.price_unit), heading)
         canvas.number_ticks(axes.xaxis, 6)
         canvas.number_ticks(axes.yaxis, 9)
     return canvas.finish(figure, panels, path)

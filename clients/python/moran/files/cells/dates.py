@@ -9,8 +9,8 @@ import re
 from dataclasses import dataclass
 from typing import get_args
 
-from moran.files.cells.table import Cell, Column, Table, code_text, text
-from moran.files.cells.vocabulary import word, words
+from moran.files.cells.table import Cell, CellTable, Column, code_text, text
+from moran.files.cells.vocabulary import word_key, word_keys
 from moran.files.errors import CellError
 from moran.files.options import DateOrder
 
@@ -40,9 +40,9 @@ _MONTHS = {
         ),
         start=1,
     )
-    for name in words(names)
+    for name in word_keys(names)
 }
-_FILLERS = words(
+_IGNORED_WORDS = word_keys(
     "mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday "
     "saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag "
     "st nd rd th of de 年 月 日 火 水 木 金 土 년 월 일"
@@ -96,9 +96,11 @@ def _date(year: str, month: str, day: str) -> datetime.date | None:
 def _dates(spelled: str) -> dict[DateOrder, datetime.date | None]:
     if not _PUNCTUATION.fullmatch(spelled):
         return {}
-    tokens = [t for t in _TOKEN.findall(spelled) if t.isdigit() or word(t) not in _FILLERS]
+    tokens = [
+        t for t in _TOKEN.findall(spelled) if t.isdigit() or word_key(t) not in _IGNORED_WORDS
+    ]
     digits = [token for token in tokens if token.isascii() and token.isdigit()]
-    months = [_MONTHS.get(word(token)) for token in tokens if token not in digits]
+    months = [_MONTHS.get(word_key(token)) for token in tokens if token not in digits]
     if len(digits) == 2 and len(months) == 1 and months[0]:
         first, last, month = *digits, str(months[0])
         if len(first) == 4:
@@ -140,7 +142,7 @@ def is_date(cell: Cell) -> bool:
 
 
 def read_dates(
-    table: Table, column: Column, given: DateOrder | None, usual: DateOrder | None = None
+    table: CellTable, column: Column, given: DateOrder | None, usual: DateOrder | None = None
 ) -> tuple[list[datetime.datetime], list[str]]:
     """Each distinct cell as a moment, midnight if it has no time, and notes on how it was read.
 
@@ -166,7 +168,7 @@ def read_dates(
 
 
 def _possible_orders(
-    table: Table, column: Column, spellings: list[_Spelling], given: DateOrder | None
+    table: CellTable, column: Column, spellings: list[_Spelling], given: DateOrder | None
 ) -> list[DateOrder]:
     orders = [given] if given else list(_ORDERS)
     narrowed_by = 0

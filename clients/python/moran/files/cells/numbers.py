@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from moran._types import Floats
-from moran.files.cells.table import Cell, Column, Mask, Table, text
+from moran.files.cells.table import Cell, CellTable, Column, Mask, text
 from moran.files.cells.vocabulary import UNIT, standard_unit
 from moran.files.errors import FileError
-from moran.files.options import Decimal
+from moran.files.options import DecimalMark
 
 _LONGEST = 64
 _LARGEST = 1e100  # Sums of any number of rows stay finite.
@@ -25,14 +25,14 @@ _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,30})?")
 _WITH_UNIT = re.compile(rf"([-+(]?)(?:({UNIT}) ?)?(.*?)(?: ?({UNIT}))?", re.IGNORECASE)
 
 
-def _grammar(mark: str, thousands: str) -> re.Pattern[str]:
+def _number_pattern(mark: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{thousands}])(?:\d{{3}}(?P=gap))*\d{{3}}"
     lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if "," in thousands else ""
     whole = rf"(?:{grouped}{lakhs}|\d+)"
     return re.compile(rf"[-+]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
-_POINT, _COMMA = _grammar(".", ", '"), _grammar(",", ". '")
+_POINT, _COMMA = _number_pattern(".", ", '"), _number_pattern(",", ". '")
 _FROM_POINT, _FROM_COMMA = str.maketrans("", "", ", '"), str.maketrans(",", ".", ". '")
 
 
@@ -74,12 +74,12 @@ def is_number(cell: Cell) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class _BothWays:
+class _BothMarks:
     column: Column
-    values: dict[Decimal, Floats]  # Each of shape (distinct cells,).
+    values: dict[DecimalMark, Floats]  # Each of shape (distinct cells,).
     unit: str
 
-    def only(self, mark: Decimal) -> int | None:
+    def only(self, mark: DecimalMark) -> int | None:
         """The first row that this mark alone can read."""
         other = self.values["comma" if mark == "point" else "point"]
         return self._first(~np.isnan(self.values[mark]) & np.isnan(other))
@@ -96,23 +96,25 @@ class _BothWays:
 
 
 def read_numbers(
-    table: Table,
+    table: CellTable,
     columns: Sequence[Column],
-    given: Decimal | None,
-    usual: Decimal | None = None,
+    given: DecimalMark | None,
+    usual: DecimalMark | None = None,
     advice: str = "",
 ) -> list[Numbers]:
     """Read columns under the given mark, else the one they show, else the format's usual one."""
-    read = [_read_both_ways(table, column, advice) for column in columns]
+    read = [_read_with_both_marks(table, column, advice) for column in columns]
     mark = given or _shown_mark(table, read) or usual or _only_sensible_mark(table, read)
-    other: Decimal = "comma" if mark == "point" else "point"
+    other: DecimalMark = "comma" if mark == "point" else "point"
     for both in read:
         if (row := both.only(other)) is not None:
             raise table.error(row, both.column, f"is not a number with --decimal {mark}")
-    return [_under(mark, table, both, chosen=given is not None) for both in read]
+    return [_read_with_mark(mark, table, both, chosen=given is not None) for both in read]
 
 
-def _under(mark: Decimal, table: Table, both: _BothWays, *, chosen: bool) -> Numbers:
+def _read_with_mark(
+    mark: DecimalMark, table: CellTable, both: _BothMarks, *, chosen: bool
+) -> Numbers:
     values = both.values[mark][both.column.codes] + 0.0  # Adding zero turns -0.0 into 0.0.
     row = None if chosen else both.ambiguous(holding="." if mark == "comma" else ",")
     if row is None:
@@ -125,7 +127,7 @@ def _under(mark: Decimal, table: Table, both: _BothWays, *, chosen: bool) -> Num
     return Numbers(values, both.unit, (note,))
 
 
-def _read_both_ways(table: Table, column: Column, advice: str) -> _BothWays:
+def _read_with_both_marks(table: CellTable, column: Column, advice: str) -> _BothMarks:
     values = np.empty((2, len(column.cells)))
     unit = ""
     for code, cell in enumerate(column.cells):
@@ -140,11 +142,11 @@ def _read_both_ways(table: Table, column: Column, advice: str) -> _BothWays:
         if cause:
             raise table.error(column.first_row(code), column, cause)
         values[0, code], values[1, code], unit = point, comma, unit or typed
-    return _BothWays(column, {"point": values[0], "comma": values[1]}, unit)
+    return _BothMarks(column, {"point": values[0], "comma": values[1]}, unit)
 
 
-def _shown_mark(table: Table, read: list[_BothWays]) -> Decimal | None:
-    marks: tuple[Decimal, ...] = ("point", "comma")
+def _shown_mark(table: CellTable, read: list[_BothMarks]) -> DecimalMark | None:
+    marks: tuple[DecimalMark, ...] = ("point", "comma")
     shown = {
         mark: min(rows, key=lambda found: found[0])
         for mark in marks
@@ -161,7 +163,7 @@ def _shown_mark(table: Table, read: list[_BothWays]) -> Decimal | None:
     )
 
 
-def _only_sensible_mark(table: Table, read: list[_BothWays]) -> Decimal:
+def _only_sensible_mark(table: CellTable, read: list[_BothMarks]) -> DecimalMark:
     for both in read:
         # Where commas part the cells, a bare 1.234 is what it seems.
         row = both.ambiguous(holding="," if table.separator == "," else "")
@@ -170,7 +172,7 @@ def _only_sensible_mark(table: Table, read: list[_BothWays]) -> Decimal:
     return "point"
 
 
-def _ambiguous(table: Table, both: _BothWays, row: int) -> FileError:
+def _ambiguous(table: CellTable, both: _BothMarks, row: int) -> FileError:
     point, comma = (values[both.column.codes[row]] for values in both.values.values())
     cause = f"is ambiguous: {point:g} with --decimal point, {comma:g} with --decimal comma"
     return table.error(row, both.column, cause)

@@ -97,7 +97,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class CellTable:
     """The rows below a header.
 
     Attributes:
@@ -123,7 +123,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def take(self, rows: Mask) -> "Table":
+    def take(self, rows: Mask) -> "CellTable":
         if rows.all():
             return self
         columns = tuple(column.take(rows) for column in self.columns)
@@ -190,13 +190,13 @@ def check_shape(source: str, rows: int, columns: int) -> None:
     limits.check(source, rows * columns, limits.CELLS, "cells")
 
 
-def from_columns(source: str, columns: Sequence[Column]) -> Table:
+def from_columns(source: str, columns: Sequence[Column]) -> CellTable:
     """A table from columns of one length."""
     rows = len(columns[0].codes) if columns else 0
-    return Table(source, tuple(columns), np.arange(1, rows + 1), np.zeros(rows, dtype=bool))
+    return CellTable(source, tuple(columns), np.arange(1, rows + 1), np.zeros(rows, dtype=bool))
 
 
-def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]) -> Table:
+def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]) -> CellTable:
     """A table from rows of any length, each with its line number."""
     width = len(names)
     check_shape(source, 0, width)
@@ -229,10 +229,10 @@ def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]
     mask = np.zeros(len(lines), dtype=bool)
     mask[np.array(overlong, dtype=np.int32)] = True
     columns = tuple(builder.build() for builder in builders)
-    return Table(source, columns, np.array(lines), mask, blank_rows)
+    return CellTable(source, columns, np.array(lines), mask, blank_rows)
 
 
-def group(*keys: Codes) -> tuple[Codes, Codes]:
+def number_combinations(*keys: Codes) -> tuple[Codes, Codes]:
     """Number the distinct combinations of keys, each of shape (rows,), in sorted order.
 
     Returns each row's group, shape (rows,), and each group's first row, shape (groups,).

@@ -35,14 +35,14 @@ _UNIT_SPELLINGS = {
 _UNIT_SUFFIX = re.compile(rf"(.+?)(?:[_ ,/]+(?:in )?)({UNIT})", re.IGNORECASE)
 
 
-def word(cell: Cell) -> str:
+def word_key(cell: Cell) -> str:
     """The letters and digits of a cell, without case, accents or width: its key in the lists."""
     letters = unicodedata.normalize("NFKD", text(cell)[:_LONGEST_WORD].casefold())
     return "".join(filter(str.isalnum, letters))
 
 
-def words(listing: str) -> frozenset[str]:
-    return frozenset(map(word, listing.split()))
+def word_keys(listing: str) -> frozenset[str]:
+    return frozenset(map(word_key, listing.split()))
 
 
 def split_unit(name: str) -> tuple[str, str]:
@@ -57,52 +57,56 @@ def split_unit(name: str) -> tuple[str, str]:
 
 _SIDES: dict[Side, frozenset[str]] = {
     # No "a": it is "ask" in English and "buy" in French and Italian.
-    "demand": words(
+    "demand": word_keys(
         "demand d buy b buyer buying bid bids purchase purchases p compra c demanda kauf k "
         "nachfrage achat demande acquisto domanda koop kjøp köp køb kupno покупка спрос "
         "買 買い 買入札 需要 买 买入 매수"
     ),
-    "supply": words(
+    "supply": word_keys(
         "supply s sell seller selling sale sales offer offers off o ask asks venta venda v oferta "
         "verkauf angebot vente offre vendita offerta verkoop salg sälj sprzedaż продажа "
         "предложение 売 売り 売入札 供給 卖 卖出 매도"
     ),
 }
 STATUSES: dict[Status, frozenset[str]] = {
-    "offered": words("offered o ofertada submitted"),
-    "matched": words("matched m c casada cleared"),
+    "offered": word_keys("offered o ofertada submitted"),
+    "matched": word_keys("matched m c casada cleared"),
 }
-TOTALS = words(
+TOTALS = word_keys(
     "total totals subtotal grand-total sum summe gesamt totale totaal suma somme average mean "
     "итого 合計 計 合计 합계"
 )
 PERIOD_MINUTES = {
-    **dict.fromkeys(words("hour hours hr he hour-ending delivery-hour hora ora stunde heure"), 60),
-    **dict.fromkeys(words("half-hour 商品コード 時刻コード コマ"), 30),
-    **dict.fromkeys(words("quarter quarter-hour qh viertelstunde"), 15),
+    **dict.fromkeys(
+        word_keys("hour hours hr he hour-ending delivery-hour hora ora stunde heure"), 60
+    ),
+    **dict.fromkeys(word_keys("half-hour 商品コード 時刻コード コマ"), 30),
+    **dict.fromkeys(word_keys("quarter quarter-hour qh viertelstunde"), 15),
 }
-PARTS_OF_HOUR = words("half-hour quarter quarter-hour qh viertelstunde")
+PARTS_OF_HOUR = word_keys("half-hour quarter quarter-hour qh viertelstunde")
 # A moment gives the date, or the period where another column gives the date.
-MOMENTS = words("time timestamp datetime start start-time delivery-start delivery-time zeit 日時")
+MOMENTS = word_keys(
+    "time timestamp datetime start start-time delivery-start delivery-time zeit 日時"
+)
 
 _CUMULATIVE = re.compile("cumulative|cumulated|cumul|cum|acumulad[ao]|kumuliert|累積")
-_AMOUNTS = words("quantity quantities qty volume volumes vol amount 量")
+_AMOUNTS = word_keys("quantity quantities qty volume volumes vol amount 量")
 _NAMES: dict[Role, frozenset[str]] = {
-    "date": words(
+    "date": word_keys(
         "date dates delivery-date delivery-day gas-day flow-date datum liefertag lieferdatum fecha "
         "дата 日付 年月日 受渡日 電力受渡日 日期 날짜"
     ),
-    "side": words(
+    "side": word_keys(
         "side sides buy-sell sell-buy sale-purchase purchase-sale bid-ask bid-offer demand-supply "
         "supply-demand direction tipo-oferta seite kauf-verkauf richtung sens lado lato сторона "
         "売買 売買区分"
     ),
-    "price": words(
+    "price": word_keys(
         "price prices bid-price limit-price preis prix precio preço prezzo prijs pris cena цена "
         "precio-compra-venta precio-c-v 価格 入札価格 价格 가격"
     ),
     "quantity": _AMOUNTS
-    | words(
+    | word_keys(
         "bid-quantity bid-volume menge volumen quantité cantidad quantidade quantità объем "
         "количество energía-compra-venta potencia-compra-venta energía-c-v 数量 入札量 수량"
     ),
@@ -116,20 +120,20 @@ _NAMES: dict[Role, frozenset[str]] = {
         )
         for side in _SIDES
     },
-    "period": words(
+    "period": word_keys(
         "period periods delivery-period settlement-period trading-period periodo periode slot "
         "interval mtu час период"
     ).union(PERIOD_MINUTES),
-    "status": words("status offered-matched ofertada-o-casada-c"),
-    "area": words(
+    "status": word_keys("status offered-matched ofertada-o-casada-c"),
+    "area": word_keys(
         "area zone bidding-zone bidding-area region country pais zona エリア 分断エリア連番"
     ),
 }
 # These count only where no column has a surer name.
 _LOOSE_NAMES: dict[Role, frozenset[str]] = {
-    "date": MOMENTS | words("day data tag jour dia giorno"),
-    "side": words("type order-type bid-type curve purpose b-s tipo typ"),
-    "quantity": words("size energy power energia mw mwh"),
+    "date": MOMENTS | word_keys("day data tag jour dia giorno"),
+    "side": word_keys("type order-type bid-type curve purpose b-s tipo typ"),
+    "quantity": word_keys("size energy power energia mw mwh"),
 }
 
 
@@ -144,9 +148,9 @@ class Vocabulary:
         self.given: dict[Role, str] = {
             role: name for role in roles if (name := getattr(options, f"{role}_column", None))
         }
-        self.ignored = {word(name) for name in (options.ignore_columns or "").split(",")} - {""}
+        self.ignored = {word_key(name) for name in (options.ignore_columns or "").split(",")} - {""}
         self._own_sides: dict[str, Side] = {
-            (word(called) or called): side
+            (word_key(called) or called): side
             for side in _SIDES
             if (called := getattr(options, f"{side}_word"))
         }
@@ -162,7 +166,7 @@ class Vocabulary:
         return self._look_up(name, _LOOSE_NAMES)
 
     def side(self, cell: Cell) -> Side | None:
-        key = word(cell)
+        key = word_key(cell)
         # "1" and "-1" have the same letters and digits, so the text as written goes first.
         for side in _SIDES:
             if getattr(self.options, f"{side}_word") == text(cell):
@@ -173,10 +177,12 @@ class Vocabulary:
 
     def knows(self, cell: str) -> bool:
         area = self.options.area
-        return bool(self.role(cell) or self.side(cell) or (area and word(cell) == word(area)))
+        return bool(
+            self.role(cell) or self.side(cell) or (area and word_key(cell) == word_key(area))
+        )
 
     def _look_up(self, name: str, names: dict[Role, frozenset[str]]) -> Role | None:
-        keys = {word(name), word(split_unit(name)[0])}
+        keys = {word_key(name), word_key(split_unit(name)[0])}
         keys |= {_CUMULATIVE.sub("", key) or "quantity" for key in keys if key}
         return next((role for role in self.roles if keys & names.get(role, frozenset())), None)
 
@@ -191,9 +197,12 @@ def standard_unit(unit: str) -> str:
 
 def is_named(name: str, given: str) -> bool:
     """Whether the user means this column, with or without its unit."""
-    return bool(word(given)) and word(given) in (word(name), word(split_unit(name)[0]))
+    return bool(word_key(given)) and word_key(given) in (
+        word_key(name),
+        word_key(split_unit(name)[0]),
+    )
 
 
 def is_cumulative(name: str) -> bool:
-    key = word(name)
+    key = word_key(name)
     return bool(_CUMULATIVE.search(key)) and not re.search("no[nt]cum|document", key)

@@ -1,4 +1,4 @@
-"""Gather one source's chosen rows into curves, period by period."""
+"""Turn one source's chosen rows into curves, period by period."""
 
 import datetime
 from collections import Counter, defaultdict
@@ -9,7 +9,7 @@ import numpy as np
 
 from moran._types import Side
 from moran.files.cells.table import Mask, text
-from moran.files.cells.vocabulary import split_unit, word
+from moran.files.cells.vocabulary import split_unit, word_key
 from moran.files.curves.repeated_hour import refuse_summed_hour
 from moran.files.curves.rows import SIDES, BidRows
 from moran.files.curves.steps import NotMonotoneError, looks_cumulative, looks_doubled, to_steps
@@ -19,8 +19,8 @@ from moran.files.options import ReadOptions
 from moran.files.periods.period import wanted_period
 from moran.notation import listed
 
-_FEWEST_POINTS = 4  # Shorter curves rise by chance too often to show anything.
-_TELLING_POINTS = 12
+_FEWEST_POINTS_IN_A_CURVE = 4  # Shorter curves rise by chance too often to show anything.
+_FEWEST_POINTS_IN_ALL = 12
 
 
 @dataclass
@@ -31,15 +31,15 @@ class PeriodCurves:
     empty: list[tuple[datetime.date, Side]] = field(default_factory=list)
     read: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     minutes: int | None = None
 
 
-def gather(rows: BidRows, options: ReadOptions) -> dict[str, PeriodCurves]:
+def curves_by_period(rows: BidRows, options: ReadOptions) -> dict[str, PeriodCurves]:
     """The curves of each period that the options ask for, by its label."""
     deliveries = rows.deliveries
     wanted = wanted_period(options.period)
-    asked = [wanted is None or period.answers_to(wanted) for _, period in deliveries.distinct]
+    asked = [wanted is None or period.matches(wanted) for _, period in deliveries.distinct]
     keep = np.array(asked)[deliveries.codes]
     found: dict[str, PeriodCurves] = defaultdict(PeriodCurves)
 
@@ -95,13 +95,13 @@ def _add_curves(
             found[period.label].curves.append(curve)
             if rows.kind == "bids" and looks_doubled(prices, quantities):
                 doubled[period.label].append(f"{date} {side}")
-            if rows.kind == "bids" and all_rising and len(members) >= _FEWEST_POINTS:
+            if rows.kind == "bids" and all_rising and len(members) >= _FEWEST_POINTS_IN_A_CURVE:
                 all_rising = looks_cumulative(side, prices, quantities)
                 rising_points += len(members)
     for label, curves in doubled.items():
-        found[label].doubts.append(f"every bid appears twice, and counts twice: {listed(curves)}")
-    if all_rising and rising_points >= _TELLING_POINTS:
-        _doubt_single_bids(found, rows)
+        found[label].warnings.append(f"every bid appears twice, and counts twice: {listed(curves)}")
+    if all_rising and rising_points >= _FEWEST_POINTS_IN_ALL:
+        _warn_of_running_totals(found, rows)
 
 
 def _not_monotone(rows: BidRows, side: Side, before: int, after: int) -> FileError:
@@ -117,14 +117,14 @@ def _not_monotone(rows: BidRows, side: Side, before: int, after: int) -> FileErr
     )
 
 
-def _doubt_single_bids(found: dict[str, PeriodCurves], rows: BidRows) -> None:
+def _warn_of_running_totals(found: dict[str, PeriodCurves], rows: BidRows) -> None:
     """Our own format's "quantity" means single bids; under any other name the user must say."""
     name = rows.columns["quantity"].name
-    doubt = (
+    warning = (
         f"{rows.table.source}: {quoted(name)} only grows along every curve, as running totals do; "
         "give --quantities cumulative if so, or --quantities bids if these are single bids"
     )
-    if word(split_unit(name)[0]) != "quantity":
-        raise FileError(doubt)
+    if word_key(split_unit(name)[0]) != "quantity":
+        raise FileError(warning)
     for period in found.values():
-        period.doubts.append(doubt)
+        period.warnings.append(warning)

@@ -27,34 +27,39 @@ def refuse_summed_hour(rows: BidRows, keep: Mask, options: ReadOptions) -> None:
     distinct = rows.deliveries.distinct
     dates = {date for date, _ in distinct} - {date for date, period in distinct if period.repeated}
     long_days = {date for date in dates if may_go_back(date, options.timezone)}
-    doubtful = {
+    candidates = {
         code
         for code, (date, period) in enumerate(distinct)
         if date in long_days and _may_be_at_night(period)
     }
-    if not doubtful:
+    if not candidates:
         return
     alike = np.ones(len(keep), dtype=bool)
     for unwanted in rows.selection.unwanted.values():
         alike &= ~unwanted
     for side in SIDES:
-        if wanted := doubtful & rows.curves(side, keep).keys():
-            _compare(rows, side, alike, doubtful, wanted)
+        if wanted := candidates & rows.curves(side, keep).keys():
+            _compare(rows, side, alike, candidates, wanted)
 
 
-def _compare(rows: BidRows, side: Side, chosen: Mask, doubtful: set[int], wanted: set[int]) -> None:
+def _compare(
+    rows: BidRows, side: Side, chosen: Mask, candidates: set[int], wanted: set[int]
+) -> None:
     """Hold the `wanted` curves against the side's others among the `chosen` rows."""
     curves = rows.curves(side, chosen)
     if len(curves) < 2:
         return
     rank = np.cumsum(chosen & ~np.isnan(rows.quantities[side]), dtype=np.int64)
-    twice = [code for code, members in curves.items() if _passes(rows, members, rank) > 1]
+    twice = [code for code, members in curves.items() if _sorted_runs(rows, members, rank) > 1]
     for code in sorted(wanted):
-        own, peers = curves[code], [curves[peer] for peer in _peers(rows, code, list(curves))]
-        totals = [rows.quantities[side][members].sum() for members in (own, *peers)]
-        if code in twice and doubtful.issuperset(twice) and len(twice) < len(curves):
+        own, nearby = (
+            curves[code],
+            [curves[other] for other in _nearby_deliveries(rows, code, list(curves))],
+        )
+        totals = [rows.quantities[side][members].sum() for members in (own, *nearby)]
+        if code in twice and candidates.issuperset(twice) and len(twice) < len(curves):
             raise _refusal(rows, code, own, f"its {side} begins a second time")
-        if len(own) >= _ABOUT_TWICE * np.median([len(members) for members in peers]):
+        if len(own) >= _ABOUT_TWICE * np.median([len(members) for members in nearby]):
             raise _refusal(rows, code, own, f"its {side} has about twice the usual rows")
         if totals[0] >= _ABOUT_TWICE * max(totals[1:]) > 0:
             raise _refusal(rows, code, own, f"its {side} has about twice the usual quantity")
@@ -66,13 +71,13 @@ def _may_be_at_night(period: Period) -> bool:
     return period.number is not None and period.number <= _NIGHT_PERIODS
 
 
-def _passes(rows: BidRows, members: Codes, rank: Codes) -> int:
-    """The stretches of one curve's rows that stand together and in the order of their prices."""
+def _sorted_runs(rows: BidRows, members: Codes, rank: Codes) -> int:
+    """The runs of one curve's rows that stand together and in the order of their prices."""
     steps, apart = np.diff(rows.prices[members]), np.diff(rank[members]) > 1
     return 1 + int(min((apart | (steps < 0)).sum(), (apart | (steps > 0)).sum()))
 
 
-def _peers(rows: BidRows, code: int, codes: list[int]) -> list[int]:
+def _nearby_deliveries(rows: BidRows, code: int, codes: list[int]) -> list[int]:
     """The other deliveries of the nearest days, since a market's size drifts with the seasons."""
     distinct = rows.deliveries.distinct
     away = {other: abs((distinct[other][0] - distinct[code][0]).days) for other in codes}

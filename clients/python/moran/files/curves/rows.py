@@ -9,14 +9,14 @@ import numpy as np
 from moran._types import Floats, Side
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import Numbers, read_numbers
-from moran.files.cells.table import Cell, Codes, Column, Mask, Table, text
+from moran.files.cells.table import Cell, CellTable, Codes, Column, Mask, text
 from moran.files.cells.vocabulary import Role, Vocabulary, is_cumulative, split_unit, standard_unit
-from moran.files.curves.selection import Selection, refuse_hidden_split, select
+from moran.files.curves.selection import Selection, refuse_unread_period_or_status, select
 from moran.files.errors import CellError, FileError, quoted
 from moran.files.exchanges import recognise
 from moran.files.exchanges.conventions import Exchange
 from moran.files.layout.columns import find_layout, require_bid_columns
-from moran.files.layout.non_data_rows import Body, find_body
+from moran.files.layout.non_data_rows import DataRows, find_data_rows
 from moran.files.options import Quantities
 from moran.files.periods.deliveries import Deliveries, read_deliveries
 from moran.notation import listed
@@ -35,7 +35,7 @@ class BidRows:
         skipped: The rows already set aside, by kind.
     """
 
-    table: Table
+    table: CellTable
     columns: Mapping[Role, Column]
     exchange: Exchange
     kind: Quantities
@@ -47,7 +47,7 @@ class BidRows:
     quantity_unit: str
     skipped: Counter[str]
     notes: tuple[str, ...]
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     def quantity_column(self, side: Side) -> Column:
         return self.columns.get("quantity") or self.columns[side]
@@ -61,14 +61,14 @@ class BidRows:
         return {int(codes[members[0]]): members for members in parts if len(members)}
 
 
-def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
+def read_rows(raw: CellTable, vocabulary: Vocabulary) -> BidRows:
     options, exchange = vocabulary.options, recognise(raw)
     layout = find_layout(raw, vocabulary)
     require_bid_columns(raw, layout, options)
     amounts = [role for role in _AMOUNTS if role in layout.positions]
     values = [layout.positions["price"], *(layout.positions[role] for role in amounts)]
-    body = find_body(raw, layout, values, vocabulary)
-    table, doubts = _without_empty_rows(body.table, layout.positions.get("date"), values)
+    data_rows = find_data_rows(raw, layout, values, vocabulary)
+    table, warnings = _without_empty_rows(data_rows.table, layout.positions.get("date"), values)
     columns = layout.columns(table)
 
     deliveries = read_deliveries(table, columns, exchange, options)
@@ -78,17 +78,21 @@ def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
     quantities = _by_side(table, columns, dict(zip(amounts, sizes, strict=True)), vocabulary)
     selection = select(table, columns, deliveries.codes, exchange, options)
 
-    notes = [*raw.notes, *body.notes, *deliveries.notes]
+    notes = [*raw.notes, *data_rows.notes, *deliveries.notes]
     notes += [note for numbers in (prices, *sizes) for note in numbers.notes]
     others = [] if exchange.name else [table.columns[position] for position in layout.others]
     for column in others:
-        refuse_hidden_split(table, column, 2 * deliveries.codes + np.isnan(quantities["demand"]))
+        refuse_unread_period_or_status(
+            table, column, 2 * deliveries.codes + np.isnan(quantities["demand"])
+        )
     if others := [column for column in others if column.name and not column.blank().all()]:
         notes.append(f"did not read the columns {listed(quoted(c.name) for c in others)}")
 
     usual_prices = exchange.price_units({date for date, _ in deliveries.distinct})
-    stated_prices = _units(body, numeric[0], prices)
-    stated_sizes = {u for pair in zip(numeric[1:], sizes, strict=True) for u in _units(body, *pair)}
+    stated_prices = _units(data_rows, numeric[0], prices)
+    stated_sizes = {
+        u for pair in zip(numeric[1:], sizes, strict=True) for u in _units(data_rows, *pair)
+    }
     return BidRows(
         table,
         columns,
@@ -100,15 +104,15 @@ def read_rows(raw: Table, vocabulary: Vocabulary) -> BidRows:
         quantities,
         _one_unit(table, "prices", stated_prices or usual_prices),
         _one_unit(table, "quantities", stated_sizes or {exchange.quantity_unit}),
-        body.skipped + Counter(empty=len(body.table) - len(table)),
+        data_rows.skipped + Counter(empty=len(data_rows.table) - len(table)),
         tuple(notes),
-        (*doubts, *selection.doubts),
+        (*warnings, *selection.warnings),
     )
 
 
 def _without_empty_rows(
-    table: Table, date: int | None, values: list[int]
-) -> tuple[Table, tuple[str, ...]]:
+    table: CellTable, date: int | None, values: list[int]
+) -> tuple[CellTable, tuple[str, ...]]:
     """Exports made before an auction has cleared list its date with nothing beside it."""
     empty = np.logical_and.reduce([table.columns[position].blank() for position in values])
     if date is not None and empty.any():
@@ -118,15 +122,15 @@ def _without_empty_rows(
     if not empty.any():
         return table, ()
     last = int(np.flatnonzero(empty)[-1])
-    doubt = (
+    warning = (
         f"{table.source}: rows with an empty price and quantity were left out, "
         f"the last being {quoted(table.row_text(last))} on {table.place(last)}"
     )
-    return table.take(~empty), (doubt,)
+    return table.take(~empty), (warning,)
 
 
 def _check_numbers(
-    table: Table, columns: list[Column], prices: Numbers, sizes: list[Numbers]
+    table: CellTable, columns: list[Column], prices: Numbers, sizes: list[Numbers]
 ) -> None:
     no_size = np.logical_and.reduce([np.isnan(size.values) for size in sizes])
     for column, missing in ((columns[0], np.isnan(prices.values)), (columns[1], no_size)):
@@ -139,7 +143,10 @@ def _check_numbers(
 
 
 def _by_side(
-    table: Table, columns: Mapping[Role, Column], sizes: dict[Role, Numbers], vocabulary: Vocabulary
+    table: CellTable,
+    columns: Mapping[Role, Column],
+    sizes: dict[Role, Numbers],
+    vocabulary: Vocabulary,
 ) -> dict[Side, Floats]:
     def parse_side(cell: Cell) -> Side:
         if side := vocabulary.side(cell):
@@ -156,7 +163,9 @@ def _by_side(
     return {s: np.where((sides == s)[columns["side"].codes], values, np.nan) for s in SIDES}
 
 
-def _kind_named(table: Table, amounts: list[Column], columns: Mapping[Role, Column]) -> Quantities:
+def _kind_named(
+    table: CellTable, amounts: list[Column], columns: Mapping[Role, Column]
+) -> Quantities:
     if all(is_cumulative(column.name) for column in amounts):
         return "cumulative"
     if "quantity" in columns:
@@ -167,16 +176,16 @@ def _kind_named(table: Table, amounts: list[Column], columns: Mapping[Role, Colu
     )
 
 
-def _units(body: Body, column: Column, numbers: Numbers) -> set[str]:
+def _units(data_rows: DataRows, column: Column, numbers: Numbers) -> set[str]:
     """The units that the header, the row below it and the cells state."""
     in_header = split_unit(column.name)[1]
-    above = ("" if is_cumulative(in_header) else in_header) or body.units.get(column.name, "")
+    above = ("" if is_cumulative(in_header) else in_header) or data_rows.units.get(column.name, "")
     unit = standard_unit(above)
     # Beside a price in EUR/MWh, people type the currency alone.
     return {unit, "" if unit.startswith(numbers.unit + "/") else numbers.unit} - {""}
 
 
-def _one_unit(table: Table, what: str, units: set[str]) -> str:
+def _one_unit(table: CellTable, what: str, units: set[str]) -> str:
     if len(units) > 1:
         raise FileError(
             f"{table.source}: has {what} in {listed(sorted(units))}; convert them to one unit"

@@ -6,8 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moran.files.cells.table import Cell, Codes, Column, Mask, Table, code_text, group, text
-from moran.files.cells.vocabulary import STATUSES, Role, word, words
+from moran.files.cells.table import (
+    Cell,
+    CellTable,
+    Codes,
+    Column,
+    Mask,
+    code_text,
+    number_combinations,
+    text,
+)
+from moran.files.cells.vocabulary import STATUSES, Role, word_key, word_keys
 from moran.files.errors import CellError, FileError, quoted
 from moran.files.exchanges.conventions import Exchange
 from moran.files.options import ReadOptions, Status
@@ -16,7 +25,7 @@ from moran.notation import listed
 
 SYSTEM = "system"
 _MOST_PERIODS = 300
-_BIDDERS = words("bidder participant trader unit unidad owner agent member order step plant")
+_BIDDERS = word_keys("bidder participant trader unit unidad owner agent member order step plant")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +35,11 @@ class Selection:
     unwanted: dict[str, Mask]
     area: str
     areas: tuple[str, ...]
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def select(
-    table: Table,
+    table: CellTable,
     columns: Mapping[Role, Column],
     auctions: Codes,
     exchange: Exchange,
@@ -43,7 +52,7 @@ def select(
     elif options.status == "matched":
         raise FileError(f"{table.source}: has no column of matched rows; see --status-column")
     if "area" not in columns:
-        if options.area and word(options.area) != SYSTEM:
+        if options.area and word_key(options.area) != SYSTEM:
             raise FileError(f"{table.source}: has no column of areas; see --area-column")
         return Selection(unwanted, "", ())
     column = columns["area"]
@@ -56,18 +65,18 @@ def select(
     np.minimum.at(best, auctions, rank[column.codes])
     unwanted["other areas"] = rank[column.codes] != best[auctions]
     counts = np.bincount(column.codes)
-    strays = np.flatnonzero((counts == 1) & (rank == len(wanted))).tolist()
-    doubts = tuple(
+    lone_areas = np.flatnonzero((counts == 1) & (rank == len(wanted))).tolist()
+    warnings = tuple(
         f"{table.source}, {table.place(column.first_row(code))}: left out the only row of area "
         f"{quoted(column.cells[code])}; is it mistyped?"
-        for code in strays[:1]
+        for code in lone_areas[:1]
     )
-    return Selection(unwanted, ",".join(wanted), tuple(names.values()), doubts)
+    return Selection(unwanted, ",".join(wanted), tuple(names.values()), warnings)
 
 
 def _area_key(cell: Cell, exchange: Exchange) -> str:
-    key = word(code_text(cell))
-    return SYSTEM if key == word(exchange.system_area) else key
+    key = word_key(code_text(cell))
+    return SYSTEM if key == word_key(exchange.system_area) else key
 
 
 def _area_in_file(cell: Cell, exchange: Exchange) -> str:
@@ -79,7 +88,7 @@ def _area_in_file(cell: Cell, exchange: Exchange) -> str:
 
 
 def _wanted_areas(
-    table: Table,
+    table: CellTable,
     column: Column,
     names: dict[str, str],
     exchange: Exchange,
@@ -99,17 +108,17 @@ def _wanted_areas(
     )
 
 
-def _other_status(table: Table, column: Column, wanted: Status | None) -> dict[str, Mask]:
+def _other_status(table: CellTable, column: Column, wanted: Status | None) -> dict[str, Mask]:
     def status(cell: Cell) -> Status:
         for name, known in STATUSES.items():
-            if word(cell) in known:
+            if word_key(cell) in known:
                 return name
         raise CellError(
             f"is neither offered nor matched; if all rows count, give "
             f"--ignore-columns {quoted(column.name)}"
         )
 
-    known = any(word(cell) in called for cell in column.cells for called in STATUSES.values())
+    known = any(word_key(cell) in called for cell in column.cells for called in STATUSES.values())
     if len(column.cells) == 1 and not known and wanted != "matched":
         return {}
     statuses = table.parse(column, status)
@@ -119,17 +128,17 @@ def _other_status(table: Table, column: Column, wanted: Status | None) -> dict[s
     return {other: np.array([status == other for status in statuses])[column.codes]}
 
 
-def refuse_hidden_split(table: Table, column: Column, curves: Codes) -> None:
+def refuse_unread_period_or_status(table: CellTable, column: Column, curves: Codes) -> None:
     """Refuse an unknown column that seems to part each curve into periods or statuses.
 
     `curves`, shape (rows,), numbers each row's curve.
     """
     if not 2 <= len(column.cells) <= _MOST_PERIODS:
         return
-    parts, whole = len(group(curves, column.codes)[1]), len(np.unique(curves))
+    parts, whole = len(number_combinations(curves, column.codes)[1]), len(np.unique(curves))
     if parts == whole:
         return
-    keys = {word(cell) for cell in column.cells}
+    keys = {word_key(cell) for cell in column.cells}
     if all(keys & called for called in STATUSES.values()) and len(keys) == len(STATUSES):
         role, what = "status", "offered and matched rows"
     # A counter of rows gives each part one row; a period gives it a whole curve.
@@ -144,7 +153,7 @@ def refuse_hidden_split(table: Table, column: Column, curves: Codes) -> None:
 
 
 def _holds_periods(column: Column) -> bool:
-    name = word(column.name)
+    name = word_key(column.name)
     if name.startswith(tuple(_BIDDERS)):
         return False
     try:

@@ -34,10 +34,10 @@ def to_steps(kind: Quantities, side: Side, prices: Floats, quantities: Floats) -
     if (sizes < 0).any():
         fall = int(np.argmax(sizes < 0))
         raise NotMonotoneError(int(order[fall - 1]), int(order[fall]))
-    return _merged(*_staircase(prices, sizes)) if kind == "sloped" else _merged(prices, sizes)
+    return _merged(*_slopes_as_steps(prices, sizes)) if kind == "sloped" else _merged(prices, sizes)
 
 
-def _staircase(vertices: Floats, sizes: Floats) -> Steps:
+def _slopes_as_steps(vertices: Floats, sizes: Floats) -> Steps:
     """Cut each sloped segment into equal pieces, and put each piece's step at its middle price.
 
     The steps then pass through every vertex and enclose the same area as the slope.

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from moran.files.options import DateOrder, Decimal, Quantities
+from moran.files.options import DateOrder, DecimalMark, Quantities
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Exchange:
     price_unit: str = ""
     former_price_unit: tuple[datetime.date, str] | None = None
     quantity_unit: str = ""
-    decimal: Decimal | None = None
+    decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     system_area: str = ""
     areas: str = ".*"

@@ -3,10 +3,10 @@
 from collections.abc import Sequence, Set
 from dataclasses import replace
 
-from moran.files.cells.vocabulary import words
+from moran.files.cells.vocabulary import word_keys
 from moran.files.exchanges.conventions import Exchange
 
-_COLUMNS = words("date week week-day hour price volume sale-purchase")
+_COLUMNS = word_keys("date week week-day hour price volume sale-purchase")
 _EPEX = Exchange(
     "epex",
     quantities="sloped",

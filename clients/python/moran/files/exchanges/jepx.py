@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence, Set
 
-from moran.files.cells.vocabulary import words
+from moran.files.cells.vocabulary import word_keys
 from moran.files.exchanges.conventions import Exchange
 
-_COLUMNS = words("商品コード 入札価格 売入札量累積 買入札量累積")
+_COLUMNS = word_keys("商品コード 入札価格 売入札量累積 買入札量累積")
 _JEPX = Exchange(
     "jepx", quantities="cumulative", price_unit="JPY/kWh", quantity_unit="MW", areas=r"\d+"
 )

@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Sequence, Set
 from dataclasses import replace
 
-from moran.files.cells.vocabulary import words
+from moran.files.cells.vocabulary import word_keys
 from moran.files.exchanges.conventions import Exchange
 
-_COLUMNS = words("fecha tipo-oferta ofertada-o-casada-c")
+_COLUMNS = word_keys("fecha tipo-oferta ofertada-o-casada-c")
 _OMIE = Exchange(
     "omie",
     quantities="bids",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
-from moran.files.cells.table import Column, Table
+from moran.files.cells.table import CellTable, Column
 from moran.files.cells.vocabulary import (
     MOMENTS,
     PARTS_OF_HOUR,
@@ -13,7 +13,7 @@ from moran.files.cells.vocabulary import (
     Role,
     Vocabulary,
     is_named,
-    word,
+    word_key,
 )
 from moran.files.errors import FileError, quoted
 from moran.files.options import ReadOptions
@@ -31,11 +31,11 @@ class Layout:
     positions: Mapping[Role, int]
     others: tuple[int, ...]
 
-    def columns(self, table: Table) -> dict[Role, Column]:
+    def columns(self, table: CellTable) -> dict[Role, Column]:
         return {role: table.columns[position] for role, position in self.positions.items()}
 
 
-def find_layout(table: Table, vocabulary: Vocabulary) -> Layout:
+def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
     """Give roles by the options first, then by sure names, then by loose ones."""
     free = {
         position: column.name
@@ -63,14 +63,16 @@ def find_layout(table: Table, vocabulary: Vocabulary) -> Layout:
                 f"{table.source}: has no --{role}-column {quoted(given)}; {_columns_seen(table)}"
             )
     if "part" in vocabulary.roles:
-        hours = [n for n in (c.name for c in table.columns) if PERIOD_MINUTES.get(word(n)) == 60]
-        assign("part", [p for p, name in free.items() if hours and word(name) in PARTS_OF_HOUR])
+        hours = [
+            n for n in (c.name for c in table.columns) if PERIOD_MINUTES.get(word_key(n)) == 60
+        ]
+        assign("part", [p for p, name in free.items() if hours and word_key(name) in PARTS_OF_HOUR])
     for look_up in (vocabulary.role, vocabulary.loose_role):
         for role in vocabulary.roles:
             if role not in positions and not _is_replaced(role, positions):
                 assign(role, [p for p, name in free.items() if look_up(name) == role])
     if "period" not in positions:
-        assign("period", [p for p, name in free.items() if word(name) in MOMENTS][:1])
+        assign("period", [p for p, name in free.items() if word_key(name) in MOMENTS][:1])
     if "period" not in positions and "part" in positions:
         positions["period"] = positions.pop("part")
     return Layout(positions, tuple(free))
@@ -83,7 +85,7 @@ def _is_replaced(role: Role, positions: Mapping[Role, int]) -> bool:
     return role in ("side", "quantity") and ("demand" in positions or "supply" in positions)
 
 
-def require_bid_columns(table: Table, layout: Layout, options: ReadOptions) -> None:
+def require_bid_columns(table: CellTable, layout: Layout, options: ReadOptions) -> None:
     roles = layout.positions.keys()
     by_side = roles & {"demand", "supply"}
     if by_side and roles & {"side", "quantity"}:
@@ -101,7 +103,7 @@ def require_bid_columns(table: Table, layout: Layout, options: ReadOptions) -> N
         raise missing_column(table, "date", " or give --date YYYY-MM-DD")
 
 
-def missing_column(table: Table, role: Role, alternative: str = "") -> FileError:
+def missing_column(table: CellTable, role: Role, alternative: str = "") -> FileError:
     names = [column.name for column in table.columns]
     if any(is_date(name) or is_number(name) for name in names):
         return FileError(
@@ -116,5 +118,5 @@ def missing_column(table: Table, role: Role, alternative: str = "") -> FileError
     )
 
 
-def _columns_seen(table: Table) -> str:
+def _columns_seen(table: CellTable) -> str:
     return f"its columns are {listed(quoted(column.name) for column in table.columns) or 'none'}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from moran.files import limits
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
-from moran.files.cells.table import Row, Table, from_rows, text
+from moran.files.cells.table import CellTable, Row, from_rows, text
 from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError
 from moran.files.layout.columns import missing_column
@@ -18,8 +18,8 @@ _ROWS_TO_DATA = 3  # A row of units and a blank row may stand between header and
 
 
 @dataclass(frozen=True, order=True)
-class Header:
-    """A row's claim to be the header; the greatest wins."""
+class HeaderCandidate:
+    """How much a row looks like the header; the greatest is taken."""
 
     roles: int
     over_data: bool
@@ -31,11 +31,11 @@ class Header:
         return -self.earliness
 
 
-def find_header(head: Sequence[Row], vocabulary: Vocabulary) -> Header | None:
+def find_header(head: Sequence[Row], vocabulary: Vocabulary) -> HeaderCandidate | None:
     """The row that names most columns, or failing that the widest; none if all are blank."""
     if vocabulary.options.header:
         return _first_data_row(head, vocabulary, len(vocabulary.options.header.split(",")))
-    claims = []
+    candidates = []
     for index, row in enumerate(head):
         names = [name for cell in row[:_HEAD_COLUMNS] if (name := text(cell))]
         roles = {vocabulary.role(name) or vocabulary.loose_role(name) for name in names} - {None}
@@ -46,14 +46,16 @@ def find_header(head: Sequence[Row], vocabulary: Vocabulary) -> Header | None:
             roles = set()  # As in "Date: 2024-01-31".
         over_data = bool(roles) and any(len(r) >= len(names) and _has_value(r) for r in below)
         if names:
-            claims.append(Header(len(roles), over_data, len(names), -index))
-    return max(claims, default=None)
+            candidates.append(HeaderCandidate(len(roles), over_data, len(names), -index))
+    return max(candidates, default=None)
 
 
-def _first_data_row(head: Sequence[Row], vocabulary: Vocabulary, width: int) -> Header | None:
+def _first_data_row(
+    head: Sequence[Row], vocabulary: Vocabulary, width: int
+) -> HeaderCandidate | None:
     for index, row in enumerate(head):
         if len(row) > 1 and _has_value(row):
-            return Header(vocabulary.enough, len(row) == width, len(row), -index)
+            return HeaderCandidate(vocabulary.enough, len(row) == width, len(row), -index)
     return None
 
 
@@ -71,7 +73,7 @@ def first_rows(rows: Iterator[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
             return
 
 
-def below_header(source: str, rows: Iterator[tuple[int, Row]], vocabulary: Vocabulary) -> Table:
+def below_header(source: str, rows: Iterator[tuple[int, Row]], vocabulary: Vocabulary) -> CellTable:
     """The table in numbered rows that may begin with a title."""
     head = list(first_rows(rows))
     header = find_header([row for _, row in head], vocabulary)

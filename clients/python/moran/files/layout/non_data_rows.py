@@ -13,8 +13,8 @@ import numpy as np
 
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
-from moran.files.cells.table import Cell, Column, Mask, Table, text
-from moran.files.cells.vocabulary import TOTALS, UNIT, Vocabulary, word
+from moran.files.cells.table import Cell, CellTable, Column, Mask, text
+from moran.files.cells.vocabulary import TOTALS, UNIT, Vocabulary, word_key
 from moran.files.errors import FileError, quoted
 from moran.files.layout.columns import Layout
 
@@ -24,20 +24,22 @@ _UNIT_CELL = re.compile(rf"[(\[]?({UNIT})[)\]]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
+class DataRows:
     """A table's data rows.
 
     Attributes:
         units: By column name, what a row of units below the header says.
     """
 
-    table: Table
+    table: CellTable
     skipped: Counter[str]
     units: dict[str, str]
     notes: tuple[str, ...]
 
 
-def find_body(table: Table, layout: Layout, values: Sequence[int], vocabulary: Vocabulary) -> Body:
+def find_data_rows(
+    table: CellTable, layout: Layout, values: Sequence[int], vocabulary: Vocabulary
+) -> DataRows:
     """Keep the data rows; `values` are the positions of the columns of numbers."""
     _refuse_data_above_header(table, layout, values)
     blank = np.logical_and.reduce([column.blank() for column in table.columns]) & ~table.overlong
@@ -55,7 +57,7 @@ def find_body(table: Table, layout: Layout, values: Sequence[int], vocabulary: V
         data = unread  # Parsing will say what is wrong with these rows.
     if not data.any():
         raise FileError(f"{table.source}: has no rows of data below its header")
-    kinds["units"], kinds["footer"] = _margins(data, kinds["repeated header"])
+    kinds["units"], kinds["footer"] = _units_and_footers(data, kinds["repeated header"])
 
     skipped = Counter(title=len(table.titles), blank=table.blank_rows)
     notes, keep = [], np.ones(len(table), dtype=bool)
@@ -69,11 +71,11 @@ def find_body(table: Table, layout: Layout, values: Sequence[int], vocabulary: V
                 f"left out the {kind} row {quoted(table.row_text(row))} on {table.place(row)}"
             )
     _refuse_overlong(table, keep)
-    return Body(table.take(keep), +skipped, _units(table, kinds["units"]), tuple(notes))
+    return DataRows(table.take(keep), +skipped, _units(table, kinds["units"]), tuple(notes))
 
 
 def _looks_like_data(
-    table: Table, layout: Layout, values: Sequence[int], vocabulary: Vocabulary
+    table: CellTable, layout: Layout, values: Sequence[int], vocabulary: Vocabulary
 ) -> tuple[Mask, Mask]:
     """The rows with a date, and those with a date, a side, or the numbers of a bid or covariate."""
     columns = layout.columns(table)
@@ -87,23 +89,23 @@ def _looks_like_data(
     return dated, data
 
 
-def _repeats_header(table: Table, among: Mask) -> Mask:
+def _repeats_header(table: CellTable, among: Mask) -> Mask:
     """Daily files joined end to end keep their headers."""
     rows = among.copy()
     for column in table.columns:
-        rows[rows] = _equal_to(column.take(rows), word(column.name))
+        rows[rows] = _equal_to(column.take(rows), word_key(column.name))
     return rows
 
 
 def _equal_to(column: Column, key: str) -> Mask:
-    return column.where(lambda cell: word(cell) == key)
+    return column.where(lambda cell: word_key(cell) == key)
 
 
-def _totals(table: Table, layout: Layout, dated: Mask) -> Mask:
+def _totals(table: CellTable, layout: Layout, dated: Mask) -> Mask:
     """A dated row is a total only by its side or period: a bidder may well be called Total."""
 
     def is_total(cell: Cell) -> bool:
-        return word(cell) in TOTALS
+        return word_key(cell) in TOTALS
 
     rows = np.zeros(len(table), dtype=bool)
     for column in table.columns:
@@ -118,7 +120,7 @@ def _totals(table: Table, layout: Layout, dated: Mask) -> Mask:
     return rows
 
 
-def _margins(data: Mask, headers: Mask) -> tuple[Mask, Mask]:
+def _units_and_footers(data: Mask, headers: Mask) -> tuple[Mask, Mask]:
     """The rows between a header and its first data row, and those after its last."""
     section = np.cumsum(headers)
     seen = np.cumsum(data)
@@ -127,7 +129,7 @@ def _margins(data: Mask, headers: Mask) -> tuple[Mask, Mask]:
     return ~data & (seen == at_start), ~data & (seen == at_end)
 
 
-def _units(table: Table, rows: Mask) -> dict[str, str]:
+def _units(table: CellTable, rows: Mask) -> dict[str, str]:
     return {
         column.name: match[1]
         for column in table.columns
@@ -136,7 +138,7 @@ def _units(table: Table, rows: Mask) -> dict[str, str]:
     }
 
 
-def _refuse_overlong(table: Table, keep: Mask) -> None:
+def _refuse_overlong(table: CellTable, keep: Mask) -> None:
     if (overlong := table.overlong & keep).any():
         advice = (
             "numbers with a comma need quotes, or another separator"
@@ -149,7 +151,7 @@ def _refuse_overlong(table: Table, keep: Mask) -> None:
         )
 
 
-def _refuse_data_above_header(table: Table, layout: Layout, values: Sequence[int]) -> None:
+def _refuse_data_above_header(table: CellTable, layout: Layout, values: Sequence[int]) -> None:
     date = layout.positions.get("date")
     for row in table.titles:
         dated = len(row) >= len(table.columns) and (date is None or is_date(row[date]))

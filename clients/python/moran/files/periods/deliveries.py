@@ -9,8 +9,8 @@ import numpy as np
 
 from moran.files import limits
 from moran.files.cells.dates import is_date, read_dates
-from moran.files.cells.table import Codes, Column, Table, group, text
-from moran.files.cells.vocabulary import PERIOD_MINUTES, Role, split_unit, word
+from moran.files.cells.table import CellTable, Codes, Column, number_combinations, text
+from moran.files.cells.vocabulary import PERIOD_MINUTES, Role, split_unit, word_key
 from moran.files.errors import CellError
 from moran.files.exchanges.conventions import Exchange
 from moran.files.options import ReadOptions
@@ -37,7 +37,7 @@ class Deliveries:
 
 
 def read_deliveries(
-    table: Table, columns: Mapping[Role, Column], exchange: Exchange, options: ReadOptions
+    table: CellTable, columns: Mapping[Role, Column], exchange: Exchange, options: ReadOptions
 ) -> Deliveries:
     if "date" in columns:
         dated = columns["date"]
@@ -46,7 +46,7 @@ def read_deliveries(
         dated, notes = Column("date", [""], np.zeros(len(table), dtype=np.int32)), []
         moments = [(options.date or datetime.date.min, Period())]
     periods, period_codes = _periods(table, columns, exchange, options)
-    codes, first_rows = group(dated.codes, period_codes)
+    codes, first_rows = number_combinations(dated.codes, period_codes)
     limits.check(table.source, len(first_rows), limits.CURVES, "auctions")
 
     days: dict[datetime.date, dict[int, Period]] = defaultdict(dict)
@@ -64,7 +64,7 @@ def read_deliveries(
     for date, day in days.items():
         on_clock = numbering.place(date, list(day.values()))
         placed.update((code, (date, period)) for code, period in zip(day, on_clock, strict=True))
-        if not (options.timezone or exchange.name) and _is_odd_day(date, on_clock):
+        if not (options.timezone or exchange.name) and _has_23_or_25_hours(date, on_clock):
             unplaced.append(date)
     if unplaced:
         notes.append(
@@ -82,7 +82,7 @@ def read_deliveries(
 
 
 def _moments(
-    table: Table, column: Column, exchange: Exchange, options: ReadOptions
+    table: CellTable, column: Column, exchange: Exchange, options: ReadOptions
 ) -> tuple[list[Delivery], list[str]]:
     """Each distinct cell as a date and, if any has a time of day, the period that starts then."""
     moments, notes = read_dates(table, column, options.date_order, exchange.date_order)
@@ -108,7 +108,7 @@ def _moments(
 
 
 def _periods(
-    table: Table, columns: Mapping[Role, Column], exchange: Exchange, options: ReadOptions
+    table: CellTable, columns: Mapping[Role, Column], exchange: Exchange, options: ReadOptions
 ) -> tuple[list[Period], Codes]:
     """The distinct periods as written, and each row's among them."""
     column = columns.get("period")
@@ -127,8 +127,8 @@ def _periods(
     if max(numbers) > 4:  # The column counts through the day, so the hour adds nothing.
         return table.parse(part, parse_period), part.codes
     # EPEX heads its half-hours "Quarter hour" too.
-    halves = PERIOD_MINUTES[word(part.name)] == 30 or (exchange.name and max(numbers) == 2)
-    codes, first_rows = group(column.codes, part.codes)
+    halves = PERIOD_MINUTES[word_key(part.name)] == 30 or (exchange.name and max(numbers) == 2)
+    codes, first_rows = number_combinations(column.codes, part.codes)
     first_hour, parts = _first_number(periods), []
     for row in first_rows:
         hour, number = periods[column.codes[row]], numbers[part.codes[row]]
@@ -139,7 +139,7 @@ def _periods(
     return parts, codes
 
 
-def _refuse_mixed_spellings(table: Table, column: Column, periods: list[Period]) -> None:
+def _refuse_mixed_spellings(table: CellTable, column: Column, periods: list[Period]) -> None:
     """A mistyped 7 must not pass for a period of its own."""
     kinds = [(period.number is None, period.start is None) for period in periods]
     commonest = int(np.bincount(column.codes).argmax())
@@ -153,7 +153,7 @@ def _first_number(periods: list[Period]) -> int:
     return 0 if any(period.number == 0 for period in periods) else 1
 
 
-def _is_odd_day(date: datetime.date, periods: list[Period]) -> bool:
+def _has_23_or_25_hours(date: datetime.date, periods: list[Period]) -> bool:
     """Whether numbered periods run unbroken through 25 hours, or through 23 on a weekend."""
     numbers = {period.number for period in periods if period.number is not None}
     if not numbers or max(numbers) - min(numbers) >= len(numbers):
@@ -182,7 +182,7 @@ class _Numbering:
 
     def _length(self, periods: list[Period]) -> int | None:
         column = self.columns.get("period")
-        named = PERIOD_MINUTES.get(word(split_unit(column.name)[0])) if column else None
+        named = PERIOD_MINUTES.get(word_key(split_unit(column.name)[0])) if column else None
         # A column still headed "hour" may hold 96 periods, or times of day.
         if named and all(p.number is not None and p.number * named <= 25 * 60 for p in periods):
             return named

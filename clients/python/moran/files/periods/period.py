@@ -44,7 +44,7 @@ class Period:
             return f"{self.start // 60:02}{self.start % 60:02}{suffix}"
         return self.name
 
-    def answers_to(self, wanted: "Period") -> bool:
+    def matches(self, wanted: "Period") -> bool:
         """Whether this is the period that the user asked for."""
         if wanted.minutes and self.minutes and wanted.minutes != self.minutes:
             return False

@@ -9,22 +9,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from moran.files import limits
-from moran.files.cells.table import Row, Table
+from moran.files.cells.table import CellTable, Row
 from moran.files.cells.vocabulary import Vocabulary
-from moran.files.errors import FileError, quoted, reason
-from moran.files.layout.header import HEAD_ROWS, Header, below_header, find_header
+from moran.files.errors import FileError, quoted, short_message
+from moran.files.layout.header import HEAD_ROWS, HeaderCandidate, below_header, find_header
 from moran.files.sources.encoding import find_encoding
 
 _SEPARATORS = ",;\t|"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?\s*', re.IGNORECASE)
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\ufffd]")
-_NO_HEADER = Header(0, False, 0, 0)
+_NO_HEADER = HeaderCandidate(0, False, 0, 0)
 
 
 def read_delimited(
     source: str, data: bytes, vocabulary: Vocabulary, *, decoded: bool = False
-) -> Table:
+) -> CellTable:
     """The table in encoded text. If `decoded`, the caller had text and the bytes are its UTF-8."""
     encoding = None if decoded else find_encoding(source, data, vocabulary)
     name = encoding.name if encoding else "utf-8-sig"
@@ -38,7 +38,9 @@ def read_delimited(
         stream.seek(0)
         table = below_header(source, _rows(source, stream, separator), vocabulary)
     except UnicodeError as error:
-        raise FileError(f"{source}: is not {name} text ({reason(error)}); see --encoding") from None
+        raise FileError(
+            f"{source}: is not {name} text ({short_message(error)}); see --encoding"
+        ) from None
     guessed = name if encoding and encoding.guessed else ""
     return replace(table, separator=separator, guessed_encoding=guessed)
 
@@ -58,17 +60,17 @@ def _separator(head: list[str], vocabulary: Vocabulary) -> str:
         return separator
     if declared := _DECLARED.fullmatch(head[0]):
         return declared[1]
-    claims = {separator: _claim(head, separator, vocabulary) for separator in _SEPARATORS}
-    best = max(claims, key=claims.__getitem__)
+    candidates = {separator: _best_header(head, separator, vocabulary) for separator in _SEPARATORS}
+    best = max(candidates, key=candidates.__getitem__)
     # Spaces come last, for they also part the words of any title.
-    if claims[best].roles == 0 and claims[best].width < 4:
-        spaced = _claim(head, " ", vocabulary)
+    if candidates[best].roles == 0 and candidates[best].width < 4:
+        spaced = _best_header(head, " ", vocabulary)
         if spaced.over_data and spaced.roles >= vocabulary.enough:
             return " "
     return best
 
 
-def _claim(head: list[str], separator: str, vocabulary: Vocabulary) -> Header:
+def _best_header(head: list[str], separator: str, vocabulary: Vocabulary) -> HeaderCandidate:
     rows: list[Row] = []
     with contextlib.suppress(csv.Error):  # Reading in earnest will name the place.
         rows.extend(csv.reader(filter(None, head), delimiter=separator, skipinitialspace=True))
@@ -104,4 +106,4 @@ def _rows(source: str, stream: io.TextIOBase, separator: str) -> Iterator[tuple[
             yield line, row
             line, row_length = reader.line_num + 1, 0
     except csv.Error as error:
-        raise FileError(f"{source}, line {line}: {reason(error)}") from None
+        raise FileError(f"{source}, line {line}: {short_message(error)}") from None

@@ -15,7 +15,7 @@ from moran.files.cells.numbers import is_number
 from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, quoted
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark it begins with.
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -25,9 +25,9 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "utf-8", "cp932", "cp1250", "cp1251", "gbk", "cp949")
 _SAMPLE_BYTES = 4096
 _SAMPLE_PLACES = 40
-_REACH = 200
+_CONTEXT_BYTES = 200
 _BLOCK = 2**20
-_FOREIGN = re.compile(rb"[\x80-\xff][^\r\n]{0,%d}" % _REACH)
+_NON_ASCII = re.compile(rb"[\x80-\xff][^\r\n]{0,%d}" % _CONTEXT_BYTES)
 _BETWEEN_CELLS = re.compile(r'[,;\t|"\r\n]')
 
 
@@ -39,7 +39,7 @@ class Encoding:
 
 def find_encoding(source: str, data: bytes, vocabulary: Vocabulary) -> Encoding:
     """The encoding that the text marks, else the option's, else the one that reads best."""
-    for mark, name in _MARKS:
+    for mark, name in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return Encoding(name)
     if given := vocabulary.options.encoding:
@@ -51,8 +51,8 @@ def find_encoding(source: str, data: bytes, vocabulary: Vocabulary) -> Encoding:
         return Encoding("utf-16-be" if even > odd else "utf-16-le")
     if _decodes(data, "utf-8"):
         return Encoding("utf-8")
-    places = itertools.islice(_FOREIGN.finditer(data), _SAMPLE_PLACES)
-    pieces = [data[max(0, m.start() - _REACH) : m.end()].splitlines()[-1] for m in places]
+    places = itertools.islice(_NON_ASCII.finditer(data), _SAMPLE_PLACES)
+    pieces = [data[max(0, m.start() - _CONTEXT_BYTES) : m.end()].splitlines()[-1] for m in places]
     known = {name: _known_words(b"\n".join(pieces), name, vocabulary) for name in _CODE_PAGES}
     best = max(known, key=known.__getitem__)
     return Encoding(best, guessed=list(known.values()).count(known[best]) > 1)

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from moran.files.cells.table import (
+    CellTable,
     Column,
     ColumnBuilder,
-    Table,
     check_shape,
     from_columns,
     to_cell,
@@ -25,7 +25,7 @@ def is_frame(source: object) -> bool:
     return isinstance(source, Mapping) or hasattr(type(source), "columns")
 
 
-def read_frame(source: str, frame: Any) -> Table:
+def read_frame(source: str, frame: Any) -> CellTable:
     columns = [_column(source, str(name).strip(), values) for name, values in _items(frame)]
     for column in columns:
         if len(column.codes) != len(columns[0].codes):

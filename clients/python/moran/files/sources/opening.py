@@ -12,9 +12,9 @@ from typing import IO, Any, Protocol, TypeAlias
 from numpy.typing import NDArray
 
 from moran.files import limits
-from moran.files.cells.table import Table
+from moran.files.cells.table import CellTable
 from moran.files.cells.vocabulary import Vocabulary
-from moran.files.errors import FileError, reason
+from moran.files.errors import FileError, short_message
 from moran.files.sources.delimited import read_delimited
 from moran.files.sources.frames import is_frame, read_frame
 from moran.files.sources.parquet import read_parquet
@@ -45,7 +45,7 @@ _UNREAD_FORMATS = {
 }
 
 
-def tables(sources: Sources, vocabulary: Vocabulary) -> Iterator[Table]:
+def tables(sources: Sources, vocabulary: Vocabulary) -> Iterator[CellTable]:
     """The table of each source, one at a time."""
     single = isinstance(sources, str | bytes) or hasattr(sources, "read") or is_frame(sources)
     several = list(sources) if isinstance(sources, Iterable) and not single else [sources]
@@ -55,7 +55,7 @@ def tables(sources: Sources, vocabulary: Vocabulary) -> Iterator[Table]:
         yield _table(source, f" {number}" if len(several) > 1 else "", vocabulary)
 
 
-def _table(source: Any, number: str, vocabulary: Vocabulary) -> Table:
+def _table(source: Any, number: str, vocabulary: Vocabulary) -> CellTable:
     if is_frame(source):
         return read_frame(f"table{number}", source)
     if isinstance(source, str | os.PathLike):
@@ -76,11 +76,11 @@ def _table(source: Any, number: str, vocabulary: Vocabulary) -> Table:
 def _contents(name: str, source: Any) -> tuple[bytes, bool]:
     try:
         if source == "-":
-            return _drain(name, getattr(sys.stdin, "buffer", sys.stdin))
+            return _read_all(name, getattr(sys.stdin, "buffer", sys.stdin))
         if hasattr(source, "read"):
-            return _drain(name, source)
+            return _read_all(name, source)
         with Path(source).expanduser().open("rb") as file:
-            return _drain(name, file)
+            return _read_all(name, file)
     except FileError:
         raise
     except IsADirectoryError:
@@ -88,11 +88,11 @@ def _contents(name: str, source: Any) -> tuple[bytes, bool]:
     except UnicodeDecodeError as error:
         raise FileError(f"{name}: is not {error.encoding} text; open it in binary mode") from None
     except (OSError, ValueError, EOFError, RuntimeError) as error:
-        cause = getattr(error, "strerror", None) or reason(error)
+        cause = getattr(error, "strerror", None) or short_message(error)
         raise FileError(f"{name[:300]}: cannot be read: {cause}") from None
 
 
-def _drain(name: str, stream: Any) -> tuple[bytes, bool]:
+def _read_all(name: str, stream: Any) -> tuple[bytes, bool]:
     """All of a stream, and whether it gave text, which is then in UTF-8."""
     data, decoded = io.BytesIO(), False
     while block := stream.read(_BLOCK):
@@ -110,11 +110,11 @@ def _gunzip(name: str, packed: bytes) -> bytes:
                 data.write(block)
                 limits.check_expansion(name, len(packed), data.tell())
     except (OSError, EOFError, zlib.error) as error:
-        raise FileError(f"{name}: is a damaged or cut gzip file ({reason(error)})") from None
+        raise FileError(f"{name}: is a damaged or cut gzip file ({short_message(error)})") from None
     return data.getvalue()
 
 
-def _from_bytes(name: str, data: bytes, vocabulary: Vocabulary) -> Table:
+def _from_bytes(name: str, data: bytes, vocabulary: Vocabulary) -> CellTable:
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return read_workbook(name, data, vocabulary)
     if data.startswith(b"PAR1"):

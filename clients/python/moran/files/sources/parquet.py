@@ -8,20 +8,20 @@ from typing import Any
 
 from moran.files import limits
 from moran.files.cells.table import (
+    CellTable,
     ColumnBuilder,
-    Table,
     check_distinct,
     check_shape,
     from_columns,
     to_cell,
 )
-from moran.files.errors import FileError, quoted, reason
+from moran.files.errors import FileError, quoted, short_message
 
 _BATCH_CELLS = 500_000
 _WIDEST_FIXED_BYTES = 64
 
 
-def read_parquet(source: str, data: bytes) -> Table:
+def read_parquet(source: str, data: bytes) -> CellTable:
     try:
         import pyarrow
         import pyarrow.parquet
@@ -32,15 +32,17 @@ def read_parquet(source: str, data: bytes) -> Table:
     except FileError:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, OverflowError, LookupError) as error:
-        raise FileError(f"{source}: is a damaged Parquet file ({reason(error)})") from error
+        raise FileError(f"{source}: is a damaged Parquet file ({short_message(error)})") from error
 
 
-def _read(source: str, data: bytes, arrow: Any) -> Table:
+def _read(source: str, data: bytes, arrow: Any) -> CellTable:
     footer = arrow.parquet.read_metadata(arrow.BufferReader(data))
     check_shape(source, footer.num_rows, footer.num_columns)
     _refuse_unfit_columns(source, footer.schema)
     groups = [footer.row_group(index) for index in range(footer.num_row_groups)]
-    chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
+    chunks = [
+        row_group.column(index) for row_group in groups for index in range(row_group.num_columns)
+    ]
     limits.check_expansion(source, len(data), sum(c.total_uncompressed_size for c in chunks))
 
     # Texts stay in their dictionary, except the delta encodings, which pyarrow must spell out.

@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import IO, Any
 
 from moran.files import limits
-from moran.files.cells.table import Row, Table, to_cell
+from moran.files.cells.table import CellTable, Row, to_cell
 from moran.files.cells.vocabulary import Vocabulary
-from moran.files.errors import FileError, quoted, reason
+from moran.files.errors import FileError, quoted, short_message
 from moran.files.layout.header import below_header, find_header, first_rows
 from moran.notation import listed
 
@@ -20,7 +20,7 @@ _PROLOGUE_BYTES = 4096
 _ROW_BYTES = limits.MIB
 
 
-def read_workbook(source: str, data: bytes, vocabulary: Vocabulary) -> Table:
+def read_workbook(source: str, data: bytes, vocabulary: Vocabulary) -> CellTable:
     """The table on the option's sheet, or on the only sheet that has one."""
     try:
         _check_archive(source, data)
@@ -30,7 +30,7 @@ def read_workbook(source: str, data: bytes, vocabulary: Vocabulary) -> Table:
     except FileError:
         raise
     except Exception as error:  # Damage surfaces from zipfile, XML and openpyxl as almost any type.
-        raise FileError(f"{source}: is a damaged workbook ({reason(error)})") from error
+        raise FileError(f"{source}: is a damaged workbook ({short_message(error)})") from error
 
 
 def _check_archive(source: str, data: bytes) -> None:
@@ -67,7 +67,7 @@ def _open(source: str, data: bytes) -> Any:
     )
 
 
-def _read(source: str, book: Any, vocabulary: Vocabulary) -> Table:
+def _read(source: str, book: Any, vocabulary: Vocabulary) -> CellTable:
     limits.check(source, len(book.worksheets), _SHEETS, "sheets")
     sheet = _choose_sheet(source, book.worksheets, vocabulary)
     if len(book.worksheets) == 1:

@@ -42,7 +42,7 @@ def backtest(
 
     _draw_forecasts(panels["T"], forecasts, reports[0].horizon)
     heading = f"Forecasts {notation.count(reports[0].horizon, 'trading day')} ahead"
-    canvas.dress(panels["T"], "", notation.heading("Price", market.price_unit), heading)
+    canvas.label_axes(panels["T"], "", notation.heading("Price", market.price_unit), heading)
     canvas.date_ticks(panels["T"].xaxis, 12)
     canvas.number_ticks(panels["T"].yaxis)
     panels["T"].legend(
@@ -54,10 +54,12 @@ def backtest(
     ):
         _draw_errors(panels[key], reports, score)
         y_label = notation.heading(name, market.price_unit) + ", lower is better"
-        canvas.dress(panels[key], "Horizon (trading days)", y_label, heading)
+        canvas.label_axes(panels[key], "Horizon (trading days)", y_label, heading)
         panels[key].grid(False, axis="x")
     _draw_calibration(panels["C"], chosen)
-    canvas.dress(panels["C"], "Stated level (%)", "Prices inside (%)", "Cover of the intervals")
+    canvas.label_axes(
+        panels["C"], "Stated level (%)", "Prices inside (%)", "Cover of the intervals"
+    )
     return canvas.finish(figure, [panels["M"], panels["C"]], path)
 
 

@@ -45,7 +45,7 @@ def posteriors(
             )
             y_label = f"{posterior.side.capitalize()}: density" if axes is row[0] else ""
             x_label = f"{_MEANINGS.get(name, name)}\nprior {_law(summary.prior)}"
-            canvas.dress(axes, x_label, y_label, f"{middle} ({low} to {high})")
+            canvas.label_axes(axes, x_label, y_label, f"{middle} ({low} to {high})")
             canvas.number_ticks(axes.xaxis, 4 if len(row) > 2 else 7)
             axes.set_yticks([])
     return canvas.finish(figure, list(grid[:, 0]), path)
@@ -58,7 +58,7 @@ def _law(prior: Gamma | Uniform) -> str:
 def _draw(axes: Any, posterior: Posterior, summary: Parameter, samples: Floats) -> None:
     prior = summary.prior
     bottom, top = (prior.low, prior.high) if isinstance(prior, Uniform) else (0.0, math.inf)
-    low, high = canvas.padded(np.quantile(samples, (0.002, 0.998)), 0.5)
+    low, high = canvas.padded_range(np.quantile(samples, (0.002, 0.998)), 0.5)
     low, high = max(low, bottom), min(high, top)
     edges = np.linspace(low, high, 41)
     heights = np.histogram(samples, edges)[0] / (len(samples) * (edges[1] - edges[0]))

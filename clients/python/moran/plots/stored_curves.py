@@ -45,7 +45,7 @@ def history(market: MarketInfo, curves: Sequence[Curve], path: FilePath | None) 
     shown = {dates[at].item(): rank for rank, at in enumerate(drawn)}
     _draw_curves(panels["C"], [curve for curve in curves if curve.date in shown], shown)
     quantity_label = notation.heading("Quantity", market.quantity_unit)
-    canvas.dress(
+    canvas.label_axes(
         panels["C"], quantity_label, price_label, "Around the crossings" * bool(traded.any())
     )
     canvas.number_ticks(panels["C"].xaxis, 5)
@@ -57,7 +57,7 @@ def history(market: MarketInfo, curves: Sequence[Curve], path: FilePath | None) 
             ("V", volumes, notation.heading("Volume", market.quantity_unit), "Traded volume"),
         ):
             _draw_series(panels[key], dates, values)
-            canvas.dress(panels[key], "", label, heading)
+            canvas.label_axes(panels[key], "", label, heading)
             canvas.date_ticks(panels[key].xaxis, 6)
             canvas.number_ticks(panels[key].yaxis, 5)
     return canvas.finish(figure, [panels["C"]], path)
@@ -65,7 +65,7 @@ def history(market: MarketInfo, curves: Sequence[Curve], path: FilePath | None) 
 
 def _draw_curves(axes: Any, curves: Sequence[Curve], ranks: dict[Any, int]) -> None:
     for curve in curves:
-        corners = canvas.staircase(curve.side, curve.prices, curve.cumulative)
+        corners = canvas.step_corners(curve.side, curve.prices, curve.cumulative)
         colour = canvas.SIDE_COLOURS[curve.side]
         recency = (ranks[curve.date] + 1) / len(ranks)
         if recency == 1:
@@ -84,8 +84,8 @@ def _draw_series(axes: Any, dates: NDArray[np.datetime64], values: Floats) -> No
 
 
 def _zoom(axes: Any, curves: Sequence[Curve], prices: Floats, volumes: Floats) -> None:
-    low, high = canvas.padded([*np.quantile(prices, (0.02, 0.98)), prices[-1]], 0.4)
+    low, high = canvas.padded_range([*np.quantile(prices, (0.02, 0.98)), prices[-1]], 0.4)
     floor = min(float(curve.prices[0]) for curve in curves if len(curve.prices))
     axes.set_ylim(max(low, floor - 0.03 * (high - low)), high)
-    left, right = canvas.padded(volumes, 0.4)
+    left, right = canvas.padded_range(volumes, 0.4)
     axes.set_xlim(max(left, 0), right)
