@@ -7,10 +7,7 @@ import numpy as np
 import pytest
 
 import moran
-from moran import _methods
-from moran._transport import Method
 from moran.files import Bids, DayCurve
-from moran.v1 import backtest_pb2, fit_pb2, forecast_pb2, market_pb2
 from support import toy_market
 from support.desk import ENDLESS, QUICK, new_name
 from support.relay import relay_to
@@ -140,14 +137,3 @@ def test_the_blocking_client_works_inside_an_event_loop_as_in_a_notebook(power):
 def test_calls_keep_their_signatures_and_help():
     assert "price_limit" in inspect.signature(moran.Forecast.max_quantity).parameters
     assert moran.Market.push.__doc__.startswith("Store curves")
-
-
-def test_the_client_knows_every_rpc_of_the_contract():
-    contract = {
-        f"/{service.full_name}/{method.name}": method.output_type
-        for module in (market_pb2, fit_pb2, forecast_pb2, backtest_pb2)
-        for service in module.DESCRIPTOR.services_by_name.values()
-        for method in service.methods
-    }
-    known = [m for m in vars(_methods).values() if isinstance(m, Method) and "moran" in m.path]
-    assert {method.path: method.reply.DESCRIPTOR for method in known} == contract

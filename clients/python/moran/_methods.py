@@ -1,53 +1,81 @@
-"""The RPCs that the client makes, and which of them may be sent twice."""
+"""What the protos say about an RPC, found from the type of its request.
 
-from google.protobuf.empty_pb2 import Empty
+Each request type belongs to one RPC, and is declared in the same file as that RPC's service. So a
+new RPC, service or proto file needs no entry here.
+"""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+from google.protobuf.message import Message
+from google.protobuf.message_factory import GetMessageClass
 from google.protobuf.wrappers_pb2 import Int32Value
 
-from moran._transport import Method
-from moran.v1 import backtest_pb2, fit_pb2, forecast_pb2, market_pb2
+
+@dataclass(frozen=True)
+class Method:
+    """One RPC. `repeatable` says that sending a request twice does what sending it once does."""
+
+    path: str
+    reply: type[Message]
+    repeatable: bool
+    streams_requests: bool = False
+    streams_replies: bool = False
+
+    def bind(self, channel: Any) -> Any:
+        """The callable for this RPC on a blocking or an asyncio channel."""
+        sends = "stream" if self.streams_requests else "unary"
+        receives = "stream" if self.streams_replies else "unary"
+        return getattr(channel, f"{sends}_{receives}")(
+            self.path, lambda request: request.SerializeToString(), self.reply.FromString
+        )
+
 
 # On the wire the standard health answer is one integer, so its package need not be installed.
 HEALTH = Method("/grpc.health.v1.Health/Check", Int32Value, repeatable=False)
 SERVING = 1
 
-_MARKETS = "/moran.v1.MarketService/"
-CREATE_MARKET = Method(_MARKETS + "CreateMarket", market_pb2.Market, repeatable=False)
-GET_MARKET = Method(_MARKETS + "GetMarket", market_pb2.Market)
-LIST_MARKETS = Method(_MARKETS + "ListMarkets", market_pb2.ListMarketsResponse)
-UPDATE_MARKET = Method(_MARKETS + "UpdateMarket", market_pb2.Market)
-DELETE_MARKET = Method(_MARKETS + "DeleteMarket", Empty, repeatable=False)
-UPLOAD_CURVES = Method(_MARKETS + "UploadCurves", market_pb2.UploadCurvesResponse)
-LIST_CURVES = Method(_MARKETS + "ListCurves", market_pb2.ListCurvesResponse)
-DELETE_CURVES = Method(_MARKETS + "DeleteCurves", market_pb2.DeleteCurvesResponse, repeatable=False)
-SET_KNOWN_VALUES = Method(_MARKETS + "SetKnownValues", market_pb2.SetKnownValuesResponse)
-LIST_KNOWN_VALUES = Method(_MARKETS + "ListKnownValues", market_pb2.ListKnownValuesResponse)
 
-_FITS = "/moran.v1.FitService/"
-CREATE_FIT = Method(_FITS + "CreateFitJob", fit_pb2.FitJob)
-GET_FIT = Method(_FITS + "GetFitJob", fit_pb2.FitJob)
-LIST_FITS = Method(_FITS + "ListFitJobs", fit_pb2.ListFitJobsResponse)
-WATCH_FIT = Method(_FITS + "WatchFitJob", fit_pb2.FitJob)
-CANCEL_FIT = Method(_FITS + "CancelFitJob", fit_pb2.FitJob)
-DELETE_FIT = Method(_FITS + "DeleteFitJob", Empty, repeatable=False)
-LIST_SAMPLES = Method(_FITS + "ListPosteriorSamples", fit_pb2.ListPosteriorSamplesResponse)
+def method_of(message: Message) -> Method:
+    """The RPC that takes this request."""
+    return _look_up(message.DESCRIPTOR)
 
-_BACKTESTS = "/moran.v1.BacktestService/"
-CREATE_BACKTEST = Method(_BACKTESTS + "CreateBacktestJob", backtest_pb2.BacktestJob)
-GET_BACKTEST = Method(_BACKTESTS + "GetBacktestJob", backtest_pb2.BacktestJob)
-LIST_BACKTESTS = Method(_BACKTESTS + "ListBacktestJobs", backtest_pb2.ListBacktestJobsResponse)
-WATCH_BACKTEST = Method(_BACKTESTS + "WatchBacktestJob", backtest_pb2.BacktestJob)
-CANCEL_BACKTEST = Method(_BACKTESTS + "CancelBacktestJob", backtest_pb2.BacktestJob)
-DELETE_BACKTEST = Method(_BACKTESTS + "DeleteBacktestJob", Empty, repeatable=False)
-LIST_BACKTEST_FORECASTS = Method(
-    _BACKTESTS + "ListBacktestForecasts", backtest_pb2.ListBacktestForecastsResponse
-)
 
-_FORECASTS = "/moran.v1.ForecastService/"
-CURVES = Method(_FORECASTS + "ForecastCurves", forecast_pb2.ForecastCurvesResponse)
-BAND = Method(_FORECASTS + "ForecastBand", forecast_pb2.ForecastBandResponse)
-PRICE = Method(_FORECASTS + "ForecastIntersection", forecast_pb2.ForecastIntersectionResponse)
-PRICES = Method(
-    _FORECASTS + "BatchForecastIntersections", forecast_pb2.BatchForecastIntersectionsResponse
-)
-IMPACT = Method(_FORECASTS + "ForecastPriceImpact", forecast_pb2.ForecastPriceImpactResponse)
-MAX_QUANTITY = Method(_FORECASTS + "ForecastMaxQuantity", forecast_pb2.ForecastMaxQuantityResponse)
+@functools.cache
+def _look_up(request: Any) -> Method:
+    found = [
+        rpc
+        for service in request.file.services_by_name.values()
+        for rpc in service.methods
+        if rpc.input_type.full_name == request.full_name
+    ]
+    if len(found) != 1:
+        raise TypeError(f"{len(found)} RPCs of {request.file.name} take a {request.name}, not one")
+    (rpc,) = found
+    return Method(
+        f"/{rpc.containing_service.full_name}/{rpc.name}",
+        GetMessageClass(rpc.output_type),
+        _is_repeatable(rpc.name, has_request_id="request_id" in request.fields_by_name),
+        rpc.client_streaming,
+        rpc.server_streaming,
+    )
+
+
+def _is_repeatable(name: str, *, has_request_id: bool) -> bool:
+    """Whether a call whose reply was lost may be sent again.
+
+    A second Delete would find nothing to delete, and a second Create would collide with the first
+    unless its request id tells the server that they are one. Every other call reads, or sets a
+    state that does not depend on how often it is set.
+    """
+    return has_request_id if name.startswith("Create") else not name.startswith("Delete")
+
+
+def request_for(verb: str, resource: Any) -> Any:
+    """The request that names a resource: "Cancel" and a FitJob give its CancelFitJobRequest."""
+    kind = resource.DESCRIPTOR
+    request_type: Any = GetMessageClass(
+        kind.file.message_types_by_name[f"{verb}{kind.name}Request"]
+    )
+    return request_type(name=resource.name)

@@ -11,32 +11,18 @@ import contextlib
 import random
 import time
 from collections.abc import Callable, Coroutine, Sequence
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 import grpc
 from google.protobuf.message import Message
 
 from moran._endpoint import Endpoint
+from moran._methods import Method, method_of
 from moran.errors import LimitError, MoranError, UnavailableError, from_rpc
 
 T = TypeVar("T")
-Reply = TypeVar("Reply", bound=Message)
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
-
-
-@dataclass(frozen=True)
-class Method(Generic[Reply]):
-    """One RPC. `repeatable` says that sending a request twice does what sending it once does."""
-
-    path: str
-    reply: type[Reply]
-    repeatable: bool = True
-
-    def bind(self, kind: Any) -> Any:
-        """The callable for this RPC, given a channel's `unary_unary` or the like."""
-        return kind(self.path, lambda request: request.SerializeToString(), self.reply.FromString)
 
 
 def is_transient(error: MoranError) -> bool:
@@ -61,14 +47,17 @@ class Transport(abc.ABC):
         self.timeout = timeout
         self.retries = retries
 
-    async def call(self, method: Method[Reply], request: Message | Sequence[Message]) -> Reply:
-        """Send one request, or a stream of them. The deadline covers all attempts."""
+    async def call(self, request: Message | Sequence[Message], method: Method | None = None) -> Any:
+        """Send one request, or a stream of them. The deadline covers all attempts.
+
+        Only an RPC from outside Moran's protos needs its `method` given.
+        """
+        method = method or method_of(request if isinstance(request, Message) else request[0])
         deadline = time.monotonic() + self.timeout
         retry = 0
         while True:
             try:
-                reply: Reply = await self._send(method, request, deadline - time.monotonic())
-                return reply
+                return await self._send(method, request, deadline - time.monotonic())
             except grpc.RpcError as failure:
                 error = from_rpc(failure, self.endpoint.address)
             pause = pause_before(retry)
@@ -78,24 +67,20 @@ class Transport(abc.ABC):
             await self.sleep(pause)
             retry += 1
 
-    async def pages(self, method: Method[Reply], request: Any) -> Reply:
+    async def pages(self, request: Any) -> Any:
         """All pages of a list, merged into one answer."""
-        whole: Any = method.reply()
+        whole: Any = method_of(request).reply()
         while True:
-            whole.MergeFrom(await self.call(method, request))
+            whole.MergeFrom(await self.call(request))
             request.page_token, whole.next_page_token = whole.next_page_token, ""
             if not request.page_token:
-                return whole  # type: ignore[no-any-return]
+                return whole
 
     async def watch(
-        self,
-        method: Method[Reply],
-        request: Message,
-        receive: Callable[[Reply], None],
-        timeout: float | None,
+        self, request: Message, receive: Callable[[Any], None], timeout: float | None
     ) -> None:
         """Pass on each message of a stream until it ends."""
-        call = method.bind(self._channel().unary_stream)(
+        call = method_of(request).bind(self._channel())(
             request, timeout=timeout, metadata=self.endpoint.metadata
         )
         try:
@@ -107,16 +92,14 @@ class Transport(abc.ABC):
             call.cancel()
         raise error
 
-    async def _send(
-        self, method: Method[Reply], request: Message | Sequence[Message], timeout: float
-    ) -> Any:
+    async def _send(self, method: Method, request: Any, timeout: float) -> Any:
         settings = {"timeout": timeout, "metadata": self.endpoint.metadata}
-        if isinstance(request, Message):
-            return await self._reply(method.bind(self._channel().unary_unary)(request, **settings))
+        if not method.streams_requests:
+            return await self._reply(method.bind(self._channel())(request, **settings))
         # When a server refuses a stream early, grpc.aio may put "Internal error from Core" in
         # place of the refusal. So streams go over a blocking channel; closing it cancels them.
         with self._open(grpc) as channel:
-            send = method.bind(channel.stream_unary)
+            send = method.bind(channel)
             return await self.compute(lambda: send(iter(request), **settings))
 
     def _open(self, grpc_api: Any) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any, ClassVar, Self
 
 from google.protobuf.empty_pb2 import Empty
+from google.protobuf.wrappers_pb2 import Int32Value
 
 from moran import _endpoint, _methods, _wire
 from moran._calls import Async, Blocking, Handle, Mode, call
@@ -79,7 +80,8 @@ class _Client(Handle[Mode]):
     @call
     async def markets(self) -> list[MarketInfo]:
         """All markets that the caller may read, by name."""
-        pages = await self._transport.pages(_methods.LIST_MARKETS, market_pb2.ListMarketsRequest())
+        request = market_pb2.ListMarketsRequest()
+        pages: market_pb2.ListMarketsResponse = await self._transport.pages(request)
         return [read_market(market) for market in pages.markets]
 
     @call
@@ -91,7 +93,7 @@ class _Client(Handle[Mode]):
     @call
     async def fit_job(self, name: str) -> FitJob[Mode]:
         """Find a fit by its full name."""
-        job = await self._transport.call(_methods.GET_FIT, fit_pb2.GetFitJobRequest(name=name))
+        job = await self._transport.call(fit_pb2.GetFitJobRequest(name=name))
         return FitJob(self._transport, job)
 
     @call
@@ -100,14 +102,14 @@ class _Client(Handle[Mode]):
     ) -> list[FitJob[Mode]]:
         """The fits of one market or of all, newest first."""
         request = fit_pb2.ListFitJobsRequest(**_job_filter(market_id, state))
-        pages = await self._transport.pages(_methods.LIST_FITS, request)
+        pages: fit_pb2.ListFitJobsResponse = await self._transport.pages(request)
         return [FitJob(self._transport, job) for job in pages.fit_jobs]
 
     @call
     async def backtest_job(self, name: str) -> BacktestJob[Mode]:
         """Find a backtest by its full name."""
         request = backtest_pb2.GetBacktestJobRequest(name=name)
-        job = await self._transport.call(_methods.GET_BACKTEST, request)
+        job = await self._transport.call(request)
         return BacktestJob(self._transport, job)
 
     @call
@@ -116,13 +118,14 @@ class _Client(Handle[Mode]):
     ) -> list[BacktestJob[Mode]]:
         """The backtests of one market or of all, newest first."""
         request = backtest_pb2.ListBacktestJobsRequest(**_job_filter(market_id, state))
-        pages = await self._transport.pages(_methods.LIST_BACKTESTS, request)
+        pages: backtest_pb2.ListBacktestJobsResponse = await self._transport.pages(request)
         return [BacktestJob(self._transport, job) for job in pages.backtest_jobs]
 
     @call
     async def is_serving(self) -> bool:
         """Ask the server's health check, once. Raises `UnavailableError` if nothing answers."""
-        return (await self._transport.call(_methods.HEALTH, Empty())).value == _methods.SERVING
+        answer: Int32Value = await self._transport.call(Empty(), _methods.HEALTH)
+        return answer.value == _methods.SERVING
 
     @call
     async def close(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from moran import _methods, _wire, plots
+from moran import _wire, plots
 from moran._calls import Handle, Mode, call
 from moran._transport import Transport
 from moran._types import Action, FilePath
@@ -50,7 +50,7 @@ class Forecast(Handle[Mode]):
             query=self._query,
             estimate=_wire.to_enum(forecast_pb2.PointEstimate, estimate, "estimate"),
         )
-        return read_curves(await self._transport.call(_methods.CURVES, request))
+        return read_curves(await self._transport.call(request))
 
     @call
     async def band(self, level: float = 0.95, *, simultaneous: bool = False) -> Bands:
@@ -108,7 +108,7 @@ class Forecast(Handle[Mode]):
             price_limit=price_limit,
             probability=probability,
         )
-        answer = await self._transport.call(_methods.MAX_QUANTITY, request)
+        answer = await self._transport.call(request)
         return read_max_quantity(answer, action, request.price_limit)
 
     @call
@@ -133,7 +133,7 @@ class Forecast(Handle[Mode]):
         request = market_pb2.ListCurvesRequest(
             market=self._query.market, first_date=origin, last_date=origin
         )
-        last = read_history(await self._transport.pages(_methods.LIST_CURVES, request))
+        last = read_history(await self._transport.pages(request))
         return await self._transport.compute(lambda: plots.curves(bands, price, last, path))
 
     @call
@@ -156,10 +156,10 @@ class Forecast(Handle[Mode]):
             level=level,
             simultaneous=simultaneous,
         )
-        return read_bands(await self._transport.call(_methods.BAND, request))
+        return read_bands(await self._transport.call(request))
 
     async def _price(self, scenario: Scenario) -> Price:
-        answer = await self._transport.call(_methods.PRICE, scenario.message)
+        answer = await self._transport.call(scenario.message)
         return read_price(answer, scenario.message)
 
     async def _impact(self, action: Action, quantities: Iterable[float], level: float) -> Impact:
@@ -170,7 +170,7 @@ class Forecast(Handle[Mode]):
             quantities=list(quantities),
             level=level,
         )
-        return read_impact(await self._transport.call(_methods.IMPACT, request), action)
+        return read_impact(await self._transport.call(request), action)
 
 
 async def price_batch(transport: Transport, scenarios: Iterable[Scenario]) -> Prices:
@@ -179,4 +179,4 @@ async def price_batch(transport: Transport, scenarios: Iterable[Scenario]) -> Pr
     if not requests:
         return read_prices(forecast_pb2.BatchForecastIntersectionsResponse(), requests)
     batch = forecast_pb2.BatchForecastIntersectionsRequest(requests=requests)
-    return read_prices(await transport.call(_methods.PRICES, batch), requests)
+    return read_prices(await transport.call(batch), requests)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from moran import _methods, _wire, plots
 from moran._calls import Handle, Mode, call, update
-from moran._transport import Method, Transport, is_transient, pause_before
+from moran._transport import Transport, is_transient, pause_before
 from moran._types import Action, FilePath, Side
 from moran.errors import (
     DeadlineError,
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 JobState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-_Route = tuple[Method[Any], Any]  # an RPC and the type of its request
 
 
 class Job(Handle[Mode], Tabular):
@@ -44,7 +43,6 @@ class Job(Handle[Mode], Tabular):
 
     message: Any
     _kind: ClassVar[str]
-    _routes: ClassVar[Mapping[str, _Route]]
 
     def __init__(self, transport: Transport, message: Any) -> None:
         super().__init__(transport)
@@ -87,19 +85,19 @@ class Job(Handle[Mode], Tabular):
     @update
     async def refresh(self) -> Self:
         """Ask the server where the job stands."""
-        self.message = await self._ask("get")
+        self.message = await self._ask("Get")
         return self
 
     @update
     async def cancel(self) -> Self:
         """Stop the job, unless it has ended."""
-        self.message = await self._ask("cancel")
+        self.message = await self._ask("Cancel")
         return self
 
     @call
     async def delete(self) -> None:
         """Delete a job that has ended, with its result."""
-        await self._ask("delete")
+        await self._ask("Delete")
 
     @update
     async def wait(
@@ -148,13 +146,13 @@ class Job(Handle[Mode], Tabular):
 
     async def _follow(self, receive: Callable[[Any], None], deadline: float) -> MoranError | None:
         """Watch for as long as the stream lasts. Returns the error if the server is away."""
-        method, request = self._routes["watch"]
+        request = _methods.request_for("Watch", self.message)
         timeout = max(deadline - time.monotonic(), 0) if math.isfinite(deadline) else None
         try:
             try:
-                await self._transport.watch(method, request(name=self.name), receive, timeout)
+                await self._transport.watch(request, receive, timeout)
             except LimitError:  # a busy server sheds streams first
-                receive(await self._ask("get"))
+                receive(await self._ask("Get"))
         except MoranError as error:
             if is_transient(error):
                 return error
@@ -163,12 +161,11 @@ class Job(Handle[Mode], Tabular):
         return None
 
     async def _ask(self, verb: str) -> Any:
-        method, request = self._routes[verb]
-        return await self._transport.call(method, request(name=self.name))
+        return await self._transport.call(_methods.request_for(verb, self.message))
 
     async def _require_result(self) -> None:
         if not self.done:
-            self.message = await self._ask("get")
+            self.message = await self._ask("Get")
         if self.state != "succeeded":
             raise FailedPreconditionError(f"{self.name} has no result: it is {self.state}")
 
@@ -178,12 +175,6 @@ class FitJob(Job[Mode]):
 
     message: fit_pb2.FitJob
     _kind = "fit"
-    _routes: ClassVar[Mapping[str, _Route]] = {
-        "get": (_methods.GET_FIT, fit_pb2.GetFitJobRequest),
-        "watch": (_methods.WATCH_FIT, fit_pb2.WatchFitJobRequest),
-        "cancel": (_methods.CANCEL_FIT, fit_pb2.CancelFitJobRequest),
-        "delete": (_methods.DELETE_FIT, fit_pb2.DeleteFitJobRequest),
-    }
 
     @property
     def settings(self) -> FitSettings:
@@ -229,7 +220,7 @@ class FitJob(Job[Mode]):
             fit=self.name,
             side=_wire.to_enum(auction_pb2.Side, side, "side"),
         )
-        return read_samples(await self._transport.pages(_methods.LIST_SAMPLES, request))
+        return read_samples(await self._transport.pages(request))
 
 
 class BacktestJob(Job[Mode]):
@@ -237,12 +228,6 @@ class BacktestJob(Job[Mode]):
 
     message: backtest_pb2.BacktestJob
     _kind = "backtest"
-    _routes: ClassVar[Mapping[str, _Route]] = {
-        "get": (_methods.GET_BACKTEST, backtest_pb2.GetBacktestJobRequest),
-        "watch": (_methods.WATCH_BACKTEST, backtest_pb2.WatchBacktestJobRequest),
-        "cancel": (_methods.CANCEL_BACKTEST, backtest_pb2.CancelBacktestJobRequest),
-        "delete": (_methods.DELETE_BACKTEST, backtest_pb2.DeleteBacktestJobRequest),
-    }
 
     @property
     def reports(self) -> Mapping[int, HorizonReport]:
@@ -279,12 +264,12 @@ class BacktestJob(Job[Mode]):
                 f"{self.name} forecast no price, which takes both sides' curves: nothing to draw"
             )
         request = market_pb2.GetMarketRequest(name=_wire.market_name(_wire.market_id(self.name)))
-        market = read_market(await self._transport.call(_methods.GET_MARKET, request))
+        market = read_market(await self._transport.call(request))
         return await self._transport.compute(
             lambda: plots.backtest(market, reports, forecasts, self.bids, self.warnings, path)
         )
 
     async def _forecasts(self) -> Table:
         request = backtest_pb2.ListBacktestForecastsRequest(backtest=self.name)
-        pages = await self._transport.pages(_methods.LIST_BACKTEST_FORECASTS, request)
+        pages = await self._transport.pages(request)
         return read_forecasts(pages)

@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
-from moran import _methods, _uploads, _wire, plots
+from moran import _uploads, _wire, plots
 from moran._calls import Handle, Mode, call
 from moran._transport import Transport
 from moran._types import FilePath, Side
@@ -46,7 +46,7 @@ class Market(Handle[Mode]):
     async def create(self, **rules: Unpack[MarketRules]) -> MarketInfo:
         """Create the market with these rules. `push` creates a missing one without any."""
         request = market_pb2.CreateMarketRequest(market_id=self.id, market=rules_message(rules))
-        return read_market(await self._transport.call(_methods.CREATE_MARKET, request))
+        return read_market(await self._transport.call(request))
 
     @call
     async def update(self, **rules: Unpack[MarketRules]) -> MarketInfo:
@@ -56,13 +56,13 @@ class Market(Handle[Mode]):
         request = market_pb2.UpdateMarketRequest(
             market=rules_message(rules, self._name), update_mask={"paths": list(rules)}
         )
-        return read_market(await self._transport.call(_methods.UPDATE_MARKET, request))
+        return read_market(await self._transport.call(request))
 
     @call
     async def delete(self) -> None:
         """Delete the market with its curves, jobs and posteriors."""
         request = market_pb2.DeleteMarketRequest(name=self._name)
-        await self._transport.call(_methods.DELETE_MARKET, request)
+        await self._transport.call(request)
 
     @call
     async def push(
@@ -107,7 +107,7 @@ class Market(Handle[Mode]):
         messages = await self._transport.compute(lambda: _uploads.curve_messages(read, first))
         report = read.report()
         warn(report.suspect)
-        answer = await self._transport.call(_methods.UPLOAD_CURVES, messages)
+        answer = await self._transport.call(messages)
         return read_upload(answer, report, read.notes)
 
     @call
@@ -123,7 +123,8 @@ class Market(Handle[Mode]):
         request = market_pb2.DeleteCurvesRequest(
             market=self._name, first_date=_wire.iso(first), last_date=_wire.iso(last)
         )
-        return (await self._transport.call(_methods.DELETE_CURVES, request)).deleted_count
+        answer: market_pb2.DeleteCurvesResponse = await self._transport.call(request)
+        return answer.deleted_count
 
     @call
     async def set_covariates(self, values: Sources, options: ReadOptions | None = None) -> int:
@@ -153,7 +154,7 @@ class Market(Handle[Mode]):
     async def known_values(self) -> Table:
         """The covariates and first jumps: date, kind, name (a first jump's side) and value."""
         request = market_pb2.ListKnownValuesRequest(market=self._name)
-        return read_known_values(await self._transport.pages(_methods.LIST_KNOWN_VALUES, request))
+        return read_known_values(await self._transport.pages(request))
 
     @call
     async def fit(
@@ -170,7 +171,7 @@ class Market(Handle[Mode]):
             request_id=request_id or _new_id(),
             as_of=_wire.iso(as_of),
         )
-        return FitJob(self._transport, await self._transport.call(_methods.CREATE_FIT, request))
+        return FitJob(self._transport, await self._transport.call(request))
 
     def forecast(
         self,
@@ -239,7 +240,7 @@ class Market(Handle[Mode]):
         request = backtest_pb2.CreateBacktestJobRequest(
             market=self._name, settings=plan, request_id=request_id or _new_id()
         )
-        job = await self._transport.call(_methods.CREATE_BACKTEST, request)
+        job = await self._transport.call(request)
         return BacktestJob(self._transport, job)
 
     @call
@@ -285,7 +286,7 @@ class Market(Handle[Mode]):
 
     async def _info(self) -> MarketInfo:
         request = market_pb2.GetMarketRequest(name=self._name)
-        return read_market(await self._transport.call(_methods.GET_MARKET, request))
+        return read_market(await self._transport.call(request))
 
     async def _history(
         self, first: Day | None, last: Day | None, side: Side | None = None
@@ -297,11 +298,12 @@ class Market(Handle[Mode]):
             first_date=_wire.iso(first),
             last_date=_wire.iso(last),
         )
-        return read_history(await self._transport.pages(_methods.LIST_CURVES, request))
+        return read_history(await self._transport.pages(request))
 
     async def _set_known(self, values: Iterable[market_pb2.KnownValue]) -> int:
         request = market_pb2.SetKnownValuesRequest(market=self._name, values=values)
-        return (await self._transport.call(_methods.SET_KNOWN_VALUES, request)).changed_count
+        answer: market_pb2.SetKnownValuesResponse = await self._transport.call(request)
+        return answer.changed_count
 
 
 def _new_id() -> str:
