@@ -13,6 +13,7 @@ import pytest
 from click.testing import CliRunner
 
 import moran
+from moran.cli.program import program
 from moran_service.cli import main
 from moran_service.server import local_server
 from support import toy_market
@@ -98,6 +99,6 @@ def test_the_examples_run(page, desk):
 
 def test_the_api_page_names_every_client_command_and_exception():
     page = (ROOT / "docs/api.md").read_text()
-    commands = [name for name in main.commands if not NOT_RUN.match(f"moran {name}")]
+    commands = program().commands
     errors = [name for name in moran.__all__ if name.endswith("Error")]
     assert [name for name in (*commands, *errors) if f"`{name}" not in page] == []

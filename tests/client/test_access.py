@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 import moran
 from moran._endpoint import is_loopback, resolve
-from moran_service.cli import main
+from moran.cli import main
 from support.servers import make_certificates, serve
 
 WRITER, READER = "writer-secret-0123456789", "reader-secret-0123456789"

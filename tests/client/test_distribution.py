@@ -1,15 +1,17 @@
 """The client as others get it: installed alone, seen by a type checker, and in Node."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
+import openpyxl
 import pytest
 
-from support.desk import need
+from support.desk import need, new_name
 from support.servers import environment
 
 ROOT = Path(__file__).parents[2]
@@ -68,8 +70,10 @@ def run(*command, folder, check=True, **variables):
     return done
 
 
-@pytest.mark.parametrize("versions", ["newest", "oldest"])
-def test_the_client_installs_alone_and_gets_a_price(address, power, tmp_path, versions):
+@pytest.fixture(scope="module", params=["newest", "oldest"])
+def light(request, tmp_path_factory):
+    """The `bin` folder of a new environment with only the client, on such dependencies."""
+    versions, tmp_path = request.param, tmp_path_factory.mktemp("light")
     source = shutil.copytree(ROOT / "clients/python", tmp_path / "source")
     floors = tomllib.loads((source / "pyproject.toml").read_text())["project"]["dependencies"]
     pins = [floor.replace(">=", "==") for floor in floors if versions == "oldest"]
@@ -81,12 +85,67 @@ def test_the_client_installs_alone_and_gets_a_price(address, power, tmp_path, ve
     probe = run(*install, "--retries=1", "--dry-run", "tqdm", folder=tmp_path, check=False)
     need(probe.returncode == 0, "no package registry can be reached")
     run(*install, source, *pins, folder=tmp_path)
+    return python.parent
 
+
+@pytest.fixture
+def command(light, address, tmp_path):
+    """Runs the light client's `moran` script, and checks its exit code."""
+
+    def command(line, code=0):
+        words = (light / "moran", *line.split())
+        done = run(*words, folder=tmp_path, check=False, MORAN_SERVER=address, PYTHONPATH="")
+        assert done.returncode == code, done.stdout + done.stderr
+        return done
+
+    return command
+
+
+def test_the_client_installs_alone_and_gets_a_price(light, address, power, tmp_path):
+    python = light / "python"
     printed = run(python, "-I", "-c", ALONE, folder=tmp_path, MORAN_SERVER=address).stdout
     median, advice, heavy = json.loads(printed)
     assert median == power.forecast().price(buy=[(500, 20.0)]).median
     assert "pip install matplotlib" in advice
     assert heavy == []
+
+
+def test_the_light_command_pushes_clears_and_prices(command, client, power, tmp_path):
+    (tmp_path / "bids.csv").write_text(
+        "date,side,price,quantity\n2024-01-01,buy,9,4\n2024-01-01,sell,2.5,7\n"
+    )
+    name = new_name()
+    assert "2 new curves" in command(f"push {name} bids.csv").stdout
+    assert len(client.market(name).history()) == 2
+    assert command("clear bids.csv").stdout == "date,price,volume\n2024-01-01,2.5,4.0\n"
+    assert f" {power.forecast().price().median:.2f} " in command("price power").stdout
+
+
+def test_the_light_command_says_how_to_get_the_server(command):
+    assert re.search(r"\n  serve .*needs the server", command("--help").stdout)
+    for line in ("serve", "serve --listen 127.0.0.1:0 -x", "demo --help", "backup copy.db"):
+        done = command(line, 2)
+        (advice,) = (done.stdout + done.stderr).splitlines()
+        assert re.search("pip uninstall moran-client.*checkout", advice)
+        assert "pip install moran" not in advice
+
+
+def test_the_light_command_knows_its_version(command, light, tmp_path):
+    project = tomllib.loads((ROOT / "clients/python/pyproject.toml").read_text())["project"]
+    expected = f"moran, version {project['version']}\n"
+    assert command("--version").stdout == expected
+    assert run(light / "python", "-Im", "moran", "--version", folder=tmp_path).stdout == expected
+
+
+def test_the_light_command_names_a_missing_extra_in_one_line(command, power, tmp_path):
+    (tmp_path / "bids.parquet").write_bytes(b"PAR1")
+    openpyxl.Workbook().save(tmp_path / "bids.xlsx")
+    for line, code, package in (
+        ("clear bids.parquet", 2, "pyarrow"),
+        ("clear bids.xlsx", 2, "openpyxl"),
+        ("history power --plot history.png", 1, "matplotlib"),
+    ):
+        assert re.fullmatch(f"Error: .*: pip install {package}\n", command(line, code).stderr)
 
 
 def test_a_type_checker_tells_the_two_clients_apart(tmp_path):

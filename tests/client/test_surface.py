@@ -10,8 +10,8 @@ import moran.files
 
 ROOT = Path(__file__).parents[2]
 PUBLIC = {module.__name__: module for module in (moran, moran.files)}
-# The command line's tables and figures look like the client's. Both are in one distribution.
-SHARED_LOOK = {"moran.notation", "moran.plots.canvas"}
+# The server's commands join the client's and share their look. One distribution holds both.
+SHARED = ("moran.cli.", "moran.plots.canvas")
 
 
 def imports(folder):
@@ -32,10 +32,8 @@ def classes_in(hint):
 def test_the_service_uses_only_the_clients_public_names():
     public = {f"{name}.{item}" for name, module in PUBLIC.items() for item in module.__all__}
     used = {name for name in imports("service") if name.startswith("moran.")}
-    assert "moran.files.read_bids" in used
-    assert {
-        name for name in used - public if not name.startswith(("moran.v1.", *SHARED_LOOK))
-    } == set()
+    assert "moran.files.Bids" in used
+    assert {name for name in used - public if not name.startswith(("moran.v1.", *SHARED))} == set()
 
 
 def test_the_client_imports_neither_service_nor_engine():

@@ -1,7 +1,4 @@
-"""Numbers and lists as a trader writes them, for messages, pictures and tables.
-
-Not public. The command line, which is released with this package, words its tables by it too.
-"""
+"""Numbers and lists as a trader writes them, for messages, pictures and tables."""
 
 import math
 from collections.abc import Iterable, Sequence

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import click
 
 import moran
+from moran.cli.options import flags
+from moran.cli.output import on_terminal, say
+from moran.cli.views import price_views
 from moran.files import Bids, DayCurve
-from moran_service.cli import flags, price_views
-from moran_service.cli.output import on_terminal, say
 
 if TYPE_CHECKING:
     from moran_engine.auction import History
@@ -37,7 +38,7 @@ def demo(plot: Path) -> None:
         say(f"Loaded {_DAYS} days of a simulated gas market into {address}. Fitting ...")
         market.fit().wait(progress=on_terminal())
         tomorrow = market.forecast(horizon=1)
-        buy = [_telling_bid(tomorrow.price(level=0.8))]
+        buy = [_example_bid(tomorrow.price(level=0.8))]
         outlook = client.prices(market.forecast(h).scenario(buy=buy) for h in _HORIZONS)
         say()
         price_views.show_outlook(list(outlook))
@@ -65,7 +66,7 @@ def _load(market: moran.Market, history: "History") -> None:
         market.set_first_jumps(side.value, jumps)
 
 
-def _telling_bid(price: moran.Price) -> tuple[float, float]:
+def _example_bid(price: moran.Price) -> tuple[float, float]:
     """A round purchase whose limit is likely, but not sure, to be high enough."""
     quantity = _BID_SHARE * (price.volume.median or 0.0)
     return float(f"{quantity:.1g}"), round(price.upper or 0.0, 1)

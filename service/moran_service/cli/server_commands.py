@@ -1,4 +1,4 @@
-"""The operator's commands. Their bodies import the server, so that client commands need not."""
+"""The operator's commands. Only their bodies import the server, so that help comes fast."""
 
 import gc
 import os

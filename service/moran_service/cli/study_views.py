@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from moran.cli.output import saved, say, table
 from moran.plots import canvas
 from moran_engine.arrays import Floats
 from moran_engine.auction import Side
@@ -13,7 +14,6 @@ from moran_engine.evaluation.studies import application, simulations
 from moran_engine.inference import Gamma, Uniform
 from moran_engine.inference.priors import JointPrior
 from moran_engine.particles.kernels.grid import GRID
-from moran_service.cli.output import saved, say, table
 
 _FORECASTERS = {
     "paper": "paper's model",

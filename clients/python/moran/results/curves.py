@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from moran import _wire
 from moran._types import Floats, Side
 from moran.errors import InvalidArgumentError
+from moran.files import DayCurve
 from moran.results.basis import Basis, read_basis
 from moran.tables import Tabular, columns_of
 from moran.v1 import auction_pb2, forecast_pb2, market_pb2
@@ -116,6 +117,13 @@ class Bands(Tabular):
             for row in np.column_stack((band.prices, band.lower, band.median, band.upper)).tolist()
         )
         return columns_of(("date", "side", "price", "lower", "median", "upper"), rows)
+
+
+def accumulate(steps: DayCurve) -> Curve:
+    """Add up the steps: supply from the lowest price, and demand from the highest."""
+    sizes = steps.quantities
+    cumulative = sizes.cumsum() if steps.side == "supply" else sizes[::-1].cumsum()[::-1]
+    return Curve(steps.date, steps.side, steps.prices, cumulative)
 
 
 def step_values(side: Side, prices: Floats, cumulative: Floats, at: ArrayLike) -> Floats:

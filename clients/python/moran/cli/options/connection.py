@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import moran
-from moran_service.cli.output import Command
+from moran.cli.output import Command
 
 # The client itself reads the environment, so that Python and the shell agree.
 _FLAGS: dict[str, tuple[str, str]] = {

@@ -7,16 +7,16 @@ import click
 
 import moran
 from moran import notation
+from moran.cli.commands.listing import ListByDefault
+from moran.cli.options import flags
+from moran.cli.options.connection import connected
+from moran.cli.output import Command, Output, note, output_options, say, table
 from moran.v1 import market_pb2
-from moran_service.cli import flags
-from moran_service.cli.connection import connected
-from moran_service.cli.exits import Listing
-from moran_service.cli.output import Command, Output, note, output_options, say, table
 
 _RULES = {name.replace("_", "-"): name for name in moran.MarketRules.__annotations__}
 
 
-@click.group(cls=Listing)
+@click.group(cls=ListByDefault)
 def markets() -> None:
     """List, create, update or delete markets."""
 
@@ -33,7 +33,7 @@ def _rule_options(command: Command) -> Command:
         click.option(
             "--trading-weekdays",
             help="Monday 1 to Sunday 7, such as 1-5.",
-            **flags.spelled("LIST", "1-5", flags.whole_numbers),
+            **flags.parsed_by("LIST", "1-5", flags.whole_numbers),
         ),
         click.option("--price-floor", type=float, help="The lowest price allowed."),
         click.option("--price-cap", type=float, help="The highest price allowed."),

@@ -7,10 +7,11 @@ from typing import Any, Literal
 import click
 
 import moran
-from moran_service.cli import flags, price_views
-from moran_service.cli.connection import connected
-from moran_service.cli.exits import exit_code
-from moran_service.cli.output import Command, Output, note, output_options, saved
+from moran.cli.exits import exit_code
+from moran.cli.options import flags
+from moran.cli.options.connection import connected
+from moran.cli.output import Command, Output, note, output_options, saved
+from moran.cli.views import price_views
 
 Orders = tuple[tuple[float, float], ...]
 Action = Literal["buy", "sell"]
@@ -82,7 +83,7 @@ def band(
 @click.option(
     "--quantiles",
     help="Further quantiles, such as 0.1,0.9.",
-    **flags.spelled("LIST", "0.1,0.9", flags.numbers),
+    **flags.parsed_by("LIST", "0.1,0.9", flags.numbers),
 )
 @flags.plot("the curves, the crossing and its shift")
 @_which_auction
@@ -154,7 +155,7 @@ def outlook(
 @click.option(
     "--quantities",
     help="The ladder.  [default: up to a tenth of the volume]",
-    **flags.spelled("LIST", "0,500,1000", flags.numbers),
+    **flags.parsed_by("LIST", "0,500,1000", flags.numbers),
 )
 @flags.level
 @flags.plot("the price against the quantity")

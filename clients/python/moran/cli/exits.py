@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import moran
-from moran_service.cli.output import note
+from moran.cli.output import note
 
 EXIT_CODES = """\b
 Exit codes:
@@ -39,8 +39,8 @@ def exit_code(error: Exception) -> int:
     return next((code for code, kinds in _CODES if isinstance(error, kinds)), 1)
 
 
-class Program(click.Group):
-    """The top group, which turns warnings and exceptions into lines on standard error."""
+class PlainErrors(click.Group):
+    """A group that turns warnings and exceptions into lines on standard error."""
 
     def invoke(self, ctx: click.Context) -> Any:
         said: set[str] = set()
@@ -66,15 +66,6 @@ class Program(click.Group):
                     raise
                 note(f"Error: {_cause(error)}")
                 ctx.exit(exit_code(error))
-
-
-class Listing(click.Group):
-    """A group that runs its `list` command when no other is named."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not args or args[0] not in (*self.commands, *ctx.help_option_names):
-            args = ["list", *args]
-        return super().parse_args(ctx, args)
 
 
 def _cause(error: Exception) -> str:

@@ -1,4 +1,4 @@
-"""Commands that read files of bids."""
+"""Read files of bids, say what they hold, and store them."""
 
 import dataclasses
 import datetime
@@ -10,19 +10,18 @@ import click
 
 import moran
 from moran import notation
+from moran.cli.exits import exit_code
+from moran.cli.options import flags
+from moran.cli.options.connection import connected
+from moran.cli.options.files import file_options
+from moran.cli.output import Output, note, output_options, say, warn
+from moran.cli.spinner import busy
 from moran.files import Bids, ReadOptions, Report, read_bids, read_periods
-from moran_service.cli import flags
-from moran_service.cli.connection import connected
-from moran_service.cli.exits import exit_code
-from moran_service.cli.file_options import file_options
-from moran_service.cli.output import Output, busy, note, output_options, say, warn, write_csv
-
-_files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
 
 
 @click.command()
 @flags.market
-@_files
+@flags.files
 @click.option("--each-period", is_flag=True, help="Push each delivery period to MARKET-PERIOD.")
 @click.option("--dry-run", is_flag=True, help="Say what was read and stop; needs no server.")
 @click.option("--validate-only", is_flag=True, help="Also ask the server, but store nothing.")
@@ -58,7 +57,7 @@ def push(
     answers: dict[str, Any] = {}
     failures: list[moran.MoranError] = []
     for name, bids in by_market.items():
-        for line in _reading(name, bids):
+        for line in _what_was_read(name, bids):
             tell(line)
         if dry_run:
             warn(bids.report().suspect)
@@ -73,7 +72,7 @@ def push(
             note(f"Error: {name}: {error}")
             failures.append(error)
             continue
-        tell(_storing(stored, upload["validate_only"]))
+        tell(_what_was_stored(stored, upload["validate_only"]))
         answers[name] = stored.message
     if dry_run:
         tell("Dry run: nothing was sent.")
@@ -83,41 +82,7 @@ def push(
         click.get_current_context().exit(exit_code(failures[0]))
 
 
-@click.command()
-@_files
-@file_options
-def clear(files: tuple[str, ...], options: ReadOptions) -> None:
-    """Print each day's clearing price and volume as CSV.
-
-    It needs no server. The price is empty where nothing trades.
-    """
-    from moran_engine import auction
-    from moran_engine.errors import EngineError
-
-    with busy("Reading"):
-        bids = read_bids(files, options)
-    for line in bids.notes:
-        note(f"Note: {line}")
-    warn(bids.report().suspect)
-    if len(sides := {curve.side for curve in bids.curves}) == 1:
-        warn([f"there is only {sides.pop()}, so nothing trades"])
-    steps = {(curve.date, curve.side): (curve.prices, curve.quantities) for curve in bids.curves}
-    rows = []
-    for date in sorted({date for date, _ in (*steps, *bids.empty_curves)}):
-        try:
-            demand, supply = (
-                auction.Curve.from_bids(side, *steps.get((date, side.value), ((), ())))
-                for side in auction.Side
-            )
-        except EngineError as error:
-            raise moran.FileError(f"{date}: {error}") from error
-        outcome = auction.clear(demand, supply)
-        # Twelve digits hide the rounding that summing many bids leaves.
-        rows.append((date, outcome.price, float(f"{outcome.volume:.12g}")))
-    write_csv(moran.Table(("date", "price", "volume"), rows))
-
-
-def _reading(market: str, bids: Bids) -> Iterator[str]:
+def _what_was_read(market: str, bids: Bids) -> Iterator[str]:
     report = bids.report()
     sides = " and ".join(sorted({curve.side for curve in bids.curves}))
     days = f"{notation.count(report.days, 'day')}, {report.first_date} to {report.last_date}"
@@ -157,7 +122,7 @@ def _spans(spans: Sequence[tuple[datetime.date, datetime.date]]) -> str:
     )
 
 
-def _storing(upload: moran.Upload, checked_only: bool) -> str:
+def _what_was_stored(upload: moran.Upload, checked_only: bool) -> str:
     replaced = f" ({notation.listed(upload.replaced_dates)})" if upload.replaced_dates else ""
     counts = (
         f"{notation.count(upload.added, 'new curve')}, {upload.replaced:,} replaced{replaced}, "
@@ -180,4 +145,4 @@ def _report_fields(bids: Bids) -> dict[str, Any]:
     return {re.sub("_(.)", lambda m: m[1].upper(), name): value for name, value in fields.items()}
 
 
-COMMANDS = (push, clear)
+COMMANDS = (push,)

@@ -6,10 +6,10 @@ import sys
 import pytest
 
 import moran
-from moran_service.cli import main
+from moran.cli.program import program
 from support import toy_market
 from support.desk import new_name
-from support.servers import MORAN, environment
+from support.servers import environment
 
 
 def test_a_missing_server_is_one_line(run_alone, dead_address):
@@ -69,7 +69,7 @@ def test_an_unforeseen_fault_shows_its_traceback_only_on_request(run_alone, monk
 
 
 def test_a_failed_handshake_is_one_line_too(address):
-    command = [*MORAN, "health", "--server", address, "--tls"]
+    command = [sys.executable, "-m", "moran", "health", "--server", address, "--tls"]
     variables = {k: v for k, v in environment().items() if k != "GRPC_VERBOSITY"}
     result = subprocess.run(command, env=variables, capture_output=True, text=True)
     assert result.returncode == 1
@@ -81,15 +81,17 @@ def test_health_is_zero_or_one(run, run_alone):
     assert "no server answers" in run_alone("health", 1).stderr
 
 
-@pytest.mark.parametrize("name", main.commands)
+@pytest.mark.parametrize("name", list(program().commands))
 def test_every_command_has_help(run_alone, name):
     assert f"Usage: moran {name}" in run_alone(f"{name} --help").stdout
 
 
-@pytest.mark.parametrize("line", ["price power", "push power bids.csv --validate-only", "jobs"])
+@pytest.mark.parametrize(
+    "line", ["price power", "push power bids.csv --validate-only", "jobs", "clear bids.csv"]
+)
 def test_client_commands_import_nothing_heavy(address, power, tmp_path, line):
     toy_market.write(tmp_path / "bids.csv", toy_market.bids(days=2))
-    command = [sys.executable, "-X", "importtime", "-m", "moran_service.cli", *line.split()]
+    command = [sys.executable, "-X", "importtime", "-m", "moran", *line.split()]
     variables = environment(MORAN_SERVER=address)
     result = subprocess.run(
         command, cwd=tmp_path, env=variables, capture_output=True, text=True, check=True
@@ -97,4 +99,4 @@ def test_client_commands_import_nothing_heavy(address, power, tmp_path, line):
     imported = set(re.findall(r"^import time:.*\| +(\w+)", result.stderr, re.MULTILINE))
     assert "grpc" in imported
     heavy = {"moran_engine", "numba", "scipy", "sqlalchemy", "matplotlib", "pandas", "pyarrow"}
-    assert not imported & heavy
+    assert not imported & {"moran_service", *heavy}

@@ -10,12 +10,12 @@ from typing import Any
 
 import click
 
-from moran_service.cli.output import Command
+from moran.cli.output import Command
 
 _LONGEST_RANGE = 10_000
 
 
-def spelled(metavar: str, example: str, parse: Callable[[str], Any]) -> dict[str, Any]:
+def parsed_by(metavar: str, example: str, parse: Callable[[str], Any]) -> dict[str, Any]:
     """The keywords of an option whose text `parse` reads, or refuses with a ValueError."""
 
     def convert(text: Any) -> Any:
@@ -63,12 +63,13 @@ def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], C
     return lambda command: functools.reduce(lambda c, apply: apply(c), decorators[::-1], command)
 
 
-DATE = spelled("DATE", "2024-08-03", datetime.date.fromisoformat)
-HORIZONS = spelled("LIST", "1,3,8 or 1-8", whole_numbers)
+DATE = parsed_by("DATE", "2024-08-03", datetime.date.fromisoformat)
+HORIZONS = parsed_by("LIST", "1,3,8 or 1-8", whole_numbers)
 NEW_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
-_ORDER = spelled("QUANTITY@PRICE", "500@20.5", lambda text: numbers(text, 2, "@"))
+_ORDER = parsed_by("QUANTITY@PRICE", "500@20.5", lambda text: numbers(text, 2, "@"))
 
 market = click.argument("market")
+files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
 level = click.option(
     "--level", default=0.95, show_default=True, help="Level of intervals and bands."
 )

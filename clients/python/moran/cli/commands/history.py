@@ -10,14 +10,14 @@ import click
 
 import moran
 from moran import notation
+from moran.cli.commands.listing import ListByDefault
+from moran.cli.options import flags
+from moran.cli.options.connection import connected
+from moran.cli.options.files import file_options
+from moran.cli.output import Command, Output, output_options, saved, say, table
+from moran.cli.views.price_views import number_cell
 from moran.files import ReadOptions, read_covariates
 from moran.v1 import market_pb2
-from moran_service.cli import flags
-from moran_service.cli.connection import connected
-from moran_service.cli.exits import Listing
-from moran_service.cli.file_options import file_options
-from moran_service.cli.output import Command, Output, output_options, saved, say, table
-from moran_service.cli.price_views import figure
 
 _LATEST_SHOWN = 14
 _SIDES: tuple[Literal["demand", "supply"], ...] = ("demand", "supply")
@@ -30,7 +30,7 @@ def _range_options(*, required: bool) -> Callable[[Command], Command]:
     )
 
 
-@click.group(cls=Listing)
+@click.group(cls=ListByDefault)
 def history() -> None:
     """Show, draw, export or delete a market's stored curves."""
 
@@ -91,7 +91,7 @@ def _show_days(info: moran.MarketInfo, curves: moran.History, only_latest: bool)
     rows = []
     for sides, (price, volume) in zip(shown, points, strict=True):
         steps = {curve.side: f"{len(curve.prices):,}" for curve in sides}
-        cleared = (figure(price, price_places), figure(volume, volume_places))
+        cleared = (number_cell(price, price_places), number_cell(volume, volume_places))
         rows.append(
             (f"{sides[0].date:%a %Y-%m-%d}", *cleared, *(steps.get(s, "-") for s in _SIDES))
         )
@@ -102,7 +102,7 @@ def _show_days(info: moran.MarketInfo, curves: moran.History, only_latest: bool)
         table(("Day", *cleared, "Demand\nsteps", "Supply\nsteps"), rows)
 
 
-@click.group(cls=Listing)
+@click.group(cls=ListByDefault)
 def covariates() -> None:
     """List, push or delete values known before each auction."""
 
@@ -126,7 +126,7 @@ def list_known(client: moran.Client, output: Output, market: str) -> None:
 
 @covariates.command("push")
 @flags.market
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@flags.files
 @click.option(
     "--first-jump",
     type=click.Choice(_SIDES),

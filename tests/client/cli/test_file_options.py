@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 from click.testing import CliRunner
 
+from moran.cli.options.files import file_options
 from moran.files import ReadOptions
-from moran_service.cli.file_options import file_options
 
 ROOT = Path(__file__).parents[3]
 FLAGS = {"--" + field.name.replace("_", "-") for field in dataclasses.fields(ReadOptions)}

@@ -3,10 +3,7 @@ import shlex
 import pytest
 from click.testing import CliRunner
 
-from moran_service.cli import main
-from support.desk import address, backtest, client, dead_address, fitted, no_settings, power
-
-__all__ = ["address", "backtest", "client", "dead_address", "fitted", "no_settings", "power"]
+from moran.cli import main
 
 
 def runner(server):

@@ -7,24 +7,24 @@ from numpy.typing import NDArray
 
 import moran
 from moran import notation
-from moran_service.cli.output import say, table
+from moran.cli.output import say, table
 
 _SPREAD_ROWS, _CROSSING_ROWS = 13, 8
 
 
-def figure(value: float | None, places: int, *, signed: bool = False) -> str:
+def number_cell(value: float | None, places: int, *, signed: bool = False) -> str:
     return "-" if value is None else notation.fixed(value, places, signed=signed)
 
 
 def show_curves(curves: moran.Curves) -> None:
-    _introduce(curves.basis)
+    _show_basis(curves.basis)
     sides = [curve for curve in (curves.demand, curves.supply) if curve]
     columns = {curve.side.capitalize(): curve for curve in sides}
     _show_levels(curves.basis, columns, sides)
 
 
 def show_bands(bands: moran.Bands) -> None:
-    _introduce(bands.basis)
+    _show_basis(bands.basis)
     kind = "the whole curve at once" if bands.simultaneous else "the quantity at any one price"
     say(f"Each {notation.level(bands.level)} band holds {kind}.")
     say()
@@ -51,7 +51,10 @@ def _show_levels(
     table(
         (f"Price\n{basis.price_unit}", *(f"{name}\n{basis.quantity_unit}" for name in columns)),
         [
-            (figure(price, price_places), *(figure(column[row], places) for column in values))
+            (
+                number_cell(price, price_places),
+                *(number_cell(column[row], places) for column in values),
+            )
             for row, price in enumerate(prices)
         ],
         text=0,
@@ -73,13 +76,13 @@ def _thinned(levels: NDArray[np.float64], point: tuple[float, float] | None) -> 
 
 def show_price(price: moran.Price) -> None:
     basis = price.basis
-    _introduce(basis)
+    _show_basis(basis)
     price_places = notation.price_decimals([price.lower, price.upper])
 
     def row(name: str, part: moran.Distribution, unit: str, places: int) -> tuple[str, ...]:
         values = [part.median, part.mean, part.lower, part.upper]
         values += [part.quantiles.get(p) for p in price.volume.quantiles]
-        return name, unit, *(figure(v, places, signed=part is price.shift) for v in values)
+        return name, unit, *(number_cell(v, places, signed=part is price.shift) for v in values)
 
     suffix = " with your bids" if price.fills else ""
     rows = [row(f"Price{suffix}", price, basis.price_unit, price_places)]
@@ -91,7 +94,7 @@ def show_price(price: moran.Price) -> None:
     volume_places = notation.decimals([price.volume.upper])
     rows.append(row(f"Volume{suffix}", price.volume, basis.quantity_unit, volume_places))
     quantiles = (notation.level(probability) for probability in price.volume.quantiles)
-    table(("", "", "Median", "Mean", *_ends(price.level), *quantiles), rows, text=2)
+    table(("", "", "Median", "Mean", *_interval_headings(price.level), *quantiles), rows, text=2)
     risk, risk_without = price.no_trade_probability, price.no_trade_probability_without_bids
     without = f", or {notation.percent(risk_without)} without your bids" * (risk != risk_without)
     given = "; prices are given a trade" if risk or risk_without else ""
@@ -114,7 +117,7 @@ def _show_fills(price: moran.Price) -> None:
                 notation.plain(fill.price),
                 notation.percent(fill.probability),
                 notation.percent(fill.full_probability),
-                figure(fill.expected_quantity, places),
+                number_cell(fill.expected_quantity, places),
             )
             for fill in price.fills
         ],
@@ -135,15 +138,17 @@ def show_outlook(prices: Sequence[moran.Price]) -> None:
         columns["Units"] = [f"{p.basis.price_unit}, {p.basis.quantity_unit}" for p in prices]
     columns["Day"] = [f"{price.basis.target:%a %Y-%m-%d}" for price in prices]
     text = len(columns)
-    low, high = _ends(first.level)
+    low, high = _interval_headings(first.level)
     for name, field in (("Median", "median"), (low, "lower"), (high, "upper")):
-        columns[f"{name}\n{price_unit}"] = [figure(getattr(p, field), places) for p in prices]
+        columns[f"{name}\n{price_unit}"] = [number_cell(getattr(p, field), places) for p in prices]
     if first.fills:
-        without = [figure(price.without_bids.median, places) for price in prices]
+        without = [number_cell(price.without_bids.median, places) for price in prices]
         columns[f"No bids\n{price_unit}"] = without
     if len(first.fills) == 1:
         columns["Fill\nchance"] = [notation.percent(price.fill_probability) for price in prices]
-    columns[f"Volume\n{quantity_unit}"] = [figure(p.volume.median, volume_places) for p in prices]
+    columns[f"Volume\n{quantity_unit}"] = [
+        number_cell(p.volume.median, volume_places) for p in prices
+    ]
     if any(price.no_trade_probability for price in prices):
         columns["No trade\nchance"] = [notation.percent(p.no_trade_probability) for p in prices]
     table(list(columns), zip(*columns.values(), strict=True), text=text)
@@ -151,15 +156,15 @@ def show_outlook(prices: Sequence[moran.Price]) -> None:
 
 def show_impact(impact: moran.Impact) -> None:
     basis = impact.basis
-    _introduce(basis)
+    _show_basis(basis)
     places = notation.price_decimals(rung.price.upper for rung in impact.rungs)
-    names = ("Price", *_ends(impact.level), "Shift", *_ends(impact.level))
+    names = ("Price", *_interval_headings(impact.level), "Shift", *_interval_headings(impact.level))
     headings = [f"{impact.action.capitalize()}\n{basis.quantity_unit}"]
     headings += [f"{name}\n{basis.price_unit}" for name in names]
     rows = [
         [notation.plain(rung.quantity)]
         + [
-            figure(value, places, signed=part is rung.shift)
+            number_cell(value, places, signed=part is rung.shift)
             for part in (rung.price, rung.shift)
             for value in (part.median, part.lower, part.upper)
         ]
@@ -174,11 +179,11 @@ def show_impact(impact: moran.Impact) -> None:
 
 def show_max_quantity(answer: moran.MaxQuantity) -> None:
     basis = answer.basis
-    _introduce(basis)
+    _show_basis(basis)
     places = notation.decimals([answer.quantity]) if answer.quantity else 0
     # Rounding up would show more than may be traded.
     safe = np.floor(round(answer.quantity * 10**places, 6)) / 10**places
-    quantity = notation.with_unit(figure(safe, places), basis.quantity_unit)
+    quantity = notation.with_unit(number_cell(safe, places), basis.quantity_unit)
     limit = notation.with_unit(notation.plain(answer.price_limit), basis.price_unit)
     bound = "at or below" if answer.action == "buy" else "at or above"
     promise = f"a {notation.level(answer.probability)} chance that the price stays {bound} {limit}"
@@ -189,12 +194,12 @@ def show_max_quantity(answer: moran.MaxQuantity) -> None:
     say(f"Chance of any room within that limit: {notation.percent(answer.room_probability)}")
 
 
-def _introduce(basis: moran.Basis) -> None:
+def _show_basis(basis: moran.Basis) -> None:
     say(f"{basis.market} on {basis.target:%a %Y-%m-%d}, from the curves up to {basis.origin}")
     draws = notation.count(basis.draws, "draw")
     say(f"{basis.fit}: {basis.model} model, {draws}, seed {basis.seed}")
     say()
 
 
-def _ends(level: float) -> tuple[str, str]:
+def _interval_headings(level: float) -> tuple[str, str]:
     return f"{notation.level(level)} low", f"{notation.level(level)} high"

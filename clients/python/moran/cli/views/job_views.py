@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import moran
 from moran import notation
-from moran_service.cli.output import say, table
-from moran_service.cli.price_views import figure
+from moran.cli.output import say, table
+from moran.cli.views.price_views import number_cell
 
 Job = moran.FitJob | moran.BacktestJob
 
@@ -33,7 +33,7 @@ def show_jobs(jobs: Sequence[Job]) -> None:
             job.state,
             f"{created(job):%Y-%m-%d %H:%M:%S}",
             f"{job.progress:.0%}",
-            figure(_seconds(job), 1),
+            number_cell(_seconds(job), 1),
         )
         for job in jobs
     ]
@@ -72,8 +72,8 @@ def show_fit(job: moran.FitJob) -> None:
         for name, part in posterior.parameters.items():
             places = notation.decimals([part.upper], 3)
             values = (part.mean, part.standard_deviation, part.lower, part.upper)
-            checks = (figure(part.effective_sample_size, 0), figure(part.r_hat, 3))
-            rows.append((side, name, *(figure(value, places) for value in values), *checks))
+            checks = (number_cell(part.effective_sample_size, 0), number_cell(part.r_hat, 3))
+            rows.append((side, name, *(number_cell(value, places) for value in values), *checks))
     headings = ("Side", "Parameter", "Mean", "SD", "95% low", "95% high", "ESS", "R-hat")
     width = len(headings) - (settings["sampler"] != "mcmc")
     table(headings[:width], [row[:width] for row in rows], text=2)
@@ -141,7 +141,7 @@ def _show_errors(report: moran.HorizonReport, market: moran.MarketInfo) -> None:
         scores: moran.Scores, name: str, test: moran.DieboldMariano | None
     ) -> tuple[str, str]:
         own, error = getattr(model, name), getattr(scores, name)
-        shown = figure(error, curve_places if name == "curve_error" else price_places)
+        shown = number_cell(error, curve_places if name == "curve_error" else price_places)
         if scores is model or own is None or not error:
             return shown, ""
         mark = "*" if test and test.p_value < _SIGNIFICANCE else " "
@@ -154,7 +154,7 @@ def _show_errors(report: moran.HorizonReport, market: moran.MarketInfo) -> None:
             name,
             *cells(scores, "price_mae", scores.mae_test),
             *cells(scores, "price_crps", scores.crps_test),
-            figure(scores.price_rmse, price_places),
+            number_cell(scores.price_rmse, price_places),
             *cells(scores, "curve_error", scores.curve_test),
         )
         for name, scores in report.scores.items()
@@ -176,7 +176,7 @@ def _show_cover(report: moran.HorizonReport, market: moran.MarketInfo) -> None:
     def cell(part: moran.Cover | None) -> str:
         if part is None:
             return "-"
-        return f"{part.cover:.0%} ({figure(part.width, notation.decimals([part.width], 2))})"
+        return f"{part.cover:.0%} ({number_cell(part.width, notation.decimals([part.width], 2))})"
 
     by_name = {name: parts(scores) for name, scores in report.scores.items() if parts(scores)}
     headings = list(dict.fromkeys(heading for found in by_name.values() for heading in found))

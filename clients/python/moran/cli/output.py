@@ -5,6 +5,7 @@ import functools
 import json
 import os
 import sys
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -19,8 +20,6 @@ import moran
 from moran.notation import printable
 
 Command = Callable[..., None]
-
-_NEVER_WRAP = 10_000  # a figure that is cut to fit the terminal is a wrong figure
 
 
 @dataclass(frozen=True)
@@ -69,13 +68,13 @@ def say(line: str = "") -> None:
 
 
 def write_csv(rows: moran.Tabular) -> None:
-    with _reader_may_leave(sys.stdout):
+    with _ignoring_broken_pipe(sys.stdout):
         rows.to_csv(sys.stdout)
         sys.stdout.flush()
 
 
 def note(line: str) -> None:
-    with _reader_may_leave(sys.stderr):
+    with _ignoring_broken_pipe(sys.stderr):
         click.echo(printable(line), err=True)
 
 
@@ -94,46 +93,42 @@ def on_terminal() -> bool:
     return sys.stderr.isatty()
 
 
-def busy(doing: str) -> contextlib.AbstractContextManager[object]:
-    """A spinner for work whose length is not known."""
-    if not on_terminal():
-        return contextlib.nullcontext()
-    from rich.console import Console
-
-    return Console(stderr=True).status(doing)
-
-
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text: int = 1) -> None:
     """Print aligned columns: the first `text` to the left, and the figures to the right.
 
-    A heading may hold a second line, for its unit.
+    A heading may hold a second line, for its unit. Nothing is wrapped or cut to fit the terminal,
+    since a figure that is cut is a wrong figure.
     """
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    names, _, units = zip(*(heading.partition("\n") for heading in headings), strict=True)
+    head = [names, units] if any(units) else [names]
+    grid = [[printable(cell) for cell in row] for row in (*head, *rows)]
+    widths = [max(1, *map(_width, column)) for column in zip(*grid, strict=True)]
+    for number, row in enumerate(grid):
+        cells = [_aligned(cell, widths[at], left=at < text) for at, cell in enumerate(row)]
+        line = "  ".join(cells).rstrip()
+        _write(click.style(line, bold=True) if number < len(head) else line)
 
-    grid = Table(box=None, pad_edge=False)
-    two_lines = any(heading.partition("\n")[2] for heading in headings)
-    for number, heading in enumerate(headings):
-        name, _, unit = heading.partition("\n")
-        label = f"{name}\n{printable(unit) or ' '}" if two_lines else name
-        grid.add_column(Text(label), justify="left" if number < text else "right")
-    for row in rows:
-        grid.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console(width=_NEVER_WRAP, height=25)
-    with console.capture() as capture:
-        console.print(grid)
-    for line in capture.get().splitlines():
-        _write(line.rstrip())
+
+def _aligned(cell: str, width: int, *, left: bool) -> str:
+    cell = cell.rstrip()
+    padding = " " * (width - _width(cell))
+    return cell + padding if left else padding + cell
+
+
+def _width(text: str) -> int:
+    """The places that text takes in a terminal: two for 円, and none for a combining accent."""
+    composed = unicodedata.normalize("NFC", text)  # Korean may come letter by letter
+    spacing = (c for c in composed if not unicodedata.category(c).startswith("M"))
+    return sum(2 if unicodedata.east_asian_width(c) in ("W", "F") else 1 for c in spacing)
 
 
 def _write(text: str) -> None:
-    with _reader_may_leave(sys.stdout):
+    with _ignoring_broken_pipe(sys.stdout):
         click.echo(text)
 
 
 @contextlib.contextmanager
-def _reader_may_leave(stream: TextIO) -> Iterator[None]:
+def _ignoring_broken_pipe(stream: TextIO) -> Iterator[None]:
     """`| head` ends the printing, but not the push or the picture that is still to come."""
     try:
         yield

@@ -7,12 +7,11 @@ from typing import Any, Literal, get_args
 import click
 
 import moran
-from moran_service.cli import flags, job_views
-from moran_service.cli.connection import connected
-from moran_service.cli.exits import Listing
-from moran_service.cli.fit_options import fit_options
-from moran_service.cli.job_views import Job
-from moran_service.cli.output import (
+from moran.cli.commands.listing import ListByDefault
+from moran.cli.options import flags
+from moran.cli.options.connection import connected
+from moran.cli.options.fit import fit_options
+from moran.cli.output import (
     Output,
     note,
     on_terminal,
@@ -22,6 +21,8 @@ from moran_service.cli.output import (
     warn,
     write_csv,
 )
+from moran.cli.views import job_views
+from moran.cli.views.job_views import Job
 
 _job = click.argument("name", metavar="JOB")
 _forecasts = click.option(
@@ -127,7 +128,7 @@ def posterior(
     _draw(job, plot)
 
 
-@click.group(cls=Listing)
+@click.group(cls=ListByDefault)
 def jobs() -> None:
     """List, show, wait for, cancel or delete fits and backtests."""
 

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 import moran
-from moran_service.cli import flags
-from moran_service.cli.output import Command
+from moran.cli.options import flags
+from moran.cli.output import Command
 
 
 def _prior(text: str) -> tuple[str, moran.Gamma | moran.Uniform]:
@@ -29,7 +29,7 @@ def _thresholds(*, relative: bool) -> dict[str, Any]:
         jumps, shape, volatility = flags.numbers(text, 3)
         return moran.Thresholds(jumps, shape, volatility, relative)
 
-    return flags.spelled("JUMPS,SHAPE,VOLATILITY", "0.35,0.5,0.02", parse)
+    return flags.parsed_by("JUMPS,SHAPE,VOLATILITY", "0.35,0.5,0.02", parse)
 
 
 def _names(text: str) -> list[str]:
@@ -44,7 +44,7 @@ _options = flags.together(
     click.option(
         "--covariates",
         help="Covariates to use, or '' for none.  [default: all]",
-        **flags.spelled("NAMES", "load,holiday", _names),
+        **flags.parsed_by("NAMES", "load,holiday", _names),
     ),
     click.option(
         "--sampler",
@@ -62,14 +62,14 @@ _options = flags.together(
         "priors",
         multiple=True,
         help="Such as theta=gamma:2,0.04 or p=uniform:0,1. Repeatable.",
-        **flags.spelled("NAME=LAW:A,B", "theta=gamma:2,0.04 or p=uniform:0,1", _prior),
+        **flags.parsed_by("NAME=LAW:A,B", "theta=gamma:2,0.04 or p=uniform:0,1", _prior),
     ),
     click.option(
         "--proposal-width",
         "proposal_widths",
         multiple=True,
         help="MCMC: such as p=0.15. Repeatable.",
-        **flags.spelled("NAME=WIDTH", "p=0.15", _width),
+        **flags.parsed_by("NAME=WIDTH", "p=0.15", _width),
     ),
     click.option(
         "--thresholds",

@@ -1,0 +1,1 @@
+"""The commands that only call the server or read files."""
