@@ -100,9 +100,9 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text: int =
     since a figure that is cut is a wrong figure.
     """
     names, _, units = zip(*(heading.partition("\n") for heading in headings), strict=True)
-    head = [names, units] if any(units) else [names]
+    head = [names, [unit or " " for unit in units]] if any(units) else [names]
     grid = [[printable(cell) for cell in row] for row in (*head, *rows)]
-    widths = [max(1, *map(_width, column)) for column in zip(*grid, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*grid, strict=True)]
     for number, row in enumerate(grid):
         cells = [_aligned(cell, widths[at], left=at < text) for at, cell in enumerate(row)]
         line = "  ".join(cells).rstrip()
