@@ -14,6 +14,8 @@ import pytest
 from support.desk import need, new_name
 from support.servers import environment
 
+pytestmark = pytest.mark.filterwarnings("ignore::moran.MoranWarning")
+
 ROOT = Path(__file__).parents[2]
 
 ALONE = """

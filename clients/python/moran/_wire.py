@@ -2,7 +2,7 @@
 
 import datetime
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -83,6 +83,19 @@ def to_enum(enum: EnumTypeWrapper, word: str | None, argument: str) -> int | Non
 def from_enum(enum: EnumTypeWrapper, number: int) -> Any:
     """The word for a value; "unknown" for one that a newer server has added."""
     return next((word for word, value in enum_words(enum).items() if value == number), "unknown")
+
+
+@functools.cache
+def enum_fields(descriptor: Any) -> dict[str, EnumTypeWrapper]:
+    """The enum of each field of a message that has one."""
+    return {f.name: EnumTypeWrapper(f.enum_type) for f in descriptor.fields if f.enum_type}
+
+
+def with_enum_numbers(kind: type[Message], fields: Mapping[str, Any]) -> dict[str, Any]:
+    """These fields of a message, with each enum's word turned into its number."""
+    enums = enum_fields(kind.DESCRIPTOR)
+    numbers = {name: to_enum(enums[name], fields[name], name) for name in enums if name in fields}
+    return {**fields, **numbers}
 
 
 def order_side(action: str) -> int:

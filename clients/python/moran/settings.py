@@ -1,15 +1,19 @@
-"""What a caller may set: a market's rules and a fit's settings."""
+"""What a caller may set: a market's rules and a fit's settings.
+
+A new number, text, truth value or enum takes one line here, under the name of its proto field. Its
+annotation holds the help of its flag, and then the name of the flag's value if that is wanted. An
+enum is a `str`, whose words come from the proto.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, TypedDict, cast
+from typing import Annotated, Any, TypedDict, cast
 
 from moran import _wire
 from moran.errors import InvalidArgumentError
 from moran.v1 import market_pb2, settings_pb2
 
-Model = Literal["anchored", "paper"]
-PARAMETERS = ("theta", "p", "alpha", "beta")
+PARAMETERS = tuple(field.name for field in settings_pb2.Priors.DESCRIPTOR.fields)
 
 
 @dataclass(frozen=True)
@@ -41,12 +45,12 @@ class Thresholds:
 class MarketRules(TypedDict, total=False):
     """A market's description. Weekdays run from Monday 1 to Sunday 7. None unsets a value."""
 
-    price_unit: str | None
-    quantity_unit: str | None
+    price_unit: Annotated[str | None, "Such as EUR/MWh.", "UNIT"]
+    quantity_unit: Annotated[str | None, "Such as MWh.", "UNIT"]
     trading_weekdays: Sequence[int] | None
-    price_floor: float | None
-    price_cap: float | None
-    period_minutes: int | None
+    price_floor: Annotated[float | None, "The lowest price allowed."]
+    price_cap: Annotated[float | None, "The highest price allowed."]
+    period_minutes: Annotated[int | None, "The length of the delivery period."]
 
 
 class FitSettings(TypedDict, total=False):
@@ -55,31 +59,31 @@ class FitSettings(TypedDict, total=False):
     `priors` and `proposal_widths` are keyed by parameter: "theta", "p", "alpha" or "beta".
     """
 
-    model: Model
-    sampler: Literal["smc", "mcmc"]
-    seed: int
+    model: Annotated[str, "The model.  [default: anchored]"]
+    sampler: Annotated[str, "Adaptive SMC, or the paper's Algorithm 1.  [default: smc]"]
+    seed: Annotated[int, "One seed gives one result.  [default: 0]"]
     priors: Mapping[str, Gamma | Uniform]
     proposal_widths: Mapping[str, float]
     thresholds: Thresholds
-    samples: int
-    chains: int
-    max_simulations: int
-    max_seconds: float
-    particles: int
-    jump_tolerance: float
+    samples: Annotated[int, "SMC population, or MCMC steps over all chains."]
+    chains: Annotated[int, "MCMC chains."]
+    max_simulations: Annotated[int, "Budget of simulated paths for each side."]
+    max_seconds: Annotated[float, "Budget of time."]
+    particles: Annotated[int, "Paper model: n.  [default: calibrated]"]
+    jump_tolerance: Annotated[float, "Paper model: smallest jump to resolve."]
     covariates: Sequence[str]
 
 
 def rules_message(rules: MarketRules, name: str = "") -> market_pb2.Market:
     _refuse_unknown(rules, MarketRules.__annotations__, "rule")
-    return _wire.build(market_pb2.Market, name=name, **rules)
+    fields = _wire.with_enum_numbers(market_pb2.Market, rules)
+    return _wire.build(market_pb2.Market, name=name, **fields)
 
 
 def settings_message(settings: FitSettings) -> settings_pb2.FitSettings:
     _refuse_unknown(settings, FitSettings.__annotations__, "setting")
-    fields: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
-    fields["model"] = _wire.to_enum(settings_pb2.Model, fields.get("model"), "model")
-    fields["sampler"] = _wire.to_enum(settings_pb2.Sampler, fields.get("sampler"), "sampler")
+    given = {name: value for name, value in settings.items() if value is not None}
+    fields = _wire.with_enum_numbers(settings_pb2.FitSettings, given)
     for name in ("priors", "proposal_widths"):
         _refuse_unknown(fields.get(name, {}), PARAMETERS, f"parameter of {name}")
     if "priors" in fields:
@@ -98,7 +102,7 @@ def settings_message(settings: FitSettings) -> settings_pb2.FitSettings:
 
 def read_settings(message: settings_pb2.FitSettings) -> FitSettings:
     fields = _set_fields(message) | {"seed": message.seed}
-    for name, enum in (("model", settings_pb2.Model), ("sampler", settings_pb2.Sampler)):
+    for name, enum in _wire.enum_fields(settings_pb2.FitSettings.DESCRIPTOR).items():
         if name in fields:
             fields[name] = _wire.from_enum(enum, fields[name])
     if "priors" in fields:

@@ -6,7 +6,6 @@ from typing import Any
 
 from moran import _wire
 from moran.errors import warn
-from moran.settings import Model
 from moran.v1 import forecast_pb2, settings_pb2
 
 
@@ -23,7 +22,7 @@ class Basis:
 
     market: str
     fit: str
-    model: Model
+    model: str
     origin: datetime.date
     target: datetime.date
     horizon: int

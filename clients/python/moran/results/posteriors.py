@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from moran import _wire
 from moran._types import Side
-from moran.settings import PARAMETERS, Gamma, Thresholds, Uniform, read_prior, read_thresholds
+from moran.settings import Gamma, Thresholds, Uniform, read_prior, read_thresholds
 from moran.tables import Table
 from moran.v1 import auction_pb2, fit_pb2
 
@@ -73,7 +73,12 @@ def read_posterior(message: fit_pb2.Posterior) -> Posterior:
 
 
 def read_samples(message: fit_pb2.ListPosteriorSamplesResponse) -> Table:
-    has_base = any(sample.HasField("alpha") for sample in message.samples)
-    names = PARAMETERS if has_base else PARAMETERS[:2]
+    """A column for each parameter, except the optional ones that this model lacks."""
+    names = [
+        field.name
+        for field in fit_pb2.PosteriorSample.DESCRIPTOR.fields
+        if not field.has_presence
+        or any(_wire.optional(sample, field.name) is not None for sample in message.samples)
+    ]
     rows = ([getattr(sample, name) for name in names] for sample in message.samples)
     return Table(names, rows, message)

@@ -1,6 +1,5 @@
 """List, describe and delete markets, and ask whether the server is well."""
 
-import functools
 from typing import Any
 
 import click
@@ -10,7 +9,8 @@ from moran import notation
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
-from moran.cli.output import Command, Output, note, output_options, say, table
+from moran.cli.options.rules import rule_options
+from moran.cli.output import Output, note, output_options, say, table
 from moran.v1 import market_pb2
 
 _RULES = {name.replace("_", "-"): name for name in moran.MarketRules.__annotations__}
@@ -19,26 +19,6 @@ _RULES = {name.replace("_", "-"): name for name in moran.MarketRules.__annotatio
 @click.group(cls=ListByDefault)
 def markets() -> None:
     """List, create, update or delete markets."""
-
-
-def _rule_options(command: Command) -> Command:
-    @functools.wraps(command)
-    def with_rules(**kwargs: Any) -> None:
-        rules = {name: kwargs.pop(name) for name in _RULES.values()}
-        command(rules={k: v for k, v in rules.items() if v is not None}, **kwargs)
-
-    return flags.together(
-        click.option("--price-unit", metavar="UNIT", help="Such as EUR/MWh."),
-        click.option("--quantity-unit", metavar="UNIT", help="Such as MWh."),
-        click.option(
-            "--trading-weekdays",
-            help="Monday 1 to Sunday 7, such as 1-5.",
-            **flags.parsed_by("LIST", "1-5", flags.whole_numbers),
-        ),
-        click.option("--price-floor", type=float, help="The lowest price allowed."),
-        click.option("--price-cap", type=float, help="The highest price allowed."),
-        click.option("--period-minutes", type=int, help="The length of the delivery period."),
-    )(with_rules)
 
 
 @markets.command("list")
@@ -74,7 +54,7 @@ def list_markets(client: moran.Client, output: Output, market: str | None) -> No
 
 @markets.command()
 @flags.market
-@_rule_options
+@rule_options
 @output_options()
 @connected
 def create(client: moran.Client, output: Output, market: str, rules: moran.MarketRules) -> None:
@@ -84,7 +64,7 @@ def create(client: moran.Client, output: Output, market: str, rules: moran.Marke
 
 @markets.command()
 @flags.market
-@_rule_options
+@rule_options
 @click.option("--unset", type=click.Choice(list(_RULES)), multiple=True, help="Remove a rule.")
 @output_options()
 @connected

@@ -1,4 +1,4 @@
-"""The flags of a fit, which backtests share."""
+"""The flags of a fit, which backtests share. Only those with a syntax of their own are listed."""
 
 import functools
 from typing import Any
@@ -7,7 +7,9 @@ import click
 
 import moran
 from moran.cli.options import flags
+from moran.cli.options.derived import derived_flags
 from moran.cli.output import Command
+from moran.v1 import settings_pb2
 
 
 def _prior(text: str) -> tuple[str, moran.Gamma | moran.Uniform]:
@@ -36,27 +38,17 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
+_derived = derived_flags(moran.FitSettings, settings_pb2.FitSettings)
+# In the order of the help, which starts with the flags most used.
 _options = flags.together(
-    click.option(
-        "--model", type=click.Choice(["anchored", "paper"]), help="The model.  [default: anchored]"
-    ),
-    click.option("--seed", type=int, help="One seed gives one result.  [default: 0]"),
+    _derived.pop("model"),
+    _derived.pop("seed"),
     click.option(
         "--covariates",
         help="Covariates to use, or '' for none.  [default: all]",
         **flags.parsed_by("NAMES", "load,holiday", _names),
     ),
-    click.option(
-        "--sampler",
-        type=click.Choice(["smc", "mcmc"]),
-        help="Adaptive SMC, or the paper's Algorithm 1.  [default: smc]",
-    ),
-    click.option("--samples", type=int, help="SMC population, or MCMC steps over all chains."),
-    click.option("--chains", type=int, help="MCMC chains."),
-    click.option("--max-simulations", type=int, help="Budget of simulated paths for each side."),
-    click.option("--max-seconds", type=float, help="Budget of time."),
-    click.option("--particles", type=int, help="Paper model: n.  [default: calibrated]"),
-    click.option("--jump-tolerance", type=float, help="Paper model: smallest jump to resolve."),
+    *_derived.values(),
     click.option(
         "--prior",
         "priors",
