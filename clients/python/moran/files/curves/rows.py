@@ -1,0 +1,193 @@
+"""Parse a table's cells into rows of bids: a delivery, a side, a price and a quantity each."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran._types import Floats, Side
+from moran.files.cells.dates import is_date
+from moran.files.cells.numbers import Numbers, read_numbers
+from moran.files.cells.table import Cell, CellTable, Codes, Column, Mask, text
+from moran.files.cells.vocabulary import Role, Vocabulary, is_cumulative, split_unit, standard_unit
+from moran.files.curves.selection import Selection, refuse_unread_period_or_status, select
+from moran.files.errors import CellError, FileError, quoted
+from moran.files.exchanges import recognise
+from moran.files.exchanges.conventions import Exchange
+from moran.files.layout.columns import find_layout, require_bid_columns
+from moran.files.layout.non_data_rows import DataRows, find_data_rows
+from moran.files.options import Quantities
+from moran.files.periods.deliveries import Deliveries, read_deliveries
+from moran.notation import listed
+
+SIDES: tuple[Side, ...] = ("demand", "supply")
+_AMOUNTS: tuple[Role, ...] = ("quantity", "demand", "supply")
+
+
+@dataclass(frozen=True, eq=False)
+class BidRows:
+    """The data rows of one source, parsed.
+
+    Attributes:
+        prices: Shape (rows,).
+        quantities: For each side, shape (rows,); NaN where the row says nothing of that side.
+        skipped: The rows already set aside, by kind.
+    """
+
+    table: CellTable
+    columns: Mapping[Role, Column]
+    exchange: Exchange
+    kind: Quantities
+    deliveries: Deliveries
+    selection: Selection
+    prices: Floats
+    quantities: dict[Side, Floats]
+    price_unit: str
+    quantity_unit: str
+    skipped: Counter[str]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def quantity_column(self, side: Side) -> Column:
+        return self.columns.get("quantity") or self.columns[side]
+
+    def curves(self, side: Side, among: Mask) -> dict[int, Codes]:
+        """The numbers of the rows of each of one side's curves, by the code of its delivery."""
+        codes = self.deliveries.codes
+        chosen = np.flatnonzero(among & ~np.isnan(self.quantities[side]))
+        chosen = chosen[np.argsort(codes[chosen], kind="stable")]
+        parts = np.split(chosen, np.flatnonzero(np.diff(codes[chosen])) + 1)
+        return {int(codes[members[0]]): members for members in parts if len(members)}
+
+
+def read_rows(raw: CellTable, vocabulary: Vocabulary) -> BidRows:
+    options, exchange = vocabulary.options, recognise(raw)
+    layout = find_layout(raw, vocabulary)
+    require_bid_columns(raw, layout, options)
+    amounts = [role for role in _AMOUNTS if role in layout.positions]
+    values = [layout.positions["price"], *(layout.positions[role] for role in amounts)]
+    data_rows = find_data_rows(raw, layout, values, vocabulary)
+    table, warnings = _without_empty_rows(data_rows.table, layout.positions.get("date"), values)
+    columns = layout.columns(table)
+
+    deliveries = read_deliveries(table, columns, exchange, options)
+    numeric = [table.columns[position] for position in values]
+    prices, *sizes = read_numbers(table, numeric, options.decimal, exchange.decimal)
+    _check_numbers(table, numeric, prices, sizes)
+    quantities = _by_side(table, columns, dict(zip(amounts, sizes, strict=True)), vocabulary)
+    selection = select(table, columns, deliveries.codes, exchange, options)
+
+    notes = [*raw.notes, *data_rows.notes, *deliveries.notes]
+    notes += [note for numbers in (prices, *sizes) for note in numbers.notes]
+    others = [] if exchange.name else [table.columns[position] for position in layout.others]
+    for column in others:
+        refuse_unread_period_or_status(
+            table, column, 2 * deliveries.codes + np.isnan(quantities["demand"])
+        )
+    if others := [column for column in others if column.name and not column.blank().all()]:
+        notes.append(f"did not read the columns {listed(quoted(c.name) for c in others)}")
+
+    usual_prices = exchange.price_units({date for date, _ in deliveries.distinct})
+    stated_prices = _units(data_rows, numeric[0], prices)
+    stated_sizes = {
+        u for pair in zip(numeric[1:], sizes, strict=True) for u in _units(data_rows, *pair)
+    }
+    return BidRows(
+        table,
+        columns,
+        exchange,
+        options.quantities or exchange.quantities or _kind_named(table, numeric[1:], columns),
+        deliveries,
+        selection,
+        prices.values,
+        quantities,
+        _one_unit(table, "prices", stated_prices or usual_prices),
+        _one_unit(table, "quantities", stated_sizes or {exchange.quantity_unit}),
+        data_rows.skipped + Counter(empty=len(data_rows.table) - len(table)),
+        tuple(notes),
+        (*warnings, *selection.warnings),
+    )
+
+
+def _without_empty_rows(
+    table: CellTable, date: int | None, values: list[int]
+) -> tuple[CellTable, tuple[str, ...]]:
+    """Exports made before an auction has cleared list its date with nothing beside it."""
+    empty = np.logical_and.reduce([table.columns[position].blank() for position in values])
+    if date is not None and empty.any():
+        empty &= table.columns[date].where(lambda cell: not text(cell) or is_date(cell))
+    if empty.all():
+        raise FileError(f"{table.source}: every price and quantity is empty")
+    if not empty.any():
+        return table, ()
+    last = int(np.flatnonzero(empty)[-1])
+    warning = (
+        f"{table.source}: rows with an empty price and quantity were left out, "
+        f"the last being {quoted(table.row_text(last))} on {table.place(last)}"
+    )
+    return table.take(~empty), (warning,)
+
+
+def _check_numbers(
+    table: CellTable, columns: list[Column], prices: Numbers, sizes: list[Numbers]
+) -> None:
+    no_size = np.logical_and.reduce([np.isnan(size.values) for size in sizes])
+    for column, missing in ((columns[0], np.isnan(prices.values)), (columns[1], no_size)):
+        if missing.any():
+            raise table.error(int(missing.argmax()), column, "is missing")
+    for column, size in zip(columns[1:], sizes, strict=True):
+        if (negative := size.values < 0).any():
+            cause = "is negative; quantities are positive on both sides"
+            raise table.error(int(negative.argmax()), column, cause)
+
+
+def _by_side(
+    table: CellTable,
+    columns: Mapping[Role, Column],
+    sizes: dict[Role, Numbers],
+    vocabulary: Vocabulary,
+) -> dict[Side, Floats]:
+    def parse_side(cell: Cell) -> Side:
+        if side := vocabulary.side(cell):
+            return side
+        raise CellError("is neither demand nor supply; name it with --demand-word or --supply-word")
+
+    nothing = np.full(len(table), np.nan)
+    if "quantity" not in sizes:
+        return {side: sizes[side].values if side in sizes else nothing for side in SIDES}
+    values = sizes["quantity"].values
+    if "side" not in columns:
+        return {side: values if side == vocabulary.options.side else nothing for side in SIDES}
+    sides = np.array(table.parse(columns["side"], parse_side))
+    return {s: np.where((sides == s)[columns["side"].codes], values, np.nan) for s in SIDES}
+
+
+def _kind_named(
+    table: CellTable, amounts: list[Column], columns: Mapping[Role, Column]
+) -> Quantities:
+    if all(is_cumulative(column.name) for column in amounts):
+        return "cumulative"
+    if "quantity" in columns:
+        return "bids"
+    raise FileError(
+        f"{table.source}: {quoted(amounts[0].name)} may hold single bids or running totals; "
+        "give --quantities bids or --quantities cumulative"
+    )
+
+
+def _units(data_rows: DataRows, column: Column, numbers: Numbers) -> set[str]:
+    """The units that the header, the row below it and the cells state."""
+    in_header = split_unit(column.name)[1]
+    above = ("" if is_cumulative(in_header) else in_header) or data_rows.units.get(column.name, "")
+    unit = standard_unit(above)
+    # Beside a price in EUR/MWh, people type the currency alone.
+    return {unit, "" if unit.startswith(numbers.unit + "/") else numbers.unit} - {""}
+
+
+def _one_unit(table: CellTable, what: str, units: set[str]) -> str:
+    if len(units) > 1:
+        raise FileError(
+            f"{table.source}: has {what} in {listed(sorted(units))}; convert them to one unit"
+        )
+    return units.pop()
