@@ -23,6 +23,16 @@ def freeze(connection, cursor, statement, *_):
         signal.raise_signal(signal.SIGSTOP)
 """)
 FREEZING_IN_A_WRITE = signalling_itself("moran_service.store.fits", "save", "SIGSTOP")
+FREEZING_BEFORE_SAVING = moran_after("""
+import signal
+from moran_service.store import fits
+
+def freezing(*arguments, real=fits.save, **keywords):
+    signal.raise_signal(signal.SIGSTOP)
+    return real(*arguments, **keywords)
+
+fits.save = freezing
+""")
 
 with_a_freeze_timer = pytest.mark.skipif(not freeze_timer.AVAILABLE, reason="needs Linux's timers")
 
@@ -90,7 +100,7 @@ def test_a_market_deleted_under_a_worker_that_is_saving_is_gone_whole(cluster):
     with serve(location, *NO_WORKERS) as server, Api(server.address) as api:
         name = api.new_market(made_up(20))
         job = api.start_fit(name)
-        with worker(location, *LONG_LEASE, launcher=FREEZING_IN_A_WRITE) as process:
+        with worker(location, *LONG_LEASE, launcher=FREEZING_BEFORE_SAVING) as process:
             wait_until(process.has_frozen)
             deleting = api.markets.DeleteMarket.future(market_pb2.DeleteMarketRequest(name=name))
             wait_until(lambda: cluster.waiting_for_locks(location))
