@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from moran.cli.output import saved, say, table
 from moran.plots import canvas
 from moran_engine.arrays import Floats
 from moran_engine.auction import Side
@@ -13,7 +14,6 @@ from moran_engine.evaluation.studies import application, simulations
 from moran_engine.inference import Gamma, Uniform
 from moran_engine.inference.priors import JointPrior
 from moran_engine.particles.kernels.grid import GRID
-from moran_service.cli.output import saved, say, table
 
 _FORECASTERS = {
     "paper": "paper's model",
@@ -72,13 +72,13 @@ def draw_simulation(study: simulations.Study, run: simulations.Run, path: Path) 
         top.plot(values, _density(priors.laws[name], values), ":", color=canvas.INK, label="prior")
         if study is simulations.OWN_MODEL:
             top.axvline(simulations.TRUTH[name], color=canvas.ORANGE, label="true value")
-        canvas.dress(top, name, "" if place else "density")
+        canvas.label_axes(top, name, "" if place else "density")
     for place, (horizon, outlook) in enumerate(run.outlooks.items()):
         low = figure.add_subplot(grid[1, 4 * place : 4 * place + 4])
         low.fill_between(GRID, outlook.lower, outlook.upper, color="#d5d5d5", label="99% band")
         low.step(GRID, outlook.future, color=canvas.INK, linewidth=1, label="true curve")
         low.step(GRID, outlook.point, "--", color=canvas.BLUE, label="point curve")
-        canvas.dress(low, "scaled quantity", "" if place else "scaled price", f"h = {horizon}")
+        canvas.label_axes(low, "scaled quantity", "" if place else "scaled price", f"h = {horizon}")
     canvas.finish(figure, [top, low], path)
     saved(path)
     say()
@@ -95,7 +95,7 @@ def draw_application(month: application.December, path: Path) -> None:
             axes.fill_between(days, lower, upper, color="#d5d5d5", label="95% interval")
             axes.plot(days, mean, color=canvas.BLUE, label="mean forecast")
             axes.plot(days, month.prices, ".", color=canvas.INK, label="price")
-            canvas.dress(axes, "day of the month", "EUR/GJ", f"{name}, h = {horizon}")
+            canvas.label_axes(axes, "day of the month", "EUR/GJ", f"{name}, h = {horizon}")
             axes.label_outer()
     canvas.finish(figure, [panels[0][0]], path)
     saved(path)

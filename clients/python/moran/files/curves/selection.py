@@ -1,0 +1,163 @@
+"""Choose among rows that describe one auction in several ways, and must never be added up."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran.files.cells.table import (
+    Cell,
+    CellTable,
+    Codes,
+    Column,
+    Mask,
+    code_text,
+    number_combinations,
+    text,
+)
+from moran.files.cells.vocabulary import STATUSES, Role, word_key, word_keys
+from moran.files.errors import CellError, FileError, quoted
+from moran.files.exchanges.conventions import Exchange
+from moran.files.options import ReadOptions, Status
+from moran.files.periods.period import parse_period
+from moran.notation import listed
+
+SYSTEM = "system"
+_MOST_PERIODS = 300
+_BIDDERS = word_keys("bidder participant trader unit unidad owner agent member order step plant")
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Rows to leave out by kind, each of shape (rows,); the area kept, and all those seen."""
+
+    unwanted: dict[str, Mask]
+    area: str
+    areas: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def select(
+    table: CellTable,
+    columns: Mapping[Role, Column],
+    auctions: Codes,
+    exchange: Exchange,
+    options: ReadOptions,
+) -> Selection:
+    """Keep one status and one area. `auctions`, shape (rows,), numbers each row's delivery."""
+    unwanted = {}
+    if "status" in columns:
+        unwanted.update(_other_status(table, columns["status"], options.status))
+    elif options.status == "matched":
+        raise FileError(f"{table.source}: has no column of matched rows; see --status-column")
+    if "area" not in columns:
+        if options.area and word_key(options.area) != SYSTEM:
+            raise FileError(f"{table.source}: has no column of areas; see --area-column")
+        return Selection(unwanted, "", ())
+    column = columns["area"]
+    keys = table.parse(column, lambda cell: _area_in_file(cell, exchange))
+    names = {key: text(cell) or SYSTEM for key, cell in zip(keys, column.cells, strict=True)}
+    wanted = _wanted_areas(table, column, names, exchange, options)
+    rank = np.array([wanted.index(key) if key in wanted else len(wanted) for key in keys])
+    # Of several areas asked for, each auction takes the first that it has.
+    best = np.full(int(auctions.max()) + 1, len(wanted) - 1)
+    np.minimum.at(best, auctions, rank[column.codes])
+    unwanted["other areas"] = rank[column.codes] != best[auctions]
+    counts = np.bincount(column.codes)
+    lone_areas = np.flatnonzero((counts == 1) & (rank == len(wanted))).tolist()
+    warnings = tuple(
+        f"{table.source}, {table.place(column.first_row(code))}: left out the only row of area "
+        f"{quoted(column.cells[code])}; is it mistyped?"
+        for code in lone_areas[:1]
+    )
+    return Selection(unwanted, ",".join(wanted), tuple(names.values()), warnings)
+
+
+def _area_key(cell: Cell, exchange: Exchange) -> str:
+    key = word_key(code_text(cell))
+    return SYSTEM if key == word_key(exchange.system_area) else key
+
+
+def _area_in_file(cell: Cell, exchange: Exchange) -> str:
+    """A damaged cell must not pass for another area, which would drop its row."""
+    key = _area_key(cell, exchange)
+    if key != SYSTEM and not re.fullmatch(exchange.areas, key):
+        raise CellError(f"is not an area of {exchange.name.upper()}")
+    return key
+
+
+def _wanted_areas(
+    table: CellTable,
+    column: Column,
+    names: dict[str, str],
+    exchange: Exchange,
+    options: ReadOptions,
+) -> list[str]:
+    if options.area:
+        return [_area_key(name, exchange) for name in str(options.area).split(",")]
+    # Outside the exchanges' own files, a blank area is as likely a slip as the system curve.
+    if SYSTEM in names and (exchange.name or not column.blank().any()):
+        return [SYSTEM]
+    if len(names) == 1:
+        return list(names)
+    raise FileError(
+        f"{table.source}: {quoted(column.name)} has the areas "
+        f"{listed(map(quoted, names.values()))}; choose one with --area, or give "
+        f"--ignore-columns {quoted(column.name)} if their bids meet in one auction"
+    )
+
+
+def _other_status(table: CellTable, column: Column, wanted: Status | None) -> dict[str, Mask]:
+    def status(cell: Cell) -> Status:
+        for name, known in STATUSES.items():
+            if word_key(cell) in known:
+                return name
+        raise CellError(
+            f"is neither offered nor matched; if all rows count, give "
+            f"--ignore-columns {quoted(column.name)}"
+        )
+
+    known = any(word_key(cell) in called for cell in column.cells for called in STATUSES.values())
+    if len(column.cells) == 1 and not known and wanted != "matched":
+        return {}
+    statuses = table.parse(column, status)
+    if wanted is None and "offered" not in statuses:
+        raise FileError(f"{table.source}: has matched rows only; read them with --status matched")
+    other: Status = "offered" if wanted == "matched" else "matched"
+    return {other: np.array([status == other for status in statuses])[column.codes]}
+
+
+def refuse_unread_period_or_status(table: CellTable, column: Column, curves: Codes) -> None:
+    """Refuse an unknown column that seems to part each curve into periods or statuses.
+
+    `curves`, shape (rows,), numbers each row's curve.
+    """
+    if not 2 <= len(column.cells) <= _MOST_PERIODS:
+        return
+    parts, whole = len(number_combinations(curves, column.codes)[1]), len(np.unique(curves))
+    if parts == whole:
+        return
+    keys = {word_key(cell) for cell in column.cells}
+    if all(keys & called for called in STATUSES.values()) and len(keys) == len(STATUSES):
+        role, what = "status", "offered and matched rows"
+    # A counter of rows gives each part one row; a period gives it a whole curve.
+    elif len(table) >= 2 * parts and _holds_periods(column):
+        role, what = "period", "delivery periods"
+    else:
+        return
+    raise FileError(
+        f"{table.source}: column {quoted(column.name)} may hold {what}, which are never added up; "
+        f"give --{role}-column {quoted(column.name)} or --ignore-columns {quoted(column.name)}"
+    )
+
+
+def _holds_periods(column: Column) -> bool:
+    name = word_key(column.name)
+    if name.startswith(tuple(_BIDDERS)):
+        return False
+    try:
+        periods = [parse_period(cell) for cell in column.cells]
+    except CellError:
+        return all(":" in text(cell) for cell in column.cells)
+    return all(p.start is not None or (p.number is not None and p.number <= 100) for p in periods)
