@@ -6,7 +6,7 @@ Every variant forecasts every second target from one early fit, with the same se
 """
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from pathlib import Path
@@ -21,8 +21,8 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Day, History, Side
 from moran_engine.evaluation.scoring import PERCENTILES, crps
 from moran_engine.forecast import Fit, band, fit_model, intersect, predict
-from moran_engine.models.anchored import dynamics, expectation, residuals, segments
-from moran_engine.models.anchored.residuals import draw_residuals
+from moran_engine.models.anchored import dynamics, expectation, model, residuals, segments
+from moran_engine.models.anchored.scenarios import draw_residuals
 
 HORIZONS = (1, 3, 8)
 
@@ -31,17 +31,18 @@ def _still(start: Floats, theta: Floats, *_: object) -> Floats:
     return np.tile(start, (len(theta), 1))
 
 
-def _sides_apart(*arguments: Any) -> Floats:
+def _sides_apart(*arguments: Any) -> Iterator[Floats]:
     """Each side keeps its errors, but meets the other side's from another day."""
-    excess, total = draw_residuals(*arguments).swapaxes(0, 1)
-    demand, supply = (total + excess) / 2, np.roll(total - excess, 1, axis=0) / 2
-    return np.stack((demand - supply, demand + supply), axis=1)
+    for drawn in draw_residuals(*arguments):
+        excess, total = drawn.swapaxes(0, 1)
+        demand, supply = (total + excess) / 2, np.roll(total - excess, 1, axis=0) / 2
+        yield np.stack((demand - supply, demand + supply), axis=1)
 
 
 VARIANTS: dict[str, Callable[[], AbstractContextManager[object]]] = {
     "The whole model": nullcontext,
     "Particles held still": lambda: patch.object(segments, "advance", _still),
-    "Sides drawn apart": lambda: patch.object(dynamics, "draw_residuals", _sides_apart),
+    "Sides drawn apart": lambda: patch.object(model, "draw_residuals", _sides_apart),
     "No weekday effects": lambda: patch.object(
         dynamics, "known_effects", lambda y, *_: np.zeros((len(y) + 1, y.shape[1]))
     ),

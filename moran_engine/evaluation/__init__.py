@@ -1,12 +1,14 @@
 """How good the forecasts are: backtests beside rivals, and simulated markets."""
 
-from moran_engine.evaluation.backtesting import (
+from moran_engine.evaluation.backtesting import backtest, check_backtest
+from moran_engine.evaluation.day_backtesting import backtest_days
+from moran_engine.evaluation.day_report import DayReport, PeriodReport, VariogramScore
+from moran_engine.evaluation.replay import (
     Backtest,
     BacktestForecast,
     BacktestProgress,
+    BacktestScenarios,
     BacktestSettings,
-    backtest,
-    check_backtest,
 )
 from moran_engine.evaluation.report import Cover, HorizonReport, Scores
 from moran_engine.evaluation.scoring import DieboldMariano
@@ -15,11 +17,16 @@ __all__ = [
     "Backtest",
     "BacktestForecast",
     "BacktestProgress",
+    "BacktestScenarios",
     "BacktestSettings",
     "Cover",
+    "DayReport",
     "DieboldMariano",
     "HorizonReport",
+    "PeriodReport",
     "Scores",
+    "VariogramScore",
     "backtest",
+    "backtest_days",
     "check_backtest",
 ]

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from moran_engine.arrays import Floats
 from moran_engine.evaluation.scoring import DieboldMariano, diebold_mariano
-from moran_engine.evaluation.trial import FORECASTERS, INTERVALS, MODEL, Trial
+from moran_engine.evaluation.trial import FORECASTERS, INTERVALS, MEASURES, MODEL
 
 _SIGNIFICANT = 0.05
 _ENOUGH = 30  # targets
@@ -46,29 +48,37 @@ class HorizonReport:
     verdict: str
 
 
-def report(trials: Sequence[Trial], horizon: int, band_level: float) -> HorizonReport:
-    scores = tuple(_scores(trials, name, horizon, band_level) for name in FORECASTERS)
+def report(measures: Floats, horizon: int, band_level: float) -> HorizonReport:
+    """Sum up the (targets, FORECASTERS, MEASURES) of trials in the order of their days."""
+    scores = tuple(scores_of(measures, name, horizon, band_level) for name in FORECASTERS)
     return HorizonReport(
         horizon=horizon,
-        target_count=len(trials),
+        target_count=len(measures),
         scores=scores,
-        verdict=verdict(scores, len(trials)),
+        verdict=verdict(scores, len(measures)),
     )
 
 
-def _scores(trials: Sequence[Trial], name: str, horizon: int, band_level: float) -> Scores:
-    def mean(measure: str) -> float | None:
-        values = [t.measures[name][measure] for t in trials if measure in t.measures[name]]
-        return float(np.mean(values)) if values else None
+def mean_of(measures: Floats, name: str, measure: str) -> float | None:
+    values = measures[:, FORECASTERS.index(name), MEASURES.index(measure)]
+    return None if np.isnan(values).all() else float(values[~np.isnan(values)].mean())
+
+
+def compare(measures: Floats, name: str, measure: str, horizon: int) -> DieboldMariano | None:
+    """The model against one rival, on the days on which that has the measure."""
+    ours, theirs = (
+        measures[:, FORECASTERS.index(who), MEASURES.index(measure)] for who in (MODEL, name)
+    )
+    return diebold_mariano(ours[~np.isnan(theirs)], theirs[~np.isnan(theirs)], horizon)
+
+
+def scores_of(measures: Floats, name: str, horizon: int, band_level: float) -> Scores:
+    mean = partial(mean_of, measures, name)
+    test = partial(compare, measures, name, horizon=horizon)
 
     def cover(kind: object, level: float) -> Cover | None:
         hit, width = mean(f"{kind} hit"), mean(f"{kind} width")
         return None if hit is None or width is None else Cover(level, hit, width)
-
-    def test(measure: str) -> DieboldMariano | None:
-        shared = [t.measures for t in trials if measure in t.measures[name]]
-        ours, theirs = (np.array([m[who][measure] for m in shared]) for who in (MODEL, name))
-        return diebold_mariano(ours, theirs, horizon)
 
     square = mean("square")
     return Scores(

@@ -6,26 +6,26 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from moran_engine.arrays import Floats, Ints, Mask
-from moran_engine.auction import Calendar, Day, History
+from moran_engine.auction import Calendar, History
 from moran_engine.models.paper.autoregression import forecast_levels
 
-_WINDOW = 364
+WINDOW = 364
 # Before data say otherwise, a price is this mix of its last value, its mean over a week of steps
 # and its mean over four.
 _PRIOR = np.array([0.55, 0.0, 0.25, 0.15])
 
 
-def same_weekday(history: History, target: date) -> Day:
-    """The latest day on the target's weekday: a week before it, where the origin allows."""
-    matches = (day for day in reversed(history.days) if day.date.weekday() == target.weekday())
-    return next(matches, history.days[-1])
+def same_weekday(history: History, target: date) -> int:
+    """The place of the latest day on the target's weekday; failing that, of the latest day."""
+    places = reversed(range(len(history.days)))
+    return next((at for at in places if history.days[at].date.weekday() == target.weekday()), -1)
 
 
 def paper_ar(
     prices: Floats, steps: Ints, horizon: int, draws: int, rng: np.random.Generator
 ) -> Floats:
     """(draws,) prices from the paper's AR(1) on price differences."""
-    return forecast_levels(prices[-_WINDOW:], steps[-_WINDOW:], horizon, draws, rng)
+    return forecast_levels(prices[-WINDOW:], steps[-WINDOW:], horizon, draws, rng)
 
 
 def weekday_ar(
@@ -35,23 +35,32 @@ def weekday_ar(
     horizon: int,
     draws: int,
     rng: np.random.Generator,
+    shock_days: Ints | None = None,
 ) -> Floats:
     """(draws,) prices from a ridge autoregression with weekday effects and resampled residuals.
 
     Gaps are bridged by straight lines where they serve as lags, and are never fitted to.
+    Periods that are given the same (rows, draws) `shock_days`, past steps, take their residuals
+    from those days or the next on record, one row for each step ahead, and so move together.
     """
     week = len(calendar.weekdays)
     memory = max(min(4 * week, len(prices) // 3), 2)
-    grid = np.arange(max(steps[0], steps[-1] - _WINDOW - memory + 1), steps[-1] + 1)
-    mean, unit = prices[-_WINDOW:].mean(), prices[-_WINDOW:].std() or 1.0
+    grid = np.arange(max(steps[0], steps[-1] - WINDOW - memory + 1), steps[-1] + 1)
+    mean, unit = prices[-WINDOW:].mean(), prices[-WINDOW:].std() or 1.0
     series = (np.interp(grid, steps, prices) - mean) / unit
     day_types = calendar.timeline(np.arange(grid[0], grid[-1] + horizon + 1)).day_types
-    taps, by_type, residuals = _fit_filter(series, day_types, np.isin(grid, steps), week, memory)
+    on_record = np.isin(grid, steps)
+    taps, by_type, residuals = _fit_filter(series, day_types, on_record, week, memory)
     paths = np.empty((memory + horizon, draws))
     paths[:memory] = series[-memory:, None]
     for ahead in range(horizon):
         expected = taps @ paths[ahead : ahead + memory] + by_type[day_types[len(grid) + ahead]]
-        paths[memory + ahead] = (expected + rng.choice(residuals, draws)).clip(-1e6, 1e6)
+        if shock_days is None:
+            shocks = rng.choice(residuals, draws)
+        else:  # the last row is the target's, also for a period that starts from an earlier day
+            days = shock_days[(ahead - horizon) % len(shock_days)]
+            shocks = residuals[grid[memory:][on_record[memory:]][:-1].searchsorted(days)]
+        paths[memory + ahead] = (expected + shocks).clip(-1e6, 1e6)
     return np.asarray(mean + unit * paths[-1])
 
 

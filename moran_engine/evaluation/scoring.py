@@ -42,3 +42,16 @@ def diebold_mariano(ours: Floats, theirs: Floats, horizon: int) -> DieboldMarian
     correction = np.sqrt((count + 1 - 2 * horizon + horizon * (horizon - 1) / count) / count)
     statistic = float(correction * gap.sum() / np.sqrt(variance))
     return DieboldMariano(statistic, float(2 * stdtr(count - 1, -abs(statistic))))
+
+
+def variogram_score(drawn: Floats, truth: Floats) -> float:
+    """How far (draws, periods) scenarios miss the differences between a day's periods.
+
+    This is Scheuerer and Hamill's score of order 1/2, as a mean over all ordered pairs of periods.
+    Unlike a score of each period alone, it punishes periods that move together wrongly.
+    """
+    total = 0.0
+    for period in range(1, len(truth)):
+        expected = np.sqrt(np.abs(drawn[:, :period] - drawn[:, period, None])).mean(axis=0)
+        total += 2 * np.square(expected - np.sqrt(np.abs(truth[:period] - truth[period]))).sum()
+    return total / len(truth) ** 2

@@ -1,15 +1,17 @@
 """One forecast, and its rivals', set against what happened."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Mask
+from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction import Bid, Day, History, Side, clear
 from moran_engine.evaluation import rivals
 from moran_engine.evaluation.scoring import PERCENTILES, crps
-from moran_engine.forecast import Forecast, band, median_curve
+from moran_engine.forecast import LOOKBACK, Forecast, band, median_curve
 from moran_engine.forecast.crossing import cross
 
 MODEL, LAST_CURVE, LAST_WEEK = "model", "last-curve", "last-week"
@@ -20,18 +22,50 @@ INTERVALS = (0.5, 0.8, 0.9, 0.95)
 _RECENT = 90  # days whose prices say where the market clears
 _CURVE_PRICES = 50
 _SLACK = 1e-9
+_QUANTILES = np.append(PERCENTILES, [((1 - level) / 2, (1 + level) / 2) for level in INTERVALS])
+_BANDS = {"pointwise": False, "simultaneous": True}
+
+MEASURES = (
+    *("absolute", "square", "crps", "curve", "variogram"),
+    *(f"{kind} {what}" for kind in (*INTERVALS, *_BANDS) for what in ("hit", "width")),
+)
 
 Measures = dict[str, float]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trial:
-    """Each forecaster's losses, hits and widths. What cannot be measured is left out."""
-
-    measures: Mapping[str, Measures]
-    percentiles: tuple[float, ...] = ()  # of the model's price
-    no_trade_probability: float = 1.0
+    measures: Floats  # (FORECASTERS, MEASURES) losses, hits and widths; NaN where there is none
+    prices: Floats  # (draws,) the model's; NaN without a trade. Empty for one side alone
     realised_price: float | None = None
+
+    @property
+    def percentiles(self) -> tuple[float, ...]:
+        traded = self.prices[~np.isnan(self.prices)]
+        return tuple(np.quantile(traded, PERCENTILES).tolist()) if len(traded) else ()
+
+    @property
+    def no_trade_probability(self) -> float:
+        return 1 - int(np.count_nonzero(~np.isnan(self.prices))) / max(len(self.prices), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Past:
+    """A history, and the price of each of its days: NaN without a trade."""
+
+    history: History
+    prices: Floats
+
+    def until(self, origin: date) -> "Past":
+        """What a forecast from `origin` reads."""
+        days = self.history.days
+        end = bisect_right(days, origin, key=lambda day: day.date)
+        read = slice(max(end - LOOKBACK, 0), end)
+        return Past(replace(self.history, days=days[read]), self.prices[read])
+
+    def naive_days(self, target: date) -> dict[str, int]:
+        """The places of the days that the naive rivals repeat."""
+        return {LAST_CURVE: -1, LAST_WEEK: rivals.same_weekday(self.history, target)}
 
 
 def price_of(day: Day, bids: Sequence[Bid]) -> float | None:
@@ -41,87 +75,92 @@ def price_of(day: Day, bids: Sequence[Bid]) -> float | None:
 
 def score_forecast(
     forecast: Forecast,
-    past: History,
-    past_prices: Floats,
+    past: Past,
+    rival_draws: Mapping[str, Floats],
     realised: Day,
     bids: Sequence[Bid],
     band_level: float,
-    rng: np.random.Generator,
 ) -> Trial:
-    """Score one forecast. `past_prices` has one for each of `past.days`, NaN without a trade."""
-    naive = {LAST_CURVE: past.days[-1], LAST_WEEK: rivals.same_weekday(past, realised.date)}
     measures: dict[str, Measures] = {name: {} for name in FORECASTERS}
     measures[MODEL] = _band_measures(forecast, realised, band_level)
-    for name, error in _curve_errors(forecast, past, past_prices, naive, realised).items():
+    for name, error in _curve_errors(forecast, past, realised).items():
         measures[name]["curve"] = error
     if len(forecast.quantities) < len(Side):
-        return Trial(measures)
+        return Trial(measure_table(measures), np.empty(0))
+    drawn = {**rival_draws, MODEL: cross(forecast, bids).prices}
+    return score_prices(drawn, price_of(realised, bids), measures)
 
-    outcome, truth = cross(forecast, bids), price_of(realised, bids)
-    prices = outcome.prices[~np.isnan(outcome.prices)]
-    if truth is not None and len(prices):
-        drawn = _rival_prices(forecast, past, past_prices, naive, rng) | {MODEL: prices}
+
+def score_prices(
+    drawn: Mapping[str, Floats], truth: float | None, others: Mapping[str, Measures]
+) -> Trial:
+    """Score each forecaster's draws of one price, and add the measures that it has already."""
+    measures = dict(others)
+    if truth is not None and not np.isnan(drawn[MODEL]).all():
         for name, values in drawn.items():
-            measures[name] |= _price_measures(values, truth)
-    percentiles = np.quantile(prices, PERCENTILES).tolist() if len(prices) else []
-    return Trial(measures, tuple(percentiles), outcome.no_trade_probability, truth)
+            scored = _price_measures(values[~np.isnan(values)], truth)
+            measures[name] = measures.get(name, {}) | scored
+    return Trial(measure_table(measures), drawn[MODEL], truth)
 
 
-def _rival_prices(
-    forecast: Forecast,
-    past: History,
-    past_prices: Floats,
-    naive: Mapping[str, Day],
-    rng: np.random.Generator,
+def measure_table(measures: Mapping[str, Measures]) -> Floats:
+    rows = (measures.get(name, {}) for name in FORECASTERS)
+    return np.array([[row.get(measure, np.nan) for measure in MEASURES] for row in rows])
+
+
+def rival_prices(
+    forecast: Forecast, past: Past, rng: np.random.Generator, shock_days: Ints | None = None
 ) -> dict[str, Floats]:
-    traded = ~np.isnan(past_prices)
-    prices = past_prices[traded]
+    """Each rival's draws of the price. `shock_days` are as in `rivals.weekday_ar`."""
+    traded = ~np.isnan(past.prices)
+    prices, calendar = past.prices[traded], past.history.calendar
     if len(prices) < 3:
         return {}
-    drawn = {}
-    for name, day in naive.items():
-        price = past_prices[past.days.index(day)]
-        drawn[name] = np.array([prices[-1] if np.isnan(price) else price])
-    steps = past.steps[traded]
-    ahead = past.calendar.number(forecast.target) - int(steps[-1])
-    drawn[PAPER_AR] = rivals.paper_ar(prices, steps, ahead, forecast.draws, rng)
-    drawn[WEEKDAY_AR] = rivals.weekday_ar(prices, steps, past.calendar, ahead, forecast.draws, rng)
+    drawn = {
+        name: np.array([past.prices[place] if traded[place] else prices[-1]])
+        for name, place in past.naive_days(forecast.target).items()
+    }
+    steps, draws = past.history.steps[traded], forecast.draws
+    ahead = calendar.number(forecast.target) - int(steps[-1])
+    drawn[PAPER_AR] = rivals.paper_ar(prices, steps, ahead, draws, rng)
+    drawn[WEEKDAY_AR] = rivals.weekday_ar(prices, steps, calendar, ahead, draws, rng, shock_days)
     drawn[WEEKDAY_AR] = drawn[WEEKDAY_AR].clip(*forecast.prices[[0, -1]])
     return drawn
 
 
 def _price_measures(drawn: Floats, truth: float) -> Measures:
-    percentiles = np.quantile(drawn, PERCENTILES)
+    if len(drawn) > 1:
+        percentiles, ends = np.split(np.quantile(drawn, _QUANTILES), [len(PERCENTILES)])
+    else:
+        percentiles, ends = drawn.repeat(len(PERCENTILES)), np.empty(0)
     measures = {
         "absolute": abs(percentiles[49] - truth),
         "square": (drawn.mean() - truth) ** 2,
         "crps": crps(percentiles, truth),
     }
-    for level in INTERVALS if len(drawn) > 1 else ():
-        lower, upper = np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2])
+    for level, (lower, upper) in zip(INTERVALS, ends.reshape(-1, 2), strict=False):
         measures[f"{level} hit"] = float(_inside(np.array(truth), lower, upper))
         measures[f"{level} width"] = upper - lower
     return measures
 
 
-def _curve_errors(
-    forecast: Forecast, past: History, past_prices: Floats, naive: Mapping[str, Day], realised: Day
-) -> Measures:
+def _curve_errors(forecast: Forecast, past: Past, realised: Day) -> Measures:
     """Mean absolute quantity errors, on an even grid over the middle 90% of recent prices.
 
     Where nothing has cleared, as in a one-sided market, recent bid prices stand in.
     """
-    sides = tuple(forecast.quantities)
-    prices = past_prices[~np.isnan(past_prices)][-_RECENT:]
+    sides, days = tuple(forecast.quantities), past.history.days
+    prices = past.prices[~np.isnan(past.prices)][-_RECENT:]
     if not len(prices):
-        bids = [day.curve(side).prices for day in past.days[-_RECENT:] for side in sides]
+        bids = [day.curve(side).prices for day in days[-_RECENT:] for side in sides]
         prices = np.concatenate(bids)
     if not len(prices):
         return {}
     low, high = np.quantile(prices, [0.05, 0.95])
     grid = np.linspace(low, high, _CURVE_PRICES)
     truth = np.array([realised.curve(side).quantity_at(grid) for side in sides])
-    curves = {name: [day.curve(side) for side in sides] for name, day in naive.items()}
+    naive = past.naive_days(realised.date)
+    curves = {name: [days[place].curve(side) for side in sides] for name, place in naive.items()}
     curves[MODEL] = [median_curve(forecast, side) for side in sides]
     return {
         name: float(np.abs([curve.quantity_at(grid) for curve in pair] - truth).mean())
@@ -132,7 +171,7 @@ def _curve_errors(
 def _band_measures(forecast: Forecast, realised: Day, level: float) -> Measures:
     """Hits and widths at the forecast's own price levels, averaged over the sides."""
     measures = {}
-    for kind, whole in (("pointwise", False), ("simultaneous", True)):
+    for kind, whole in _BANDS.items():
         hits, widths = [], []
         for side in forecast.quantities:
             bounds = band(forecast, side, level, simultaneous=whole)

@@ -46,6 +46,7 @@ class DayForecast:
     origin: date
     target: date
     horizon: int
+    draws: int
     periods: tuple[Period, ...]  # those that the day has, in its order
     warnings: tuple[str, ...]
     _draws: Mapping[str, PeriodDraws] = field(repr=False)
@@ -117,6 +118,7 @@ def predict_day(
         origin=origin,
         target=target,
         horizon=group.calendar.steps(origin, target),
+        draws=draws,
         periods=tuple(requests),
         warnings=(*shared, *_merged(warnings)),
         _draws={period.label: one for period, one in zip(requests, drawn, strict=True)},

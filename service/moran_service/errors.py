@@ -63,3 +63,9 @@ def quoted(text: str) -> str:
 def reused_request_id() -> InvalidError:
     message = "request_id was used before, for a different request; give each its own"
     return InvalidError("REQUEST_ID_REUSED", message, field="request_id")
+
+
+def not_covered(name: str) -> ForbiddenError:
+    what = f"{name}, nor every one of its markets" if "/" in name else f"the market {name}"
+    message = f"this token does not cover {what}; use one that does"
+    return ForbiddenError("MARKET_NOT_ALLOWED", message, market=name)

@@ -15,7 +15,8 @@ def _limit(default: int, counts: str) -> int:
 class Limits:
     """The defaults lie well above real use."""
 
-    max_markets: int = _limit(10_000, "markets")
+    max_markets: int = _limit(10_000, "markets and groups")
+    max_periods: int = _limit(500, "markets in one group")
     max_steps: int = _limit(100_000, "points in one curve")
     max_days: int = _limit(20_000, "days in one market's history")
     max_history_steps: int = _limit(20_000_000, "steps in all of one market's curves")
@@ -36,6 +37,7 @@ class Limits:
     max_bids: int = _limit(200, "bids, rungs or probabilities in one request")
     max_batch: int = _limit(1_000, "requests in one batch")
     max_backtest_forecasts: int = _limit(50_000, "targets x horizons in one backtest")
+    max_backtest_prices: int = _limit(50_000_000, "scenario prices kept by one backtest")
     max_queued_jobs: int = _limit(1_000, "queued jobs of one kind")
     max_calls: int = _limit(128, "calls at once")
     max_watches: int = _limit(256, "watch streams at once")

@@ -25,8 +25,8 @@ from moran_service.metrics.endpoint import Endpoint
 from moran_service.metrics.state import StateCollector
 from moran_service.settings import LogSettings, ServerSettings, WorkerSettings, usable_cores
 from moran_service.store.database import Database
-from moran_service.usecases.cache import Cache
-from moran_service.usecases.forecasts import Draws
+from moran_service.usecases.cache import Cache, Sized
+from moran_service.usecases.groups import Groups
 
 __all__ = ["local_server"]
 
@@ -67,12 +67,12 @@ def running(settings: ServerSettings) -> Iterator[Addresses]:
     with ExitStack() as stack:
         database = stack.enter_context(Database(settings.database))
         threads = min(usable_cores(), _MOST_DRAWING_THREADS)
-        cache = stack.enter_context(closing(Cache[Draws](settings.cache_mib * MIB, threads)))
+        cache = stack.enter_context(closing(Cache[Sized](settings.cache_mib * MIB, threads)))
         readiness = Readiness(database)
         registry = _registry(StateCollector(database, cache, lambda: readiness.serving))
-        interceptor = stack.enter_context(
-            closing(Interceptor(settings.limits, tokens, CallMetrics(registry)))
-        )
+        reach = Groups(database, settings.limits).reach
+        interceptor = Interceptor(settings.limits, tokens, CallMetrics(registry), reach)
+        stack.callback(interceptor.close)
         server = grpc_server(settings, database, cache, interceptor, readiness.service)
         listen = f"{host}:{_bind(server, settings.listen, tls)}"
         endpoint = (

@@ -47,7 +47,7 @@ def known_effects(
     weekly = effects[:week] - effects[:week].mean(axis=0)
     pattern = np.linalg.svd(weekly * standard, full_matrices=False)[0][:, :1]
     effects[:week] = (1 - _POOLING) * weekly + _POOLING * pattern @ (pattern.T @ weekly)
-    return known @ effects
+    return np.asarray(known @ effects)
 
 
 def _unit(columns: Floats) -> Floats:

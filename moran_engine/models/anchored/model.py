@@ -129,7 +129,7 @@ def _prepare(request: DrawRequest) -> _Prepared:
     for place, side in enumerate(request.sides):
         recent[side] = rising(grid.curves[side].latest(segments.MEMORY).at(grid.levels), side)
         steps = np.diff(rising(series.quantities[:, place], side), prepend=0)
-        ever_bid[side] = (steps > 0).any(axis=0)
+        ever_bid[side] = np.asarray((steps > 0).any(axis=0))
     return _Prepared(grid.levels, outlook(series), recent, ever_bid)
 
 

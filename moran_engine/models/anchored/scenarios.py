@@ -56,7 +56,7 @@ def _rows_by_date(periods: Sequence[Residuals], dates: Ints) -> Ints:
         rows[place, own] = np.arange(len(own))
         standard[place, own] = period.levels / np.where(spread > 0, spread, 1)
     known = rows >= 0
-    for place in np.flatnonzero(~known.all(axis=1)):
+    for place in np.flatnonzero(~known.all(axis=1)).tolist():
         missing = np.flatnonzero(~known[place])
         nearest_first = np.abs(np.arange(len(periods)) - place).argsort(kind="stable")
         nearest = nearest_first[known[:, missing][nearest_first].argmax(axis=0)]

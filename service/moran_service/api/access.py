@@ -11,7 +11,7 @@ from typing import Self
 
 import grpc
 
-from moran_service.api.names import MARKET_ID
+from moran_service.api.names import ON_A_TOKEN
 from moran_service.errors import ForbiddenError, StartupError, UnauthenticatedError
 from moran_service.settings import AccessSettings
 
@@ -23,18 +23,12 @@ class Grant:
     """What a token allows. Writing includes reading."""
 
     writes: bool
-    markets: frozenset[str] | None = None  # None: all
+    markets: frozenset[str] | None = None  # and groups, as groups/ID; None: all
 
     def require_write(self) -> None:
         if not self.writes:
             message = "this token may only read; use one with the write scope"
             raise ForbiddenError("WRITE_SCOPE_REQUIRED", message)
-
-    def require_market(self, market: str) -> str:
-        if self.markets is not None and market not in self.markets:
-            message = f"this token does not cover the market {market}; use one that does"
-            raise ForbiddenError("MARKET_NOT_ALLOWED", message, market=market)
-        return market
 
 
 EVERYTHING = Grant(writes=True)
@@ -129,7 +123,7 @@ def _grant(words: list[str], place: str) -> Grant:
     if not (
         _TOKEN.fullmatch(token)
         and scope in ("read", "write")
-        and all(map(MARKET_ID.fullmatch, markets))
+        and all(map(ON_A_TOKEN.fullmatch, markets))
         and bool(markets) == (len(words) > 2)
     ):
         raise StartupError(

@@ -7,7 +7,7 @@ from typing import Any
 from google.protobuf.empty_pb2 import Empty
 
 from moran.v1 import backtest_pb2 as pb
-from moran_engine.evaluation import BacktestSettings
+from moran_engine.evaluation import BacktestScenarios, BacktestSettings
 from moran_service.api import fields
 from moran_service.api.call import Call
 from moran_service.api.job_messages import listed, status_message
@@ -25,7 +25,7 @@ class BacktestService:
 
     def CreateBacktestJob(self, request: pb.CreateBacktestJobRequest, call: Call) -> pb.BacktestJob:
         submission = Submission(
-            call.market(request.market),
+            call.market_or_group(request.market),
             fields.request_id(request.request_id),
             max_seconds(request.settings.fit, "settings.fit"),
         )
@@ -64,6 +64,29 @@ class BacktestService:
         items, token = page.split(found, lambda _: first + page.size)
         forecasts = map(encode, items)
         return pb.ListBacktestForecastsResponse(forecasts=forecasts, next_page_token=token)
+
+    def ListBacktestScenarios(
+        self, request: pb.ListBacktestScenariosRequest, call: Call
+    ) -> pb.ListBacktestScenariosResponse:
+        name = call.job(request.backtest, Kind.BACKTEST, "backtest")
+        page = Page(request, f"scenarios of {name}", 200)
+        first = page.cursor(position) or 0
+        found, more = self.jobs.backtest_scenarios(name, first, page.size)
+        return pb.ListBacktestScenariosResponse(
+            scenarios=[_scenarios_message(*run) for run in found],
+            next_page_token=page.token(str(first + len(found))) if more else "",
+        )
+
+
+def _scenarios_message(first_draw: int, day: BacktestScenarios) -> pb.BacktestScenarios:
+    return pb.BacktestScenarios(
+        origin=day.origin.isoformat(),
+        target=day.target.isoformat(),
+        horizon=day.horizon,
+        periods=day.periods,
+        first_draw=first_draw,
+        prices=day.prices.ravel().tolist(),
+    )
 
 
 def _settings(message: pb.BacktestSettings, limits: Limits) -> BacktestSettings:

@@ -1,13 +1,14 @@
 """What a servicer knows of its caller. It stands in the place of gRPC's context."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import grpc
 
 from moran_service.api import names
 from moran_service.api.access import Grant
-from moran_service.errors import AbandonedError, UnavailableError
+from moran_service.errors import AbandonedError, UnavailableError, not_covered
 from moran_service.store.jobs import JobName, Kind
 
 
@@ -16,15 +17,33 @@ class Call:
     context: grpc.ServicerContext
     grant: Grant
     draining: threading.Event
+    reach: Callable[[frozenset[str]], frozenset[str]]  # all that a token's names cover
+
+    @property
+    def visible(self) -> frozenset[str] | None:
+        """The markets and groups that the caller may reach; None for all."""
+        return None if self.grant.markets is None else self.reach(self.grant.markets)
+
+    def require(self, name: str) -> str:
+        granted = self.grant.markets
+        if granted is not None and name not in granted and name not in self.reach(granted):
+            raise not_covered(name)
+        return name
 
     def market(self, name: str, field: str = "market") -> str:
         """The id of a market that the caller may reach."""
-        return self.grant.require_market(names.market(name, field))
+        return self.require(names.market(name, field))
+
+    def group(self, name: str, field: str = "name") -> str:
+        return self.require(names.group(name, field))
+
+    def market_or_group(self, name: str, field: str = "market") -> str:
+        return self.require(names.market_or_group(name, field))
 
     def job(self, name: str, kind: Kind, field: str = "name") -> JobName:
         """A job that the caller may reach."""
         job = names.job(name, kind, field)
-        self.grant.require_market(job.market)
+        self.require(job.market)
         return job
 
     def checkpoint(self) -> None:

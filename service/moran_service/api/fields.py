@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date
+from typing import Any
 
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from moran.v1 import auction_pb2 as pb
-from moran_engine.auction import Bid, Curve, Side
+from moran_engine.auction import Bid, Curve, Period, Side
 from moran_engine.auction.curves import LARGEST
 from moran_engine.errors import InvalidInputError
 from moran_service.errors import InvalidError, invalid, quoted
@@ -86,6 +87,11 @@ def curve_message(when: date, curve: Curve) -> pb.Curve:
         quantities=curve.cumulative.tolist(),
         cumulative=True,
     )
+
+
+def period_fields(period: Period) -> dict[str, Any]:
+    start = "" if period.start is None else f"{period.start // 60:02}:{period.start % 60:02}"
+    return {"label": period.label, "start": start, "minutes": period.minutes}
 
 
 def timestamp(seconds: float | None) -> Timestamp | None:

@@ -32,7 +32,7 @@ class FitService:
 
     def CreateFitJob(self, request: pb.CreateFitJobRequest, call: Call) -> pb.FitJob:
         submission = Submission(
-            call.market(request.market),
+            call.market_or_group(request.market),
             fields.request_id(request.request_id),
             max_seconds(request.settings, "settings"),
         )

@@ -7,16 +7,16 @@ from moran.v1 import forecast_pb2 as pb
 from moran.v1 import settings_pb2
 from moran_engine.forecast import Band, Distribution, Intersection, Rung
 from moran_service.api import enums, fields, names
-from moran_service.api.call import Call
 from moran_service.errors import invalid
 from moran_service.store.jobs import Kind
-from moran_service.usecases.forecasts import DEFAULT_DRAWS, Draws, Query
+from moran_service.usecases.forecasts import Draws
+from moran_service.usecases.queries import DEFAULT_DRAWS, Basis, Query
 
-_bases: WeakKeyDictionary[Draws, pb.ForecastBasis] = WeakKeyDictionary()
+_bases: WeakKeyDictionary[Basis, pb.ForecastBasis] = WeakKeyDictionary()
 
 
-def query(message: pb.ForecastQuery, call: Call) -> Query:
-    market = call.market(message.market, "query.market")
+def query(message: pb.ForecastQuery, market: str) -> Query:
+    """`market` is the market or group that the message names, which the caller may reach."""
     fit = names.job(message.fit, Kind.FIT, "query.fit") if message.fit else None
     if fit and fit.market != market:
         raise invalid("query.fit", f"is a fit of {fit.market}, but must be one of {market}")
@@ -35,21 +35,21 @@ def query(message: pb.ForecastQuery, call: Call) -> Query:
     )
 
 
-def basis(draws: Draws) -> pb.ForecastBasis:
+def basis(found: Basis) -> pb.ForecastBasis:
     """Built once for as long as the draws live; an answer takes a copy."""
-    if (known := _bases.get(draws)) is None:
-        known = _bases[draws] = pb.ForecastBasis(
-            fit=str(draws.fit),
-            model=enums.number(settings_pb2.Model, draws.model),
-            origin=draws.forecast.origin.isoformat(),
-            target=draws.forecast.target.isoformat(),
-            horizon=draws.forecast.horizon,
-            draws=draws.forecast.draws,
-            seed=draws.seed,
-            data_version=draws.market.data_version,
-            price_unit=draws.market.description.price_unit,
-            quantity_unit=draws.market.description.quantity_unit,
-            warnings=draws.warnings,
+    if (known := _bases.get(found)) is None:
+        known = _bases[found] = pb.ForecastBasis(
+            fit=str(found.fit),
+            model=enums.number(settings_pb2.Model, found.model),
+            origin=found.origin.isoformat(),
+            target=found.target.isoformat(),
+            horizon=found.horizon,
+            draws=found.draws,
+            seed=found.seed,
+            data_version=found.market.data_version,
+            price_unit=found.market.description.price_unit,
+            quantity_unit=found.market.description.quantity_unit,
+            warnings=found.warnings,
         )
     return known
 
@@ -67,16 +67,16 @@ def intersection_message(
     draws: Draws, level: float, found: Intersection
 ) -> pb.ForecastIntersectionResponse:
     return pb.ForecastIntersectionResponse(
-        basis=basis(draws),
+        basis=basis(draws.basis),
         level=level,
-        price=_distribution(found.price),
-        volume=_distribution(found.volume),
+        price=distribution(found.price),
+        volume=distribution(found.volume),
         no_trade_probability=found.no_trade_probability,
-        stretch_top=_distribution(found.stretch_top),
-        price_without_bids=_distribution(found.price_without_bids),
-        volume_without_bids=_distribution(found.volume_without_bids),
+        stretch_top=distribution(found.stretch_top),
+        price_without_bids=distribution(found.price_without_bids),
+        volume_without_bids=distribution(found.volume_without_bids),
         no_trade_probability_without_bids=found.no_trade_probability_without_bids,
-        price_shift=_distribution(found.price_shift),
+        price_shift=distribution(found.price_shift),
         fills=[vars(fill) for fill in found.fills],
     )
 
@@ -84,12 +84,12 @@ def intersection_message(
 def rung_message(rung: Rung) -> pb.ImpactRung:
     return pb.ImpactRung(
         quantity=rung.quantity,
-        price=_distribution(rung.price),
-        price_shift=_distribution(rung.price_shift),
+        price=distribution(rung.price),
+        price_shift=distribution(rung.price_shift),
         no_trade_probability=rung.no_trade_probability,
     )
 
 
-def _distribution(found: Distribution | None) -> dict[str, object] | None:
+def distribution(found: Distribution | None) -> dict[str, object] | None:
     """The fields of a `Distribution` message: a mapping is quicker than a message to be copied."""
     return None if found is None else vars(found)

@@ -1,10 +1,11 @@
 """ForecastService."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from moran.v1 import forecast_pb2 as pb
 from moran_engine import forecast as engine
-from moran_service.api import fields
+from moran_service.api import day_messages, fields
 from moran_service.api import forecast_messages as messages
 from moran_service.api.call import Call
 from moran_service.api.status import refusal
@@ -33,7 +34,7 @@ class ForecastService:
         if request.estimate not in _ESTIMATES:
             raise invalid("estimate", f"is {request.estimate}, which this server does not know")
         draws = self._draws(request.query, call)
-        answer = pb.ForecastCurvesResponse(basis=messages.basis(draws))
+        answer = pb.ForecastCurvesResponse(basis=messages.basis(draws.basis))
         for side in draws.forecast.quantities:
             with self.forecasts.room_to_copy(call.checkpoint):
                 curve = _ESTIMATES[request.estimate](draws.forecast, side)
@@ -43,7 +44,7 @@ class ForecastService:
     def ForecastBand(self, request: pb.ForecastBandRequest, call: Call) -> pb.ForecastBandResponse:
         level, simultaneous = _level(request), request.simultaneous
         draws = self._draws(request.query, call)
-        basis = messages.basis(draws)
+        basis = messages.basis(draws.basis)
         answer = pb.ForecastBandResponse(basis=basis, level=level, simultaneous=simultaneous)
         for side in draws.forecast.quantities:
             with self.forecasts.room_to_copy(call.checkpoint):
@@ -55,12 +56,10 @@ class ForecastService:
         self, request: pb.ForecastIntersectionRequest, call: Call
     ) -> pb.ForecastIntersectionResponse:
         level, bids = _level(request), fields.bids(request.bids, "bids", self.limits)
-        self.limits.require("max_bids", len(request.probabilities), "probabilities")
-        if not all(0 <= share <= 1 for share in request.probabilities):
-            raise invalid("probabilities", "must each lie from 0 to 1")
+        probabilities = self._probabilities(request.probabilities)
         draws = self._draws(request.query, call)
-        check_bids(draws.market.description, bids, "bids")
-        found = engine.intersect(draws.forecast, bids, level, request.probabilities[:])
+        check_bids(draws.basis.market.description, bids, "bids")
+        found = engine.intersect(draws.forecast, bids, level, probabilities)
         return messages.intersection_message(draws, level, found)
 
     def BatchForecastIntersections(
@@ -89,7 +88,7 @@ class ForecastService:
         with fields.blamed_on("quantities"):
             rungs = engine.price_impact(draws.forecast, side, request.quantities[:], level)
         return pb.ForecastPriceImpactResponse(
-            basis=messages.basis(draws), level=level, rungs=map(messages.rung_message, rungs)
+            basis=messages.basis(draws.basis), level=level, rungs=map(messages.rung_message, rungs)
         )
 
     def ForecastMaxQuantity(
@@ -104,18 +103,33 @@ class ForecastService:
         draws = self._draws(request.query, call)
         most = engine.max_quantity(draws.forecast, side, price_limit, probability)
         return pb.ForecastMaxQuantityResponse(
-            basis=messages.basis(draws),
+            basis=messages.basis(draws.basis),
             quantity=most.quantity,
             probability=probability,
             room_probability=most.room_probability,
         )
 
+    def ForecastDay(self, request: pb.ForecastDayRequest, call: Call) -> pb.ForecastDayResponse:
+        group = call.group(request.query.market, "query.market")
+        level, probabilities = _level(request), self._probabilities(request.probabilities)
+        day_messages.check(request, self.limits)
+        day = self.forecasts.day(messages.query(request.query, group), call.checkpoint)
+        return day_messages.answer(request, day, level, probabilities)
+
     def _draws(self, query: pb.ForecastQuery, call: Call) -> Draws:
-        return self.forecasts.draws(messages.query(query, call), call.checkpoint)
+        market = call.market(query.market, "query.market")
+        return self.forecasts.draws(messages.query(query, market), call.checkpoint)
+
+    def _probabilities(self, asked: Sequence[float]) -> Sequence[float]:
+        self.limits.require("max_bids", len(asked), "probabilities")
+        if not all(0 <= share <= 1 for share in asked):
+            raise invalid("probabilities", "must each lie from 0 to 1")
+        return asked[:]
 
 
 def _level(
     request: pb.ForecastBandRequest
+    | pb.ForecastDayRequest
     | pb.ForecastIntersectionRequest
     | pb.ForecastPriceImpactRequest,
 ) -> float:

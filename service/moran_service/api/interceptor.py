@@ -37,7 +37,14 @@ _SHAPES = {
 class Interceptor(grpc.ServerInterceptor):
     """Health checks pass by it, on threads of their own, so that no load can starve them."""
 
-    def __init__(self, limits: Limits, tokens: Tokens | None, metrics: CallMetrics) -> None:
+    def __init__(
+        self,
+        limits: Limits,
+        tokens: Tokens | None,
+        metrics: CallMetrics,
+        reach: Callable[[frozenset[str]], frozenset[str]],
+    ) -> None:
+        self._reach = reach
         self.draining = threading.Event()
         self.pool = ThreadPoolExecutor(limits.max_calls + limits.max_watches + _SPARE_THREADS)
         self._health_pool = ThreadPoolExecutor(4)
@@ -111,7 +118,7 @@ class Interceptor(grpc.ServerInterceptor):
         method.started.inc()
         code = StatusCode.OK
         try:
-            call = Call(context, self._grant(context, method.name), self.draining)
+            call = Call(context, self._grant(context, method.name), self.draining, self._reach)
             if not self._slots[limit].acquire(blocking=False):
                 raise self._limits.overloaded(limit)
             try:

@@ -9,7 +9,7 @@ from moran.v1 import job_pb2 as pb
 from moran_service.api import enums, fields, names
 from moran_service.api.call import Call
 from moran_service.api.paging import Page, position
-from moran_service.store.jobs import Job, Kind, State
+from moran_service.store.jobs import Job, Kind, Scope, State
 from moran_service.usecases.jobs import Jobs
 
 JobMessage = TypeVar("JobMessage", fit_pb2.FitJob, backtest_pb2.BacktestJob)
@@ -41,11 +41,14 @@ def listed(
     convert: Callable[[Job], JobMessage],
 ) -> tuple[list[JobMessage], str]:
     """One page of jobs, and the next one's token."""
-    market = None if request.market == names.ALL_MARKETS else call.market(request.market)
+    if request.market in (names.ALL_MARKETS, names.ALL_GROUPS):
+        scope = Scope(groups=request.market == names.ALL_GROUPS, among=call.visible)
+    else:
+        scope = Scope(call.market_or_group(request.market))
     state = enums.member(State, pb.JobState, request.state, "state") if request.state else None
-    page = Page(request, f"{kind} {market} {request.state}", 100)
+    page = Page(request, f"{kind} {request.market} {request.state}", 100)
     before = page.cursor(position)
-    found = jobs.page(kind, market, call.grant.markets, state, before, page.size + 1)
+    found = jobs.page(kind, scope, state, before, page.size + 1)
     messages = [convert(job) for job in found[: page.size]]
     totals = accumulate(message.ByteSize() for message in messages)
     count = max(sum(total <= _PAGE_BYTES for total in totals), 1)

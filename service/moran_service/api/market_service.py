@@ -8,7 +8,7 @@ from google.protobuf.empty_pb2 import Empty
 
 from moran.v1 import market_pb2 as pb
 from moran_engine.auction import Side
-from moran_service.api import fields, market_messages, names
+from moran_service.api import fields, market_messages, names, rule_messages
 from moran_service.api.call import Call
 from moran_service.api.market_messages import market_message
 from moran_service.api.paging import Page
@@ -17,7 +17,7 @@ from moran_service.errors import invalid
 from moran_service.store import curves, known_values
 from moran_service.store.markets import Description
 from moran_service.usecases.markets import Markets
-from moran_service.usecases.records import Records, Selection
+from moran_service.usecases.records import PeriodKey, Records, Selection
 from moran_service.usecases.uploads import Uploads
 
 
@@ -29,8 +29,8 @@ class MarketService:
     reader: UploadReader
 
     def CreateMarket(self, request: pb.CreateMarketRequest, call: Call) -> pb.Market:
-        name = call.grant.require_market(names.market_id(request.market_id, "market_id"))
-        description = Description(**market_messages.described(request.market))
+        name = call.require(names.market_id(request.market_id, "market_id"))
+        description = Description(**rule_messages.described(request.market))
         return market_message(self.markets.create(name, description))
 
     def GetMarket(self, request: pb.GetMarketRequest, call: Call) -> pb.Market:
@@ -38,13 +38,15 @@ class MarketService:
 
     def ListMarkets(self, request: pb.ListMarketsRequest, call: Call) -> pb.ListMarketsResponse:
         page = Page(request, "markets", 200)
-        found = self.markets.page(call.grant.markets, page.cursor(str), page.size + 1)
+        found = self.markets.page(call.visible, page.cursor(str), page.size + 1)
         items, token = page.split(found, lambda market: market.name)
         return pb.ListMarketsResponse(markets=map(market_message, items), next_page_token=token)
 
     def UpdateMarket(self, request: pb.UpdateMarketRequest, call: Call) -> pb.Market:
         name = call.market(request.market.name, "market.name")
-        return market_message(self.markets.update(name, market_messages.changes(request)))
+        return market_message(
+            self.markets.update(name, rule_messages.changes(request.market, request.update_mask))
+        )
 
     def DeleteMarket(self, request: pb.DeleteMarketRequest, call: Call) -> Empty:
         self.markets.delete(call.market(request.name, "name"))
@@ -55,13 +57,7 @@ class MarketService:
     ) -> pb.UploadCurvesResponse:
         with self.reader.read(messages, call) as upload:
             stored = self.uploads.store(upload, call.checkpoint)
-        return pb.UploadCurvesResponse(
-            market=market_message(stored.market),
-            added_count=stored.added,
-            replaced_count=stored.replaced,
-            unchanged_count=stored.unchanged,
-            replaced_dates=[day.isoformat() for day in stored.replaced_dates],
-        )
+        return market_messages.upload_message(stored)
 
     def ListCurves(self, request: pb.ListCurvesRequest, call: Call) -> pb.ListCurvesResponse:
         wanted = Selection(
@@ -77,14 +73,14 @@ class MarketService:
         )
 
     def DeleteCurves(self, request: pb.DeleteCurvesRequest, call: Call) -> pb.DeleteCurvesResponse:
-        name = call.market(request.market)
+        name = call.market_or_group(request.market)
         deleted = self.records.delete_curves(name, *_days(request.first_date, request.last_date))
         return pb.DeleteCurvesResponse(deleted_count=deleted)
 
     def SetKnownValues(
         self, request: pb.SetKnownValuesRequest, call: Call
     ) -> pb.SetKnownValuesResponse:
-        name = call.market(request.market)
+        name = call.market_or_group(request.market)
         self.records.limits.require("max_known_values", len(request.values), "values")
         changed = self.records.set_known_values(name, market_messages.known_values(request.values))
         return pb.SetKnownValuesResponse(changed_count=changed)
@@ -92,11 +88,11 @@ class MarketService:
     def ListKnownValues(
         self, request: pb.ListKnownValuesRequest, call: Call
     ) -> pb.ListKnownValuesResponse:
-        name = call.market(request.market)
+        name = call.market_or_group(request.market)
         page = Page(request, f"known values of {name}", 10_000)
         found = self.records.list_known_values(name, page.cursor(_value_key), page.size + 1)
-        keys, token = page.split(list(found), lambda key: f"{key.day} {key.kind} {key.name}")
-        values = [market_messages.known_value_message(key, found[key]) for key in keys]
+        keys, token = page.split(list(found), lambda at: " ".join((at[0], *map(str, at[1]))))
+        values = [market_messages.known_value_message(*key, found[key]) for key in keys]
         return pb.ListKnownValuesResponse(values=values, next_page_token=token)
 
 
@@ -112,6 +108,6 @@ def _curve_key(cursor: str) -> curves.Key:
     return date.fromisoformat(day), Side(side)
 
 
-def _value_key(cursor: str) -> known_values.Key:
-    day, kind, name = cursor.split(" ", 2)
-    return known_values.Key(date.fromisoformat(day), known_values.Kind(kind), name)
+def _value_key(cursor: str) -> PeriodKey:
+    label, day, kind, name = cursor.split(" ", 3)
+    return label, known_values.Key(date.fromisoformat(day), known_values.Kind(kind), name)

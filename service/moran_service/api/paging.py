@@ -39,7 +39,9 @@ class Page:
                 return parse(text)
         except ValueError:
             pass
-        raise invalid("page_token", "is not from this list; repeat the request that gave it")
+        raise invalid(
+            "page_token", "is not from this list, or the list has changed; ask again from its start"
+        )
 
     def token(self, cursor: str) -> str:
         check = zlib.crc32(f"{self.scope}\n{cursor}".encode()).to_bytes(4)

@@ -11,14 +11,17 @@ from moran import v1
 from moran_service.api.backtest_service import BacktestService
 from moran_service.api.fit_service import FitService
 from moran_service.api.forecast_service import ForecastService
+from moran_service.api.group_service import GroupService
 from moran_service.api.interceptor import Interceptor
 from moran_service.api.market_service import MarketService
 from moran_service.api.upload_stream import UploadReader
 from moran_service.limits import MIB
 from moran_service.settings import ServerSettings
 from moran_service.store.database import Database
-from moran_service.usecases.cache import Cache
-from moran_service.usecases.forecasts import Draws, Forecasts
+from moran_service.usecases.cache import Cache, Sized
+from moran_service.usecases.forecasts import Forecasts
+from moran_service.usecases.group_uploads import GroupUploads
+from moran_service.usecases.groups import Groups
 from moran_service.usecases.jobs import Jobs
 from moran_service.usecases.markets import Markets
 from moran_service.usecases.records import Records
@@ -37,7 +40,7 @@ SERVICE_NAMES = tuple(service.full_name for service in _SERVICES)
 def grpc_server(
     settings: ServerSettings,
     database: Database,
-    cache: Cache[Draws],
+    cache: Cache[Sized],
     interceptor: Interceptor,
     health_service: health.HealthServicer,
 ) -> grpc.Server:
@@ -56,14 +59,11 @@ def grpc_server(
         ],
     )
     jobs = Jobs(database, limits, settings.fit_seconds)
-    markets = MarketService(
-        Markets(database, limits),
-        Records(database, limits),
-        Uploads(database, limits),
-        UploadReader(limits),
-    )
+    uploads, reader = Uploads(database, limits), UploadReader(limits)
+    markets = MarketService(Markets(database, limits), Records(database, limits), uploads, reader)
+    groups = GroupService(Groups(database, limits), GroupUploads(uploads), reader)
     forecasts = ForecastService(Forecasts(database, limits, cache), limits)
-    servicers = (markets, forecasts, FitService(jobs), BacktestService(jobs))
+    servicers = (markets, groups, forecasts, FitService(jobs), BacktestService(jobs))
     by_name = {type(servicer).__name__: servicer for servicer in servicers}
     for service in _SERVICES:
         stubs = import_module(service.file.name.replace("/", ".").replace(".proto", "_pb2_grpc"))

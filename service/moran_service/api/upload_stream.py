@@ -1,24 +1,30 @@
 """Gathering a stream of curves in memory, so that a slow sender holds no lock on the database."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from datetime import date
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
-from moran.v1 import auction_pb2
+from moran.v1 import auction_pb2, group_pb2
 from moran.v1 import market_pb2 as pb
 from moran_engine.auction import Curve
 from moran_engine.auction.curves import LARGEST
 from moran_engine.errors import InvalidInputError
-from moran_service.api import fields, market_messages
+from moran_service.api import fields, names, rule_messages
 from moran_service.api.call import Call
 from moran_service.errors import InvalidError, invalid
 from moran_service.limits import MIB, Limits
+from moran_service.usecases.group_uploads import GroupUpload
+from moran_service.usecases.periods import naming
 from moran_service.usecases.uploads import Upload
+
+Request = TypeVar("Request", pb.UploadCurvesRequest, group_pb2.UploadGroupCurvesRequest)
+_Parts = Sequence[tuple[str, Sequence[auction_pb2.Curve]]]  # by period; a market has one, unnamed
 
 _UPLOADS_OF_FULL_SIZE = 2  # the memory that all uploads in progress share
 _BYTES_A_CURVE = 1024  # what even an empty one takes in memory
@@ -33,25 +39,58 @@ class UploadReader:
     @contextmanager
     def read(self, messages: Iterator[pb.UploadCurvesRequest], call: Call) -> Iterator[Upload]:
         """The whole upload, whose memory counts as held until the block ends."""
-        first = next(messages, None)
-        if first is None:
-            raise invalid("market", "is required, but the upload had no message")
-        upload = _heading(first, call)
-        curves: list[tuple[date, Curve]] = []
+        first = _first(messages, "market")
+        upload = _heading(first, call.market(first.market))
+        with self._gathered(first, messages, call, lambda message: [("", message.curves)]) as found:
+            yield replace(upload, curves=found[""], create_market=first.create_market)
+
+    @contextmanager
+    def read_group(
+        self, messages: Iterator[group_pb2.UploadGroupCurvesRequest], call: Call
+    ) -> Iterator[GroupUpload]:
+        """The same for a group. Whether the token covers it depends on the periods it ends with."""
+        first = _first(messages, "group")
+        upload = _heading(first, names.group(first.group, "group"))
+        time_zone = fields.label(first.time_zone, "time_zone")
+
+        def parts(message: group_pb2.UploadGroupCurvesRequest) -> _Parts:
+            return [
+                (names.label(one.label, "periods.label"), one.curves) for one in message.periods
+            ]
+
+        with self._gathered(first, messages, call, parts) as found:
+            yield GroupUpload(upload, found, time_zone)
+
+    @contextmanager
+    def _gathered(
+        self,
+        first: Request,
+        rest: Iterator[Request],
+        call: Call,
+        parts: Callable[[Request], _Parts],
+    ) -> Iterator[dict[str, list[tuple[date, Curve]]]]:
+        found: dict[str, list[tuple[date, Curve]]] = {}
         try:
-            for message in chain([first], messages):
+            for message in chain([first], rest):
                 _check_agrees(message, first)
-                self._hold(call, message.ByteSize() + _BYTES_A_CURVE * len(message.curves))
-                self._limits.require("max_days", (len(curves) + len(message.curves)) / 2, "curves")
-                for curve in message.curves:
-                    curves.append(self._curve(curve, len(curves)))
+                by_label = parts(message)
+                self._hold(
+                    call, message.ByteSize() + _BYTES_A_CURVE * sum(len(new) for _, new in by_label)
+                )
+                for label, new in by_label:
+                    curves = found.setdefault(label, [])
+                    self._limits.require("max_periods", len(found), "periods")
+                    self._limits.require("max_days", (len(curves) + len(new)) / 2, "curves")
+                    with naming(label) if label else nullcontext():
+                        for curve in new:
+                            curves.append(self._curve(curve, len(curves)))
             # gRPC ends the stream of a sender that died as it ends a complete one, and learns
             # the difference a moment later. Another read waits for that, and raises; it is the
             # only guard for a sender that states no count.
-            next(messages, None)
+            next(rest, None)
             call.checkpoint()
-            _check_complete(first, len(curves))
-            yield replace(upload, curves=curves)
+            _check_complete(first, sum(map(len, found.values())))
+            yield found
         finally:
             with self._lock:
                 self._held.pop(id(call), None)
@@ -81,23 +120,29 @@ class UploadReader:
         return day, curve
 
 
-def _heading(first: pb.UploadCurvesRequest, call: Call) -> Upload:
+def _first(messages: Iterator[Request], field: str) -> Request:
+    first = next(messages, None)
+    if first is None:
+        raise invalid(field, "is required, but the upload had no message")
+    return first
+
+
+def _heading(first: Request, name: str) -> Upload:
     has_period = first.HasField("period_minutes")
     return Upload(
-        market=call.market(first.market),
+        market=name,
         curves=(),
         request_id=fields.request_id(first.request_id),
-        create_market=first.create_market,
         price_unit=fields.label(first.price_unit, "price_unit"),
         quantity_unit=fields.label(first.quantity_unit, "quantity_unit"),
         period_minutes=(
-            market_messages.period(first.period_minutes, "period_minutes") if has_period else None
+            rule_messages.period(first.period_minutes, "period_minutes") if has_period else None
         ),
         validate_only=first.validate_only,
     )
 
 
-def _check_complete(first: pb.UploadCurvesRequest, received: int) -> None:
+def _check_complete(first: Request, received: int) -> None:
     if first.HasField("curve_count") and first.curve_count != received:
         message = (
             f"curve_count is {first.curve_count}, but {received} curves arrived, so none was "
@@ -106,7 +151,7 @@ def _check_complete(first: pb.UploadCurvesRequest, received: int) -> None:
         raise InvalidError("CURVE_COUNT_MISMATCH", message, field="curve_count")
 
 
-def _check_agrees(message: pb.UploadCurvesRequest, first: pb.UploadCurvesRequest) -> None:
+def _check_agrees(message: Request, first: Request) -> None:
     for field, value in message.ListFields():
-        if field.name != "curves" and value != getattr(first, field.name):
+        if field.name not in ("curves", "periods") and value != getattr(first, field.name):
             raise invalid(field.name, "differs from the upload's first message; set it there only")

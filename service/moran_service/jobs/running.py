@@ -6,16 +6,16 @@ from functools import partial
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import History
+from moran_engine.auction import GroupHistory, History
 from moran_engine.errors import EngineError
-from moran_engine.evaluation import BacktestSettings, backtest
-from moran_engine.forecast import FitSettings, fit_model
+from moran_engine.evaluation import Backtest, BacktestSettings, backtest, backtest_days
+from moran_engine.forecast import Fit, FitSettings, fit_group, fit_model
 from moran_service import logs
 from moran_service.errors import AbandonedError, NotFoundError
 from moran_service.jobs import cluster
 from moran_service.jobs.attempt import Attempt
 from moran_service.settings import WorkerSettings
-from moran_service.store import backtests, fits, histories, jobs, markets, queue
+from moran_service.store import backtests, fits, histories, jobs, markets, queue, serving
 from moran_service.store.codec import decode
 from moran_service.store.jobs import Job, Kind, State
 from moran_service.store.markets import Market
@@ -42,8 +42,9 @@ def run(attempt: Attempt, settings: WorkerSettings) -> State:
 
 def _fit(attempt: Attempt, workers: int) -> Ending:
     request = attempt.job.request
-    history = _history(attempt, partial(histories.recent, last=request.as_of or date.max))
-    fit = fit_model(
+    history = _read(attempt, partial(histories.to_fit, as_of=request.as_of or date.max))
+    fit_it: Callable[..., Fit] = fit_group if isinstance(history, GroupHistory) else fit_model
+    fit = fit_it(
         history,
         decode(request.settings, FitSettings),
         workers=workers,
@@ -54,8 +55,12 @@ def _fit(attempt: Attempt, workers: int) -> Ending:
 
 def _backtest(attempt: Attempt, workers: int) -> Ending:
     settings = decode(attempt.job.request.settings, BacktestSettings)
-    result = backtest(
-        _history(attempt, partial(histories.whole, last=settings.last_target)),
+    history = _read(attempt, partial(histories.to_replay, settings=settings))
+    replay: Callable[..., Backtest] = (
+        backtest_days if isinstance(history, GroupHistory) else backtest
+    )
+    result = replay(
+        history,
         settings,
         workers=workers,
         monitor=lambda now: attempt.advance(now.fraction, now.simulations, now.refit),
@@ -63,8 +68,10 @@ def _backtest(attempt: Attempt, workers: int) -> Ending:
     return partial(backtests.save, job=attempt.job, backtest=result)
 
 
-def _history(attempt: Attempt, load: Callable[[Connection, Market], History]) -> History:
-    def read(connection: Connection) -> History:
+def _read(
+    attempt: Attempt, load: Callable[[Connection, Market], History | GroupHistory]
+) -> History | GroupHistory:
+    def read(connection: Connection) -> History | GroupHistory:
         try:
             market = markets.get(connection, attempt.job.name.market)
         except NotFoundError:
@@ -76,14 +83,14 @@ def _history(attempt: Attempt, load: Callable[[Connection, Market], History]) ->
 
 
 def _conclude(attempt: Attempt, ending: Ending, keep: int, connection: Connection) -> None:
-    market_id, kind = attempt.job.market_id, attempt.job.name.kind
+    name, market_id = attempt.job.name, attempt.job.market_id
     markets.keep_from_deletion(connection, market_id)
     if not attempt.renew(connection):
         raise AbandonedError
     ending(connection)
-    serving = fits.serving(connection, market_id)
-    jobs.prune(connection, market_id, kind, keep, serving.fit_id if serving else None)
-    if kind == Kind.FIT:
+    start = serving.start(connection, markets.get(connection, name.market))
+    jobs.prune(connection, market_id, name.kind, keep, start.fit_id if start else None)
+    if name.kind == Kind.FIT:
         markets.commit_changed_fits(connection, market_id)
 
 

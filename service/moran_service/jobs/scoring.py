@@ -1,70 +1,154 @@
 """Live accuracy: scoring the one-day price forecast of each recent day whose curves have come."""
 
-import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from itertools import pairwise
+from statistics import fmean
 
+import numpy as np
 from sqlalchemy import Connection
 
-from moran_engine.auction import Day, History, Side
+from moran_engine.arrays import Floats
+from moran_engine.auction import Day, GroupHistory, History, Side
 from moran_engine.errors import EngineError
-from moran_engine.forecast import Fit, intersect, predict
+from moran_engine.forecast import Fit, intersect, predict, predict_day
+from moran_engine.forecast.blocks import block_price
+from moran_engine.forecast.distribution import describe_trades
 from moran_service import logs
-from moran_service.store import curves, fits, histories, markets, scores
+from moran_service.store import curves, fits, groups, histories, markets, scores, serving
 from moran_service.store.database import Database
+from moran_service.store.groups import Group
 from moran_service.store.markets import Market
-from moran_service.store.scores import Score
+from moran_service.store.scores import DayScore, Score
 
 _BOTH = tuple(Side)
 
+# The slow part of scoring one day, which needs the database no more.
+_Work = Callable[[], Score | DayScore | None]
 
-def score_market(database: Database, name: str, stopping: threading.Event) -> None:
-    """Bring one market's scores up to date. If it changes meanwhile, it stays due."""
+
+@dataclass(frozen=True)
+class _Due:
+    kept: list[date]  # the days whose scores are still good
+    unscored: Mapping[date, Callable[[Connection], _Work | None]]
+
+
+def bring_up_to_date(database: Database, market: Market, stopped: Callable[[], bool]) -> bool:
+    """Score a market's or a group's new days. False if it changes or we stop meanwhile."""
     with database.read() as connection:
-        market = markets.get(connection, name)
-        days = curves.complete_days(connection, market.id, _BOTH, date.max, scores.WINDOW + 1)
-        scored = {score.day for score in scores.load(connection, market.id)}
-    for day, origin in pairwise(days):
-        if day in scored or market.description.calendar.steps(origin, day) != 1:
-            continue
-        if stopping.is_set():
-            return
+        due = (_due_in_group if market.is_group else _due)(connection, market)
+    with database.write_statements() as connection:
+        scores.keep_only(connection, market, due.kept)
+    for day, read in due.unscored.items():
         with database.read() as connection:
-            if markets.revision(connection, name) != market.revision:
-                return
-            basis = _basis(connection, market, origin, day)
-        if score := basis and _score(name, *basis):
+            if stopped() or markets.get(connection, market.name).revision != market.revision:
+                return False
+            work = read(connection)
+        if score := work and _attempted(work, market.name, day):
             with database.write_statements() as connection:
                 scores.add(connection, market, score)
-    with database.write_statements() as connection:
-        scores.keep_only(connection, market, days[: scores.WINDOW])
-        markets.mark_scored(connection, market)
+    return True
 
 
-def _basis(
-    connection: Connection, market: Market, origin: date, day: date
-) -> tuple[Fit, History, Day] | None:
-    """What a forecast as of `origin` rests on, and the day that followed."""
-    start = fits.serving(connection, market.id, origin)
+def _attempted(work: _Work, name: str, day: date) -> Score | DayScore | None:
+    try:
+        return work()
+    except EngineError as error:
+        logs.info("day_not_scored", market=name, day=day, cause=str(error))
+    except Exception as error:  # one such day must not hold up the others for ever
+        logs.internal_error(error, during="scoring", market=name, day=day)
+    return None
+
+
+def _due(connection: Connection, market: Market) -> _Due:
+    """A member that has no fit of its own is scored with its group."""
+    days = curves.complete_days(connection, market.id, _BOTH, date.max, scores.WINDOW + 1)
+    scored = {score.day for score in scores.load(connection, market.id, Score)}
+    fitted = serving.own(connection, market) is not None
+    unscored = {
+        day: partial(_read, market, origin, day)
+        for day, origin in pairwise(days if fitted else ())
+        if day not in scored and market.description.calendar.steps(origin, day) == 1
+    }
+    return _Due(days[: scores.WINDOW], unscored)
+
+
+def _read(market: Market, origin: date, day: date, connection: Connection) -> _Work | None:
+    start = serving.own(connection, market, origin)
     if start is None or (fit := fits.load(connection, start.fit_id)).sides != _BOTH:
         return None
-    came = {
-        curve.side.value: curve
-        for _, curve in curves.between(connection, market.id, _BOTH, day, day)
-    }
-    return fit, histories.recent(connection, market, origin, _BOTH), Day(day, **came)
+    history = histories.recent(connection, market, origin, _BOTH)
+    return partial(_score, fit, history, _day(connection, market, day))
 
 
-def _score(name: str, fit: Fit, history: History, day: Day) -> Score | None:
-    try:
-        price = intersect(predict(fit, history, day.date), level=scores.LEVEL).price
-        previous, realised = history.days[-1].clearing.price, day.clearing.price
-    except EngineError as error:
-        logs.info("day_not_scored", market=name, day=day.date, cause=str(error))
-        return None
-    except Exception as error:  # one such day must not hold up the others for ever
-        logs.internal_error(error, during="scoring", market=name, day=day.date)
-        return None
+def _day(connection: Connection, market: Market, day: date) -> Day:
+    found = curves.between(connection, market.id, _BOTH, day, day)
+    return Day(day, **{curve.side.value: curve for _, curve in found})
+
+
+def _score(fit: Fit, history: History, day: Day) -> Score | None:
+    price = intersect(predict(fit, history, day.date), level=scores.LEVEL).price
+    previous, realised = history.days[-1].clearing.price, day.clearing.price
     if price is None or previous is None or realised is None:
         return None
     return Score(day.date, realised, previous, price.median, price.lower, price.upper)
+
+
+def _due_in_group(connection: Connection, row: Market) -> _Due:
+    group, calendar = groups.load(connection, row), row.description.calendar
+    last = groups.origin(connection, group)
+    if last is None:
+        return _Due([], {})
+    first = calendar.shift(last, -min(scores.WINDOW - 1, calendar.number(last)))
+    digests = groups.day_digests(connection, group, first, last)
+    scored = scores.load(connection, row.id, DayScore)
+    kept = [score.day for score in scored if digests.get(score.day) == score.digest]
+    unscored = {
+        day: partial(_read_group, group, day, digest)
+        for day, digest in reversed(digests.items())
+        if day not in kept and calendar.trades_on(day) and calendar.number(day) > 0
+    }
+    return _Due(kept, unscored)
+
+
+def _read_group(group: Group, day: date, digest: bytes, connection: Connection) -> _Work | None:
+    origin = group.row.description.calendar.shift(day, -1)
+    start = serving.of_group(connection, group, origin)
+    if start is None or start.origin != origin:
+        return None
+    came = {period.label: _day(connection, market, day) for period, market in group.periods.items()}
+    history = histories.of_group(connection, group, origin)
+    return partial(_score_day, fits.load(connection, start.fit_id), history, came, day, digest)
+
+
+def _score_day(
+    fit: Fit, history: GroupHistory, came: Mapping[str, Day], day: date, digest: bytes
+) -> DayScore | None:
+    scenarios = predict_day(fit, history, day).scenarios()
+    columns, realised, previous = [], [], []
+    for period, drawn in zip(scenarios.periods, scenarios.prices.T, strict=True):
+        auction = came.get(period.label)
+        if auction and all(map(auction.has, _BOTH)) and not np.isnan(drawn).all():
+            prices = auction.clearing.price, history.history_for(period).days[-1].clearing.price
+            if prices[0] is not None and prices[1] is not None:
+                columns.append(drawn)
+                realised.append(prices[0])
+                previous.append(prices[1])
+    if not columns:
+        return None
+    by_period = np.mean(
+        [_misses(*one) for one in zip(columns, realised, previous, strict=True)], axis=0
+    )
+    mean = _misses(block_price(np.column_stack(columns)), fmean(realised), fmean(previous))
+    error, naive_error, cover = by_period.tolist()
+    return DayScore(day, digest, error, naive_error, cover, *mean)
+
+
+def _misses(drawn: Floats, realised: float, previous: float) -> tuple[float, float, float]:
+    """The median's error, the naive one, and 1 if the interval holds."""
+    price = describe_trades(drawn, scores.LEVEL)
+    assert price is not None
+    covered = price.lower <= realised <= price.upper
+    return abs(price.median - realised), abs(previous - realised), float(covered)

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from moran_engine.forecast import compile_kernels
 from moran_service import logs
 from moran_service.errors import AbandonedError, NotFoundError, UnavailableError
-from moran_service.jobs import cluster, running, scoring
+from moran_service.jobs import cluster, refitting, running, scoring
 from moran_service.jobs.attempt import Attempt
 from moran_service.settings import WorkerSettings
 from moran_service.signals import wait_for
@@ -117,5 +117,13 @@ class _Worker:
             due = markets.unscored(connection)
         for name in random.sample(due, len(due)):  # so that several workers share the markets
             with suppress(NotFoundError):
-                scoring.score_market(self.database, name, self.stopping)
+                self._follow_change(name)
         return False
+
+    def _follow_change(self, name: str) -> None:
+        with self.database.connect() as connection:
+            market = markets.get(connection, name)
+        refitting.queue_if_due(self.database, market)
+        if scoring.bring_up_to_date(self.database, market, self.stopping.is_set):
+            with self.database.write_statements() as connection:
+                markets.mark_scored(connection, market)

@@ -1,13 +1,19 @@
-"""A backtest's reports as JSON, and its price forecasts as rows."""
+"""A backtest's reports as JSON, and its price forecasts and scenarios as rows."""
 
-from sqlalchemy import Connection, insert, select
+from itertools import accumulate
 
-from moran_engine.evaluation import Backtest, BacktestForecast
+from sqlalchemy import Connection, func, insert, select
+
+from moran_engine.evaluation import Backtest, BacktestForecast, BacktestScenarios
 from moran_service.store import queue
 from moran_service.store.codec import encode
 from moran_service.store.floats import pack, unpack
 from moran_service.store.jobs import Job, State
 from moran_service.store.schema import backtest_forecasts as table
+from moran_service.store.schema import backtest_scenarios
+
+# At 8 bytes a price, a page leaves a quarter of gRPC's 4 MiB for the rest.
+_PRICES_A_PAGE = 390_000
 
 
 def save(connection: Connection, job: Job, backtest: Backtest) -> bool:
@@ -25,6 +31,13 @@ def save(connection: Connection, job: Job, backtest: Backtest) -> bool:
     ]
     if rows:
         connection.execute(insert(table), rows)
+    for day in backtest.scenarios:
+        draws_a_row = max(_PRICES_A_PAGE // len(day.periods), 1)
+        for first in range(0, len(day.prices), draws_a_row):
+            part = {"first_draw": first, "prices": pack(day.prices[first : first + draws_a_row])}
+            connection.execute(
+                insert(backtest_scenarios), vars(day) | part | {"job_id": job.name.id}
+            )
     return True
 
 
@@ -41,3 +54,31 @@ def forecasts(connection: Connection, job_id: int, skip: int, most: int) -> list
         )
         for row in connection.execute(query.offset(skip).limit(most))
     ]
+
+
+def scenarios(
+    connection: Connection, job_id: int, skip: int, most: int
+) -> tuple[list[tuple[int, BacktestScenarios]], bool]:
+    """One page of runs of scenarios, each with its first draw's number; and whether more follow."""
+    stored = backtest_scenarios
+    query = (
+        select(stored).where(stored.c.job_id == job_id).order_by(*stored.primary_key).offset(skip)
+    )
+    sizes = connection.scalars(
+        query.with_only_columns(func.length(stored.c.prices)).limit(most + 1)
+    ).all()
+    count = max(sum(total <= 8 * _PRICES_A_PAGE for total in accumulate(sizes[:most])), 1)
+    page = [
+        (
+            row.first_draw,
+            BacktestScenarios(
+                origin=row.origin,
+                target=row.target,
+                horizon=row.horizon,
+                periods=tuple(row.periods),
+                prices=unpack(row.prices).reshape(-1, len(row.periods)),
+            ),
+        )
+        for row in connection.execute(query.limit(count))
+    ]
+    return page, len(page) < len(sizes)

@@ -67,7 +67,7 @@ def _copy(source: Database, target: Database) -> int:
                     writing.execute(insert(table), rows)
         if target.file is None:
             _continue_sequences(writing)
-        return markets.count(writing)
+        return markets.count(writing, with_groups=False)
 
 
 def _batches(connection: Connection, table: Table) -> Iterator[list[dict[str, Any]]]:

@@ -12,10 +12,10 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Side
 from moran_engine.forecast import Fit, FitSettings
 from moran_engine.inference import AbcSettings, Diagnostics, Posterior, Thresholds
-from moran_service.store import curves, queue
+from moran_service.store import queue
 from moran_service.store.codec import Json, decode, encode
 from moran_service.store.floats import pack, unpack
-from moran_service.store.jobs import Job, Kind, State
+from moran_service.store.jobs import Job, State
 from moran_service.store.schema import jobs, posteriors
 
 
@@ -48,14 +48,6 @@ class FitSummary:
     particles: int
     sides: Mapping[Side, SideSummary]
     warnings: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Start:
-    """A fit, and the day from which it forecasts."""
-
-    fit_id: int
-    origin: date
 
 
 def save(connection: Connection, job: Job, fit: Fit) -> bool:
@@ -109,20 +101,6 @@ def load(connection: Connection, fit_id: int) -> Fit:
         posteriors={name: _posterior(side, packed[name]) for name, side in brief.sides.items()},
         warnings=brief.warnings,
     )
-
-
-def serving(connection: Connection, market_id: int, as_of: date = date.max) -> Start | None:
-    """Of the fits that saw nothing after their origin, the newest with the latest data."""
-    query = select(jobs.c.id, jobs.c.last_date, jobs.c.sides).where(
-        jobs.c.market_id == market_id, jobs.c.kind == Kind.FIT, jobs.c.last_date <= as_of
-    )
-    best_first = query.order_by(jobs.c.last_date.desc(), jobs.c.id.desc())
-    for fit_id, last_date, sides in connection.execute(best_first).all():
-        fitted = [Side(side) for side in sides.split(",")]
-        for origin in curves.complete_days(connection, market_id, fitted, as_of, 1):
-            if last_date <= origin:
-                return Start(fit_id, origin)
-    return None
 
 
 def _posterior(side: SideSummary, packed: bytes) -> Posterior:

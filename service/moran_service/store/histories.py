@@ -1,4 +1,4 @@
-"""A market's rows as the engine's `History`, read no further back than the engine looks."""
+"""Stored rows as the engine's histories, read no further back than the engine looks."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -6,11 +6,17 @@ from itertools import groupby
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import Day, History, Side
+from moran_engine.auction import Day, GroupHistory, History, Side
+from moran_engine.evaluation import BacktestSettings
 from moran_engine.forecast import LOOKBACK
-from moran_service.store import curves, known_values
-from moran_service.store.known_values import Kind
+from moran_service import calendars
+from moran_service.store import curves, groups, known_values
+from moran_service.store.groups import Group, Periods
+from moran_service.store.known_values import Kind, Series
 from moran_service.store.markets import Market
+
+_BOTH = tuple(Side)
+_UNITS_OF_POWER = ("w", "/h", "/d")
 
 
 def recent(
@@ -18,20 +24,71 @@ def recent(
 ) -> History:
     """All that a fit or forecast from `last` reads. By default, of the sides that have curves."""
     sides = sides or list(curves.extents(connection, market.id, last))
+    first = _first_read(connection, market, sides, last)
+    return _load(connection, market, sides, first, last, _of_its_group(connection, market))
+
+
+def to_fit(connection: Connection, market: Market, as_of: date) -> History | GroupHistory:
+    if not market.is_group:
+        return recent(connection, market, as_of)
+    group = groups.load(connection, market)
+    return of_group(connection, group, groups.origin(connection, group, as_of) or date.min)
+
+
+def to_replay(
+    connection: Connection, market: Market, settings: BacktestSettings
+) -> History | GroupHistory:
+    last = settings.last_target
+    if not market.is_group:
+        return _load(connection, market, _BOTH, date.min, last, _of_its_group(connection, market))
+    # No origin lies further back, even with one auction a week and every second one closed.
+    earliest = max(settings.first_target.toordinal() - 14 * max(settings.horizons), 1)
+    return of_group(connection, groups.load(connection, market), last, date.fromordinal(earliest))
+
+
+def of_group(
+    connection: Connection, group: Group, last: date, earliest_origin: date | None = None
+) -> GroupHistory:
+    """All that a forecast from `last` reads, or from any day between `earliest_origin` and it."""
+    shared, rules = known_values.series(connection, group.row.id), group.row.description
+
+    def load(periods: Periods) -> GroupHistory:
+        histories = {}
+        for period, market in periods.items():
+            first = _first_read(connection, market, _BOTH, earliest_origin or last)
+            histories[period] = _load(connection, market, _BOTH, first, last, shared)
+        return GroupHistory.of(histories, rules.calendar, calendars.time_zone(rules.time_zone))
+
+    *later, history = map(load, (group.periods, *group.earlier))
+    unit = rules.quantity_unit.lower()
+    for shorter in reversed(later):
+        history = shorter.continuing(
+            history, energy=bool(unit) and not unit.endswith(_UNITS_OF_POWER)
+        )
+    return history
+
+
+def _first_read(connection: Connection, market: Market, sides: Sequence[Side], last: date) -> date:
     days = curves.complete_days(connection, market.id, sides, last, LOOKBACK)
-    return _load(connection, market, sides, days[-1] if len(days) == LOOKBACK else date.min, last)
+    return days[-1] if len(days) == LOOKBACK else date.min
 
 
-def whole(connection: Connection, market: Market, last: date) -> History:
-    return _load(connection, market, list(Side), date.min, last)
+def _of_its_group(connection: Connection, market: Market) -> Series:
+    return known_values.series(connection, market.membership.group_id) if market.membership else {}
 
 
 def _load(
-    connection: Connection, market: Market, sides: Sequence[Side], first: date, last: date
+    connection: Connection,
+    market: Market,
+    sides: Sequence[Side],
+    first: date,
+    last: date,
+    shared: Series,
 ) -> History:
     by_day = groupby(curves.between(connection, market.id, sides, first, last), lambda row: row[0])
     days = tuple(Day(day, **{curve.side: curve for _, curve in rows}) for day, rows in by_day)
-    known = known_values.series(connection, market.id).items()
+    own = known_values.series(connection, market.id)
+    known = (shared | {key: shared.get(key, {}) | values for key, values in own.items()}).items()
     return History(
         days,
         market.description.calendar,

@@ -6,13 +6,14 @@ from datetime import date
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Connection, Row, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, delete, func, insert, literal, select, update
 
 from moran_service.errors import NotFoundError
 from moran_service.store import job_times
 from moran_service.store.codec import Json
+from moran_service.store.markets import IS_GROUP, Market, group_of, id_if_unchanged, resource_name
 from moran_service.store.schema import jobs, markets
-from moran_service.store.sql import Now
+from moran_service.store.sql import Now, upsert
 
 
 class Kind(StrEnum):
@@ -33,12 +34,12 @@ UNFINISHED = (State.QUEUED, State.RUNNING)
 
 @dataclass(frozen=True)
 class JobName:
-    market: str
+    market: str  # or a group
     kind: Kind
     id: int
 
     def __str__(self) -> str:
-        return f"markets/{self.market}/{self.kind}Jobs/{self.id}"
+        return f"{resource_name(self.market)}/{self.kind}Jobs/{self.id}"
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class JobRequest:
 @dataclass(frozen=True, kw_only=True)
 class Job:
     name: JobName
+    owner: str  # the name's market; or its group, for a group's fit seen through a member
     market_id: int
     request: JobRequest
     state: State
@@ -71,6 +73,15 @@ class Job:
         return self.state not in UNFINISHED
 
 
+@dataclass(frozen=True)
+class Scope:
+    """Whose jobs to list: one market's or group's; or else all markets', or all groups'."""
+
+    market: str | None = None
+    groups: bool = False
+    among: Collection[str] | None = None  # the names that the caller may see
+
+
 _JOBS = select(jobs, markets.c.name.label("market")).join_from(jobs, markets)
 
 
@@ -78,20 +89,35 @@ def add(
     connection: Connection, market_id: int, kind: Kind, request: JobRequest, request_id: str
 ) -> Job:
     row = insert(jobs).values(
-        market_id=market_id,
-        kind=kind,
-        request_id=request_id or None,
-        **vars(request),
-        state=State.QUEUED,
-        progress=0,
-        simulations=0,
-        attempts=0,
-        lost_attempts=0,
-        error="",
-        data_version=0,
-        created_at=Now(),
+        market_id=market_id, created_at=Now(), **_new(kind, request, request_id)
     )
     return by_id(connection, connection.execute(row.returning(jobs.c.id)).scalar_one())
+
+
+def add_once(
+    connection: Connection, market: Market, kind: Kind, request: JobRequest, request_id: str
+) -> bool:
+    """Queue a job, unless its request id is used or the market has changed. One statement."""
+    values = _new(kind, request, request_id)
+    typed = (literal(value, jobs.c[name].type) for name, value in values.items())
+    row = id_if_unchanged(market).add_columns(Now(), *typed)
+    new = upsert(connection, jobs).from_select(["market_id", "created_at", *values], row)
+    return connection.scalar(new.on_conflict_do_nothing().returning(jobs.c.id)) is not None
+
+
+def _new(kind: Kind, request: JobRequest, request_id: str) -> dict[str, Any]:
+    counts = dict.fromkeys(
+        ("progress", "simulations", "attempts", "lost_attempts", "data_version"), 0
+    )
+    given = {name: value for name, value in vars(request).items() if value is not None}
+    return {
+        "kind": kind,
+        "request_id": request_id or None,
+        "state": State.QUEUED,
+        "error": "",
+        **given,
+        **counts,
+    }
 
 
 def by_id(connection: Connection, job_id: int) -> Job:
@@ -99,12 +125,12 @@ def by_id(connection: Connection, job_id: int) -> Job:
 
 
 def get(connection: Connection, name: JobName) -> Job:
-    named = (jobs.c.id == name.id, jobs.c.kind == name.kind, markets.c.name == name.market)
+    named = (jobs.c.id == name.id, _of(name.market, name.kind))
     row = connection.execute(_JOBS.where(*named)).first()
     if row is None:
         message = f"there is no job {name}; it may have been deleted or pruned, so list the jobs"
         raise NotFoundError("JOB_NOT_FOUND", message, job=name)
-    return _job(row)
+    return _job(row, name.market)
 
 
 def requested(connection: Connection, market_id: int, kind: Kind, request_id: str) -> Job | None:
@@ -117,20 +143,32 @@ def requested(connection: Connection, market_id: int, kind: Kind, request_id: st
 def page(
     connection: Connection,
     kind: Kind,
-    among: Collection[str] | None,
+    scope: Scope,
     state: State | None,
     before: int | None,
     size: int,
 ) -> list[Job]:
-    """Jobs of the markets named in `among`, or of all, newest first."""
-    query = _JOBS.where(jobs.c.kind == kind).order_by(jobs.c.id.desc()).limit(size)
-    if among is not None:
-        query = query.where(markets.c.name.in_(among))
+    """Jobs by falling id."""
+    query = _JOBS.order_by(jobs.c.id.desc()).limit(size)
+    if scope.market:
+        query = query.where(_of(scope.market, kind))
+    else:
+        query = query.where(jobs.c.kind == kind, IS_GROUP if scope.groups else ~IS_GROUP)
+        if scope.among is not None:
+            query = query.where(markets.c.name.in_(scope.among))
     if state is not None:
         query = query.where(jobs.c.state == state)
     if before is not None:
         query = query.where(jobs.c.id < before)
-    return [_job(row) for row in connection.execute(query)]
+    return [_job(row, scope.market) for row in connection.execute(query)]
+
+
+def _of(market: str, kind: Kind) -> ColumnElement[bool]:
+    """A market's own jobs, and its group's fits."""
+    owned = markets.c.name == market
+    if kind == Kind.FIT:
+        owned |= jobs.c.market_id == group_of(market).scalar_subquery()
+    return (jobs.c.kind == kind) & owned
 
 
 def count(connection: Connection, kind: Kind, state: State) -> int:
@@ -164,9 +202,10 @@ def prune(connection: Connection, market_id: int, kind: Kind, keep: int, spare: 
         connection.execute(delete(jobs).where(jobs.c.id.in_(old), jobs.c.id != spare))
 
 
-def _job(row: Row[Any]) -> Job:
+def _job(row: Row[Any], seen_through: str | None = None) -> Job:
     return Job(
-        name=JobName(row.market, Kind(row.kind), row.id),
+        name=JobName(seen_through or row.market, Kind(row.kind), row.id),
+        owner=row.market,
         market_id=row.market_id,
         request=JobRequest(row.settings, row.max_seconds, row.as_of),
         state=State(row.state),

@@ -1,6 +1,6 @@
 """Covariates and first jumps: the values that are known before a day's auction."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
@@ -21,6 +21,8 @@ class Key(NamedTuple):
     name: str  # a covariate's name, or a first jump's side
 
 
+Series = dict[tuple[str, str], dict[date, float]]  # by kind and name, then by day
+
 _KEY = (table.c.day, table.c.kind, table.c.name)
 
 
@@ -39,17 +41,16 @@ def load(
     return {Key(day, Kind(kind), name): value for day, kind, name, value in rows}
 
 
-def series(connection: Connection, market_id: int) -> dict[tuple[str, str], dict[date, float]]:
-    """Values by kind and name, then by day."""
+def series(connection: Connection, market_id: int) -> Series:
     query = select(*_KEY, table.c.value).where(table.c.market_id == market_id).order_by(table.c.day)
-    found: dict[tuple[str, str], dict[date, float]] = {}
+    found: Series = {}
     for day, kind, name, value in connection.execute(query).all():
         found.setdefault((kind, name), {})[day] = value
     return dict(sorted(found.items()))
 
 
-def covariate_names(connection: Connection, market_id: int) -> tuple[str, ...]:
-    mine = (table.c.market_id == market_id) & (table.c.kind == Kind.COVARIATE)
+def covariate_names(connection: Connection, market_ids: Collection[int]) -> tuple[str, ...]:
+    mine = table.c.market_id.in_(market_ids) & (table.c.kind == Kind.COVARIATE)
     query = select(table.c.name).where(mine).distinct().order_by(table.c.name)
     return tuple(connection.scalars(query))
 

@@ -1,23 +1,42 @@
-"""A market's own row: its description, and the versions that tell when it has changed."""
+"""The row of a market or of a group: its rules, and the versions that tell when it has changed.
+
+A change to a member's data is a change to its group too. So a group's row is locked before any
+member's, and its one revision speaks for them all.
+"""
 
 import secrets
 from collections.abc import Collection
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 from sqlalchemy import Connection, Row, Select, bindparam, delete, func, select, update
 
 from moran_engine.auction import Calendar
+from moran_service import calendars
 from moran_service.errors import NotFoundError
-from moran_service.store.schema import markets
+from moran_service.store.codec import decode, encode
+from moran_service.store.schema import markets, members
 from moran_service.store.sql import Now, commit_with, upsert
 
-_REVISION = select(markets.c.revision).where(markets.c.name == bindparam("name"))
+GROUP_PREFIX = "groups/"  # of a group's name; a market's is its bare id
+
+IS_GROUP = markets.c.name.contains("/")
+
+_groups = markets.alias("groups")
+_WITH_GROUP = markets.outerjoin(members, members.c.market_id == markets.c.id).outerjoin(
+    _groups, _groups.c.id == members.c.group_id
+)
+_MARKETS = select(
+    markets, members.c.group_id, members.c.label, members.c.current, _groups.c.name.label("group")
+).select_from(_WITH_GROUP)
+_REVISIONS = select(markets.c.revision, _groups.c.revision).select_from(_WITH_GROUP)
+_REVISIONS = _REVISIONS.where(markets.c.name == bindparam("name"))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Description:
-    """What callers say about a market."""
+    """What callers say about a market or a group."""
 
     price_unit: str = ""
     quantity_unit: str = ""
@@ -25,10 +44,22 @@ class Description:
     price_floor: float | None = None
     price_cap: float | None = None
     period_minutes: int | None = None
+    holidays: str = ""
+    closed_on_holidays: bool = False
+    days_off: tuple[date, ...] = ()
+    closed_days: tuple[date, ...] = ()
+    refit_days: int | None = None
+    time_zone: str = ""  # groups only
 
     @property
     def calendar(self) -> Calendar:
-        return Calendar(self.trading_weekdays) if self.trading_weekdays else Calendar()
+        return calendars.calendar(
+            self.trading_weekdays,
+            self.holidays,
+            self.closed_on_holidays,
+            self.days_off,
+            self.closed_days,
+        )
 
     def allows(self, price: float) -> bool:
         below = self.price_floor is not None and price < self.price_floor
@@ -40,6 +71,14 @@ class Description:
         return " and ".join(f"{name} {price:g}" for name, price in ends if price is not None)
 
 
+@dataclass(frozen=True)
+class Membership:
+    group_id: int
+    group: str
+    label: str
+    current: bool  # or else one of the longer periods that the group had before
+
+
 @dataclass(frozen=True, kw_only=True)
 class Market:
     id: int
@@ -48,15 +87,42 @@ class Market:
     data_version: int
     revision: int
     created_at: float
+    membership: Membership | None
+
+    @property
+    def is_group(self) -> bool:
+        return is_group(self.name)
+
+
+def is_group(name: str) -> bool:
+    return name.startswith(GROUP_PREFIX)
+
+
+def resource_name(name: str) -> str:
+    return name if is_group(name) else f"markets/{name}"
 
 
 def get(connection: Connection, name: str, *, lock: bool = False) -> Market:
     """The market; with `lock`, no other writer can change it until this transaction ends."""
-    query = select(markets).where(markets.c.name == name)
-    row = connection.execute(query.with_for_update(key_share=True) if lock else query).first()
+    if lock:
+        for which in (markets.c.id == group_of(name).scalar_subquery(), markets.c.name == name):
+            connection.execute(select(markets.c.id).where(which).with_for_update(key_share=True))
+    row = connection.execute(_MARKETS.where(markets.c.name == name)).first()
     if row is None:
         raise _unknown(name)
     return _market(row)
+
+
+def group_of(name: str) -> Select[int]:
+    """The id of the named market's group, as a subquery."""
+    named = markets.alias()
+    query = select(members.c.group_id).join(named, named.c.id == members.c.market_id)
+    return query.where(named.c.name == name).correlate(None)
+
+
+def in_group(connection: Connection, group_id: int) -> list[Market]:
+    query = _MARKETS.where(members.c.group_id == group_id).order_by(markets.c.id)
+    return [_market(row) for row in connection.execute(query)]
 
 
 def keep_from_deletion(connection: Connection, market_id: int) -> None:
@@ -73,16 +139,22 @@ def id_if_unchanged(market: Market) -> Select[int]:
 
 def revision(connection: Connection, name: str) -> int:
     """A number that differs whenever any forecast of this market could."""
-    found: int | None = connection.scalar(_REVISION, {"name": name})
-    if found is None:
+    row = connection.execute(_REVISIONS, {"name": name}).first()
+    if row is None:
         raise _unknown(name)
-    return found
+    return int(row[0] ^ (row[1] or 0))
 
 
 def page(
-    connection: Connection, among: Collection[str] | None, after: str | None, size: int | None
+    connection: Connection,
+    among: Collection[str] | None,
+    after: str | None,
+    size: int | None,
+    *,
+    groups: bool = False,
 ) -> list[Market]:
-    query = select(markets).order_by(markets.c.name).limit(size)
+    """Markets by name, or else groups."""
+    query = _MARKETS.where(IS_GROUP if groups else ~IS_GROUP).order_by(markets.c.name).limit(size)
     if among is not None:
         query = query.where(markets.c.name.in_(among))
     if after is not None:
@@ -90,8 +162,9 @@ def page(
     return [_market(row) for row in connection.execute(query)]
 
 
-def count(connection: Connection) -> int:
-    return connection.execute(select(func.count()).select_from(markets)).scalar_one()
+def count(connection: Connection, *, with_groups: bool = True) -> int:
+    query = select(func.count()).select_from(markets)
+    return connection.execute(query if with_groups else query.where(~IS_GROUP)).scalar_one()
 
 
 def add(connection: Connection, name: str, description: Description) -> bool:
@@ -103,28 +176,29 @@ def add(connection: Connection, name: str, description: Description) -> bool:
         revision=first,
         scored_revision=first,
         created_at=Now(),
-        **asdict(description),
+        **encode(description),
     )
     return connection.scalar(insert.on_conflict_do_nothing().returning(markets.c.id)) is not None
 
 
 def remove(connection: Connection, name: str) -> None:
     """Takes no lock beforehand, which a worker that keeps the market from deletion may need."""
+    group_id = connection.scalar(group_of(name))
     if not connection.execute(delete(markets).where(markets.c.name == name)).rowcount:
         raise _unknown(name)
+    if group_id is not None:
+        _raise_versions(connection, group_id)
 
 
 def data_changed(
     connection: Connection, market: Market, description: Description | None = None
 ) -> Market:
     """Record a change of curves or known values, or to a new `description`."""
-    change = update(markets).where(markets.c.id == market.id)
-    change = change.values(
-        data_version=markets.c.data_version + 1,
-        revision=_new_revision(),
-        **asdict(description or market.description),
-    )
-    return _market(connection.execute(change.returning(markets)).one())
+    if market.membership:
+        _raise_versions(connection, market.membership.group_id)
+    description = description or market.description
+    versions = _raise_versions(connection, market.id, **encode(description))
+    return replace(market, description=description, **versions._asdict())
 
 
 def commit_changed_fits(connection: Connection, market_id: int) -> None:
@@ -134,7 +208,7 @@ def commit_changed_fits(connection: Connection, market_id: int) -> None:
 
 
 def unscored(connection: Connection) -> list[str]:
-    """The markets that have changed since their live accuracy was last brought up to date."""
+    """The markets and groups that have changed since a worker last looked at them."""
     behind = markets.c.scored_revision != markets.c.revision
     return list(connection.scalars(select(markets.c.name).where(behind)))
 
@@ -145,28 +219,36 @@ def mark_scored(connection: Connection, market: Market) -> None:
     connection.execute(change.values(scored_revision=market.revision))
 
 
+def _raise_versions(connection: Connection, market_id: int, **rules: Any) -> Row[int, int]:
+    change = update(markets).where(markets.c.id == market_id)
+    change = change.values(
+        data_version=markets.c.data_version + 1, revision=_new_revision(), **rules
+    )
+    return connection.execute(change.returning(markets.c.data_version, markets.c.revision)).one()
+
+
 def _new_revision() -> int:
     return secrets.randbits(63)
 
 
 def _unknown(name: str) -> NotFoundError:
+    if is_group(name):
+        message = (
+            f"there is no group {name.removeprefix(GROUP_PREFIX)}; check the name, push curves "
+            "with --each-period, or adopt existing markets with `moran groups create`"
+        )
+        return NotFoundError("GROUP_NOT_FOUND", message, group=name)
     message = f"there is no market {name}; check the name, or push curves to create it"
     return NotFoundError("MARKET_NOT_FOUND", message, market=name)
 
 
-def _market(row: Row[Any]) -> Market:
+def _market(row: Row[*tuple[Any, ...]]) -> Market:
     return Market(
         id=row.id,
         name=row.name,
-        description=Description(
-            price_unit=row.price_unit,
-            quantity_unit=row.quantity_unit,
-            trading_weekdays=tuple(row.trading_weekdays),
-            price_floor=row.price_floor,
-            price_cap=row.price_cap,
-            period_minutes=row.period_minutes,
-        ),
+        description=decode(row._asdict(), Description),
         data_version=row.data_version,
         revision=row.revision,
         created_at=row.created_at,
+        membership=row.group and Membership(row.group_id, row.group, row.label, row.current),
     )

@@ -5,6 +5,7 @@ from typing import Any
 from sqlalchemy import (
     JSON,
     BigInteger,
+    Boolean,
     Column,
     Date,
     Double,
@@ -16,6 +17,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
 )
 
 metadata = MetaData()
@@ -29,6 +31,8 @@ def _owner(table: str, *, primary_key: bool = True) -> Column[Any]:
     return Column(f"{table}_id", _Id, key, primary_key=primary_key, nullable=False)
 
 
+# A group has a row here too, named "groups/ID". So it has jobs, covariates, receipts, a revision
+# and a lock just as a market has.
 markets = Table(
     "markets",
     metadata,
@@ -46,7 +50,23 @@ markets = Table(
     Column("revision", BigInteger, nullable=False),
     Column("scored_revision", BigInteger, nullable=False),
     Column("created_at", Double, nullable=False),
+    Column("holidays", Text, nullable=False, server_default=""),
+    Column("closed_on_holidays", Boolean, nullable=False, server_default=false()),
+    Column("days_off", JSON, nullable=False, server_default="[]"),
+    Column("closed_days", JSON, nullable=False, server_default="[]"),
+    Column("refit_days", Integer),
+    Column("time_zone", Text, nullable=False, server_default=""),
     sqlite_autoincrement=True,
+)
+
+members = Table(
+    "members",
+    metadata,
+    _owner("market"),
+    Column("group_id", _Id, ForeignKey("markets.id", ondelete="CASCADE"), nullable=False),
+    Column("label", _Name, nullable=False),
+    Column("current", Boolean, nullable=False),  # or else of longer periods, now only history
+    Index("members_by_group", "group_id"),
 )
 
 curves = Table(
@@ -131,6 +151,32 @@ backtest_forecasts = Table(
     Column("no_trade_probability", Double, nullable=False),
     Column("realised_price", Double),
     Column("percentiles", LargeBinary, nullable=False),
+)
+
+backtest_scenarios = Table(
+    "backtest_scenarios",
+    metadata,
+    _owner("job"),
+    Column("target", Date, primary_key=True),
+    Column("horizon", Integer, primary_key=True),
+    Column("first_draw", Integer, primary_key=True),
+    Column("origin", Date, nullable=False),
+    Column("periods", JSON, nullable=False),
+    Column("prices", LargeBinary, nullable=False),
+)
+
+day_scores = Table(
+    "day_scores",
+    metadata,
+    _owner("market"),
+    Column("day", Date, primary_key=True),
+    Column("digest", LargeBinary, nullable=False),  # of the curves that were scored
+    Column("error", Double, nullable=False),
+    Column("naive_error", Double, nullable=False),
+    Column("cover", Double, nullable=False),
+    Column("mean_error", Double, nullable=False),
+    Column("naive_mean_error", Double, nullable=False),
+    Column("mean_cover", Double, nullable=False),
 )
 
 scores = Table(

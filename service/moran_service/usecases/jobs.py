@@ -1,23 +1,31 @@
 """Queueing, following and ending fits and backtests."""
 
 import time
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import Side
-from moran_engine.evaluation import BacktestForecast, BacktestSettings, check_backtest
+from moran_engine.auction import GroupHistory, Side
+from moran_engine.evaluation import (
+    BacktestForecast,
+    BacktestScenarios,
+    BacktestSettings,
+    check_backtest,
+)
+from moran_engine.evaluation.day_backtesting import check_day_backtest
 from moran_engine.forecast import FitSettings, check_fit
-from moran_service.errors import NotFoundError, PreconditionError, reused_request_id
+from moran_engine.forecast.group_fitting import check_group_fit
+from moran_service.errors import NotFoundError, PreconditionError, invalid, reused_request_id
 from moran_service.limits import Limits
-from moran_service.store import backtests, fits, histories, jobs, markets
+from moran_service.store import backtests, fits, histories, jobs, markets, serving
 from moran_service.store.codec import Json, decode, encode
 from moran_service.store.database import Database
-from moran_service.store.jobs import Job, JobName, JobRequest, Kind, State
+from moran_service.store.jobs import Job, JobName, JobRequest, Kind, Scope, State
 from moran_service.usecases import Checkpoint
 from moran_service.usecases.markets import check_as_of, check_bids
 
+_MOST_PERIOD_REPORTS = 2_500  # of about 1.2 kB each, in one message
 _WATCH_SECONDS = 0.2
 _QUEUED_WATCH_SECONDS = 1.0
 _USUAL_TOLERANCE = 1e-3  # the paper model's default; the anchored model has fewer particles
@@ -45,7 +53,11 @@ class Jobs:
             market = markets.get(connection, submission.market)
             if not jobs.requested(connection, market.id, Kind.FIT, submission.request_id):
                 check_as_of(connection, market, as_of or date.max)
-                check_fit(histories.recent(connection, market, as_of or date.max), settings)
+                history = histories.to_fit(connection, market, as_of or date.max)
+                if isinstance(history, GroupHistory):
+                    check_group_fit(history, settings)
+                else:
+                    check_fit(history, settings)
         return self._enqueue(Kind.FIT, submission, request, settings)
 
     def create_backtest(self, submission: Submission, settings: BacktestSettings) -> Job:
@@ -55,12 +67,14 @@ class Jobs:
         with self.database.read() as connection:
             market = markets.get(connection, submission.market)
             if not jobs.requested(connection, market.id, Kind.BACKTEST, submission.request_id):
-                history = histories.whole(connection, market, settings.last_target)
+                history = histories.to_replay(connection, market, settings)
                 check_bids(market.description, settings.bids, "settings.bids")
-                targets = sum(day.date >= settings.first_target for day in history.days)
-                forecasts = targets * len(settings.horizons)
-                self.limits.require("max_backtest_forecasts", forecasts, "settings")
-                check_backtest(history, settings)
+                if isinstance(history, GroupHistory):
+                    self._check_replay_size(history.dates, len(history.histories), settings)
+                    check_day_backtest(history, settings)
+                else:
+                    self._check_replay_size([day.date for day in history.days], 1, settings)
+                    check_backtest(history, settings)
         return self._enqueue(Kind.BACKTEST, submission, request, settings)
 
     def get(self, name: JobName) -> Job:
@@ -68,18 +82,12 @@ class Jobs:
             return jobs.get(connection, name)
 
     def page(
-        self,
-        kind: Kind,
-        market: str | None,
-        visible: Collection[str] | None,
-        state: State | None,
-        before: int | None,
-        size: int,
+        self, kind: Kind, scope: Scope, state: State | None, before: int | None, size: int
     ) -> list[Job]:
-        """The jobs of `market`, or else of the `visible` markets, or else of all."""
         with self.database.read() as connection:
-            among = [markets.get(connection, market).name] if market else visible
-            return jobs.page(connection, kind, among, state, before, size)
+            if scope.market:
+                markets.get(connection, scope.market)  # so that a wrong name is no empty list
+            return jobs.page(connection, kind, scope, state, before, size)
 
     def watch(self, name: JobName, checkpoint: Checkpoint) -> Iterator[Job]:
         """The job now and after each change, up to its final state."""
@@ -96,18 +104,18 @@ class Jobs:
 
     def cancel(self, name: JobName) -> Job:
         with self.database.write() as connection:
-            jobs.cancel(connection, jobs.get(connection, name).name.id)
+            jobs.cancel(connection, _own(jobs.get(connection, name)).name.id)
             return jobs.get(connection, name)
 
     def delete(self, name: JobName) -> None:
         with self.database.write() as connection:
             market = markets.get(connection, name.market)
             markets.keep_from_deletion(connection, market.id)
-            if not jobs.get(connection, name).finished:
+            if not _own(jobs.get(connection, name)).finished:
                 message = f"{name} has not ended; cancel it, or wait, and then delete it"
                 raise PreconditionError("JOB_NOT_FINISHED", message, job=name)
-            serving = fits.serving(connection, market.id)
-            if serving and serving.fit_id == name.id:
+            start = serving.start(connection, market)
+            if start and start.fit_id == name.id:
                 message = f"{name} answers the market's forecasts; fit again, and then delete it"
                 raise PreconditionError("FIT_IS_SERVING", message, job=name)
             jobs.remove(connection, name.id)
@@ -128,6 +136,17 @@ class Jobs:
         with self.database.read() as connection:
             result_of(jobs.get(connection, name))
             return backtests.forecasts(connection, name.id, skip, size)
+
+    def backtest_scenarios(
+        self, name: JobName, skip: int, size: int
+    ) -> tuple[list[tuple[int, BacktestScenarios]], bool]:
+        with self.database.read() as connection:
+            job = jobs.get(connection, name)
+            result_of(job)
+            if not decode(job.request.settings, BacktestSettings).keep_scenarios:
+                message = f"{name} kept no scenarios; backtest a group again, and ask for them"
+                raise PreconditionError("SCENARIOS_NOT_KEPT", message, job=name)
+            return backtests.scenarios(connection, name.id, skip, size)
 
     def _enqueue(
         self, kind: Kind, submission: Submission, request: JobRequest, settings: object
@@ -165,6 +184,30 @@ class Jobs:
         # Unless the caller sets it, the number of particles is not known before each refit.
         particles = settings.fit.particles or 1 / (settings.fit.jump_tolerance or _USUAL_TOLERANCE)
         self.limits.require_forecast(particles, settings.draws, horizon, "settings")
+
+    def _check_replay_size(
+        self, days: Sequence[date], periods: int, settings: BacktestSettings
+    ) -> None:
+        forecasts = sum(day >= settings.first_target for day in days) * len(settings.horizons)
+        self.limits.require("max_backtest_forecasts", forecasts, "settings")
+        if settings.keep_scenarios:
+            self.limits.require(
+                "max_backtest_prices", forecasts * settings.draws * periods, "settings"
+            )
+        if periods * len(settings.horizons) > _MOST_PERIOD_REPORTS:
+            most = _MOST_PERIOD_REPORTS // periods
+            raise invalid(
+                "settings.horizons", f"may be at most {most} for {periods} periods; ask for fewer"
+            )
+
+
+def _own(job: Job) -> Job:
+    """Refuse to change a group's fit by way of one member, whose token need not cover the rest."""
+    if job.owner != job.name.market:
+        whole = replace(job.name, market=job.owner)
+        message = f"{job.name} is the fit of a whole group; name it as {whole}"
+        raise PreconditionError("FIT_OF_GROUP", message, job=whole)
+    return job
 
 
 def result_of(job: Job) -> Json:

@@ -8,12 +8,14 @@ from typing import Any
 from sqlalchemy import Connection
 
 from moran_engine.auction import Bid, Side
+from moran_service import calendars
 from moran_service.errors import AlreadyExistsError, InvalidError, PreconditionError, invalid
 from moran_service.limits import Limits
-from moran_service.store import curves, fits, known_values, markets
+from moran_service.store import curves, known_values, markets, serving
 from moran_service.store.curves import CurveMetadata, Extent
 from moran_service.store.database import Database
-from moran_service.store.markets import Description, Market
+from moran_service.store.markets import Description, Market, Membership
+from moran_service.store.serving import Start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +29,7 @@ class Overview:
     data_version: int
     serving_fit: int | None
     created_at: float
+    membership: Membership | None = None
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Markets:
     limits: Limits
 
     def create(self, name: str, description: Description) -> Overview:
-        _check(description)
+        check_rules(description, "market", self.limits)
         with self.database.write() as connection:
             if not add(connection, name, description, self.limits):
                 message = f"the market {name} exists already; update it, or choose another name"
@@ -54,12 +57,7 @@ class Markets:
     def update(self, name: str, changes: Mapping[str, Any]) -> Overview:
         with self.database.write() as connection:
             market = markets.get(connection, name, lock=True)
-            description = replace(market.description, **changes)
-            if description != market.description:
-                _check(description)
-                _check_stored_curves(connection, market, description)
-                market = markets.data_changed(connection, market, description)
-            return overview(connection, market)
+            return overview(connection, change_rules(connection, market, changes, self.limits))
 
     def delete(self, name: str) -> None:
         with self.database.write() as connection:
@@ -73,16 +71,32 @@ def add(connection: Connection, name: str, description: Description, limits: Lim
     return added
 
 
+def change_rules(
+    connection: Connection, market: Market, changes: Mapping[str, Any], limits: Limits
+) -> Market:
+    description = replace(market.description, **changes)
+    if description == market.description:
+        return market
+    check_rules(description, "group" if market.is_group else "market", limits)
+    _check_stored_curves(connection, market, description)
+    return markets.data_changed(connection, market, description)
+
+
 def overview(connection: Connection, market: Market) -> Overview:
-    serving = fits.serving(connection, market.id)
+    return overview_with(connection, market, serving.start(connection, market))
+
+
+def overview_with(connection: Connection, market: Market, start: Start | None) -> Overview:
+    owners = [market.id, *([market.membership.group_id] if market.membership else [])]
     return Overview(
         name=market.name,
         description=market.description,
         extents=curves.extents(connection, market.id),
-        covariates=known_values.covariate_names(connection, market.id),
+        covariates=known_values.covariate_names(connection, owners),
         data_version=market.data_version,
-        serving_fit=serving.fit_id if serving else None,
+        serving_fit=start.fit_id if start else None,
         created_at=market.created_at,
+        membership=market.membership,
     )
 
 
@@ -90,8 +104,10 @@ def check_curve(
     description: Description, day: date, side: Side, metadata: CurveMetadata, advice: str
 ) -> None:
     """Refuse a curve that the market's rules do not allow."""
-    if description.trading_weekdays and day.isoweekday() not in description.trading_weekdays:
-        message = f"the {side} curve of {day} is of a {day:%A}, which is not a trading weekday"
+    if not (calendar := description.calendar).trades_on(day):
+        kind = "day" if day.isoweekday() in calendar.weekdays else "weekday"
+        closed = calendar.why_closed(day)
+        message = f"the {side} curve of {day} is of {closed}, which is not a trading {kind}"
         raise InvalidError("NOT_A_TRADING_DAY", f"{message}; {advice}", date=day, side=side)
     for price in metadata.ends:
         if not description.allows(price):
@@ -123,10 +139,17 @@ def check_bids(description: Description, bids: Sequence[Bid], field: str) -> Non
             raise InvalidError("PRICE_OUT_OF_RANGE", message, field=place, row=row)
 
 
-def _check(description: Description) -> None:
+def check_rules(description: Description, field: str, limits: Limits) -> None:
     floor, cap = description.price_floor, description.price_cap
     if floor is not None and cap is not None and floor >= cap:
-        raise invalid("market.price_floor", f"is {floor:g}, but must lie below the cap {cap:g}")
+        raise invalid(f"{field}.price_floor", f"is {floor:g}, but must lie below the cap {cap:g}")
+    if description.holidays:
+        calendars.public_holidays(description.holidays, f"{field}.holidays")
+    calendars.time_zone(description.time_zone, f"{field}.time_zone")
+    for name in ("days_off", "closed_days"):
+        limits.require("max_days", len(getattr(description, name)), f"{field}.{name}")
+    if both := set(description.days_off) & set(description.closed_days):
+        raise invalid(f"{field}.days_off", f"has {min(both)}, which is also a closed day; keep one")
 
 
 def _check_stored_curves(connection: Connection, market: Market, wanted: Description) -> None:

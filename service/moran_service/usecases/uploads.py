@@ -2,9 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import TypedDict, TypeVar
 
 from sqlalchemy import Connection
 
@@ -19,6 +20,8 @@ from moran_service.store.markets import Description, Market
 from moran_service.store.receipts import Receipt
 from moran_service.usecases import Checkpoint
 from moran_service.usecases.markets import Overview, add, check_curve, overview
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +42,13 @@ class Upload:
         return {name: getattr(self, name) for name in names if getattr(self, name)}
 
 
+class Counts(TypedDict):
+    added: int
+    replaced: int
+    unchanged: int
+    replaced_dates: tuple[date, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class UploadResult:
     market: Overview
@@ -54,31 +64,29 @@ class Uploads:
     limits: Limits
 
     def store(self, upload: Upload, checkpoint: Checkpoint) -> UploadResult:
-        incoming = _curve_metadata(upload)
-        digest = _digest(upload, incoming)
+        incoming = curve_metadata(upload)
         with self.database.write() as connection:
             if upload.create_market:
                 add(connection, upload.market, Description(), self.limits)
             market = markets.get(connection, upload.market, lock=True)
-            if receipt := receipts.find(connection, market.id, upload.request_id):
-                return _repeat(receipt, digest)
-            result = self._apply(connection, market, upload, incoming)
-            if upload.request_id:
-                receipt = Receipt(digest, encode(result))
-                receipts.add(connection, market.id, upload.request_id, receipt)
-            checkpoint()
-            if upload.validate_only:
-                connection.rollback()
-            return result
 
-    def _apply(
+            def work() -> UploadResult:
+                changed, counts = self.apply(connection, market, upload, incoming)
+                return UploadResult(market=overview(connection, changed), **counts)
+
+            return once(
+                connection, market, upload, digest(upload, incoming), UploadResult, work, checkpoint
+            )
+
+    def apply(
         self,
         connection: Connection,
         market: Market,
         upload: Upload,
         new: Mapping[Key, CurveMetadata],
-    ) -> UploadResult:
-        description = _adopt(market.description, upload)
+    ) -> tuple[Market, Counts]:
+        """Store the curves in a market that is locked."""
+        description = with_labels(market.description, upload)
         for (day, side), metadata in new.items():
             check_curve(description, day, side, metadata, "leave it out, or update the market")
         old = curves.load_metadata(connection, market.id)
@@ -91,8 +99,7 @@ class Uploads:
             curves.put(connection, market.id, [r for r in rows if (r[0], r[1].side) in changed])
             scores.forget(connection, market.id, replaced_dates)
             market = markets.data_changed(connection, market, description)
-        return UploadResult(
-            market=overview(connection, market),
+        return market, Counts(
             added=len(changed) - len(replaced),
             replaced=len(replaced),
             unchanged=len(new) - len(changed),
@@ -106,7 +113,7 @@ class Uploads:
         self.limits.require_room("max_history_steps", steps, advice)
 
 
-def _curve_metadata(upload: Upload) -> dict[Key, CurveMetadata]:
+def curve_metadata(upload: Upload) -> dict[Key, CurveMetadata]:
     incoming: dict[Key, CurveMetadata] = {}
     for row, (day, curve) in enumerate(upload.curves):
         if (day, curve.side) in incoming:
@@ -119,7 +126,7 @@ def _curve_metadata(upload: Upload) -> dict[Key, CurveMetadata]:
     return incoming
 
 
-def _adopt(description: Description, upload: Upload) -> Description:
+def with_labels(description: Description, upload: Upload) -> Description:
     """The description with the upload's units and period, where it had none."""
     for name, value in upload.labels.items():
         if (known := getattr(description, name)) and known != value:
@@ -137,14 +144,31 @@ def _adopt(description: Description, upload: Upload) -> Description:
     )
 
 
-def _digest(upload: Upload, incoming: Mapping[Key, CurveMetadata]) -> bytes:
-    digest = hashlib.sha256(json.dumps(upload.labels).encode())
+def digest(upload: Upload, incoming: Mapping[Key, CurveMetadata]) -> bytes:
+    hashed = hashlib.sha256(json.dumps(upload.labels).encode())
     for day, side in sorted(incoming):
-        digest.update(f"{day}{side}".encode() + incoming[day, side].digest)
-    return digest.digest()
+        hashed.update(f"{day}{side}".encode() + incoming[day, side].digest)
+    return hashed.digest()
 
 
-def _repeat(receipt: Receipt, digest: bytes) -> UploadResult:
-    if receipt.digest != digest:
-        raise reused_request_id()
-    return decode(receipt.answer, UploadResult)
+def once(
+    connection: Connection,
+    market: Market,
+    upload: Upload,
+    asked: bytes,
+    kind: type[Result],
+    work: Callable[[], Result],
+    checkpoint: Checkpoint,
+) -> Result:
+    """The result of `work`, or of an earlier request with this id and the digest `asked`."""
+    if receipt := receipts.find(connection, market.id, upload.request_id):
+        if receipt.digest != asked:
+            raise reused_request_id()
+        return decode(receipt.answer, kind)
+    result = work()
+    if upload.request_id:
+        receipts.add(connection, market.id, upload.request_id, Receipt(asked, encode(result)))
+    checkpoint()
+    if upload.validate_only:
+        connection.rollback()
+    return result

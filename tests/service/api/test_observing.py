@@ -13,7 +13,6 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 
 from moran.v1 import fit_pb2, forecast_pb2, market_pb2
 from moran_engine.auction import Calendar, Curve, Side, clear
-from moran_service.metrics.state import missed_trading_days
 from support.rpc import DEMAND, ENDLESS, day, made_up, refused
 from support.servers import wait_until
 
@@ -100,7 +99,7 @@ def test_fits_and_the_cache_are_measured(shared_server, api):
 def test_after_a_friday_only_trading_days_are_missed(weekdays, missed):
     friday, thursday_to_wednesday = date(2030, 3, 8), [date(2030, 3, n) for n in range(7, 14)]
     calendar = Calendar(weekdays)
-    assert [missed_trading_days(calendar, friday, now) for now in thursday_to_wednesday] == missed
+    assert [calendar.between(friday, now) for now in thursday_to_wednesday] == missed
 
 
 def test_missed_days_follow_the_markets_weekdays(shared_server, api):

@@ -102,5 +102,5 @@ def test_pruning_keeps_the_latest_of_each_outcome_the_spared_and_the_unfinished(
         queue.end(connection, queue.claim(connection, Kind.FIT, "w", LONG), state)
     queued = add(connection)
     jobs.prune(connection, markets.get(connection, "a").id, Kind.FIT, keep=2, spare=ended[0])
-    left = {job.name.id for job in jobs.page(connection, Kind.FIT, None, None, None, 99)}
+    left = {job.name.id for job in jobs.page(connection, Kind.FIT, jobs.Scope(), None, None, 99)}
     assert {*ended, queued} - left == {ended[1], ended[4]}

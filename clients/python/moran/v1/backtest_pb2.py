@@ -28,7 +28,7 @@ from moran.v1 import job_pb2 as moran_dot_v1_dot_job__pb2
 from moran.v1 import settings_pb2 as moran_dot_v1_dot_settings__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17moran/v1/backtest.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a\x16moran/v1/auction.proto\x1a\x12moran/v1/job.proto\x1a\x17moran/v1/settings.proto\"\x98\x01\n\x0b\x42\x61\x63ktestJob\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06status\x18\x02 \x01(\x0b\x32\x13.moran.v1.JobStatus\x12,\n\x08settings\x18\x03 \x01(\x0b\x32\x1a.moran.v1.BacktestSettings\x12(\n\x07reports\x18\x04 \x03(\x0b\x32\x17.moran.v1.HorizonReport\"\xfe\x01\n\x10\x42\x61\x63ktestSettings\x12\x14\n\x0c\x66irst_target\x18\x01 \x01(\t\x12\x13\n\x0blast_target\x18\x02 \x01(\t\x12\x10\n\x08horizons\x18\x03 \x03(\x05\x12\x17\n\nrefit_days\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12\"\n\x03\x66it\x18\x05 \x01(\x0b\x32\x15.moran.v1.FitSettings\x12\x12\n\x05\x64raws\x18\x06 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\nband_level\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x04\x62ids\x18\x08 \x03(\x0b\x32\r.moran.v1.BidB\r\n\x0b_refit_daysB\x08\n\x06_drawsB\r\n\x0b_band_level\"i\n\rHorizonReport\x12\x0f\n\x07horizon\x18\x01 \x01(\x05\x12\x14\n\x0ctarget_count\x18\x02 \x01(\x05\x12 \n\x06scores\x18\x03 \x03(\x0b\x32\x10.moran.v1.Scores\x12\x0f\n\x07verdict\x18\x04 \x01(\t\"\xc2\x03\n\x06Scores\x12\x12\n\nforecaster\x18\x01 \x01(\t\x12\x16\n\tprice_mae\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nprice_rmse\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nprice_crps\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12(\n\x0fprice_intervals\x18\x05 \x03(\x0b\x32\x0f.moran.v1.Cover\x12\x18\n\x0b\x63urve_error\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\'\n\x0epointwise_band\x18\x07 \x01(\x0b\x32\x0f.moran.v1.Cover\x12*\n\x11simultaneous_band\x18\x08 \x01(\x0b\x32\x0f.moran.v1.Cover\x12*\n\x08mae_test\x18\t \x01(\x0b\x32\x18.moran.v1.DieboldMariano\x12+\n\tcrps_test\x18\n \x01(\x0b\x32\x18.moran.v1.DieboldMariano\x12,\n\ncurve_test\x18\x0b \x01(\x0b\x32\x18.moran.v1.DieboldMarianoB\x0c\n\n_price_maeB\r\n\x0b_price_rmseB\r\n\x0b_price_crpsB\x0e\n\x0c_curve_error\"4\n\x05\x43over\x12\r\n\x05level\x18\x01 \x01(\x01\x12\r\n\x05\x63over\x18\x02 \x01(\x01\x12\r\n\x05width\x18\x03 \x01(\x01\"4\n\x0e\x44ieboldMariano\x12\x11\n\tstatistic\x18\x01 \x01(\x01\x12\x0f\n\x07p_value\x18\x02 \x01(\x01\"\xa6\x01\n\x10\x42\x61\x63ktestForecast\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\x0f\n\x07horizon\x18\x03 \x01(\x05\x12\x13\n\x0bpercentiles\x18\x04 \x03(\x01\x12\x1c\n\x14no_trade_probability\x18\x05 \x01(\x01\x12\x1b\n\x0erealised_price\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x11\n\x0f_realised_price\"W\n\x1cListBacktestForecastsRequest\x12\x10\n\x08\x62\x61\x63ktest\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"g\n\x1dListBacktestForecastsResponse\x12-\n\tforecasts\x18\x01 \x03(\x0b\x32\x1a.moran.v1.BacktestForecast\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"l\n\x18\x43reateBacktestJobRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12,\n\x08settings\x18\x02 \x01(\x0b\x32\x1a.moran.v1.BacktestSettings\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"s\n\x17ListBacktestJobsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.moran.v1.JobState\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"a\n\x18ListBacktestJobsResponse\x12,\n\rbacktest_jobs\x18\x01 \x03(\x0b\x32\x15.moran.v1.BacktestJob\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x15GetBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\'\n\x17WatchBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"(\n\x18\x43\x61ncelBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"(\n\x18\x44\x65leteBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t2\xe1\x04\n\x0f\x42\x61\x63ktestService\x12N\n\x11\x43reateBacktestJob\x12\".moran.v1.CreateBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12H\n\x0eGetBacktestJob\x12\x1f.moran.v1.GetBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12Y\n\x10ListBacktestJobs\x12!.moran.v1.ListBacktestJobsRequest\x1a\".moran.v1.ListBacktestJobsResponse\x12N\n\x10WatchBacktestJob\x12!.moran.v1.WatchBacktestJobRequest\x1a\x15.moran.v1.BacktestJob0\x01\x12N\n\x11\x43\x61ncelBacktestJob\x12\".moran.v1.CancelBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12O\n\x11\x44\x65leteBacktestJob\x12\".moran.v1.DeleteBacktestJobRequest\x1a\x16.google.protobuf.Empty\x12h\n\x15ListBacktestForecasts\x12&.moran.v1.ListBacktestForecastsRequest\x1a\'.moran.v1.ListBacktestForecastsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17moran/v1/backtest.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a\x16moran/v1/auction.proto\x1a\x12moran/v1/job.proto\x1a\x17moran/v1/settings.proto\"\x98\x01\n\x0b\x42\x61\x63ktestJob\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06status\x18\x02 \x01(\x0b\x32\x13.moran.v1.JobStatus\x12,\n\x08settings\x18\x03 \x01(\x0b\x32\x1a.moran.v1.BacktestSettings\x12(\n\x07reports\x18\x04 \x03(\x0b\x32\x17.moran.v1.HorizonReport\"\x96\x02\n\x10\x42\x61\x63ktestSettings\x12\x14\n\x0c\x66irst_target\x18\x01 \x01(\t\x12\x13\n\x0blast_target\x18\x02 \x01(\t\x12\x10\n\x08horizons\x18\x03 \x03(\x05\x12\x17\n\nrefit_days\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12\"\n\x03\x66it\x18\x05 \x01(\x0b\x32\x15.moran.v1.FitSettings\x12\x12\n\x05\x64raws\x18\x06 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\nband_level\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x04\x62ids\x18\x08 \x03(\x0b\x32\r.moran.v1.Bid\x12\x16\n\x0ekeep_scenarios\x18\t \x01(\x08\x42\r\n\x0b_refit_daysB\x08\n\x06_drawsB\r\n\x0b_band_level\"\x81\x02\n\rHorizonReport\x12\x0f\n\x07horizon\x18\x01 \x01(\x05\x12\x14\n\x0ctarget_count\x18\x02 \x01(\x05\x12 \n\x06scores\x18\x03 \x03(\x0b\x32\x10.moran.v1.Scores\x12\x0f\n\x07verdict\x18\x04 \x01(\t\x12\'\n\x07periods\x18\x05 \x03(\x0b\x32\x16.moran.v1.PeriodReport\x12\x1e\n\x04mean\x18\x06 \x03(\x0b\x32\x10.moran.v1.Scores\x12 \n\x06spread\x18\x07 \x03(\x0b\x32\x10.moran.v1.Scores\x12+\n\tvariogram\x18\x08 \x03(\x0b\x32\x18.moran.v1.VariogramScore\"F\n\x0cPeriodReport\x12\r\n\x05label\x18\x01 \x01(\t\x12\'\n\x06report\x18\x02 \x01(\x0b\x32\x17.moran.v1.HorizonReport\"j\n\x0eVariogramScore\x12\x12\n\nforecaster\x18\x01 \x01(\t\x12\x12\n\x05score\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12&\n\x04test\x18\x03 \x01(\x0b\x32\x18.moran.v1.DieboldMarianoB\x08\n\x06_score\"y\n\x11\x42\x61\x63ktestScenarios\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\x0f\n\x07horizon\x18\x03 \x01(\x05\x12\x0f\n\x07periods\x18\x04 \x03(\t\x12\x12\n\nfirst_draw\x18\x05 \x01(\x05\x12\x0e\n\x06prices\x18\x06 \x03(\x01\"W\n\x1cListBacktestScenariosRequest\x12\x10\n\x08\x62\x61\x63ktest\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"h\n\x1dListBacktestScenariosResponse\x12.\n\tscenarios\x18\x01 \x03(\x0b\x32\x1b.moran.v1.BacktestScenarios\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xc2\x03\n\x06Scores\x12\x12\n\nforecaster\x18\x01 \x01(\t\x12\x16\n\tprice_mae\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nprice_rmse\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nprice_crps\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12(\n\x0fprice_intervals\x18\x05 \x03(\x0b\x32\x0f.moran.v1.Cover\x12\x18\n\x0b\x63urve_error\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\'\n\x0epointwise_band\x18\x07 \x01(\x0b\x32\x0f.moran.v1.Cover\x12*\n\x11simultaneous_band\x18\x08 \x01(\x0b\x32\x0f.moran.v1.Cover\x12*\n\x08mae_test\x18\t \x01(\x0b\x32\x18.moran.v1.DieboldMariano\x12+\n\tcrps_test\x18\n \x01(\x0b\x32\x18.moran.v1.DieboldMariano\x12,\n\ncurve_test\x18\x0b \x01(\x0b\x32\x18.moran.v1.DieboldMarianoB\x0c\n\n_price_maeB\r\n\x0b_price_rmseB\r\n\x0b_price_crpsB\x0e\n\x0c_curve_error\"4\n\x05\x43over\x12\r\n\x05level\x18\x01 \x01(\x01\x12\r\n\x05\x63over\x18\x02 \x01(\x01\x12\r\n\x05width\x18\x03 \x01(\x01\"4\n\x0e\x44ieboldMariano\x12\x11\n\tstatistic\x18\x01 \x01(\x01\x12\x0f\n\x07p_value\x18\x02 \x01(\x01\"\xa6\x01\n\x10\x42\x61\x63ktestForecast\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\x0f\n\x07horizon\x18\x03 \x01(\x05\x12\x13\n\x0bpercentiles\x18\x04 \x03(\x01\x12\x1c\n\x14no_trade_probability\x18\x05 \x01(\x01\x12\x1b\n\x0erealised_price\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x11\n\x0f_realised_price\"W\n\x1cListBacktestForecastsRequest\x12\x10\n\x08\x62\x61\x63ktest\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"g\n\x1dListBacktestForecastsResponse\x12-\n\tforecasts\x18\x01 \x03(\x0b\x32\x1a.moran.v1.BacktestForecast\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"l\n\x18\x43reateBacktestJobRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12,\n\x08settings\x18\x02 \x01(\x0b\x32\x1a.moran.v1.BacktestSettings\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"s\n\x17ListBacktestJobsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.moran.v1.JobState\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"a\n\x18ListBacktestJobsResponse\x12,\n\rbacktest_jobs\x18\x01 \x03(\x0b\x32\x15.moran.v1.BacktestJob\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x15GetBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\'\n\x17WatchBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"(\n\x18\x43\x61ncelBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"(\n\x18\x44\x65leteBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t2\xcb\x05\n\x0f\x42\x61\x63ktestService\x12N\n\x11\x43reateBacktestJob\x12\".moran.v1.CreateBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12H\n\x0eGetBacktestJob\x12\x1f.moran.v1.GetBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12Y\n\x10ListBacktestJobs\x12!.moran.v1.ListBacktestJobsRequest\x1a\".moran.v1.ListBacktestJobsResponse\x12N\n\x10WatchBacktestJob\x12!.moran.v1.WatchBacktestJobRequest\x1a\x15.moran.v1.BacktestJob0\x01\x12N\n\x11\x43\x61ncelBacktestJob\x12\".moran.v1.CancelBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12O\n\x11\x44\x65leteBacktestJob\x12\".moran.v1.DeleteBacktestJobRequest\x1a\x16.google.protobuf.Empty\x12h\n\x15ListBacktestForecasts\x12&.moran.v1.ListBacktestForecastsRequest\x1a\'.moran.v1.ListBacktestForecastsResponse\x12h\n\x15ListBacktestScenarios\x12&.moran.v1.ListBacktestScenariosRequest\x1a\'.moran.v1.ListBacktestScenariosResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,35 +38,45 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_BACKTESTJOB']._serialized_start=136
   _globals['_BACKTESTJOB']._serialized_end=288
   _globals['_BACKTESTSETTINGS']._serialized_start=291
-  _globals['_BACKTESTSETTINGS']._serialized_end=545
-  _globals['_HORIZONREPORT']._serialized_start=547
-  _globals['_HORIZONREPORT']._serialized_end=652
-  _globals['_SCORES']._serialized_start=655
-  _globals['_SCORES']._serialized_end=1105
-  _globals['_COVER']._serialized_start=1107
-  _globals['_COVER']._serialized_end=1159
-  _globals['_DIEBOLDMARIANO']._serialized_start=1161
-  _globals['_DIEBOLDMARIANO']._serialized_end=1213
-  _globals['_BACKTESTFORECAST']._serialized_start=1216
-  _globals['_BACKTESTFORECAST']._serialized_end=1382
-  _globals['_LISTBACKTESTFORECASTSREQUEST']._serialized_start=1384
-  _globals['_LISTBACKTESTFORECASTSREQUEST']._serialized_end=1471
-  _globals['_LISTBACKTESTFORECASTSRESPONSE']._serialized_start=1473
-  _globals['_LISTBACKTESTFORECASTSRESPONSE']._serialized_end=1576
-  _globals['_CREATEBACKTESTJOBREQUEST']._serialized_start=1578
-  _globals['_CREATEBACKTESTJOBREQUEST']._serialized_end=1686
-  _globals['_LISTBACKTESTJOBSREQUEST']._serialized_start=1688
-  _globals['_LISTBACKTESTJOBSREQUEST']._serialized_end=1803
-  _globals['_LISTBACKTESTJOBSRESPONSE']._serialized_start=1805
-  _globals['_LISTBACKTESTJOBSRESPONSE']._serialized_end=1902
-  _globals['_GETBACKTESTJOBREQUEST']._serialized_start=1904
-  _globals['_GETBACKTESTJOBREQUEST']._serialized_end=1941
-  _globals['_WATCHBACKTESTJOBREQUEST']._serialized_start=1943
-  _globals['_WATCHBACKTESTJOBREQUEST']._serialized_end=1982
-  _globals['_CANCELBACKTESTJOBREQUEST']._serialized_start=1984
-  _globals['_CANCELBACKTESTJOBREQUEST']._serialized_end=2024
-  _globals['_DELETEBACKTESTJOBREQUEST']._serialized_start=2026
-  _globals['_DELETEBACKTESTJOBREQUEST']._serialized_end=2066
-  _globals['_BACKTESTSERVICE']._serialized_start=2069
-  _globals['_BACKTESTSERVICE']._serialized_end=2678
+  _globals['_BACKTESTSETTINGS']._serialized_end=569
+  _globals['_HORIZONREPORT']._serialized_start=572
+  _globals['_HORIZONREPORT']._serialized_end=829
+  _globals['_PERIODREPORT']._serialized_start=831
+  _globals['_PERIODREPORT']._serialized_end=901
+  _globals['_VARIOGRAMSCORE']._serialized_start=903
+  _globals['_VARIOGRAMSCORE']._serialized_end=1009
+  _globals['_BACKTESTSCENARIOS']._serialized_start=1011
+  _globals['_BACKTESTSCENARIOS']._serialized_end=1132
+  _globals['_LISTBACKTESTSCENARIOSREQUEST']._serialized_start=1134
+  _globals['_LISTBACKTESTSCENARIOSREQUEST']._serialized_end=1221
+  _globals['_LISTBACKTESTSCENARIOSRESPONSE']._serialized_start=1223
+  _globals['_LISTBACKTESTSCENARIOSRESPONSE']._serialized_end=1327
+  _globals['_SCORES']._serialized_start=1330
+  _globals['_SCORES']._serialized_end=1780
+  _globals['_COVER']._serialized_start=1782
+  _globals['_COVER']._serialized_end=1834
+  _globals['_DIEBOLDMARIANO']._serialized_start=1836
+  _globals['_DIEBOLDMARIANO']._serialized_end=1888
+  _globals['_BACKTESTFORECAST']._serialized_start=1891
+  _globals['_BACKTESTFORECAST']._serialized_end=2057
+  _globals['_LISTBACKTESTFORECASTSREQUEST']._serialized_start=2059
+  _globals['_LISTBACKTESTFORECASTSREQUEST']._serialized_end=2146
+  _globals['_LISTBACKTESTFORECASTSRESPONSE']._serialized_start=2148
+  _globals['_LISTBACKTESTFORECASTSRESPONSE']._serialized_end=2251
+  _globals['_CREATEBACKTESTJOBREQUEST']._serialized_start=2253
+  _globals['_CREATEBACKTESTJOBREQUEST']._serialized_end=2361
+  _globals['_LISTBACKTESTJOBSREQUEST']._serialized_start=2363
+  _globals['_LISTBACKTESTJOBSREQUEST']._serialized_end=2478
+  _globals['_LISTBACKTESTJOBSRESPONSE']._serialized_start=2480
+  _globals['_LISTBACKTESTJOBSRESPONSE']._serialized_end=2577
+  _globals['_GETBACKTESTJOBREQUEST']._serialized_start=2579
+  _globals['_GETBACKTESTJOBREQUEST']._serialized_end=2616
+  _globals['_WATCHBACKTESTJOBREQUEST']._serialized_start=2618
+  _globals['_WATCHBACKTESTJOBREQUEST']._serialized_end=2657
+  _globals['_CANCELBACKTESTJOBREQUEST']._serialized_start=2659
+  _globals['_CANCELBACKTESTJOBREQUEST']._serialized_end=2699
+  _globals['_DELETEBACKTESTJOBREQUEST']._serialized_start=2701
+  _globals['_DELETEBACKTESTJOBREQUEST']._serialized_end=2741
+  _globals['_BACKTESTSERVICE']._serialized_start=2744
+  _globals['_BACKTESTSERVICE']._serialized_end=3459
 # @@protoc_insertion_point(module_scope)

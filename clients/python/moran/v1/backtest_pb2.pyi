@@ -22,7 +22,7 @@ class BacktestJob(_message.Message):
     def __init__(self, name: _Optional[str] = ..., status: _Optional[_Union[_job_pb2.JobStatus, _Mapping]] = ..., settings: _Optional[_Union[BacktestSettings, _Mapping]] = ..., reports: _Optional[_Iterable[_Union[HorizonReport, _Mapping]]] = ...) -> None: ...
 
 class BacktestSettings(_message.Message):
-    __slots__ = ("first_target", "last_target", "horizons", "refit_days", "fit", "draws", "band_level", "bids")
+    __slots__ = ("first_target", "last_target", "horizons", "refit_days", "fit", "draws", "band_level", "bids", "keep_scenarios")
     FIRST_TARGET_FIELD_NUMBER: _ClassVar[int]
     LAST_TARGET_FIELD_NUMBER: _ClassVar[int]
     HORIZONS_FIELD_NUMBER: _ClassVar[int]
@@ -31,6 +31,7 @@ class BacktestSettings(_message.Message):
     DRAWS_FIELD_NUMBER: _ClassVar[int]
     BAND_LEVEL_FIELD_NUMBER: _ClassVar[int]
     BIDS_FIELD_NUMBER: _ClassVar[int]
+    KEEP_SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     first_target: str
     last_target: str
     horizons: _containers.RepeatedScalarFieldContainer[int]
@@ -39,19 +40,80 @@ class BacktestSettings(_message.Message):
     draws: int
     band_level: float
     bids: _containers.RepeatedCompositeFieldContainer[_auction_pb2.Bid]
-    def __init__(self, first_target: _Optional[str] = ..., last_target: _Optional[str] = ..., horizons: _Optional[_Iterable[int]] = ..., refit_days: _Optional[int] = ..., fit: _Optional[_Union[_settings_pb2.FitSettings, _Mapping]] = ..., draws: _Optional[int] = ..., band_level: _Optional[float] = ..., bids: _Optional[_Iterable[_Union[_auction_pb2.Bid, _Mapping]]] = ...) -> None: ...
+    keep_scenarios: bool
+    def __init__(self, first_target: _Optional[str] = ..., last_target: _Optional[str] = ..., horizons: _Optional[_Iterable[int]] = ..., refit_days: _Optional[int] = ..., fit: _Optional[_Union[_settings_pb2.FitSettings, _Mapping]] = ..., draws: _Optional[int] = ..., band_level: _Optional[float] = ..., bids: _Optional[_Iterable[_Union[_auction_pb2.Bid, _Mapping]]] = ..., keep_scenarios: bool = ...) -> None: ...
 
 class HorizonReport(_message.Message):
-    __slots__ = ("horizon", "target_count", "scores", "verdict")
+    __slots__ = ("horizon", "target_count", "scores", "verdict", "periods", "mean", "spread", "variogram")
     HORIZON_FIELD_NUMBER: _ClassVar[int]
     TARGET_COUNT_FIELD_NUMBER: _ClassVar[int]
     SCORES_FIELD_NUMBER: _ClassVar[int]
     VERDICT_FIELD_NUMBER: _ClassVar[int]
+    PERIODS_FIELD_NUMBER: _ClassVar[int]
+    MEAN_FIELD_NUMBER: _ClassVar[int]
+    SPREAD_FIELD_NUMBER: _ClassVar[int]
+    VARIOGRAM_FIELD_NUMBER: _ClassVar[int]
     horizon: int
     target_count: int
     scores: _containers.RepeatedCompositeFieldContainer[Scores]
     verdict: str
-    def __init__(self, horizon: _Optional[int] = ..., target_count: _Optional[int] = ..., scores: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., verdict: _Optional[str] = ...) -> None: ...
+    periods: _containers.RepeatedCompositeFieldContainer[PeriodReport]
+    mean: _containers.RepeatedCompositeFieldContainer[Scores]
+    spread: _containers.RepeatedCompositeFieldContainer[Scores]
+    variogram: _containers.RepeatedCompositeFieldContainer[VariogramScore]
+    def __init__(self, horizon: _Optional[int] = ..., target_count: _Optional[int] = ..., scores: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., verdict: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[PeriodReport, _Mapping]]] = ..., mean: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., spread: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., variogram: _Optional[_Iterable[_Union[VariogramScore, _Mapping]]] = ...) -> None: ...
+
+class PeriodReport(_message.Message):
+    __slots__ = ("label", "report")
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    REPORT_FIELD_NUMBER: _ClassVar[int]
+    label: str
+    report: HorizonReport
+    def __init__(self, label: _Optional[str] = ..., report: _Optional[_Union[HorizonReport, _Mapping]] = ...) -> None: ...
+
+class VariogramScore(_message.Message):
+    __slots__ = ("forecaster", "score", "test")
+    FORECASTER_FIELD_NUMBER: _ClassVar[int]
+    SCORE_FIELD_NUMBER: _ClassVar[int]
+    TEST_FIELD_NUMBER: _ClassVar[int]
+    forecaster: str
+    score: float
+    test: DieboldMariano
+    def __init__(self, forecaster: _Optional[str] = ..., score: _Optional[float] = ..., test: _Optional[_Union[DieboldMariano, _Mapping]] = ...) -> None: ...
+
+class BacktestScenarios(_message.Message):
+    __slots__ = ("origin", "target", "horizon", "periods", "first_draw", "prices")
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    HORIZON_FIELD_NUMBER: _ClassVar[int]
+    PERIODS_FIELD_NUMBER: _ClassVar[int]
+    FIRST_DRAW_FIELD_NUMBER: _ClassVar[int]
+    PRICES_FIELD_NUMBER: _ClassVar[int]
+    origin: str
+    target: str
+    horizon: int
+    periods: _containers.RepeatedScalarFieldContainer[str]
+    first_draw: int
+    prices: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., periods: _Optional[_Iterable[str]] = ..., first_draw: _Optional[int] = ..., prices: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class ListBacktestScenariosRequest(_message.Message):
+    __slots__ = ("backtest", "page_size", "page_token")
+    BACKTEST_FIELD_NUMBER: _ClassVar[int]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    backtest: str
+    page_size: int
+    page_token: str
+    def __init__(self, backtest: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListBacktestScenariosResponse(_message.Message):
+    __slots__ = ("scenarios", "next_page_token")
+    SCENARIOS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    scenarios: _containers.RepeatedCompositeFieldContainer[BacktestScenarios]
+    next_page_token: str
+    def __init__(self, scenarios: _Optional[_Iterable[_Union[BacktestScenarios, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class Scores(_message.Message):
     __slots__ = ("forecaster", "price_mae", "price_rmse", "price_crps", "price_intervals", "curve_error", "pointwise_band", "simultaneous_band", "mae_test", "crps_test", "curve_test")

@@ -72,6 +72,11 @@ class BacktestServiceStub(object):
                 request_serializer=moran_dot_v1_dot_backtest__pb2.ListBacktestForecastsRequest.SerializeToString,
                 response_deserializer=moran_dot_v1_dot_backtest__pb2.ListBacktestForecastsResponse.FromString,
                 _registered_method=True)
+        self.ListBacktestScenarios = channel.unary_unary(
+                '/moran.v1.BacktestService/ListBacktestScenarios',
+                request_serializer=moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosRequest.SerializeToString,
+                response_deserializer=moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosResponse.FromString,
+                _registered_method=True)
 
 
 class BacktestServiceServicer(object):
@@ -122,7 +127,14 @@ class BacktestServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def ListBacktestForecasts(self, request, context):
-        """Lists a backtest's price forecasts by target, then horizon.
+        """Lists a backtest's price forecasts by target, then horizon. A group's are of the day's mean.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListBacktestScenarios(self, request, context):
+        """Lists the scenarios of a group's backtest that kept them, by target, horizon and draw.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -165,6 +177,11 @@ def add_BacktestServiceServicer_to_server(servicer, server):
                     servicer.ListBacktestForecasts,
                     request_deserializer=moran_dot_v1_dot_backtest__pb2.ListBacktestForecastsRequest.FromString,
                     response_serializer=moran_dot_v1_dot_backtest__pb2.ListBacktestForecastsResponse.SerializeToString,
+            ),
+            'ListBacktestScenarios': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListBacktestScenarios,
+                    request_deserializer=moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosRequest.FromString,
+                    response_serializer=moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -358,6 +375,33 @@ class BacktestService(object):
             '/moran.v1.BacktestService/ListBacktestForecasts',
             moran_dot_v1_dot_backtest__pb2.ListBacktestForecastsRequest.SerializeToString,
             moran_dot_v1_dot_backtest__pb2.ListBacktestForecastsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListBacktestScenarios(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/moran.v1.BacktestService/ListBacktestScenarios',
+            moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosRequest.SerializeToString,
+            moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -264,3 +264,107 @@ class ForecastMaxQuantityResponse(_message.Message):
     probability: float
     room_probability: float
     def __init__(self, basis: _Optional[_Union[ForecastBasis, _Mapping]] = ..., quantity: _Optional[float] = ..., probability: _Optional[float] = ..., room_probability: _Optional[float] = ...) -> None: ...
+
+class Block(_message.Message):
+    __slots__ = ("name", "periods")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PERIODS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    periods: str
+    def __init__(self, name: _Optional[str] = ..., periods: _Optional[str] = ...) -> None: ...
+
+class Spread(_message.Message):
+    __slots__ = ("first", "second")
+    FIRST_FIELD_NUMBER: _ClassVar[int]
+    SECOND_FIELD_NUMBER: _ClassVar[int]
+    first: str
+    second: str
+    def __init__(self, first: _Optional[str] = ..., second: _Optional[str] = ...) -> None: ...
+
+class ForecastDayRequest(_message.Message):
+    __slots__ = ("query", "level", "probabilities", "blocks", "spreads", "scenario_count", "page_token")
+    QUERY_FIELD_NUMBER: _ClassVar[int]
+    LEVEL_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITIES_FIELD_NUMBER: _ClassVar[int]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    SPREADS_FIELD_NUMBER: _ClassVar[int]
+    SCENARIO_COUNT_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    query: ForecastQuery
+    level: float
+    probabilities: _containers.RepeatedScalarFieldContainer[float]
+    blocks: _containers.RepeatedCompositeFieldContainer[Block]
+    spreads: _containers.RepeatedCompositeFieldContainer[Spread]
+    scenario_count: int
+    page_token: str
+    def __init__(self, query: _Optional[_Union[ForecastQuery, _Mapping]] = ..., level: _Optional[float] = ..., probabilities: _Optional[_Iterable[float]] = ..., blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ..., spreads: _Optional[_Iterable[_Union[Spread, _Mapping]]] = ..., scenario_count: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class PeriodForecast(_message.Message):
+    __slots__ = ("label", "start", "minutes", "price", "volume", "no_trade_probability", "last_price")
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    MINUTES_FIELD_NUMBER: _ClassVar[int]
+    PRICE_FIELD_NUMBER: _ClassVar[int]
+    VOLUME_FIELD_NUMBER: _ClassVar[int]
+    NO_TRADE_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    LAST_PRICE_FIELD_NUMBER: _ClassVar[int]
+    label: str
+    start: str
+    minutes: int
+    price: Distribution
+    volume: Distribution
+    no_trade_probability: float
+    last_price: float
+    def __init__(self, label: _Optional[str] = ..., start: _Optional[str] = ..., minutes: _Optional[int] = ..., price: _Optional[_Union[Distribution, _Mapping]] = ..., volume: _Optional[_Union[Distribution, _Mapping]] = ..., no_trade_probability: _Optional[float] = ..., last_price: _Optional[float] = ...) -> None: ...
+
+class BlockForecast(_message.Message):
+    __slots__ = ("name", "periods", "price", "volume")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PERIODS_FIELD_NUMBER: _ClassVar[int]
+    PRICE_FIELD_NUMBER: _ClassVar[int]
+    VOLUME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    periods: _containers.RepeatedScalarFieldContainer[str]
+    price: Distribution
+    volume: Distribution
+    def __init__(self, name: _Optional[str] = ..., periods: _Optional[_Iterable[str]] = ..., price: _Optional[_Union[Distribution, _Mapping]] = ..., volume: _Optional[_Union[Distribution, _Mapping]] = ...) -> None: ...
+
+class SpreadForecast(_message.Message):
+    __slots__ = ("first", "second", "price")
+    FIRST_FIELD_NUMBER: _ClassVar[int]
+    SECOND_FIELD_NUMBER: _ClassVar[int]
+    PRICE_FIELD_NUMBER: _ClassVar[int]
+    first: str
+    second: str
+    price: Distribution
+    def __init__(self, first: _Optional[str] = ..., second: _Optional[str] = ..., price: _Optional[_Union[Distribution, _Mapping]] = ...) -> None: ...
+
+class DayScenario(_message.Message):
+    __slots__ = ("prices", "volumes")
+    PRICES_FIELD_NUMBER: _ClassVar[int]
+    VOLUMES_FIELD_NUMBER: _ClassVar[int]
+    prices: _containers.RepeatedScalarFieldContainer[float]
+    volumes: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, prices: _Optional[_Iterable[float]] = ..., volumes: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class ForecastDayResponse(_message.Message):
+    __slots__ = ("basis", "level", "time_zone", "periods", "blocks", "spreads", "daily_spread", "scenarios", "next_page_token")
+    BASIS_FIELD_NUMBER: _ClassVar[int]
+    LEVEL_FIELD_NUMBER: _ClassVar[int]
+    TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
+    PERIODS_FIELD_NUMBER: _ClassVar[int]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    SPREADS_FIELD_NUMBER: _ClassVar[int]
+    DAILY_SPREAD_FIELD_NUMBER: _ClassVar[int]
+    SCENARIOS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    basis: ForecastBasis
+    level: float
+    time_zone: str
+    periods: _containers.RepeatedCompositeFieldContainer[PeriodForecast]
+    blocks: _containers.RepeatedCompositeFieldContainer[BlockForecast]
+    spreads: _containers.RepeatedCompositeFieldContainer[SpreadForecast]
+    daily_spread: Distribution
+    scenarios: _containers.RepeatedCompositeFieldContainer[DayScenario]
+    next_page_token: str
+    def __init__(self, basis: _Optional[_Union[ForecastBasis, _Mapping]] = ..., level: _Optional[float] = ..., time_zone: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[PeriodForecast, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[BlockForecast, _Mapping]]] = ..., spreads: _Optional[_Iterable[_Union[SpreadForecast, _Mapping]]] = ..., daily_spread: _Optional[_Union[Distribution, _Mapping]] = ..., scenarios: _Optional[_Iterable[_Union[DayScenario, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...

@@ -65,6 +65,11 @@ class ForecastServiceStub(object):
                 request_serializer=moran_dot_v1_dot_forecast__pb2.ForecastMaxQuantityRequest.SerializeToString,
                 response_deserializer=moran_dot_v1_dot_forecast__pb2.ForecastMaxQuantityResponse.FromString,
                 _registered_method=True)
+        self.ForecastDay = channel.unary_unary(
+                '/moran.v1.ForecastService/ForecastDay',
+                request_serializer=moran_dot_v1_dot_forecast__pb2.ForecastDayRequest.SerializeToString,
+                response_deserializer=moran_dot_v1_dot_forecast__pb2.ForecastDayResponse.FromString,
+                _registered_method=True)
 
 
 class ForecastServiceServicer(object):
@@ -113,6 +118,14 @@ class ForecastServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ForecastDay(self, request, context):
+        """A group's whole day: every period, blocks and spreads, and on request the scenarios behind
+        them. Draw i of a period's market, asked with the same query, belongs to scenario i.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_ForecastServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -145,6 +158,11 @@ def add_ForecastServiceServicer_to_server(servicer, server):
                     servicer.ForecastMaxQuantity,
                     request_deserializer=moran_dot_v1_dot_forecast__pb2.ForecastMaxQuantityRequest.FromString,
                     response_serializer=moran_dot_v1_dot_forecast__pb2.ForecastMaxQuantityResponse.SerializeToString,
+            ),
+            'ForecastDay': grpc.unary_unary_rpc_method_handler(
+                    servicer.ForecastDay,
+                    request_deserializer=moran_dot_v1_dot_forecast__pb2.ForecastDayRequest.FromString,
+                    response_serializer=moran_dot_v1_dot_forecast__pb2.ForecastDayResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -310,6 +328,33 @@ class ForecastService(object):
             '/moran.v1.ForecastService/ForecastMaxQuantity',
             moran_dot_v1_dot_forecast__pb2.ForecastMaxQuantityRequest.SerializeToString,
             moran_dot_v1_dot_forecast__pb2.ForecastMaxQuantityResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ForecastDay(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/moran.v1.ForecastService/ForecastDay',
+            moran_dot_v1_dot_forecast__pb2.ForecastDayRequest.SerializeToString,
+            moran_dot_v1_dot_forecast__pb2.ForecastDayResponse.FromString,
             options,
             channel_credentials,
             insecure,

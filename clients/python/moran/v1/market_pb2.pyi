@@ -10,7 +10,7 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Market(_message.Message):
-    __slots__ = ("name", "price_unit", "quantity_unit", "trading_weekdays", "price_floor", "price_cap", "period_minutes", "demand", "supply", "covariates", "data_version", "serving_fit", "create_time")
+    __slots__ = ("name", "price_unit", "quantity_unit", "trading_weekdays", "price_floor", "price_cap", "period_minutes", "demand", "supply", "covariates", "data_version", "serving_fit", "create_time", "holidays", "closed_on_holidays", "days_off", "closed_days", "refit_days", "group", "period")
     NAME_FIELD_NUMBER: _ClassVar[int]
     PRICE_UNIT_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -24,6 +24,13 @@ class Market(_message.Message):
     DATA_VERSION_FIELD_NUMBER: _ClassVar[int]
     SERVING_FIT_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
+    HOLIDAYS_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_ON_HOLIDAYS_FIELD_NUMBER: _ClassVar[int]
+    DAYS_OFF_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_DAYS_FIELD_NUMBER: _ClassVar[int]
+    REFIT_DAYS_FIELD_NUMBER: _ClassVar[int]
+    GROUP_FIELD_NUMBER: _ClassVar[int]
+    PERIOD_FIELD_NUMBER: _ClassVar[int]
     name: str
     price_unit: str
     quantity_unit: str
@@ -37,7 +44,14 @@ class Market(_message.Message):
     data_version: int
     serving_fit: str
     create_time: _timestamp_pb2.Timestamp
-    def __init__(self, name: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., trading_weekdays: _Optional[_Iterable[int]] = ..., price_floor: _Optional[float] = ..., price_cap: _Optional[float] = ..., period_minutes: _Optional[int] = ..., demand: _Optional[_Union[CurveSeries, _Mapping]] = ..., supply: _Optional[_Union[CurveSeries, _Mapping]] = ..., covariates: _Optional[_Iterable[str]] = ..., data_version: _Optional[int] = ..., serving_fit: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    holidays: str
+    closed_on_holidays: bool
+    days_off: _containers.RepeatedScalarFieldContainer[str]
+    closed_days: _containers.RepeatedScalarFieldContainer[str]
+    refit_days: int
+    group: str
+    period: str
+    def __init__(self, name: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., trading_weekdays: _Optional[_Iterable[int]] = ..., price_floor: _Optional[float] = ..., price_cap: _Optional[float] = ..., period_minutes: _Optional[int] = ..., demand: _Optional[_Union[CurveSeries, _Mapping]] = ..., supply: _Optional[_Union[CurveSeries, _Mapping]] = ..., covariates: _Optional[_Iterable[str]] = ..., data_version: _Optional[int] = ..., serving_fit: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., holidays: _Optional[str] = ..., closed_on_holidays: bool = ..., days_off: _Optional[_Iterable[str]] = ..., closed_days: _Optional[_Iterable[str]] = ..., refit_days: _Optional[int] = ..., group: _Optional[str] = ..., period: _Optional[str] = ...) -> None: ...
 
 class CurveSeries(_message.Message):
     __slots__ = ("day_count", "first_date", "last_date")
@@ -170,16 +184,18 @@ class DeleteCurvesResponse(_message.Message):
     def __init__(self, deleted_count: _Optional[int] = ...) -> None: ...
 
 class KnownValue(_message.Message):
-    __slots__ = ("date", "covariate", "first_jump", "value")
+    __slots__ = ("date", "covariate", "first_jump", "value", "period")
     DATE_FIELD_NUMBER: _ClassVar[int]
     COVARIATE_FIELD_NUMBER: _ClassVar[int]
     FIRST_JUMP_FIELD_NUMBER: _ClassVar[int]
     VALUE_FIELD_NUMBER: _ClassVar[int]
+    PERIOD_FIELD_NUMBER: _ClassVar[int]
     date: str
     covariate: str
     first_jump: _auction_pb2.Side
     value: float
-    def __init__(self, date: _Optional[str] = ..., covariate: _Optional[str] = ..., first_jump: _Optional[_Union[_auction_pb2.Side, str]] = ..., value: _Optional[float] = ...) -> None: ...
+    period: str
+    def __init__(self, date: _Optional[str] = ..., covariate: _Optional[str] = ..., first_jump: _Optional[_Union[_auction_pb2.Side, str]] = ..., value: _Optional[float] = ..., period: _Optional[str] = ...) -> None: ...
 
 class SetKnownValuesRequest(_message.Message):
     __slots__ = ("market", "values")

@@ -1,0 +1,174 @@
+"""Rolling-origin backtests of a group.
+
+Each origin's forecast comes from `fit_group` and `predict_day`, as a live one does, on histories
+that end at the origin. The origins that share a fit run side by side, each with its own seeds.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from moran_engine.auction import Day, GroupHistory
+from moran_engine.errors import (
+    EngineError,
+    InsufficientDataError,
+    InvalidInputError,
+    MissingValueError,
+)
+from moran_engine.evaluation.day_report import day_report
+from moran_engine.evaluation.day_trial import DayTrial, score_day
+from moran_engine.evaluation.replay import (
+    Backtest,
+    BacktestForecast,
+    BacktestProgress,
+    BacktestScenarios,
+    BacktestSettings,
+    Plan,
+    Refits,
+    by_refit,
+    plan,
+    unplanned,
+)
+from moran_engine.evaluation.trial import Past
+from moran_engine.forecast import Fit, fit_group, predict_day
+from moran_engine.forecast.group_fitting import check_group_fit
+from moran_engine.models.sampling import Checkpoint
+
+
+@dataclass(frozen=True, eq=False)
+class _Scored:
+    trial: DayTrial
+    scenarios: BacktestScenarios
+
+
+def check_day_backtest(group: GroupHistory, settings: BacktestSettings) -> None:
+    """Raise at once if there is nothing to replay."""
+    _checked_plan(group, settings)
+
+
+def backtest_days(
+    group: GroupHistory,
+    settings: BacktestSettings,
+    *,
+    workers: int = 1,
+    monitor: Callable[[BacktestProgress], bool] | None = None,
+) -> Backtest:
+    """Replay whole days. Its reports are `DayReport`s, and its forecasts those of the day's mean.
+
+    `monitor` is as in `backtest`, but is called from several threads.
+    """
+    origins, refits = _checked_plan(group, settings), Refits(monitor)
+    replay = _Replay.of(group, settings, refits.report)
+    total, found = sum(map(len, origins.values())), []
+    for run in by_refit(origins, settings.refit_days):
+        fitted = group.until(next(iter(run)))
+        fit = refits.fit(partial(fit_group, fitted, settings.fit, workers=workers))
+        tasks = [
+            delayed(replay.score)(fit, o, target) for o, ahead in run.items() for target in ahead
+        ]
+        for outcome in Parallel(workers, require="sharedmem", return_as="generator")(tasks):
+            found.append(outcome)
+            refits.fraction = len(found) / total
+    failures = [one for one in found if not isinstance(one, _Scored)]
+    if len(failures) == total:
+        raise failures[0]
+    warnings = unplanned(group.dates, settings, origins)
+    if failures:
+        warnings.append(
+            f"{len(failures)} of {total} forecasts were left out, the first as {failures[0]}"
+        )
+    scored = [one for one in found if isinstance(one, _Scored)]
+    return _result(scored, group, settings, (*warnings, *refits.warnings))
+
+
+def _checked_plan(group: GroupHistory, settings: BacktestSettings) -> Plan:
+    if settings.bids:
+        raise InvalidInputError("a group's backtest takes no bids; backtest one period's market")
+    check_group_fit(group, settings.fit)
+    if group.own_from and group.own_from > settings.last_target:
+        raise InsufficientDataError(
+            f"up to {settings.last_target} the group has only the curves of longer periods than "
+            "today's; replay later days"
+        )
+    own = replace(settings, first_target=max(settings.first_target, group.own_from or date.min))
+    return plan(group.dates, group.calendar, own)
+
+
+@dataclass(frozen=True, eq=False)
+class _Replay:
+    group: GroupHistory
+    settings: BacktestSettings
+    pasts: Mapping[str, Past]
+    days: Mapping[date, Mapping[str, Day]]
+    checkpoint: Checkpoint
+
+    @classmethod
+    def of(
+        cls, group: GroupHistory, settings: BacktestSettings, checkpoint: Checkpoint
+    ) -> "_Replay":
+        pasts, days = {}, {day: dict[str, Day]() for day in group.dates}
+        for period, history in group.histories.items():
+            checkpoint()
+            prices = np.array([day.clearing.price for day in history.days], float)
+            pasts[period.label] = Past(history, prices)
+            for day in history.days:
+                days[day.date][period.label] = day
+        return cls(group, settings, pasts, days, checkpoint)
+
+    def score(self, fit: Fit, origin: date, target: date) -> _Scored | EngineError:
+        """A day that cannot be forecast gives its error, and does not end the year's replay."""
+        settings = self.settings
+        pasts = {label: past.until(origin) for label, past in self.pasts.items()}
+        histories = {period: pasts[period.label].history for period in self.group.histories}
+        try:
+            forecast = predict_day(
+                fit,
+                replace(self.group, histories=histories),
+                target,
+                draws=settings.draws,
+                checkpoint=self.checkpoint,
+            )
+        except (MissingValueError, InsufficientDataError) as error:
+            return error.with_traceback(None)
+        rng = np.random.default_rng([settings.fit.seed, origin.toordinal(), forecast.horizon, 1])
+        trial = score_day(
+            forecast, pasts, self.days[target], settings.band_level, rng, self.checkpoint
+        )
+        if not trial.periods:
+            return InsufficientDataError(f"no period with enough history has curves on {target}")
+        scenarios = BacktestScenarios(
+            origin=origin,
+            target=target,
+            horizon=forecast.horizon,
+            periods=tuple(period.label for period in forecast.periods),
+            prices=trial.prices if settings.keep_scenarios else np.empty((0, 0)),
+        )
+        return _Scored(replace(trial, prices=scenarios.prices), scenarios)
+
+
+def _result(
+    scored: list[_Scored],
+    group: GroupHistory,
+    settings: BacktestSettings,
+    warnings: tuple[str, ...],
+) -> Backtest:
+    scored = sorted(scored, key=lambda one: (one.scenarios.target, one.scenarios.horizon))
+    labels = [period.label for period in group.histories]
+    days = [one.scenarios for one in scored]
+    return Backtest(
+        reports=tuple(
+            day_report(trials, labels, horizon, settings.band_level)
+            for horizon in settings.horizons
+            if (trials := [one.trial for one in scored if one.scenarios.horizon == horizon])
+        ),
+        forecasts=tuple(
+            BacktestForecast.of(day.origin, day.target, day.horizon, one.trial.mean)
+            for one, day in zip(scored, days, strict=True)
+        ),
+        warnings=warnings,
+        scenarios=tuple(days) if settings.keep_scenarios else (),
+    )

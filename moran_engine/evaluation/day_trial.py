@@ -1,0 +1,85 @@
+"""One forecast of a whole day, and its rivals', set against what happened."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import Day
+from moran_engine.evaluation import rivals
+from moran_engine.evaluation.scoring import variogram_score
+from moran_engine.evaluation.trial import (
+    LAST_CURVE,
+    LAST_WEEK,
+    MODEL,
+    WEEKDAY_AR,
+    Past,
+    Trial,
+    rival_prices,
+    score_forecast,
+    score_prices,
+)
+from moran_engine.forecast import DayForecast
+from moran_engine.forecast.blocks import block_price, daily_spread
+from moran_engine.forecast.crossing import cross
+from moran_engine.models.sampling import Checkpoint
+
+# The paper's price rival knows nothing of how periods move together.
+DAY_FORECASTERS = (MODEL, LAST_CURVE, LAST_WEEK, WEEKDAY_AR)
+
+
+@dataclass(frozen=True, eq=False)
+class DayTrial:
+    periods: Mapping[str, Floats]  # the measures of each period that has curves on the target
+    mean: Trial  # of the mean price of those that traded; it also holds the variogram score
+    spread: Trial  # of their dearest sixth less their cheapest
+    prices: Floats  # (draws, all periods) the model's scenarios
+
+
+def score_day(
+    forecast: DayForecast,
+    pasts: Mapping[str, Past],
+    realised: Mapping[str, Day],
+    band_level: float,
+    rng: np.random.Generator,
+    checkpoint: Checkpoint,
+) -> DayTrial:
+    """`pasts`, which end at the origin, and `realised` are by label."""
+    steps = max((past.history.steps for past in pasts.values()), key=len)[-rivals.WINDOW :]
+    shock_days = rng.choice(steps[len(steps) // 10 :], (forecast.horizon, forecast.draws))
+    measures, scenarios, truths = {}, [], []
+    drawn: dict[str, list[Floats]] = {name: [] for name in DAY_FORECASTERS}
+    for period in forecast.periods:
+        curves = forecast.period(period.label, checkpoint)
+        scenarios.append(cross(curves).prices)
+        if period.label in realised:
+            past = pasts[period.first_pass]
+            others = rival_prices(curves, past, rng, shock_days)
+            trial = score_forecast(curves, past, others, realised[period.label], (), band_level)
+            measures[period.label] = trial.measures
+            if others and trial.realised_price is not None:
+                truths.append(trial.realised_price)
+                for name, columns in drawn.items():
+                    columns.append(trial.prices if name == MODEL else others[name])
+    mean, spread = _score_whole_day(drawn, np.array(truths))
+    return DayTrial(measures, mean, spread, np.column_stack(scenarios))
+
+
+def _score_whole_day(columns: Mapping[str, list[Floats]], truth: Floats) -> tuple[Trial, Trial]:
+    if not len(truth):
+        nothing = score_prices({MODEL: np.empty(0)}, None, {})
+        return nothing, nothing
+    days = {name: np.column_stack(found) for name, found in columns.items()}
+    whole = {name: day[~np.isnan(day).any(axis=1)] for name, day in days.items()}
+    variograms = {
+        name: {"variogram": variogram_score(day, truth)}
+        for name, day in whole.items()
+        if len(whole[MODEL])
+    }
+
+    def score(read: Callable[[Floats], Floats], others: Mapping[str, dict[str, float]]) -> Trial:
+        drawn = {name: read(day) for name, day in days.items()}
+        return score_prices(drawn, float(read(truth)), others)
+
+    return score(block_price, variograms), score(daily_spread, {})
