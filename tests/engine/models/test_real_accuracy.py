@@ -1,0 +1,75 @@
+"""A floor under the default model's accuracy on real auctions.
+
+Errors are divided by those of repeating the origin's price. The bounds lie a little beyond what
+the model achieves: tighten them when it improves.
+"""
+
+import csv
+from collections import defaultdict
+from datetime import date
+
+import numpy as np
+import pytest
+
+from moran_engine.auction import Curve, Day, History, Side
+from moran_engine.evaluation import BacktestSettings, backtest
+from moran_engine.forecast import FitSettings
+from moran_engine.inference import AbcSettings
+
+SEED = 0
+TARGETS = {
+    "jepx_1800": (date(2024, 2, 4), date(2024, 8, 3)),
+    "gme_0700": (date(2023, 4, 1), date(2023, 12, 31)),
+    "sttm_sydney": (date(2026, 7, 6), date(2026, 8, 20)),
+    "sttm_adelaide": (date(2026, 7, 6), date(2026, 8, 20)),
+}
+
+
+def read(file):
+    bids = defaultdict(list)
+    with file.open(newline="") as rows:
+        for row in csv.DictReader(rows):
+            bids[row["date"], row["side"]].append((float(row["price"]), float(row["quantity"])))
+
+    def auction(day):
+        curves = (Curve.from_bids(side, *np.transpose(bids[day, side])) for side in Side)
+        return Day(date.fromisoformat(day), *curves)
+
+    return History(tuple(map(auction, sorted({day for day, _ in bids}))))
+
+
+def replay(folder, series, horizon):
+    first, last = TARGETS[series]
+    settings = BacktestSettings(
+        first_target=first,
+        last_target=last,
+        horizons=(horizon,),
+        refit_days=365,
+        fit=FitSettings(abc=AbcSettings(samples=100, max_simulations=1000), seed=SEED),
+        draws=300,
+    )
+    (report,) = backtest(read(folder / f"{series}.csv"), settings).reports
+    scores = {one.forecaster: one for one in report.scores}
+    return scores["model"], scores["last-curve"]
+
+
+@pytest.mark.parametrize(
+    ("series", "horizon", "mae", "crps", "curve_error", "cover"),
+    [
+        ("jepx_1800", 1, 0.92, 0.66, 0.88, (0.83, 0.95)),
+        ("jepx_1800", 8, 0.82, 0.61, 0.84, (0.85, 0.96)),
+        ("gme_0700", 1, 0.92, 0.69, 0.55, (0.82, 0.95)),
+        ("sttm_sydney", 1, 1.07, 0.82, 0.96, (0.82, 0.99)),
+        ("sttm_sydney", 3, 0.98, 0.99, 0.88, (0.82, 0.99)),
+        ("sttm_adelaide", 1, 1.03, 0.82, 0.97, (0.82, 0.99)),
+    ],
+)
+def test_real_auctions_are_forecast_no_worse_than_the_floor(
+    real_data, series, horizon, mae, crps, curve_error, cover
+):
+    model, naive = replay(real_data, series, horizon)
+    assert model.price_mae / naive.price_mae < mae
+    assert model.price_crps / naive.price_crps < crps
+    assert model.curve_error / naive.curve_error < curve_error
+    (interval,) = (one for one in model.price_intervals if one.level == 0.9)
+    assert cover[0] < interval.cover < cover[1]
