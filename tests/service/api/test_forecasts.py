@@ -229,3 +229,11 @@ def test_answers_repeat_the_warnings_of_their_fit(api):
         warning.startswith(f"{job.name} warned, for demand: the effective sample size is only")
         for warning in api.price(name).basis.warnings
     )
+
+
+def test_a_seed_of_zero_is_a_seed_and_none_takes_the_fits(api):
+    name = api.new_market(made_up(12))
+    api.fit(name, {**QUICK, "seed": 5})
+    unseeded, zero = api.price(name), api.price(name, seed=0)
+    assert (unseeded.basis.seed, zero.basis.seed) == (5, 0)
+    assert api.price(name, seed=5).price == unseeded.price != zero.price

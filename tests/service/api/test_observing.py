@@ -14,7 +14,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 from moran.v1 import fit_pb2, forecast_pb2, market_pb2
 from moran_engine.auction import Calendar, Curve, Side, clear
 from moran_service.metrics.state import missed_trading_days
-from support.rpc import DEMAND, ENDLESS, day, made_up, refused
+from support.rpc import DEMAND, ENDLESS, SUPPLY, day, made_up, refused
 from support.servers import wait_until
 
 
@@ -162,3 +162,26 @@ def test_logs_are_json_and_hold_no_bid_or_password(request, shared_server, api, 
     public = shared_server.log + shared_server.scrape() + commands
     assert [secret for secret in secrets if secret in public] == []
     assert all("event" in json.loads(line) for line in shared_server.log.splitlines())
+
+
+@pytest.mark.parametrize(("levels", "covered"), [((0.8, 0.9), 1), ((0.9, 0.95), 0)])
+def test_the_live_cover_is_that_of_the_90_percent_interval(shared_server, api, levels, covered):
+    name = api.new_market(made_up(20))
+    api.fit(name)
+
+    def metric(suffix):
+        return shared_server.metric(f"moran_market_{suffix}", market=name.removeprefix("markets/"))
+
+    def upper(level):
+        request = forecast_pb2.ForecastIntersectionRequest(query={"market": name}, level=level)
+        return api.forecasts.ForecastIntersection(request).price.upper
+
+    inner, outer = map(upper, levels)
+    assert inner < outer
+    clearing_between = [
+        {"date": day(20), "side": DEMAND, "prices": [100], "quantities": [5]},
+        {"date": day(20), "side": SUPPLY, "prices": [(inner + outer) / 2], "quantities": [8]},
+    ]
+    api.upload(name, clearing_between)
+    wait_until(lambda: metric("scored_days") == 1)
+    assert metric("price_cover_ratio") == covered
