@@ -3,7 +3,7 @@
 import pytest
 
 from moran_engine.evaluation import Cover, DieboldMariano, Scores
-from moran_engine.evaluation.report import _verdict
+from moran_engine.evaluation.report import verdict
 
 
 def scores(forecaster, **known):
@@ -50,10 +50,10 @@ def curve_contest(ours=80.0, p_value=0.01, cover=0.95):
     ],
 )
 def test_only_a_significant_difference_is_better_or_worse(ours, p_value, standing, figures):
-    assert _verdict(price_contest(ours, p_value), 100).startswith(
+    assert verdict(price_contest(ours, p_value), 100).startswith(
         f"{standing} the best rival, weekday-ar (price CRPS {figures})"
     )
-    assert _verdict(curve_contest(100 * ours, p_value), 100).startswith(
+    assert verdict(curve_contest(100 * ours, p_value), 100).startswith(
         f"{standing} the best rival, last-curve (curve error {figures})"
     )
 
@@ -71,18 +71,18 @@ def test_only_a_significant_difference_is_better_or_worse(ours, p_value, standin
     ],
 )
 def test_intervals_that_miss_too_often_are_narrow_and_too_seldom_wide(contest, cover, ending):
-    assert _verdict(contest(cover=cover), 100).endswith(f"; its {ending}.")
+    assert verdict(contest(cover=cover), 100).endswith(f"; its {ending}.")
 
 
 def test_thirty_targets_are_the_fewest_that_are_judged():
-    assert _verdict(price_contest(), 29).startswith("Too few targets to judge (29)")
-    assert _verdict(price_contest(), 30).startswith("Better than")
+    assert verdict(price_contest(), 29).startswith("Too few targets to judge (29)")
+    assert verdict(price_contest(), 30).startswith("Better than")
 
 
 def test_a_faultless_rival_is_not_divided_by():
     contest = scores("model", price_crps=0.25), scores("last-curve", price_crps=0.0)
-    assert "last-curve (price CRPS 0.25 against none, untested)" in _verdict(contest, 100)
+    assert "last-curve (price CRPS 0.25 against none, untested)" in verdict(contest, 100)
 
 
 def test_curves_without_bids_get_no_standing():
-    assert _verdict((scores("model"), scores("last-curve")), 100).startswith("Nothing to score")
+    assert verdict((scores("model"), scores("last-curve")), 100).startswith("Nothing to score")
