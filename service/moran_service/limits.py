@@ -15,7 +15,7 @@ def _limit(default: int, counts: str) -> int:
 class Limits:
     """The defaults lie well above real use."""
 
-    max_markets: int = _limit(10_000, "markets and groups")
+    max_markets: int = _limit(10_000, "markets, and as many groups")
     max_periods: int = _limit(500, "markets in one group")
     max_steps: int = _limit(100_000, "points in one curve")
     max_days: int = _limit(20_000, "days in one market's history")

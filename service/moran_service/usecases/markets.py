@@ -67,7 +67,10 @@ class Markets:
 def add(connection: Connection, name: str, description: Description, limits: Limits) -> bool:
     added = markets.add(connection, name, description)
     if added:
-        limits.require_room("max_markets", markets.count(connection), "delete some")
+        # Counted apart, so that markets which fit the limit still do once they form a group.
+        plain = markets.count(connection, with_groups=False)
+        alike = markets.count(connection) - plain if markets.is_group(name) else plain
+        limits.require_room("max_markets", alike, "delete some")
     return added
 
 
