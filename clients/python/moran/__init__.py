@@ -12,6 +12,7 @@ other module may change, or go, in any release.
 
 from moran._calls import Async
 from moran.client import AsyncClient, Client
+from moran.day_forecast import DayForecast
 from moran.errors import (
     AlreadyExistsError,
     AuthenticationError,
@@ -30,16 +31,20 @@ from moran.errors import (
 )
 from moran.files import FileError, ReadOptions
 from moran.forecast import Forecast, Scenario
+from moran.group import Group
 from moran.jobs import BacktestJob, FitJob, JobState
 from moran.market import Market
 from moran.results.basis import Basis
 from moran.results.curves import Band, Bands, Curve, Curves, History
+from moran.results.days import BlockPrice, DayPrices, PeriodPrice
 from moran.results.decisions import Impact, MaxQuantity, Rung
+from moran.results.groups import GroupHistory, GroupInfo, GroupUpload, PeriodInfo
 from moran.results.markets import MarketInfo, Series, Upload
 from moran.results.posteriors import Parameter, Posterior
 from moran.results.prices import Distribution, Fill, Price, Prices
-from moran.results.scores import Cover, DieboldMariano, HorizonReport, Scores
-from moran.settings import FitSettings, Gamma, MarketRules, Thresholds, Uniform
+from moran.results.scenarios import DayScenarios
+from moran.results.scores import Cover, DieboldMariano, HorizonReport, Scores, Variogram
+from moran.settings import FitSettings, Gamma, GroupRules, MarketRules, Thresholds, Uniform
 from moran.tables import Table, Tabular
 
 __all__ = [
@@ -51,10 +56,14 @@ __all__ = [
     "Band",
     "Bands",
     "Basis",
+    "BlockPrice",
     "Client",
     "Cover",
     "Curve",
     "Curves",
+    "DayForecast",
+    "DayPrices",
+    "DayScenarios",
     "DeadlineError",
     "DieboldMariano",
     "Distribution",
@@ -65,6 +74,11 @@ __all__ = [
     "FitSettings",
     "Forecast",
     "Gamma",
+    "Group",
+    "GroupHistory",
+    "GroupInfo",
+    "GroupRules",
+    "GroupUpload",
     "History",
     "HorizonReport",
     "Impact",
@@ -81,6 +95,8 @@ __all__ = [
     "MoranWarning",
     "NotFoundError",
     "Parameter",
+    "PeriodInfo",
+    "PeriodPrice",
     "PermissionDeniedError",
     "Posterior",
     "Price",
@@ -97,4 +113,5 @@ __all__ = [
     "UnavailableError",
     "Uniform",
     "Upload",
+    "Variogram",
 ]

@@ -10,7 +10,7 @@ import asyncio
 import contextlib
 import random
 import time
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
 from typing import Any, TypeVar
 
 import grpc
@@ -70,11 +70,18 @@ class Transport(abc.ABC):
     async def pages(self, request: Any) -> Any:
         """All pages of a list, merged into one answer."""
         whole: Any = method_of(request).reply()
+        async for page in self.each_page(request):
+            whole.MergeFrom(page)
+        whole.next_page_token = ""
+        return whole
+
+    async def each_page(self, request: Any) -> AsyncIterator[Any]:
         while True:
-            whole.MergeFrom(await self.call(request))
-            request.page_token, whole.next_page_token = whole.next_page_token, ""
+            page = await self.call(request)
+            yield page
+            request.page_token = page.next_page_token
             if not request.page_token:
-                return whole
+                return
 
     async def watch(
         self, request: Message, receive: Callable[[Any], None], timeout: float | None

@@ -1,12 +1,12 @@
 """Bids and known values as requests."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from moran import _wire
 from moran.errors import InvalidArgumentError
-from moran.files import Bids
+from moran.files import Bids, DayCurve
 from moran.v1 import auction_pb2, market_pb2
 
 _MESSAGE_BYTES = 2**20  # a quarter of gRPC's usual limit
@@ -16,8 +16,16 @@ def curve_messages(
     bids: Bids, first: market_pb2.UploadCurvesRequest
 ) -> list[market_pb2.UploadCurvesRequest]:
     """The stream of an upload: `first` with as many curves as fit, then messages of curves."""
-    messages, size = [first], 0
-    for day in bids.curves:
+    opening, *rest = curve_batches(bids.curves)
+    first.curves.extend(opening)
+    return [first, *(market_pb2.UploadCurvesRequest(market=first.market, curves=c) for c in rest)]
+
+
+def curve_batches(curves: Iterable[DayCurve]) -> list[list[auction_pb2.Curve]]:
+    """The curves, in batches that each fit a message."""
+    batches: list[list[auction_pb2.Curve]] = []
+    size = 0
+    for day in curves:
         curve = _wire.build(
             auction_pb2.Curve,
             date=_wire.iso(day.date),
@@ -25,12 +33,12 @@ def curve_messages(
             prices=day.prices.tolist(),
             quantities=day.quantities.tolist(),
         )
-        if size and size + curve.ByteSize() > _MESSAGE_BYTES:
-            messages.append(market_pb2.UploadCurvesRequest(market=first.market))
+        if not batches or size + curve.ByteSize() > _MESSAGE_BYTES:
+            batches.append([])
             size = 0
-        messages[-1].curves.append(curve)
+        batches[-1].append(curve)
         size += curve.ByteSize()
-    return messages
+    return batches
 
 
 def agreed_unit(name: str, given: str | None, read: str) -> str:
@@ -63,11 +71,14 @@ def _is_dated_series(values: Any) -> bool:
 
 
 def known_values(by_date: Any, **kind: Any) -> Iterator[market_pb2.KnownValue]:
-    """The messages for a mapping, or a pandas Series, from date to value."""
+    """The messages for a mapping, or a pandas Series, from date or (date, label) to value."""
     if not hasattr(by_date, "items"):
         raise InvalidArgumentError("give the values as a mapping from date to number")
-    for day, value in by_date.items():
-        known = _wire.build(market_pb2.KnownValue, date=_wire.iso(day), value=value, **kind)
+    for key, value in by_date.items():
+        day, label = key if isinstance(key, tuple) and len(key) == 2 else (key, "")
+        known = _wire.build(
+            market_pb2.KnownValue, date=_wire.iso(day), period=str(label), value=value, **kind
+        )
         if math.isnan(known.value):
             raise InvalidArgumentError(f"the value for {known.date} is NaN; None removes a value")
         yield known

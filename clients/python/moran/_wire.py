@@ -37,9 +37,23 @@ def market_name(market_id: str) -> str:
     return "markets/" + market_id.removeprefix("markets/")
 
 
-def market_id(name: str) -> str:
-    """The market of any resource name."""
-    return name.split("/")[1]
+def group_name(group_id: str) -> str:
+    return "groups/" + group_id.removeprefix("groups/")
+
+
+def is_group(name: str) -> bool:
+    """Whether this is the full name of a group, or of one of a group's jobs."""
+    return name.startswith("groups/")
+
+
+def owner(name: str) -> str:
+    """The market or group of any resource name, by its full name."""
+    return "/".join(name.split("/")[:2])
+
+
+def owner_id(name: str) -> str:
+    """The same by its id alone, which a market and a group may share."""
+    return owner(name).partition("/")[2]
 
 
 def iso(day: Day | None) -> str | None:
@@ -55,6 +69,18 @@ def iso(day: Day | None) -> str | None:
 
 def day(text: str) -> datetime.date:
     return datetime.date.fromisoformat(text)
+
+
+def checked_day(given: Day) -> datetime.date:
+    """A caller's day, which unlike the server's may be no date."""
+    try:
+        return day(str(iso(given)))
+    except ValueError:
+        raise InvalidArgumentError(f"a day must be a date or YYYY-MM-DD, not {given!r}") from None
+
+
+def clock_time(text: str) -> datetime.time | None:
+    return datetime.time.fromisoformat(text) if text else None
 
 
 def optional(message: Message, name: str) -> Any:

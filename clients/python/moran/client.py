@@ -13,11 +13,13 @@ from moran._transport import AsyncTransport, BlockingTransport, Transport
 from moran._types import FilePath
 from moran.errors import InvalidArgumentError
 from moran.forecast import Forecast, Scenario, price_batch
+from moran.group import Group
 from moran.jobs import BacktestJob, FitJob, JobState
 from moran.market import Market
+from moran.results.groups import GroupInfo, read_group
 from moran.results.markets import MarketInfo, read_market
 from moran.results.prices import Prices
-from moran.v1 import backtest_pb2, fit_pb2, job_pb2, market_pb2
+from moran.v1 import backtest_pb2, fit_pb2, group_pb2, job_pb2, market_pb2
 
 
 class _Client(Handle[Mode]):
@@ -84,6 +86,17 @@ class _Client(Handle[Mode]):
         pages: market_pb2.ListMarketsResponse = await self._transport.pages(request)
         return [read_market(market) for market in pages.markets]
 
+    def group(self, group_id: str) -> Group[Mode]:
+        """Name a group, the delivery periods of one day. It need not exist; this makes no call."""
+        return Group(self._transport, group_id)
+
+    @call
+    async def groups(self) -> list[GroupInfo]:
+        """All groups that the caller may read, by name."""
+        request = group_pb2.ListGroupsRequest()
+        pages: group_pb2.ListGroupsResponse = await self._transport.pages(request)
+        return [read_group(group) for group in pages.groups]
+
     @call
     async def prices(self, questions: Iterable[Forecast[Any] | Scenario]) -> Prices:
         """Price many markets, days or sets of bids in one call. Each succeeds or fails alone."""
@@ -100,7 +113,10 @@ class _Client(Handle[Mode]):
     async def fit_jobs(
         self, market_id: str | None = None, *, state: JobState | None = None
     ) -> list[FitJob[Mode]]:
-        """The fits of one market or of all, newest first."""
+        """The fits of one market or of all, newest first.
+
+        "groups/ID" gives those of a group, and "groups/-" those of all groups.
+        """
         request = fit_pb2.ListFitJobsRequest(**_job_filter(market_id, state))
         pages: fit_pb2.ListFitJobsResponse = await self._transport.pages(request)
         return [FitJob(self._transport, job) for job in pages.fit_jobs]
@@ -116,7 +132,7 @@ class _Client(Handle[Mode]):
     async def backtest_jobs(
         self, market_id: str | None = None, *, state: JobState | None = None
     ) -> list[BacktestJob[Mode]]:
-        """The backtests of one market or of all, newest first."""
+        """The backtests of one market or of all, newest first. Groups are as in `fit_jobs`."""
         request = backtest_pb2.ListBacktestJobsRequest(**_job_filter(market_id, state))
         pages: backtest_pb2.ListBacktestJobsResponse = await self._transport.pages(request)
         return [BacktestJob(self._transport, job) for job in pages.backtest_jobs]
@@ -158,7 +174,8 @@ class AsyncClient(_Client[Async]):
 
 
 def _job_filter(market_id: str | None, state: JobState | None) -> dict[str, Any]:
+    name = "-" if market_id is None else market_id
     return {
-        "market": _wire.market_name("-" if market_id is None else market_id),
+        "market": name if _wire.is_group(name) else _wire.market_name(name),
         "state": _wire.to_enum(job_pb2.JobState, state, "state"),
     }

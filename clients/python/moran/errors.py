@@ -32,11 +32,11 @@ class InvalidArgumentError(MoranError, ValueError):
 
 
 class NotFoundError(MoranError):
-    """There is no such market or job."""
+    """There is no such market, group or job."""
 
 
 class AlreadyExistsError(MoranError):
-    """The market exists already."""
+    """The market or group exists already."""
 
 
 class FailedPreconditionError(MoranError):

@@ -25,14 +25,8 @@ class Scenario:
     message: forecast_pb2.ForecastIntersectionRequest = field(repr=False)
 
 
-class Forecast(Handle[Mode]):
-    """One future auction. Make it with `Market.forecast`.
-
-    It holds the question, not the answers: each call reads the market's data of that moment, and
-    all calls read the same predictive draws until new curves or a new fit arrive.
-
-    Bids are (quantity, price) pairs, an array of them, or a frame with those two columns.
-    """
+class Question(Handle[Mode]):
+    """Which day to forecast, and from what."""
 
     def __init__(self, transport: Transport, query: forecast_pb2.ForecastQuery) -> None:
         super().__init__(transport)
@@ -40,7 +34,17 @@ class Forecast(Handle[Mode]):
 
     def __repr__(self) -> str:
         when = self._query.target_date or f"horizon {self._query.horizon or 1}"
-        return f"<Forecast of {self._query.market}, {when}>"
+        return f"<{type(self).__name__} of {self._query.market}, {when}>"
+
+
+class Forecast(Question[Mode]):
+    """One future auction. Make it with `Market.forecast`.
+
+    It holds the question, not the answers: each call reads the market's data of that moment, and
+    all calls read the same predictive draws until new curves or a new fit arrive.
+
+    Bids are (quantity, price) pairs, an array of them, or a frame with those two columns.
+    """
 
     @call
     async def curves(self, estimate: Literal["median", "nearest_draw"] = "median") -> Curves:

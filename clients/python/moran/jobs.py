@@ -21,12 +21,14 @@ from moran.errors import (
     warn,
 )
 from moran.progress import progress_bar
-from moran.results.markets import read_market
+from moran.results.groups import GroupInfo, read_group
+from moran.results.markets import MarketInfo, read_market
 from moran.results.posteriors import Posterior, read_posterior, read_samples
-from moran.results.scores import HorizonReport, read_forecasts, read_report, score_columns
+from moran.results.scenarios import DayScenarios, Run, read_backtest_run
+from moran.results.scores import HorizonReport, read_forecasts, read_report, report_rows
 from moran.settings import FitSettings, read_settings
 from moran.tables import Table, Tabular, columns_of_records
-from moran.v1 import auction_pb2, backtest_pb2, fit_pb2, job_pb2, market_pb2
+from moran.v1 import auction_pb2, backtest_pb2, fit_pb2, group_pb2, job_pb2, market_pb2
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -224,7 +226,11 @@ class FitJob(Job[Mode]):
 
 
 class BacktestJob(Job[Mode]):
-    """One backtest. As a table, it has a row for each horizon and forecaster."""
+    """One backtest. As a table, it has a row for each horizon and forecaster.
+
+    A group's has such rows for all periods together, the day's mean, its spread, its variogram and
+    each period, which the columns `part` and `period` tell apart.
+    """
 
     message: backtest_pb2.BacktestJob
     _kind = "backtest"
@@ -241,18 +247,25 @@ class BacktestJob(Job[Mode]):
 
     def to_dict(self) -> dict[str, list[Any]]:
         return columns_of_records(
-            [
-                {"horizon": horizon, "forecaster": name, "targets": report.target_count}
-                | score_columns(scores)
-                for horizon, report in self.reports.items()
-                for name, scores in report.scores.items()
-            ]
+            [row for one in self.reports.values() for row in report_rows(one)]
         )
 
     @call
     async def forecasts(self) -> Table:
-        """Each price forecast: origin, target, horizon, q01 to q99, and the realised price."""
+        """Each price forecast: origin, target, horizon, q01 to q99, and the realised price.
+
+        A group's are of the day's mean.
+        """
         return await self._forecasts()
+
+    @call
+    async def scenarios(self) -> DayScenarios:
+        """Every scenario of a group's backtest that was queued with `keep_scenarios`."""
+        request = backtest_pb2.ListBacktestScenariosRequest(backtest=self.name)
+        runs: list[Run] = []
+        async for page in self._transport.each_page(request):
+            runs += map(read_backtest_run, page.scenarios)
+        return DayScenarios(runs)
 
     @call
     async def plot(self, path: FilePath | None = None) -> "Figure":
@@ -263,11 +276,16 @@ class BacktestJob(Job[Mode]):
             raise FailedPreconditionError(
                 f"{self.name} forecast no price, which takes both sides' curves: nothing to draw"
             )
-        request = market_pb2.GetMarketRequest(name=_wire.market_name(_wire.market_id(self.name)))
-        market = read_market(await self._transport.call(request))
+        market = await self._owner()
         return await self._transport.compute(
             lambda: plots.backtest(market, reports, forecasts, self.bids, self.warnings, path)
         )
+
+    async def _owner(self) -> MarketInfo | GroupInfo:
+        name = _wire.owner(self.name)
+        if _wire.is_group(name):
+            return read_group(await self._transport.call(group_pb2.GetGroupRequest(name=name)))
+        return read_market(await self._transport.call(market_pb2.GetMarketRequest(name=name)))
 
     async def _forecasts(self) -> Table:
         request = backtest_pb2.ListBacktestForecastsRequest(backtest=self.name)

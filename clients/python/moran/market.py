@@ -1,12 +1,12 @@
 """One market: its curves, fits, forecasts and backtests."""
 
 import datetime
-import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Unpack
 
 from moran import _uploads, _wire, plots
-from moran._calls import Handle, Mode, call
+from moran._auctions import Auctions, new_request_id
+from moran._calls import Mode, call
 from moran._transport import Transport
 from moran._types import FilePath, Side
 from moran._wire import Day, Orders
@@ -14,11 +14,10 @@ from moran.errors import FailedPreconditionError, InvalidArgumentError, warn
 from moran.files import Bids, ReadOptions, Sources, read_bids, read_covariates
 from moran.forecast import Forecast, price_batch
 from moran.jobs import BacktestJob, FitJob
-from moran.results.curves import History, read_history
-from moran.results.markets import MarketInfo, Upload, read_known_values, read_market, read_upload
-from moran.settings import FitSettings, MarketRules, rules_message, settings_message
-from moran.tables import Table
-from moran.v1 import auction_pb2, backtest_pb2, fit_pb2, forecast_pb2, market_pb2
+from moran.results.curves import History
+from moran.results.markets import MarketInfo, Upload, read_market, read_upload
+from moran.settings import FitSettings, MarketRules, rules_message, update_mask
+from moran.v1 import market_pb2
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,16 +25,11 @@ if TYPE_CHECKING:
 _FAN_HISTORY = datetime.timedelta(days=27)
 
 
-class Market(Handle[Mode]):
+class Market(Auctions[Mode]):
     """One auction a day. Make it with `Client.market`. Days are dates or YYYY-MM-DD."""
 
     def __init__(self, transport: Transport, market_id: str) -> None:
-        super().__init__(transport)
-        self.id = market_id.removeprefix("markets/")
-        self._name = _wire.market_name(market_id)
-
-    def __repr__(self) -> str:
-        return f"<Market {self.id}>"
+        super().__init__(transport, _wire.market_name(market_id))
 
     @call
     async def info(self) -> MarketInfo:
@@ -45,23 +39,24 @@ class Market(Handle[Mode]):
     @call
     async def create(self, **rules: Unpack[MarketRules]) -> MarketInfo:
         """Create the market with these rules. `push` creates a missing one without any."""
-        request = market_pb2.CreateMarketRequest(market_id=self.id, market=rules_message(rules))
+        request = market_pb2.CreateMarketRequest(
+            market_id=self.id, market=rules_message(market_pb2.Market, rules)
+        )
         return read_market(await self._transport.call(request))
 
     @call
     async def update(self, **rules: Unpack[MarketRules]) -> MarketInfo:
         """Change the rules that are given, and no others."""
-        if not rules:
-            raise InvalidArgumentError("name a rule to change")
         request = market_pb2.UpdateMarketRequest(
-            market=rules_message(rules, self._name), update_mask={"paths": list(rules)}
+            market=rules_message(market_pb2.Market, rules, self.name),
+            update_mask=update_mask(rules),
         )
         return read_market(await self._transport.call(request))
 
     @call
     async def delete(self) -> None:
         """Delete the market with its curves, jobs and posteriors."""
-        request = market_pb2.DeleteMarketRequest(name=self._name)
+        request = market_pb2.DeleteMarketRequest(name=self.name)
         await self._transport.call(request)
 
     @call
@@ -95,8 +90,8 @@ class Market(Handle[Mode]):
             raise InvalidArgumentError("there are no curves to push")
         first = _wire.build(
             market_pb2.UploadCurvesRequest,
-            market=self._name,
-            request_id=request_id or _new_id(),
+            market=self.name,
+            request_id=request_id or new_request_id(),
             create_market=True,
             price_unit=_uploads.agreed_unit("price", price_unit, read.price_unit),
             quantity_unit=_uploads.agreed_unit("quantity", quantity_unit, read.quantity_unit),
@@ -115,16 +110,7 @@ class Market(Handle[Mode]):
         self, first: Day | None = None, last: Day | None = None, *, side: Side | None = None
     ) -> History:
         """The stored curves from `first` to `last`, both included."""
-        return await self._history(first, last, side)
-
-    @call
-    async def delete_curves(self, first: Day, last: Day) -> int:
-        """Delete the curves from `first` to `last`, both included. Returns how many there were."""
-        request = market_pb2.DeleteCurvesRequest(
-            market=self._name, first_date=_wire.iso(first), last_date=_wire.iso(last)
-        )
-        answer: market_pb2.DeleteCurvesResponse = await self._transport.call(request)
-        return answer.deleted_count
+        return await self._curves(self.name, first, last, side)
 
     @call
     async def set_covariates(self, values: Sources, options: ReadOptions | None = None) -> int:
@@ -140,38 +126,7 @@ class Market(Handle[Mode]):
             named = await self._transport.compute(
                 lambda: read_covariates(values, options or ReadOptions())
             )
-        return await self._set_known(
-            known for name in named for known in _uploads.known_values(named[name], covariate=name)
-        )
-
-    @call
-    async def set_first_jumps(self, side: Side, values: Mapping[Any, float | None]) -> int:
-        """Store, by date, the quantity that takes any price. Returns how many values changed."""
-        number = _wire.to_enum(auction_pb2.Side, side, "side")
-        return await self._set_known(_uploads.known_values(values, first_jump=number))
-
-    @call
-    async def known_values(self) -> Table:
-        """The covariates and first jumps: date, kind, name (a first jump's side) and value."""
-        request = market_pb2.ListKnownValuesRequest(market=self._name)
-        return read_known_values(await self._transport.pages(request))
-
-    @call
-    async def fit(
-        self,
-        *,
-        as_of: Day | None = None,
-        request_id: str | None = None,
-        **settings: Unpack[FitSettings],
-    ) -> FitJob[Mode]:
-        """Queue a fit, by default of the anchored model, to the curves up to `as_of`."""
-        request = fit_pb2.CreateFitJobRequest(
-            market=self._name,
-            settings=settings_message(settings),
-            request_id=request_id or _new_id(),
-            as_of=_wire.iso(as_of),
-        )
-        return FitJob(self._transport, await self._transport.call(request))
+        return await self._set_covariates(named)
 
     def forecast(
         self,
@@ -193,19 +148,7 @@ class Market(Handle[Mode]):
             draws: The number of predictive draws; 1,000 by default.
             seed: Their seed; the fit's by default.
         """
-        if horizon is not None and target is not None:
-            raise InvalidArgumentError("give a horizon or a target day, not both")
-        query = _wire.build(
-            forecast_pb2.ForecastQuery,
-            market=self._name,
-            horizon=horizon,
-            target_date=_wire.iso(target),
-            as_of=_wire.iso(as_of),
-            fit=fit.name if isinstance(fit, FitJob) else fit,
-            draws=draws,
-            seed=seed,
-        )
-        return Forecast(self._transport, query)
+        return Forecast(self._transport, self._query(horizon, target, as_of, fit, draws, seed))
 
     @call
     async def backtest(
@@ -226,29 +169,17 @@ class Market(Handle[Mode]):
 
         Bids are added to both the forecast and the realised curves, and stored with the job.
         """
-        plan = _wire.build(
-            backtest_pb2.BacktestSettings,
-            first_target=_wire.iso(first),
-            last_target=_wire.iso(last),
-            horizons=list(horizons),
-            refit_days=refit_days,
-            fit=settings_message(settings),
-            draws=draws,
-            band_level=band_level,
-            bids=_wire.bids(buy, sell),
+        plan = {"refit_days": refit_days, "draws": draws, "band_level": band_level}
+        return await self._backtest(
+            first, last, horizons, settings, request_id, bids=_wire.bids(buy, sell), **plan
         )
-        request = backtest_pb2.CreateBacktestJobRequest(
-            market=self._name, settings=plan, request_id=request_id or _new_id()
-        )
-        job = await self._transport.call(request)
-        return BacktestJob(self._transport, job)
 
     @call
     async def plot_history(
         self, path: FilePath | None = None, *, first: Day | None = None, last: Day | None = None
     ) -> "Figure":
         """Draw the stored curves, coloured by date, and the prices at which they cleared."""
-        market, history = await self._info(), await self._history(first, last)
+        market, history = await self._info(), await self._curves(self.name, first, last)
         if not history:
             raise FailedPreconditionError(f"{self.id} has no curves on those days")
         return await self._transport.compute(lambda: plots.history(market, history, path))
@@ -281,30 +212,9 @@ class Market(Handle[Mode]):
             scenario.message.bids.extend(bids)
         prices = list(await price_batch(self._transport, scenarios))
         origin = prices[0].basis.origin
-        recent = await self._history(origin - _FAN_HISTORY, origin)
+        recent = await self._curves(self.name, origin - _FAN_HISTORY, origin)
         return await self._transport.compute(lambda: plots.outlook(prices, recent, path))
 
     async def _info(self) -> MarketInfo:
-        request = market_pb2.GetMarketRequest(name=self._name)
+        request = market_pb2.GetMarketRequest(name=self.name)
         return read_market(await self._transport.call(request))
-
-    async def _history(
-        self, first: Day | None, last: Day | None, side: Side | None = None
-    ) -> History:
-        request = _wire.build(
-            market_pb2.ListCurvesRequest,
-            market=self._name,
-            side=_wire.to_enum(auction_pb2.Side, side, "side"),
-            first_date=_wire.iso(first),
-            last_date=_wire.iso(last),
-        )
-        return read_history(await self._transport.pages(request))
-
-    async def _set_known(self, values: Iterable[market_pb2.KnownValue]) -> int:
-        request = market_pb2.SetKnownValuesRequest(market=self._name, values=values)
-        answer: market_pb2.SetKnownValuesResponse = await self._transport.call(request)
-        return answer.changed_count
-
-
-def _new_id() -> str:
-    return str(uuid.uuid4())

@@ -1,5 +1,6 @@
 """Numbers and lists as a trader writes them, for messages, pictures and tables."""
 
+import datetime
 import math
 from collections.abc import Iterable, Sequence
 
@@ -43,6 +44,10 @@ def percent(share: float) -> str:
 
 def level(share: float) -> str:
     return f"{100 * share:.6g}%"
+
+
+def clock(start: datetime.time | None) -> str:
+    return "" if start is None else f"{start:%H:%M}"
 
 
 def with_unit(text: str, unit: str) -> str:

@@ -1,4 +1,4 @@
-"""What a caller may set: a market's rules and a fit's settings.
+"""What a caller may set: the rules of a market or a group, and a fit's settings.
 
 A new number, text, truth value or enum takes one line here, under the name of its proto field. Its
 annotation holds the help of its flag, and then the name of the flag's value if that is wanted. An
@@ -7,13 +7,17 @@ enum is a `str`, whose words come from the proto.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Annotated, Any, TypedDict, cast
+from typing import Annotated, Any, TypedDict, TypeVar, cast
+
+from google.protobuf.field_mask_pb2 import FieldMask
 
 from moran import _wire
 from moran.errors import InvalidArgumentError
-from moran.v1 import market_pb2, settings_pb2
+from moran.v1 import group_pb2, market_pb2, settings_pb2
 
 PARAMETERS = tuple(field.name for field in settings_pb2.Priors.DESCRIPTOR.fields)
+
+Ruled = TypeVar("Ruled", market_pb2.Market, group_pb2.Group)
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,10 @@ class Thresholds:
 
 
 class MarketRules(TypedDict, total=False):
-    """A market's description. Weekdays run from Monday 1 to Sunday 7. None unsets a value."""
+    """A market's description. Weekdays run from Monday 1 to Sunday 7. None unsets a value.
+
+    `days_off` trade like a holiday, and `closed_days` have no auction.
+    """
 
     price_unit: Annotated[str | None, "Such as EUR/MWh.", "UNIT"]
     quantity_unit: Annotated[str | None, "Such as MWh.", "UNIT"]
@@ -51,6 +58,17 @@ class MarketRules(TypedDict, total=False):
     price_floor: Annotated[float | None, "The lowest price allowed."]
     price_cap: Annotated[float | None, "The highest price allowed."]
     period_minutes: Annotated[int | None, "The length of the delivery period."]
+    holidays: Annotated[str | None, "Public holidays of a country or region: JP, DE-BY.", "CODE"]
+    closed_on_holidays: Annotated[bool | None, "They have no auction, or trade like a day off."]
+    days_off: Sequence[_wire.Day] | None
+    closed_days: Sequence[_wire.Day] | None
+    refit_days: Annotated[int | None, "Fit again after this many days of new curves.", "DAYS"]
+
+
+class GroupRules(MarketRules, total=False):
+    """A group's description. Its `time_zone`, such as "Europe/Madrid", places clock changes."""
+
+    time_zone: str | None
 
 
 class FitSettings(TypedDict, total=False):
@@ -74,10 +92,22 @@ class FitSettings(TypedDict, total=False):
     covariates: Sequence[str]
 
 
-def rules_message(rules: MarketRules, name: str = "") -> market_pb2.Market:
-    _refuse_unknown(rules, MarketRules.__annotations__, "rule")
-    fields = _wire.with_enum_numbers(market_pb2.Market, rules)
-    return _wire.build(market_pb2.Market, name=name, **fields)
+def rules_message(kind: type[Ruled], rules: MarketRules, name: str = "") -> Ruled:
+    known = GroupRules if kind is group_pb2.Group else MarketRules
+    _refuse_unknown(rules, known.__annotations__, "rule")
+    fields = _wire.with_enum_numbers(kind, rules)
+    for key in ("days_off", "closed_days"):
+        if (days := fields.get(key)) is not None:
+            fields[key] = [
+                _wire.iso(day) for day in ([days] if isinstance(days, _wire.Day) else days)
+            ]
+    return _wire.build(kind, name=name, **fields)
+
+
+def update_mask(rules: MarketRules) -> FieldMask:
+    if not rules:
+        raise InvalidArgumentError("name a rule to change")
+    return FieldMask(paths=list(rules))
 
 
 def settings_message(settings: FitSettings) -> settings_pb2.FitSettings:

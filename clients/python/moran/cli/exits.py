@@ -14,7 +14,7 @@ Exit codes:
   0    done
   1    an unexpected fault, or a failed health check
   2    a wrong command, value or file
-  3    no such market or job
+  3    no such market, group or job
   4    the market's state forbids it: no fit yet, too short a history, ...
   5    the server is unreachable, or too slow
   6    the token is missing, unknown or not allowed this

@@ -37,6 +37,11 @@ class Output:
         else:
             show()
 
+    def tell(self, lines: Iterable[str]) -> None:
+        """Print lines for people, apart from an answer that a program reads."""
+        for line in lines:
+            (say if self.form == "table" else note)(line)
+
 
 def _as_json(message: Message) -> dict[str, Any]:
     """Protobuf JSON, with its zeros and empty lists spelled out."""

@@ -6,14 +6,25 @@ from typing import Any
 import click
 
 from moran.cli import distribution
-from moran.cli.commands import clear, forecasts, history, jobs, markets, push
+from moran.cli.commands import (
+    clear,
+    covariates,
+    day,
+    forecasts,
+    groups,
+    history,
+    jobs,
+    markets,
+    push,
+)
 from moran.cli.exits import EXIT_CODES, PlainErrors
 
 FindCommands = Callable[[], Iterable[click.Command]]
 
 _HELP = """Forecast the demand and supply curves of daily auctions.
 
-Try `moran demo`. On your own data: serve, then push, fit and price.
+Try `moran demo`. On your own data: serve, then push, fit and price. For all periods of a day:
+push --each-period, fit and day.
 """
 
 
@@ -39,7 +50,7 @@ class Program(PlainErrors):
 
 
 def program(server_commands: FindCommands = distribution.server_commands) -> Program:
-    modules = (push, clear, jobs, forecasts, history, markets)
+    modules = (push, clear, jobs, forecasts, day, history, covariates, markets, groups)
     version = click.Option(
         ["--version"],
         is_flag=True,

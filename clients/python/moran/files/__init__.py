@@ -10,7 +10,7 @@ counted in the report. Each package below imports only those listed before it:
     periods    each row's delivery date and period
     curves     the chosen rows as step curves
 
-`reading` and `covariates` use them. The other modules here serve all of them.
+`reading`, `covariates` and `day_report` use them. The other modules here serve all of them.
 """
 
 from moran.files.bids import Bids

@@ -21,6 +21,7 @@ class Bids:
         rows_skipped: Every other row, as (kind, count).
         empty_curves: The (date, side) whose quantities are all zero, which give no curve.
         doubts: What looked wrong in the rows; the report adds what looks wrong in the curves.
+        time_zone: The one that was given, or else the exchange's; empty if neither is known.
     """
 
     curves: tuple[DayCurve, ...]
@@ -33,6 +34,7 @@ class Bids:
     rows_skipped: tuple[tuple[str, int], ...] = ()
     empty_curves: tuple[tuple[datetime.date, Side], ...] = ()
     doubts: tuple[str, ...] = ()
+    time_zone: str = ""
 
     def report(self) -> Report:
         """Say what was read, and what in it looks wrong."""

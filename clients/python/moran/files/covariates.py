@@ -4,9 +4,8 @@ import datetime
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import replace
-
-import numpy as np
 
 from moran.errors import warn
 from moran.files.cells.numbers import read_numbers
@@ -17,12 +16,15 @@ from moran.files.exchanges.conventions import Exchange
 from moran.files.layout.columns import Layout, find_layout, missing_column
 from moran.files.layout.non_data_rows import find_data_rows
 from moran.files.options import DETECT, ReadOptions
-from moran.files.periods.deliveries import read_deliveries
-from moran.files.periods.period import in_day_order, wanted_period
+from moran.files.periods.deliveries import Deliveries, Delivery, read_deliveries
+from moran.files.periods.period import Period, in_day_order, wanted_period
 from moran.files.sources.opening import Sources, tables
 from moran.notation import listed
 
 Covariates = dict[str, dict[datetime.date, float]]
+PeriodCovariates = dict[str, dict[Delivery, float]]
+# For each distinct delivery of a table, the key of its values, or None to leave them out.
+_Choose = Callable[[CellTable, Deliveries, bool, ReadOptions], list[Delivery | None]]
 
 _WORDS: dict[str, Cell] = {
     **dict.fromkeys(("true", "yes"), 1.0),
@@ -40,17 +42,31 @@ def read_covariates(sources: Sources, options: ReadOptions = DETECT) -> Covariat
     Raises:
         FileError: A source is faulty or ambiguous, or two rows disagree on a value.
     """
+    return {
+        name: dict(sorted((date, value) for (date, _), value in values.items()))
+        for name, values in _read(sources, options, _of_one_period).items()
+    }
+
+
+def read_period_covariates(sources: Sources, options: ReadOptions = DETECT) -> PeriodCovariates:
+    """The same by date and period. A daily value's period has no label, or `options.period`."""
+    return _read(sources, options, _of_each_period)
+
+
+def _read(sources: Sources, options: ReadOptions, choose: _Choose) -> PeriodCovariates:
     vocabulary = Vocabulary(options, ("date", "part", "period"), enough=1)
-    found: Covariates = {}
+    found: PeriodCovariates = {}
     for table in tables(sources, vocabulary):
-        _add(found, table, vocabulary)
-    return {name: dict(sorted(values.items())) for name, values in found.items()}
+        _add(found, table, vocabulary, choose)
+    return found
 
 
-def _add(found: Covariates, raw: CellTable, vocabulary: Vocabulary) -> None:
+def _add(found: PeriodCovariates, raw: CellTable, vocabulary: Vocabulary, choose: _Choose) -> None:
     layout = _layout(raw, vocabulary)
     table = find_data_rows(raw, layout, layout.others, vocabulary).table
-    days = _days(table, layout, vocabulary.options)
+    deliveries = read_deliveries(table, layout.columns(table), Exchange(), vocabulary.options)
+    chosen = choose(table, deliveries, "period" in layout.positions, vocabulary.options)
+    keys = [chosen[code] for code in deliveries.codes.tolist()]
     columns = [_spelled_as_numbers(table.columns[position]) for position in layout.others]
     columns = _with_numbers(table, columns)
     advice = "; if the column is no covariate, name it in --ignore-columns"
@@ -63,10 +79,12 @@ def _add(found: Covariates, raw: CellTable, vocabulary: Vocabulary) -> None:
                 f"give --encoding {table.guessed_encoding} if it is right, or another"
             )
         values = found.setdefault(name, {})
-        for row, date in days.items():
-            value = float(read.values[row])
-            if not math.isnan(value) and values.setdefault(date, value) != value:
-                cause = f"is a second value for {date}, after {values[date]:g}; keep one a day"
+        for row, (key, value) in enumerate(zip(keys, read.values.tolist(), strict=True)):
+            if key and not math.isnan(value) and values.setdefault(key, value) != value:
+                date, period = key
+                when = f"period {period.label} of {date}" if period.label else date
+                advice = "keep one" if period.label else "keep one a day"
+                cause = f"is a second value for {when}, after {values[key]:g}; {advice}"
                 raise table.error(row, column, cause)
 
 
@@ -86,20 +104,50 @@ def _layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
     return replace(layout, others=named)
 
 
-def _days(table: CellTable, layout: Layout, options: ReadOptions) -> dict[int, datetime.date]:
-    """The date of each row to read. Daily values serve every period."""
-    deliveries = read_deliveries(table, layout.columns(table), Exchange(), options)
-    labels = in_day_order({period.label for _, period in deliveries.distinct})
-    wanted = (
-        wanted_period(options.period) if len(labels) > 1 or "period" in layout.positions else None
-    )
+def _of_one_period(
+    table: CellTable, deliveries: Deliveries, has_column: bool, options: ReadOptions
+) -> list[Delivery | None]:
+    """Daily values serve every period."""
+    labels = {period.label for _, period in deliveries.distinct}
+    wanted = wanted_period(options.period) if len(labels) > 1 or has_column else None
     asked = [wanted is None or period.matches(wanted) for _, period in deliveries.distinct]
     if not any(asked) or (wanted is None and len(labels) > 1):
         raise FileError(
-            f"{table.source}: has the delivery periods {listed(labels)}; choose one with --period"
+            f"{table.source}: has the delivery periods {listed(in_day_order(labels))}; "
+            "choose one with --period"
         )
-    rows = np.flatnonzero(np.array(asked)[deliveries.codes]).tolist()
-    return {row: deliveries.distinct[deliveries.codes[row]][0] for row in rows}
+    return [
+        (date, Period()) if is_asked else None
+        for (date, _), is_asked in zip(deliveries.distinct, asked, strict=True)
+    ]
+
+
+def _of_each_period(
+    table: CellTable, deliveries: Deliveries, has_column: bool, options: ReadOptions
+) -> list[Delivery | None]:
+    wanted, distinct = wanted_period(options.period), deliveries.distinct
+    labels = {period.label for _, period in distinct}
+    if labels == {""} or (len(labels) == 1 and not has_column):
+        return [(date, _plain(wanted or Period())) for date, _ in distinct]
+    warn(f"{table.source}: {note}" for note in deliveries.notes)
+    chosen = [
+        (date, _plain(period))
+        if (wanted is None or period.matches(wanted))
+        and options.period_minutes in (None, period.minutes)
+        else None
+        for date, period in distinct
+    ]
+    if not any(chosen):
+        raise FileError(
+            f"{table.source}: none of its delivery periods, {listed(in_day_order(labels))}, is "
+            "among those asked for; see --period and --period-minutes"
+        )
+    return chosen
+
+
+def _plain(period: Period) -> Period:
+    """Without the spelling of its number, so that 7 and 07 are one key."""
+    return period if period.number is None else replace(period, name="")
 
 
 def _with_numbers(table: CellTable, columns: list[Column]) -> list[Column]:

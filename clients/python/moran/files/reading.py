@@ -20,6 +20,9 @@ from moran.files.periods.period import in_day_order
 from moran.files.sources.opening import Sources, tables
 from moran.notation import listed, printable
 
+OTHER_PERIODS = "other periods"
+ONLY_OTHER_ROWS = "only other periods, areas or kinds of rows"
+
 _MOST_NOTES = 20
 _SLOPES = (
     f"cut each sloped segment into equal steps, {SLOPE_WIDTH} apart in price or at most "
@@ -42,6 +45,7 @@ class _SourceCurves:
     format: str
     price_unit: str
     quantity_unit: str
+    time_zone: str
     area: str
     areas: tuple[str, ...]
     periods: dict[str, PeriodCurves]
@@ -75,7 +79,7 @@ def read_bids(sources: Sources, options: ReadOptions = DETECT) -> Bids:
     if len(labels) > 1:
         raise FileError(
             f"{_names(read)}: has {len(labels)} delivery periods ({listed(labels)}), which are "
-            "never added up; choose one with --period"
+            "never added up; choose one with --period, or give `moran push` --each-period"
         )
     return _merge(read, labels[0], options)
 
@@ -106,6 +110,7 @@ def _read(table: CellTable, vocabulary: Vocabulary) -> _SourceCurves:
         format=rows.exchange.name or ("plain" if rows.kind == "bids" else rows.kind),
         price_unit=rows.price_unit,
         quantity_unit=rows.quantity_unit,
+        time_zone=rows.exchange.time_zone,
         area=rows.selection.area,
         areas=rows.selection.areas,
         periods=curves_by_period(rows, vocabulary.options),
@@ -185,7 +190,7 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
     skipped = Counter[str]()
     for source, period in parts:
         skipped += source.skipped + period.skipped
-        skipped["other periods"] += source.rows - period.read - period.skipped.total()
+        skipped[OTHER_PERIODS] += source.rows - period.read - period.skipped.total()
     curves, copies = _curves_once(parts)
     empty = {key for _, period in parts for key in period.empty} - curves.keys()
     notes = [*(note for source in read for note in source.notes), *copies]
@@ -200,7 +205,7 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
     absent = {date for source in read for date in source.dates}
     absent -= {date for date, _ in (*curves, *empty)}
     if absent and not (label.endswith("b") or options.date or options.period_minutes):
-        warnings.append(f"only other periods, areas or kinds of rows on {listed(sorted(absent))}")
+        warnings.append(f"{ONLY_OTHER_ROWS} on {listed(sorted(absent))}")
     return Bids(
         curves=tuple(curves[key] for key in sorted(curves)),
         price_unit=_common_value(used, "price units", [source.price_unit for source in used]),
@@ -214,7 +219,16 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
         rows_skipped=tuple((+skipped).items()),
         empty_curves=tuple(sorted(empty)),
         doubts=_first_distinct(warnings),
+        time_zone=_time_zone(read, options),
     )
+
+
+def _time_zone(read: list[_SourceCurves], options: ReadOptions) -> str:
+    if options.timezone:
+        return "UTC" if options.timezone.upper() == "UTC" else options.timezone
+    # An exchange's zone says nothing of how another source beside it was numbered.
+    zones = {source.time_zone for source in read}
+    return zones.pop() if len(zones) == 1 else ""
 
 
 def _curves_once(

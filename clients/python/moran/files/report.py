@@ -17,6 +17,8 @@ _UNUSUAL_FACTOR = 3.0  # Weekends and holidays move a market's size by less than
 _UNUSUAL_GAP_DAYS = 366
 _FEWEST_DAYS_FOR_WEEKDAYS = 10
 
+Gaps = tuple[tuple[datetime.date, datetime.date], ...]
+
 
 @dataclass(frozen=True)
 class Report:
@@ -33,7 +35,7 @@ class Report:
     days: int
     first_date: datetime.date
     last_date: datetime.date
-    gaps: tuple[tuple[datetime.date, datetime.date], ...]
+    gaps: Gaps
     closed_weekdays: tuple[int, ...]
     lowest_price: float
     highest_price: float
@@ -56,31 +58,43 @@ def summarise(
 ) -> Report:
     """Report on curves that hold at least one step."""
     dates = sorted({curve.date for curve in curves})
-    gaps = tuple((a + _DAY, b - _DAY) for a, b in itertools.pairwise(dates) if b - a > _DAY)
+    gaps = gaps_between(dates)
     suspect = [*warnings, *_empty_days(empty_curves, dates[-1]), *_one_sided_days(curves, dates)]
     for side in ("demand", "supply"):
         own = sorted((c for c in curves if c.side == side), key=lambda c: c.date)
         if own and own[-1].date == dates[-1]:
             suspect += _unusual_last_curve(own)
-    suspect += [
-        f"nothing from {first} to {last}: is a year mistyped?"
-        for first, last in gaps
-        if (last - first).days >= _UNUSUAL_GAP_DAYS
-    ]
-    unseen = set(range(1, 8)) - {date.isoweekday() for date in dates}
+    suspect += long_gaps(gaps)
     prices = [curve.prices for curve in curves if len(curve.prices)]
     return Report(
         days=len(dates),
         first_date=dates[0],
         last_date=dates[-1],
         gaps=gaps,
-        closed_weekdays=tuple(sorted(unseen)) if len(dates) >= _FEWEST_DAYS_FOR_WEEKDAYS else (),
+        closed_weekdays=closed_weekdays(dates),
         lowest_price=min(float(steps.min()) for steps in prices),
         highest_price=max(float(steps.max()) for steps in prices),
         rows_read=rows_read,
         rows_skipped=rows_skipped,
         suspect=tuple(suspect),
     )
+
+
+def gaps_between(dates: Sequence[datetime.date]) -> Gaps:
+    return tuple((a + _DAY, b - _DAY) for a, b in itertools.pairwise(dates) if b - a > _DAY)
+
+
+def long_gaps(gaps: Gaps) -> list[str]:
+    return [
+        f"nothing from {first} to {last}: is a year mistyped?"
+        for first, last in gaps
+        if (last - first).days >= _UNUSUAL_GAP_DAYS
+    ]
+
+
+def closed_weekdays(dates: Sequence[datetime.date]) -> tuple[int, ...]:
+    unseen = set(range(1, 8)) - {date.isoweekday() for date in dates}
+    return tuple(sorted(unseen)) if len(dates) >= _FEWEST_DAYS_FOR_WEEKDAYS else ()
 
 
 def _empty_days(

@@ -2,8 +2,19 @@
 
 from moran.plots.backtest_scores import backtest
 from moran.plots.crossing import curves
+from moran.plots.day_prices import day, day_history
 from moran.plots.parameters import posteriors
 from moran.plots.prices import fan_quantiles, impact, outlook
 from moran.plots.stored_curves import history
 
-__all__ = ["backtest", "curves", "fan_quantiles", "history", "impact", "outlook", "posteriors"]
+__all__ = [
+    "backtest",
+    "curves",
+    "day",
+    "day_history",
+    "fan_quantiles",
+    "history",
+    "impact",
+    "outlook",
+    "posteriors",
+]

@@ -9,6 +9,7 @@ import numpy as np
 from moran import notation
 from moran._types import FilePath
 from moran.plots import canvas
+from moran.results.groups import GroupInfo
 from moran.results.markets import MarketInfo
 from moran.results.scores import HorizonReport
 from moran.tables import Table
@@ -22,7 +23,7 @@ _MOST_HORIZONS = len(_HORIZON_STYLES)
 
 
 def backtest(
-    market: MarketInfo,
+    market: MarketInfo | GroupInfo,
     reports: Sequence[HorizonReport],
     forecasts: Table,
     bids: Sequence[tuple[str, float, float]],
@@ -37,11 +38,14 @@ def backtest(
     if bids:
         orders = notation.orders(bids, market.quantity_unit)
         lines.insert(0, f"With {orders} in every auction, forecast and cleared alike.")
+    if isinstance(market, GroupInfo):
+        lines.insert(0, "The verdicts and the three lower panels are of all periods together.")
     figure = canvas.start(title, lines, warnings, height=6.6)
     panels = figure.subplot_mosaic("TTT;MRC")
 
     _draw_forecasts(panels["T"], forecasts, reports[0].horizon)
-    heading = f"Forecasts {notation.count(reports[0].horizon, 'trading day')} ahead"
+    subject = "The day's mean," if isinstance(market, GroupInfo) else "Forecasts"
+    heading = f"{subject} {notation.count(reports[0].horizon, 'trading day')} ahead"
     canvas.label_axes(panels["T"], "", notation.heading("Price", market.price_unit), heading)
     canvas.date_ticks(panels["T"].xaxis, 12)
     canvas.number_ticks(panels["T"].yaxis)

@@ -31,7 +31,7 @@ def posteriors(
     warnings: Sequence[str],
     path: FilePath | None,
 ) -> "Figure":
-    title = f"{_wire.market_id(fit)}: priors and posteriors"
+    title = f"{_wire.owner_id(fit)}: priors and posteriors"
     lines = [f"{fit}. Above each panel: the posterior median and its 95% interval."]
     figure = canvas.start(title, lines, warnings, height=0.4 + 2.5 * len(sides))
     grid = figure.subplots(len(sides), len(sides[0][0].parameters), squeeze=False)

@@ -11,17 +11,35 @@ from moran.plots import canvas
 from moran.plots.stored_curves import daily_crossings
 from moran.results.curves import Curve
 from moran.results.decisions import Impact
-from moran.results.prices import Price
+from moran.results.prices import Distribution, Price
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+FAN_SHADES = ("#dbeaf4", "#b3d4e8", "#86bbda")
 _INNER_INTERVALS = {0.8: (0.1, 0.9), 0.5: (0.25, 0.75)}
 
 
 def fan_quantiles(level: float) -> list[float]:
-    """The quantiles that `outlook` draws inside an interval of this level."""
+    """The quantiles that a fan draws inside an interval of this level."""
     return [end for inner, ends in _INNER_INTERVALS.items() if inner < level for end in ends]
+
+
+def fan_intervals(prices: Sequence[Distribution], level: float) -> list[tuple[str, Floats, Floats]]:
+    """The name and the two ends of each interval of a fan, the widest first."""
+    ends = {level: [(price.lower, price.upper) for price in prices]} | {
+        inner: [(price.quantiles.get(low), price.quantiles.get(high)) for price in prices]
+        for inner, (low, high) in _INNER_INTERVALS.items()
+        if inner < level
+    }
+    return [
+        (
+            f"{notation.level(share)} interval",
+            _column(a for a, _ in pairs),
+            _column(b for _, b in pairs),
+        )
+        for share, pairs in ends.items()
+    ]
 
 
 def outlook(prices: Sequence[Price], recent: Sequence[Curve], path: FilePath | None) -> "Figure":
@@ -45,14 +63,9 @@ def outlook(prices: Sequence[Price], recent: Sequence[Curve], path: FilePath | N
     if first.fills:
         without = _column(price.without_bids.median for price in prices)
         axes.plot(days, without, "--", color=canvas.ORANGE, label="Median without bids", zorder=5)
-    intervals = [(first.level, [(price.lower, price.upper) for price in prices])] + [
-        (inner, [(price.quantiles.get(low), price.quantiles.get(high)) for price in prices])
-        for inner, (low, high) in _INNER_INTERVALS.items()
-        if inner < first.level
-    ]
-    for (level, ends), shade in zip(intervals, ("#dbeaf4", "#b3d4e8", "#86bbda"), strict=False):
-        low, high = np.array(ends, np.float64).T
-        label = f"{notation.level(level)} interval"
+    for (label, low, high), shade in zip(
+        fan_intervals(prices, first.level), FAN_SHADES, strict=False
+    ):
         if len(days) > 1:
             axes.fill_between(days, low, high, color=shade, lw=0, label=label)
         else:

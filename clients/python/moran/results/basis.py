@@ -14,6 +14,7 @@ class Basis:
     """What an answer rests on. The same basis gives the same answer.
 
     Attributes:
+        market: The id of the market, or of the group whose day was forecast.
         fit: The name of the fit job.
         origin: The last day whose curves were used.
         target: The day forecast, `horizon` trading days later.
@@ -37,7 +38,7 @@ class Basis:
 def read_basis(message: forecast_pb2.ForecastBasis) -> Basis:
     warn(message.warnings)
     return Basis(
-        market=_wire.market_id(message.fit),
+        market=_wire.owner_id(message.fit),
         fit=message.fit,
         model=_wire.from_enum(settings_pb2.Model, message.model),
         origin=_wire.day(message.origin),

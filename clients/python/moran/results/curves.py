@@ -16,6 +16,8 @@ from moran.results.basis import Basis, read_basis
 from moran.tables import Tabular, columns_of
 from moran.v1 import auction_pb2, forecast_pb2, market_pb2
 
+CURVE_COLUMNS = ("date", "side", "price", "cumulative_quantity")
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -173,4 +175,4 @@ def _curve_columns(curves: Iterable[Curve]) -> dict[str, list[Any]]:
         for curve in curves
         for point in zip(curve.prices.tolist(), curve.cumulative.tolist(), strict=True)
     )
-    return columns_of(("date", "side", "price", "cumulative_quantity"), rows)
+    return columns_of(CURVE_COLUMNS, rows)

@@ -2,11 +2,12 @@
 
 import datetime
 from dataclasses import dataclass, field
+from typing import Any
 
 from moran import _wire
 from moran.files import Report
 from moran.tables import Table
-from moran.v1 import auction_pb2, market_pb2
+from moran.v1 import auction_pb2, group_pb2, market_pb2
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class MarketInfo:
         trading_weekdays: Monday 1 to Sunday 7.
         data_version: Rises with every change to the rules, curves or known values.
         serving_fit: The name of the fit that answers forecasts from the latest curve, if any.
+        holidays: The country or region whose public holidays count; empty for none.
+        group: The id of the group of which it is a period, if any; `period` is its label there.
     """
 
     id: str
@@ -42,6 +45,13 @@ class MarketInfo:
     serving_fit: str | None
     create_time: datetime.datetime
     message: market_pb2.Market = field(repr=False, compare=False)
+    holidays: str = ""
+    closed_on_holidays: bool = False
+    days_off: tuple[datetime.date, ...] = ()
+    closed_days: tuple[datetime.date, ...] = ()
+    refit_days: int | None = None
+    group: str | None = None
+    period: str | None = None
 
 
 @dataclass(frozen=True)
@@ -65,28 +75,38 @@ class Upload:
 
 
 def read_market(message: market_pb2.Market) -> MarketInfo:
-    def series(side: str) -> Series | None:
-        part = _wire.optional(message, side)
-        if part is None:
-            return None
-        return Series(part.day_count, _wire.day(part.first_date), _wire.day(part.last_date))
-
     return MarketInfo(
-        id=_wire.market_id(message.name),
-        price_unit=message.price_unit,
-        quantity_unit=message.quantity_unit,
-        trading_weekdays=tuple(message.trading_weekdays or range(1, 8)),
-        price_floor=_wire.optional(message, "price_floor"),
-        price_cap=_wire.optional(message, "price_cap"),
-        period_minutes=_wire.optional(message, "period_minutes"),
-        demand=series("demand"),
-        supply=series("supply"),
-        covariates=tuple(message.covariates),
-        data_version=message.data_version,
-        serving_fit=message.serving_fit or None,
-        create_time=message.create_time.ToDatetime(datetime.UTC),
+        **read_shared_fields(message),
+        demand=read_series(message, "demand"),
+        supply=read_series(message, "supply"),
+        group=_wire.owner_id(message.group) or None,
+        period=message.period or None,
         message=message,
     )
+
+
+def read_shared_fields(message: market_pb2.Market | group_pb2.Group) -> dict[str, Any]:
+    """The fields that `MarketInfo` and `GroupInfo` both have."""
+    as_sent = ("price_unit", "quantity_unit", "holidays", "closed_on_holidays", "data_version")
+    optional = ("price_floor", "price_cap", "period_minutes", "refit_days")
+    return {
+        **{name: getattr(message, name) for name in as_sent},
+        **{name: _wire.optional(message, name) for name in optional},
+        "id": _wire.owner_id(message.name),
+        "trading_weekdays": tuple(message.trading_weekdays or range(1, 8)),
+        "days_off": tuple(map(_wire.day, message.days_off)),
+        "closed_days": tuple(map(_wire.day, message.closed_days)),
+        "covariates": tuple(message.covariates),
+        "serving_fit": message.serving_fit or None,
+        "create_time": message.create_time.ToDatetime(datetime.UTC),
+    }
+
+
+def read_series(message: market_pb2.Market | group_pb2.GroupPeriod, side: str) -> Series | None:
+    part = _wire.optional(message, side)
+    if part is None:
+        return None
+    return Series(part.day_count, _wire.day(part.first_date), _wire.day(part.last_date))
 
 
 def read_upload(
@@ -104,14 +124,16 @@ def read_upload(
     )
 
 
-def read_known_values(message: market_pb2.ListKnownValuesResponse) -> Table:
+def read_known_values(message: market_pb2.ListKnownValuesResponse, *, by_period: bool) -> Table:
     rows = (
         (
             _wire.day(known.date),
             known.WhichOneof("kind"),
             known.covariate or _wire.from_enum(auction_pb2.Side, known.first_jump),
             known.value,
+            known.period,
         )
         for known in message.values
     )
-    return Table(("date", "kind", "name", "value"), rows, message)
+    names = ("date", "kind", "name", "value", "period")
+    return Table(names if by_period else names[:-1], rows, message)

@@ -1,7 +1,7 @@
 """What a backtest found."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from moran import _wire
@@ -45,33 +45,66 @@ class Scores:
 
 
 @dataclass(frozen=True)
+class Variogram:
+    """How well a forecaster knows the differences between a day's periods; lower is better."""
+
+    score: float | None
+    test: DieboldMariano | None
+
+
+@dataclass(frozen=True)
 class HorizonReport:
-    """The scores at one horizon.
+    """The scores at one horizon. The last four are empty but for a group.
 
     Attributes:
-        scores: By forecaster: "model", then its rivals.
+        scores: By forecaster: "model", then its rivals. A group's are means over its periods.
         verdict: One sentence on whether to trust the model at this horizon.
+        periods: The same report for each period, by label in the day's order.
+        mean: By forecaster, the price scores of the day's mean.
+        spread: Likewise, of the day's dearest sixth of periods less its cheapest.
+        variogram: By forecaster, the variogram score of order 1/2.
     """
 
     horizon: int
     target_count: int
     scores: Mapping[str, Scores]
     verdict: str
+    periods: Mapping[str, "HorizonReport"] = field(default_factory=dict, repr=False)
+    mean: Mapping[str, Scores] = field(default_factory=dict, repr=False)
+    spread: Mapping[str, Scores] = field(default_factory=dict, repr=False)
+    variogram: Mapping[str, Variogram] = field(default_factory=dict, repr=False)
 
 
 def read_report(message: backtest_pb2.HorizonReport) -> HorizonReport:
-    scores = {part.forecaster: _read_scores(part) for part in message.scores}
-    return HorizonReport(message.horizon, message.target_count, scores, message.verdict)
+    def by_forecaster(parts: Iterable[backtest_pb2.Scores]) -> dict[str, Scores]:
+        return {part.forecaster: _read_scores(part) for part in parts}
+
+    return HorizonReport(
+        message.horizon,
+        message.target_count,
+        by_forecaster(message.scores),
+        message.verdict,
+        periods={part.label: read_report(part.report) for part in message.periods},
+        mean=by_forecaster(message.mean),
+        spread=by_forecaster(message.spread),
+        variogram={
+            part.forecaster: Variogram(_wire.optional(part, "score"), _read_test(part, "test"))
+            for part in message.variogram
+        },
+    )
+
+
+def _read_test(
+    message: backtest_pb2.Scores | backtest_pb2.VariogramScore, name: str
+) -> DieboldMariano | None:
+    part = _wire.optional(message, name)
+    return None if part is None else DieboldMariano(part.statistic, part.p_value)
 
 
 def _read_scores(message: backtest_pb2.Scores) -> Scores:
     def band(name: str) -> Cover | None:
         part = _wire.optional(message, name)
         return None if part is None else Cover(part.level, part.cover, part.width)
-
-    def test(name: str) -> DieboldMariano | None:
-        part = _wire.optional(message, name)
-        return None if part is None else DieboldMariano(part.statistic, part.p_value)
 
     return Scores(
         _wire.optional(message, "price_mae"),
@@ -81,13 +114,41 @@ def _read_scores(message: backtest_pb2.Scores) -> Scores:
         _wire.optional(message, "curve_error"),
         band("pointwise_band"),
         band("simultaneous_band"),
-        test("mae_test"),
-        test("crps_test"),
-        test("curve_test"),
+        _read_test(message, "mae_test"),
+        _read_test(message, "crps_test"),
+        _read_test(message, "curve_test"),
     )
 
 
-def score_columns(scores: Scores) -> dict[str, Any]:
+def report_rows(report: HorizonReport) -> list[dict[str, Any]]:
+    """A row for each forecaster; a group's have one for each `part` of the report too."""
+
+    def keys(name: str, of: HorizonReport) -> dict[str, Any]:
+        return {"horizon": report.horizon, "forecaster": name, "targets": of.target_count}
+
+    def rows(scores: Mapping[str, Scores], of: HorizonReport, **last: Any) -> list[dict[str, Any]]:
+        return [keys(name, of) | _score_columns(one) | last for name, one in scores.items()]
+
+    if not report.periods:
+        return rows(report.scores, report)
+    found = rows(report.scores, report, part="all_periods", period=None)
+    found += rows(report.mean, report, part="mean") + rows(report.spread, report, part="spread")
+    found += [
+        keys(name, report)
+        | {
+            "part": "variogram",
+            "variogram": one.score,
+            "variogram_statistic": one.test and one.test.statistic,
+            "variogram_p_value": one.test and one.test.p_value,
+        }
+        for name, one in report.variogram.items()
+    ]
+    for label, own in report.periods.items():
+        found += rows(own.scores, own, part="period", period=label)
+    return found
+
+
+def _score_columns(scores: Scores) -> dict[str, Any]:
     """The scores as one flat row."""
     names = ("price_mae", "price_rmse", "price_crps", "curve_error")
     row = {name: getattr(scores, name) for name in names}

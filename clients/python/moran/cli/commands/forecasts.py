@@ -7,6 +7,7 @@ from typing import Any, Literal
 import click
 
 import moran
+from moran.cli import names
 from moran.cli.exits import exit_code
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
@@ -24,15 +25,13 @@ def _which_auction(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_auction(*, client: moran.Client, market: str, **kwargs: Any) -> None:
-        names = ("horizon", "target", "as_of", "fit", "draws", "seed")
-        query = {name: kwargs.pop(name) for name in names}
-        command(auction=client.market(market).forecast(**query), **kwargs)
+        keys = ("horizon", "target", "as_of", "fit", "draws", "seed")
+        query = {key: kwargs.pop(key) for key in keys}
+        with names.for_a_market(client, market):
+            command(auction=client.market(market).forecast(**query), **kwargs)
 
     return flags.together(
-        click.option(
-            "--horizon", type=int, help="Trading days after the last curve.  [default: 1]"
-        ),
-        click.option("--target", help="Or the day of the auction.", **flags.DATE),
+        flags.when,
         flags.basis,
         output_options(),
         connected,
@@ -80,11 +79,7 @@ def band(
 @flags.market
 @flags.orders
 @flags.level
-@click.option(
-    "--quantiles",
-    help="Further quantiles, such as 0.1,0.9.",
-    **flags.parsed_by("LIST", "0.1,0.9", flags.numbers),
-)
+@flags.quantiles
 @flags.plot("the curves, the crossing and its shift")
 @_which_auction
 def price(
@@ -135,12 +130,12 @@ def outlook(
         prices.message, prices, lambda: price_views.show_outlook(answered) if answered else None
     )
     failures = {
-        f"Error: {market}: {outcome}": outcome
+        (market, str(outcome)): outcome
         for market, outcome in zip(prices.markets, prices.outcomes, strict=True)
         if isinstance(outcome, moran.MoranError)
     }
-    for line in failures:
-        note(line)
+    for (name, _), error in failures.items():
+        note(f"Error: {name}: {names.explained(client, name, error)}")
     if failures:
         click.get_current_context().exit(exit_code(next(iter(failures.values()))))
     if plot:

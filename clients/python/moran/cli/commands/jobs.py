@@ -7,6 +7,8 @@ from typing import Any, Literal, get_args
 import click
 
 import moran
+from moran import _wire
+from moran.cli import names
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
@@ -21,7 +23,7 @@ from moran.cli.output import (
     warn,
     write_csv,
 )
-from moran.cli.views import job_views
+from moran.cli.views import backtest_views, job_views
 from moran.cli.views.job_views import Job
 
 _job = click.argument("name", metavar="JOB")
@@ -35,7 +37,7 @@ _forecasts = click.option(
 
 
 @click.command()
-@flags.market
+@flags.market_or_group
 @click.option("--as-of", help="Fit to the curves up to this day only.", **flags.DATE)
 @flags.plot("priors against posteriors")
 @fit_options
@@ -44,15 +46,15 @@ _forecasts = click.option(
 def fit(
     client: moran.Client,
     output: Output,
-    market: str,
+    name: str,
     settings: moran.FitSettings,
     no_wait: bool,
     plot: Path | None,
     **request: Any,
 ) -> None:
-    """Fit the model. New curves need no refit."""
+    """Fit the model to a market or a group. New curves need no refit."""
     _refuse_without_wait(no_wait, plot)
-    job = client.market(market).fit(**request, **settings)
+    job = names.market_or_group(client, name).fit(**request, **settings)
     if no_wait:
         _queued(job, output)
     else:
@@ -60,13 +62,15 @@ def fit(
 
 
 @click.command()
-@flags.market
+@flags.market_or_group
 @click.option("--from", "first", required=True, help="The first target day.", **flags.DATE)
 @click.option("--to", "last", required=True, help="The last target day.", **flags.DATE)
 @click.option(
     "--horizons", default="1,3,8", show_default=True, help="Days ahead.", **flags.HORIZONS
 )
 @_forecasts
+@flags.scenarios
+@click.option("--keep-scenarios", is_flag=True, help="Keep them for `moran jobs wait --scenarios`.")
 @flags.plot("errors and calibration")
 @click.option("--refit-days", type=int, help="Days between refits.  [default: 28]")
 @click.option("--draws", type=int, help="Predictive draws.  [default: 1000]")
@@ -78,27 +82,42 @@ def fit(
 def backtest(
     client: moran.Client,
     output: Output,
-    market: str,
+    name: str,
     first: datetime.date,
     last: datetime.date,
     settings: moran.FitSettings,
     no_wait: bool,
     plot: Path | None,
     forecasts: Path | None,
+    scenarios: Path | None,
+    keep_scenarios: bool,
     **request: Any,
 ) -> None:
-    """Replay the past beside simple rivals."""
+    """Replay the past of a market or a group beside simple rivals."""
+    if no_wait and scenarios:
+        raise click.UsageError(
+            f"--no-wait cannot write {scenarios}; give --keep-scenarios, and later "
+            "`moran jobs wait JOB --scenarios`"
+        )
     _refuse_without_wait(no_wait, plot or forecasts)
-    job = client.market(market).backtest(first, last, **request, **settings)
+    handle = names.market_or_group(client, name)
+    if isinstance(handle, moran.Group):
+        if request.pop("buy") + request.pop("sell"):
+            raise click.UsageError(f"--buy and --sell take a market, and {name} is a group")
+        request["keep_scenarios"] = keep_scenarios or bool(scenarios)
+    elif keep_scenarios or scenarios:
+        handle.info()  # a name that is nothing has its own error
+        raise click.UsageError(f"only a group has scenarios, and {name} is a market")
+    job = handle.backtest(first, last, **request, **settings)
     if no_wait:
         _queued(job, output)
     else:
-        _report(client, output, _wait(job), plot, forecasts)
+        _report(client, output, _wait(job), plot, forecasts, scenarios)
 
 
 @click.command()
-@flags.market
-@click.option("--fit", "name", metavar="JOB", help="Use this fit, not the serving one.")
+@flags.market_or_group
+@click.option("--fit", "job_name", metavar="JOB", help="Use this fit, not the serving one.")
 @click.option(
     "--samples", "side", type=click.Choice(["demand", "supply"]), help="Print a side's samples."
 )
@@ -108,18 +127,19 @@ def backtest(
 def posterior(
     client: moran.Client,
     output: Output,
-    market: str,
-    name: str | None,
+    name: str,
+    job_name: str | None,
     side: Literal["demand", "supply"] | None,
     plot: Path | None,
 ) -> None:
     """Show what the serving fit learnt, or export its samples."""
-    name = name or client.market(market).info().serving_fit
-    if name is None:
-        raise moran.FailedPreconditionError(f"{market} has no fit; run `moran fit {market}`")
-    job = client.fit_job(name)
-    if job.name.split("/")[1] != client.market(market).id:
-        raise click.UsageError(f"--fit {name} is not a fit of {market}")
+    handle = names.market_or_group(client, name)
+    job_name = job_name or handle.info().serving_fit
+    if job_name is None:
+        raise moran.FailedPreconditionError(f"{name} has no fit; run `moran fit {name}`")
+    job = client.fit_job(job_name)
+    if _wire.owner(job.name) != handle.name:
+        raise click.UsageError(f"--fit {job_name} is not a fit of {name}")
     if side is None:
         _report(client, output, job, plot)
         return
@@ -134,20 +154,21 @@ def jobs() -> None:
 
 
 @jobs.command("list")
-@click.argument("market", required=False)
+@click.argument("name", required=False)
 @click.option(
     "--state", type=click.Choice(get_args(moran.JobState)), help="Only jobs in this state."
 )
 @output_options()
 @connected
 def list_jobs(
-    client: moran.Client, output: Output, market: str | None, state: moran.JobState | None
+    client: moran.Client, output: Output, name: str | None, state: moran.JobState | None
 ) -> None:
-    """List the jobs of one market or of all, newest first."""
-    fits, backtests = (
-        client.fit_jobs(market, state=state),
-        client.backtest_jobs(market, state=state),
+    """List the jobs of one market or group, or of all, newest first."""
+    owners = (
+        ["markets/-", "groups/-"] if name is None else [names.market_or_group(client, name).name]
     )
+    fits = [job for owner in owners for job in client.fit_jobs(owner, state=state)]
+    backtests = [job for owner in owners for job in client.backtest_jobs(owner, state=state)]
     found: list[Job] = [*fits, *backtests]
     found.sort(key=job_views.created, reverse=True)
     message = {"fitJobs": [j.message for j in fits], "backtestJobs": [j.message for j in backtests]}
@@ -158,6 +179,7 @@ def list_jobs(
 @_job
 @flags.plot("its result")
 @_forecasts
+@flags.scenarios
 @output_options()
 @connected
 def show(client: moran.Client, output: Output, name: str, **files: Path | None) -> None:
@@ -169,6 +191,7 @@ def show(client: moran.Client, output: Output, name: str, **files: Path | None) 
 @_job
 @flags.plot("its result")
 @_forecasts
+@flags.scenarios
 @output_options()
 @connected
 def wait(client: moran.Client, output: Output, name: str, **files: Path | None) -> None:
@@ -222,19 +245,28 @@ def _wait(job: Job) -> Job:
 
 
 def _report(
-    client: moran.Client, output: Output, job: Job, plot: Path | None, forecasts: Path | None = None
+    client: moran.Client,
+    output: Output,
+    job: Job,
+    plot: Path | None,
+    forecasts: Path | None = None,
+    scenarios: Path | None = None,
 ) -> None:
     warn(job.warnings)
     if isinstance(job, moran.FitJob):
-        if forecasts:
-            raise click.UsageError("only a backtest has --forecasts")
+        if forecasts or scenarios:
+            raise click.UsageError("only a backtest has --forecasts and --scenarios")
         output.answer(job.message, job, lambda: job_views.show_fit(job))
     else:
-        market = client.market(job.name.split("/")[1])
+        name = _wire.owner(job.name)
+        owner = client.group(name) if _wire.is_group(name) else client.market(name)
         if forecasts:
             job.forecasts().to_csv(forecasts)
             saved(forecasts)
-        output.answer(job.message, job, lambda: job_views.show_backtest(job, market.info()))
+        if scenarios:
+            job.scenarios().save(scenarios)
+            saved(scenarios)
+        output.answer(job.message, job, lambda: backtest_views.show_backtest(job, owner.info()))
     _draw(job, plot)
 
 

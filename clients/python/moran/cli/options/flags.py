@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from moran.cli.output import Command
+from moran.results.scenarios import is_csv, require_parquet
 
 _LONGEST_RANGE = 10_000
 
@@ -51,6 +52,12 @@ def _picture_path(_: click.Context, __: click.Parameter, path: Path | None) -> P
     return writable(_, __, path)
 
 
+def _scenarios_path(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    if path and not is_csv(path):
+        require_parquet()  # before the long work, not after it
+    return writable(_, __, path)
+
+
 def writable(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
     """Find a mistyped folder before the long work, not after it."""
     if path and not path.parent.is_dir():
@@ -69,15 +76,33 @@ NEW_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 _ORDER = parsed_by("QUANTITY@PRICE", "500@20.5", lambda text: numbers(text, 2, "@"))
 
 market = click.argument("market")
+group = click.argument("group")
+market_or_group = click.argument("name")
 files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
 level = click.option(
     "--level", default=0.95, show_default=True, help="Level of intervals and bands."
+)
+quantiles = click.option(
+    "--quantiles",
+    help="Further quantiles, such as 0.1,0.9.",
+    **parsed_by("LIST", "0.1,0.9", numbers),
+)
+scenarios = click.option(
+    "--scenarios",
+    type=NEW_FILE,
+    callback=_scenarios_path,
+    metavar="OUT.parquet",
+    help="Write a group's scenarios as Parquet, or as CSV to a .csv.",
 )
 orders = together(
     click.option("--buy", multiple=True, help="Add a bid to buy. Repeatable.", **_ORDER),
     click.option("--sell", multiple=True, help="Add an offer to sell. Repeatable.", **_ORDER),
 )
 yes = click.option("--yes", is_flag=True, help="Do not ask first.")
+when = together(
+    click.option("--horizon", type=int, help="Trading days after the last curve.  [default: 1]"),
+    click.option("--target", help="Or the day of the auction.", **DATE),
+)
 basis = together(
     click.option("--as-of", help="Start from this day's curves, not the last.", **DATE),
     click.option("--fit", metavar="JOB", help="Use this fit, not the serving one."),
@@ -94,6 +119,29 @@ def plot(shows: str, default: str | None = None) -> Callable[[Command], Command]
         show_default=True,
         callback=_picture_path,
         help=f"Draw {shows} to a .png, .svg or .pdf.",
+    )
+
+
+def by_name(
+    flag: str, keyword: str, metavar: str, example: str, text: str
+) -> Callable[[Command], Command]:
+    """A repeatable flag of NAME=VALUE, which the command gets as a dictionary."""
+
+    def pair(given: str) -> tuple[str, str]:
+        name, value = map(str.strip, given.split("=", 1))
+        if not (name and value):
+            raise ValueError(given)
+        return name, value
+
+    def gather(_: click.Context, __: click.Parameter, pairs: Any) -> dict[str, str]:
+        names = [name for name, _ in pairs]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise click.BadParameter(f"{twice[0]} is given twice")
+        return dict(pairs)
+
+    settings = parsed_by(metavar, example, pair)
+    return click.option(
+        flag, keyword, multiple=True, callback=gather, help=f"{text} Repeatable.", **settings
     )
 
 

@@ -17,14 +17,14 @@ def number_cell(value: float | None, places: int, *, signed: bool = False) -> st
 
 
 def show_curves(curves: moran.Curves) -> None:
-    _show_basis(curves.basis)
+    show_basis(curves.basis)
     sides = [curve for curve in (curves.demand, curves.supply) if curve]
     columns = {curve.side.capitalize(): curve for curve in sides}
     _show_levels(curves.basis, columns, sides)
 
 
 def show_bands(bands: moran.Bands) -> None:
-    _show_basis(bands.basis)
+    show_basis(bands.basis)
     kind = "the whole curve at once" if bands.simultaneous else "the quantity at any one price"
     say(f"Each {notation.level(bands.level)} band holds {kind}.")
     say()
@@ -76,7 +76,7 @@ def _thinned(levels: NDArray[np.float64], point: tuple[float, float] | None) -> 
 
 def show_price(price: moran.Price) -> None:
     basis = price.basis
-    _show_basis(basis)
+    show_basis(basis)
     price_places = notation.price_decimals([price.lower, price.upper])
 
     def row(name: str, part: moran.Distribution, unit: str, places: int) -> tuple[str, ...]:
@@ -94,7 +94,7 @@ def show_price(price: moran.Price) -> None:
     volume_places = notation.decimals([price.volume.upper])
     rows.append(row(f"Volume{suffix}", price.volume, basis.quantity_unit, volume_places))
     quantiles = (notation.level(probability) for probability in price.volume.quantiles)
-    table(("", "", "Median", "Mean", *_interval_headings(price.level), *quantiles), rows, text=2)
+    table(("", "", "Median", "Mean", *interval_headings(price.level), *quantiles), rows, text=2)
     risk, risk_without = price.no_trade_probability, price.no_trade_probability_without_bids
     without = f", or {notation.percent(risk_without)} without your bids" * (risk != risk_without)
     given = "; prices are given a trade" if risk or risk_without else ""
@@ -138,7 +138,7 @@ def show_outlook(prices: Sequence[moran.Price]) -> None:
         columns["Units"] = [f"{p.basis.price_unit}, {p.basis.quantity_unit}" for p in prices]
     columns["Day"] = [f"{price.basis.target:%a %Y-%m-%d}" for price in prices]
     text = len(columns)
-    low, high = _interval_headings(first.level)
+    low, high = interval_headings(first.level)
     for name, field in (("Median", "median"), (low, "lower"), (high, "upper")):
         columns[f"{name}\n{price_unit}"] = [number_cell(getattr(p, field), places) for p in prices]
     if first.fills:
@@ -156,9 +156,9 @@ def show_outlook(prices: Sequence[moran.Price]) -> None:
 
 def show_impact(impact: moran.Impact) -> None:
     basis = impact.basis
-    _show_basis(basis)
+    show_basis(basis)
     places = notation.price_decimals(rung.price.upper for rung in impact.rungs)
-    names = ("Price", *_interval_headings(impact.level), "Shift", *_interval_headings(impact.level))
+    names = ("Price", *interval_headings(impact.level), "Shift", *interval_headings(impact.level))
     headings = [f"{impact.action.capitalize()}\n{basis.quantity_unit}"]
     headings += [f"{name}\n{basis.price_unit}" for name in names]
     rows = [
@@ -179,7 +179,7 @@ def show_impact(impact: moran.Impact) -> None:
 
 def show_max_quantity(answer: moran.MaxQuantity) -> None:
     basis = answer.basis
-    _show_basis(basis)
+    show_basis(basis)
     places = notation.decimals([answer.quantity]) if answer.quantity else 0
     # Rounding up would show more than may be traded.
     safe = np.floor(round(answer.quantity * 10**places, 6)) / 10**places
@@ -194,12 +194,12 @@ def show_max_quantity(answer: moran.MaxQuantity) -> None:
     say(f"Chance of any room within that limit: {notation.percent(answer.room_probability)}")
 
 
-def _show_basis(basis: moran.Basis) -> None:
+def show_basis(basis: moran.Basis) -> None:
     say(f"{basis.market} on {basis.target:%a %Y-%m-%d}, from the curves up to {basis.origin}")
     draws = notation.count(basis.draws, "draw")
     say(f"{basis.fit}: {basis.model} model, {draws}, seed {basis.seed}")
     say()
 
 
-def _interval_headings(level: float) -> tuple[str, str]:
+def interval_headings(level: float) -> tuple[str, str]:
     return f"{notation.level(level)} low", f"{notation.level(level)} high"

@@ -12,7 +12,7 @@ from moran.files.cells.table import Codes, Mask
 from moran.files.curves.rows import SIDES, BidRows
 from moran.files.errors import FileError
 from moran.files.options import ReadOptions
-from moran.files.periods.clock_changes import may_go_back
+from moran.files.periods.clock_changes import usual_jump
 from moran.files.periods.period import Period
 
 _ABOUT_TWICE = 1.7
@@ -26,7 +26,7 @@ def refuse_summed_hour(rows: BidRows, keep: Mask, options: ReadOptions) -> None:
         return
     distinct = rows.deliveries.distinct
     dates = {date for date, _ in distinct} - {date for date, period in distinct if period.repeated}
-    long_days = {date for date in dates if may_go_back(date, options.timezone)}
+    long_days = {date for date in dates if usual_jump(date, options.timezone) < 0}
     candidates = {
         code
         for code, (date, period) in enumerate(distinct)

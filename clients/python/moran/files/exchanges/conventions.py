@@ -15,6 +15,7 @@ class Exchange:
         former_price_unit: The first day of `price_unit`, and the unit before it, if it changed.
         system_area: What its area column holds for the system curve.
         areas: A pattern for all else that it holds.
+        time_zone: The zone whose wall clock its periods keep.
         central_european: Whether its days follow the clock changes of Central Europe.
         counts_elapsed: Whether it numbers periods as they pass (1 to 25), not by the wall clock.
     """
@@ -28,6 +29,7 @@ class Exchange:
     date_order: DateOrder | None = None
     system_area: str = ""
     areas: str = ".*"
+    time_zone: str = ""
     central_european: bool = False
     counts_elapsed: bool = True
 

@@ -13,16 +13,21 @@ _EPEX = Exchange(
     price_unit="EUR/MWh",
     quantity_unit="MW",
     date_order="dmy",
+    time_zone="Europe/Berlin",
     central_european=True,
     counts_elapsed=False,
 )
-_OTHER_CURRENCIES = {"greatbritain": "GBP/MWh", "poland": ""}
+_BY_COUNTRY = {
+    # A British file does not say whether its hours are London's or the continent's.
+    "greatbritain": replace(_EPEX, price_unit="GBP/MWh", time_zone=""),
+    "poland": replace(_EPEX, price_unit=""),
+}
 
 
 def recognise(columns: Set[str], titles: Sequence[str]) -> Exchange | None:
     if not columns >= _COLUMNS:
         return None
-    for country, unit in _OTHER_CURRENCIES.items():
+    for country, exchange in _BY_COUNTRY.items():
         if any(country in title for title in titles):
-            return replace(_EPEX, price_unit=unit)
+            return exchange
     return _EPEX

@@ -7,7 +7,12 @@ from moran.files.exchanges.conventions import Exchange
 
 _COLUMNS = word_keys("商品コード 入札価格 売入札量累積 買入札量累積")
 _JEPX = Exchange(
-    "jepx", quantities="cumulative", price_unit="JPY/kWh", quantity_unit="MW", areas=r"\d+"
+    "jepx",
+    quantities="cumulative",
+    price_unit="JPY/kWh",
+    quantity_unit="MW",
+    areas=r"\d+",
+    time_zone="Asia/Tokyo",
 )
 
 

@@ -18,6 +18,7 @@ _OMIE = Exchange(
     date_order="dmy",
     system_area="MI",
     areas="es|pt",
+    time_zone="Europe/Madrid",
     central_european=True,
 )
 

@@ -1,13 +1,15 @@
 """Clock changes, and the wall-clock place of the periods that follow one."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from moran.files.errors import FileError, quoted
+from moran.files.options import DETECT, ReadOptions
 
 DAY_MINUTES = 24 * 60
 _MINUTE = datetime.timedelta(minutes=1)
 _SUNDAY = 6
+_AMERICAN = ((3, 2), (11, 1))  # the month, and which of its Sundays
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,21 @@ def time_zone(name: str) -> datetime.tzinfo:
         ) from None
 
 
+def known_zone(name: str) -> str | None:
+    """The name, if this machine knows the zone. A server may know one that its client does not."""
+    try:
+        time_zone(name)
+    except FileError:
+        return None
+    return name
+
+
+def with_default_zone(options: ReadOptions | None, zone: str) -> ReadOptions:
+    """A daily push that names no zone must still place the periods of a clock-change day."""
+    options = options or DETECT
+    return replace(options, timezone=options.timezone or known_zone(zone))
+
+
 def central_european_change(date: datetime.date) -> ClockChange | None:
     """The rule in force since 1996, spelled out so that exchange files need no zone database."""
     if date.weekday() != _SUNDAY or date.day < 25:
@@ -45,12 +62,12 @@ def central_european_change(date: datetime.date) -> ClockChange | None:
     return {3: ClockChange(120, 60), 10: ClockChange(180, -60)}.get(date.month)
 
 
-def may_go_back(date: datetime.date, zone: str | None) -> bool:
-    """Whether the day has 25 hours in the zone; without one, in Europe or North America."""
-    if not zone and (date.month, date.weekday()) == (11, _SUNDAY):
-        return date.day <= 7
+def usual_jump(date: datetime.date, zone: str | None) -> int:
+    """The minutes by which the zone's clocks jump that day; without one, Europe's or America's."""
+    if not zone and date.weekday() == _SUNDAY and (date.month, (date.day + 6) // 7) in _AMERICAN:
+        return 60 if date.month == 3 else -60
     change = change_in(time_zone(zone), date) if zone else central_european_change(date)
-    return change is not None and change.jump < 0
+    return change.jump if change else 0
 
 
 def change_in(zone: datetime.tzinfo, date: datetime.date) -> ClockChange | None:
