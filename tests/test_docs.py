@@ -26,6 +26,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = (
     "README.md",
     "docs/walkthrough.md",
+    "docs/groups.md",
     "docs/api.md",
     "docs/model.md",
     "docs/inference.md",
@@ -56,6 +57,12 @@ def desk(tmp_path, monkeypatch):
     toy_market.write(tmp_path / "today.csv", toy_market.bids(days=1, last=toy_market.day(1)))
     toy_market.write(tmp_path / "periods.csv", toy_market.periods())
     toy_market.write(tmp_path / "load.csv", toy_market.load())
+    for name, columns in {
+        "days.csv": toy_market.whole_days(21),
+        "next-day.csv": toy_market.whole_days(1, toy_market.day(1)),
+        "wind.csv": toy_market.load_by_period(21),
+    }.items():
+        toy_market.write(tmp_path / name, columns)
     with local_server(tmp_path / "moran.db") as address:
         monkeypatch.chdir(tmp_path)
         monkeypatch.setenv("MORAN_SERVER", address)

@@ -1,3 +1,12 @@
-from support.desk import address, backtest, client, dead_address, fitted, no_settings, power
+from support.desk import address, backtest, client, dead_address, fitted, iberia, no_settings, power
 
-__all__ = ["address", "backtest", "client", "dead_address", "fitted", "no_settings", "power"]
+__all__ = [
+    "address",
+    "backtest",
+    "client",
+    "dead_address",
+    "fitted",
+    "iberia",
+    "no_settings",
+    "power",
+]

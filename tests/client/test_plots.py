@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -67,6 +68,40 @@ def test_the_fan_and_the_impact_curve_draw_the_answers(client, power):
     for figure in (fan, impact):
         assert_tidy(figure)
         assert "JPY/kWh" in words(figure)
+
+
+def test_the_days_fan_passes_the_repeated_hour_twice(iberia):
+    tomorrow = iberia.forecast(draws=100)
+    figure, prices = tomorrow.plot(scenarios=2), tomorrow.prices().periods.values()
+    assert_tidy(figure)
+    assert "25 hours" in words(figure)
+    (axes,) = figure.axes
+    hours = [tick.get_text() for tick in axes.get_xticklabels()]
+    assert (hours[:5], hours[-1], len(hours)) == (["00", "01", "02", "02", "03"], "24", 26)
+    median = line(axes, "Median")
+    assert median.get_xdata()[::2].tolist() == list(range(25))
+    assert median.get_ydata()[::2].tolist() == [period.price.median for period in prices]
+    last = line(axes, "Cleared on Sat 26 Oct").get_ydata()[::2].tolist()
+    assert last == [period.last_price for period in prices]
+    drawn = [one.get_ydata()[::2] for one in axes.lines if one.get_label() == "2 scenarios"]
+    assert np.ravel(drawn).tolist() == tomorrow.scenarios(2)["price"].tolist()
+
+
+def test_the_days_fan_skips_an_hour_in_spring_and_goes_by_label_without_times(iberia):
+    prices = iberia.forecast(target="2025-03-30", draws=20).prices()
+    (axes,) = moran.plots.day(prices, np.empty((0, 23)), None).axes
+    assert [tick.get_text() for tick in axes.get_xticklabels()][:4] == ["00", "01", "03", "04"]
+    assert line(axes, "Median").get_xdata()[::2].tolist() == list(range(23))
+    timeless = {name: replace(prices.periods["1"], start=None) for name in ("night", "peak")}
+    (axes,) = moran.plots.day(replace(prices, periods=timeless), np.empty((0, 2)), None).axes
+    assert [tick.get_text() for tick in axes.get_xticklabels()] == ["night", "peak"]
+
+
+def test_a_groups_history_has_a_cell_for_each_period_and_day(iberia):
+    figure = iberia.plot_history(first="2024-10-24")
+    cells = figure.axes[0].collections[0].get_array()
+    demand, supply = iberia.history("2024-10-26")["13"]
+    assert (cells.shape, cells[12, 2]) == ((24, 3), demand.crossing(supply)[0])
 
 
 def test_history_posteriors_and_backtest_are_labelled_and_tidy(client, power, backtest):

@@ -1,5 +1,6 @@
 """Fixtures for tests that use Moran as a desk does: one real server, with fitted markets."""
 
+import datetime
 import functools
 import itertools
 import os
@@ -16,6 +17,8 @@ QUICK = {"samples": 64, "max_simulations": 3_000}
 QUICK_FLAGS = ("--samples", "64", "--max-simulations", "3000")
 # Runs until it is cancelled, since no path matches the data this closely.
 ENDLESS = {"thresholds": moran.Thresholds(1e-9, 1e-9, 1e-9), "max_simulations": 10**9}
+
+LONG_DAY = datetime.date(2024, 10, 27)  # of 25 hours in Europe
 
 _numbers = itertools.count()
 
@@ -93,3 +96,16 @@ def backtest(power):
             toy_market.day(-13), toy_market.day(0), horizons=[1, 3], draws=200, **QUICK
         )
         return job.wait()
+
+
+@pytest.fixture(scope="session")
+def iberia(client):
+    """A fitted group of 24 hours, whose curves end on the eve of `LONG_DAY`. Tests only read it."""
+    group = client.group("iberia")
+    bids = toy_market.whole_days(20, LONG_DAY - datetime.timedelta(days=1))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", moran.MoranWarning)
+        zone = moran.ReadOptions(timezone="Europe/Madrid")
+        group.push(bids, zone, price_unit="EUR/MWh", quantity_unit="MW")
+        group.fit(as_of="2024-10-25", **QUICK).wait()
+    return group

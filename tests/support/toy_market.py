@@ -47,6 +47,31 @@ def periods(days=3):
     return columns | {"period": np.repeat([1, 2], len(first["date"]))}
 
 
+def whole_days(days, last=LAST_DAY, count=24, hours=None):
+    """The columns of a file with `count` periods a day, numbered as they pass and dearest at noon.
+
+    `hours` gives the length of the days, by their ISO date, on which the clocks change.
+    """
+    parts = []
+    for number in range(1, count + count // 24 + 1):
+        part = bids(days, last, seed=number)
+        part["quantity"][part["price"] == 999] += round(3_000 * np.sin(np.pi * number / count))
+        has = [number <= count * (hours or {}).get(date, 24) / 24 for date in part["date"]]
+        parts.append(rows_where(part | {"period": np.full(len(has), number)}, has))
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def rows_where(columns, kept):
+    return {name: column[kept] for name, column in columns.items()}
+
+
+def load_by_period(days, ahead=3, count=24):
+    """The columns of a covariate file with periods, which reaches `ahead` days past the curves."""
+    dates = np.repeat([str(day(offset)) for offset in range(1 - days, ahead + 1)], count)
+    values = np.random.default_rng(4).normal(9_000, 900, len(dates)).round()
+    return {"date": dates, "period": np.arange(len(dates)) % count + 1, "wind": values}
+
+
 def load(ahead=10):
     """The columns of a covariate file that reaches `ahead` days past the curves."""
     dates = [str(day(offset)) for offset in range(1 - DAYS, ahead + 1)]

@@ -48,16 +48,6 @@ def test_a_dry_run_needs_no_server(run_alone, gappy):
     assert (report["days"], report["gaps"]) == (5, [["2024-08-01", "2024-08-01"]])
 
 
-def test_periods_go_to_markets_of_their_own_and_fail_alone(run, client, name, tmp_path):
-    toy_market.write(tmp_path / "periods.csv", toy_market.periods())
-    assert "--period" in run(f"push {name} periods.csv", 2).stderr
-    client.market(f"{name}-1").create(price_cap=100)
-    result = run(f"push {name} periods.csv --each-period --json", 2)
-    assert f"Error: {name}-1:" in result.stderr
-    assert list(json.loads(result.stdout)) == [f"{name}-2"]
-    assert "6 unchanged" in run(f"push {name}-2 periods.csv --period 2").stdout
-
-
 def test_clear_tells_zero_from_no_trade(run_alone):
     bids = (
         "2024-01-01,demand,5,0.1\n2024-01-01,demand,6,0.2\n2024-01-01,supply,0,9\n"

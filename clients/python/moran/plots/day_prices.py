@@ -56,8 +56,9 @@ def day(answer: DayPrices, scenarios: Floats, path: FilePath | None) -> "Figure"
 def _summary(answer: DayPrices, change: ClockChange | None) -> list[str]:
     lines, base = [canvas.describe_basis(answer.basis)], answer.blocks["base"].price
     if base.median is not None and base.lower is not None and base.upper is not None:
-        median = notation.with_unit(notation.price(base.median), answer.basis.price_unit)
-        ends = f"{notation.price(base.lower)} to {notation.price(base.upper)}"
+        places = notation.price_decimals([base.lower, base.upper])
+        median = notation.with_unit(notation.fixed(base.median, places), answer.basis.price_unit)
+        ends = f"{notation.fixed(base.lower, places)} to {notation.fixed(base.upper, places)}"
         lines.insert(0, f"Base price {median}; {notation.level(answer.level)} interval {ends}.")
     if change:
         lines.append(f"The clocks change, and the day has {24 - change.jump / 60:g} hours.")

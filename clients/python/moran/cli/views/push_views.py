@@ -86,9 +86,9 @@ def next_steps(name: str, group: moran.GroupInfo, periods: Mapping[str, Bids]) -
         yield "Next, if the clocks changed, so that each period keeps its hour:"
         for day in unplaced:
             yield f"  moran history delete {name} --from {day} --to {day}"
-        if len(group.periods) * (group.periods[0].minutes or 0) > 24 * 60:
-            hour = 60 // (group.periods[0].minutes or 60)
-            yield from (f"  moran markets delete {one.market}" for one in group.periods[-hour:])
+        for period in group.periods:
+            if period.label.isdigit() and period.start is None:  # in the 25th hour
+                yield f"  moran markets delete {period.market}"
         yield "  and push again with --timezone, such as --timezone Europe/Madrid"
         yield f"Then: {_next_commands(name, group)}"
     else:
