@@ -42,12 +42,13 @@ def day(answer: DayPrices, scenarios: Floats, path: FilePath | None) -> "Figure"
     intervals = fan_intervals([period.price for period in periods], answer.level)
     for (label, low, high), shade in zip(intervals, FAN_SHADES, strict=False):
         axes.fill_between(*steps(low), steps(high)[1], color=shade, lw=0, label=label)
-    for prices in scenarios:
-        label = notation.count(len(scenarios), "scenario")
-        axes.plot(*steps(prices), color=canvas.ORANGE, lw=0.6, alpha=0.6, label=label)
     if any(period.last_price is not None for period in periods):
         last, label = steps(p.last_price for p in periods), f"Cleared on {basis.origin:%a %d %b}"
         axes.plot(*last, color=canvas.INK, lw=1.1, ls=(0, (3, 1.5)), label=label, zorder=6)
+    axes.set_ylim(axes.get_ylim())  # one scenario at the cap must not flatten the fan
+    for prices in scenarios:
+        label = notation.count(len(scenarios), "scenario")
+        axes.plot(*steps(prices), color=canvas.ORANGE, lw=0.6, alpha=0.6, label=label)
     canvas.label_axes(axes, x_label, notation.heading("Price", basis.price_unit))
     canvas.number_ticks(axes.yaxis, 9)
     return canvas.finish(figure, [axes], path)
