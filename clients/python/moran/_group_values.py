@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from moran import _parts, _wire
 from moran._transport import Transport
 from moran.errors import InvalidArgumentError
-from moran.files import ReadOptions, Sources
+from moran.files import FileError, ReadOptions, Sources
 from moran.files.covariates import read_period_covariates
 from moran.files.periods.clock_changes import with_default_zone
 from moran.files.periods.period import Period
@@ -25,10 +25,16 @@ def read(
     found = read_period_covariates(sources, with_default_zone(options, group.time_zone))
     periods = {period for values in found.values() for _, period in values}
     labels = {period: _label_in(group, period) for period in periods}
-    return {
-        name: {(day, labels[period]): value for (day, period), value in values.items()}
-        for name, values in found.items()
-    }
+    named: dict[str, dict[tuple[datetime.date, str], float]] = {name: {} for name in found}
+    for name, values in found.items():
+        for (day, period), value in values.items():
+            # Two files may spell one period differently, which their reader cannot know.
+            if (earlier := named[name].setdefault((day, labels[period]), value)) != value:
+                raise FileError(
+                    f"the files give {name} as both {earlier:g} and {value:g} for period "
+                    f"{labels[period]} of {day}; keep one"
+                )
+    return named
 
 
 def _label_in(group: GroupInfo, period: Period) -> str:

@@ -186,6 +186,9 @@ def test_covariates_go_to_the_whole_group_or_by_period(run, pushed, tmp_path):
     twice = "date,period,wind\n2024-08-03,1,5\n2024-08-03,01,6\n"
     refused = run(f"covariates push {pushed} -", 2, input=twice).stderr
     assert "line 3: wind '6' is a second value for period 1 of 2024-08-03" in refused
+    otherwise = "date,period,wind\n2024-08-03,01,5\n"
+    refused = run(f"covariates push {pushed} wind.csv -", 2, input=otherwise).stderr
+    assert "and 5 for period 1 of 2024-08-03" in refused
 
 
 def test_a_backtest_keeps_its_scenarios_for_later(run, pushed, tmp_path):

@@ -128,10 +128,10 @@ def _of_each_period(
     wanted, distinct = wanted_period(options.period), deliveries.distinct
     labels = {period.label for _, period in distinct}
     if labels == {""} or (len(labels) == 1 and not has_column):
-        return [(date, _plain(wanted or Period())) for date, _ in distinct]
+        return [(date, wanted or Period()) for date, _ in distinct]
     warn(f"{table.source}: {note}" for note in deliveries.notes)
     chosen = [
-        (date, _plain(period))
+        (date, period)
         if (wanted is None or period.matches(wanted))
         and options.period_minutes in (None, period.minutes)
         else None
@@ -143,11 +143,6 @@ def _of_each_period(
             "among those asked for; see --period and --period-minutes"
         )
     return chosen
-
-
-def _plain(period: Period) -> Period:
-    """Without the spelling of its number, so that 7 and 07 are one key."""
-    return period if period.number is None else replace(period, name="")
 
 
 def _with_numbers(table: CellTable, columns: list[Column]) -> list[Column]:

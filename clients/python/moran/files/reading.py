@@ -20,6 +20,7 @@ from moran.files.periods.period import in_day_order
 from moran.files.sources.opening import Sources, tables
 from moran.notation import listed, printable
 
+CHOOSE_A_PERIOD = "choose one with --period"
 OTHER_PERIODS = "other periods"
 ONLY_OTHER_ROWS = "only other periods, areas or kinds of rows"
 
@@ -79,7 +80,7 @@ def read_bids(sources: Sources, options: ReadOptions = DETECT) -> Bids:
     if len(labels) > 1:
         raise FileError(
             f"{_names(read)}: has {len(labels)} delivery periods ({listed(labels)}), which are "
-            "never added up; choose one with --period, or give `moran push` --each-period"
+            f"never added up; {CHOOSE_A_PERIOD}"
         )
     return _merge(read, labels[0], options)
 

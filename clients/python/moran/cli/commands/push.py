@@ -15,6 +15,7 @@ from moran.cli.spinner import busy
 from moran.cli.views import push_views
 from moran.files import ReadOptions, read_bids, read_periods
 from moran.files.day_report import day_report
+from moran.files.reading import CHOOSE_A_PERIOD
 
 
 @click.command()
@@ -64,8 +65,13 @@ def _push_market(
     options: ReadOptions,
     upload: dict[str, Any] | None,
 ) -> Any:
-    with busy("Reading"):
-        bids = read_bids(files, options)
+    try:
+        with busy("Reading"):
+            bids = read_bids(files, options)
+    except moran.FileError as error:
+        if str(error).endswith(CHOOSE_A_PERIOD):
+            raise moran.FileError(f"{error}, or push them all with --each-period") from None
+        raise
     output.tell(push_views.market_read(name, bids))
     if upload is None:
         warn(bids.report().suspect)
