@@ -41,7 +41,7 @@ def _sides_apart(*arguments: Any) -> Iterator[Floats]:
 
 VARIANTS: dict[str, Callable[[], AbstractContextManager[object]]] = {
     "The whole model": nullcontext,
-    "Particles held still": lambda: patch.object(segments, "advance", _still),
+    "Particles held still": lambda: patch.object(segments, "continued", _still),
     "Sides drawn apart": lambda: patch.object(model, "draw_residuals", _sides_apart),
     "No weekday effects": lambda: patch.object(
         dynamics, "known_effects", lambda y, *_: np.zeros((len(y) + 1, y.shape[1]))

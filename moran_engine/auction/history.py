@@ -7,6 +7,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Calendar
@@ -37,6 +40,20 @@ class Day:
         return clear(self.curve(Side.DEMAND), self.curve(Side.SUPPLY))
 
 
+class Stacked(NamedTuple):
+    """One side's curves of many days, end to end."""
+
+    prices: Floats  # (steps of all days,) rising within each day
+    quantities: Floats  # the same shape; not cumulative
+    starts: Ints  # (days + 1,) where each day begins
+
+    def days(self, first: int, end: int) -> "Stacked":
+        """A view of some of the days."""
+        starts = self.starts[first : end + 1]
+        steps = slice(starts[0], starts[-1])
+        return Stacked(self.prices[steps], self.quantities[steps], starts - starts[0])
+
+
 @dataclass(frozen=True, eq=False)
 class History:
     """A market's days by rising date, its rules, and the values known ahead of each auction."""
@@ -47,6 +64,8 @@ class History:
     cap: float | None = None
     covariates: Mapping[str, Mapping[datetime.date, float]] = field(default_factory=dict)
     first_jumps: Mapping[Side, Mapping[datetime.date, float]] = field(default_factory=dict)
+
+    _stacked: dict[Side, Stacked] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.floor is not None and self.cap is not None and not self.floor < self.cap:
@@ -64,6 +83,29 @@ class History:
     def steps(self) -> Ints:
         """(days,) each day's trading-day number; a gap is a difference above 1."""
         return self.calendar.numbers([day.date for day in self.days])
+
+    def stacked(self, side: Side) -> Stacked:
+        """Every day must have the side."""
+        if side in self._stacked:
+            return self._stacked[side]
+        curves = [day.curve(side) for day in self.days]
+        prices = [curve.prices for curve in curves]
+        return Stacked(
+            np.concatenate(prices, dtype=np.float64),
+            np.concatenate([curve.quantities for curve in curves], dtype=np.float64),
+            np.cumsum([0, *map(len, prices)], dtype=np.int64),
+        )
+
+    def window(self, first: int, end: int) -> "History":
+        """The days from place `first` up to `end`, of a history whose days have the same sides.
+
+        A backtest takes hundreds of these from one history, so they share its stacked curves.
+        """
+        part = replace(self, days=self.days[first:end])
+        for side in filter(self.days[0].has, Side) if self.days else ():
+            self._stacked[side] = self.stacked(side)
+            part._stacked[side] = self._stacked[side].days(first, end)
+        return part
 
     def until(self, last: datetime.date) -> "History":
         """The curves up to and including `last`. Values known in advance stay."""

@@ -1,17 +1,20 @@
 """One forecast, and its rivals', set against what happened."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
-from moran_engine.auction import Bid, Day, History, Side, clear
+from moran_engine.auction import Bid, Curve, Day, History, Side, clear
+from moran_engine.auction.curves import rising
 from moran_engine.evaluation import rivals
 from moran_engine.evaluation.scoring import PERCENTILES, crps
-from moran_engine.forecast import LOOKBACK, Forecast, band, median_curve
+from moran_engine.forecast import LOOKBACK, Forecast
+from moran_engine.forecast.bands import pointwise, widened
 from moran_engine.forecast.crossing import cross
 
 MODEL, LAST_CURVE, LAST_WEEK = "model", "last-curve", "last-week"
@@ -23,7 +26,7 @@ _RECENT = 90  # days whose prices say where the market clears
 _CURVE_PRICES = 50
 _SLACK = 1e-9
 _QUANTILES = np.append(PERCENTILES, [((1 - level) / 2, (1 + level) / 2) for level in INTERVALS])
-_BANDS = {"pointwise": False, "simultaneous": True}
+_BANDS = ("pointwise", "simultaneous")
 
 MEASURES = (
     *("absolute", "square", "crps", "curve", "variogram"),
@@ -58,10 +61,9 @@ class Past:
 
     def until(self, origin: date) -> "Past":
         """What a forecast from `origin` reads."""
-        days = self.history.days
-        end = bisect_right(days, origin, key=lambda day: day.date)
-        read = slice(max(end - LOOKBACK, 0), end)
-        return Past(replace(self.history, days=days[read]), self.prices[read])
+        end = bisect_right(self.history.days, origin, key=lambda day: day.date)
+        first = max(end - LOOKBACK, 0)
+        return Past(self.history.window(first, end), self.prices[first:end])
 
     def naive_days(self, target: date) -> dict[str, int]:
         """The places of the days that the naive rivals repeat."""
@@ -82,8 +84,8 @@ def score_forecast(
     band_level: float,
 ) -> Trial:
     measures: dict[str, Measures] = {name: {} for name in FORECASTERS}
-    measures[MODEL] = _band_measures(forecast, realised, band_level)
-    for name, error in _curve_errors(forecast, past, realised).items():
+    measures[MODEL], medians = _band_measures(forecast, realised, band_level)
+    for name, error in _curve_errors(medians, past, realised).items():
         measures[name]["curve"] = error
     if len(forecast.quantities) < len(Side):
         return Trial(measure_table(measures), np.empty(0))
@@ -144,12 +146,12 @@ def _price_measures(drawn: Floats, truth: float) -> Measures:
     return measures
 
 
-def _curve_errors(forecast: Forecast, past: Past, realised: Day) -> Measures:
+def _curve_errors(medians: list[Curve], past: Past, realised: Day) -> Measures:
     """Mean absolute quantity errors, on an even grid over the middle 90% of recent prices.
 
     Where nothing has cleared, as in a one-sided market, recent bid prices stand in.
     """
-    sides, days = tuple(forecast.quantities), past.history.days
+    sides, days = [curve.side for curve in medians], past.history.days
     prices = past.prices[~np.isnan(past.prices)][-_RECENT:]
     if not len(prices):
         bids = [day.curve(side).prices for day in days[-_RECENT:] for side in sides]
@@ -161,27 +163,33 @@ def _curve_errors(forecast: Forecast, past: Past, realised: Day) -> Measures:
     truth = np.array([realised.curve(side).quantity_at(grid) for side in sides])
     naive = past.naive_days(realised.date)
     curves = {name: [days[place].curve(side) for side in sides] for name, place in naive.items()}
-    curves[MODEL] = [median_curve(forecast, side) for side in sides]
+    curves[MODEL] = medians
     return {
         name: float(np.abs([curve.quantity_at(grid) for curve in pair] - truth).mean())
         for name, pair in curves.items()
     }
 
 
-def _band_measures(forecast: Forecast, realised: Day, level: float) -> Measures:
-    """Hits and widths at the forecast's own price levels, averaged over the sides."""
-    measures = {}
-    for kind, whole in _BANDS.items():
-        hits, widths = [], []
-        for side in forecast.quantities:
-            bounds = band(forecast, side, level, simultaneous=whole)
-            truth = realised.curve(side).quantity_at(bounds.prices)
-            inside = _inside(truth, bounds.lower, bounds.upper)
-            hits.append(float(inside.all() if whole else inside.mean()))
-            widths.append((bounds.upper - bounds.lower).mean())
-        measures[f"{kind} hit"] = float(np.mean(hits))
-        measures[f"{kind} width"] = float(np.mean(widths))
-    return measures
+def _band_measures(forecast: Forecast, realised: Day, level: float) -> tuple[Measures, list[Curve]]:
+    """Hits and widths at the forecast's own price levels, averaged over the sides; and each side's
+    median curve."""
+    found: dict[str, list[float]] = defaultdict(list)
+    medians = []
+    for side in forecast.quantities:
+        rows, truth = (
+            rising(forecast.side(side), side),
+            realised.curve(side).quantity_at(forecast.prices),
+        )
+        bounds = pointwise(rows, level)
+        medians.append(Curve.from_points(side, forecast.prices, rising(bounds[1], side)))
+        for kind, (low, _, high) in zip(
+            _BANDS, (bounds, widened(rows, level, *bounds)), strict=True
+        ):
+            lower, upper = rising(low, side), rising(high, side)
+            inside = _inside(truth, lower, upper)
+            found[f"{kind} hit"].append(inside.mean() if kind == "pointwise" else inside.all())
+            found[f"{kind} width"].append((upper - lower).mean())
+    return {name: float(np.mean(values)) for name, values in found.items()}, medians
 
 
 def _inside(truth: Floats, lower: Floats, upper: Floats) -> Mask:

@@ -15,6 +15,7 @@ from moran_engine.auction import Curve, Side
 from moran_engine.auction.curves import rising
 from moran_engine.forecast.distribution import require_level
 from moran_engine.forecast.draws import Forecast
+from moran_engine.particles.kernels.compiling import kernel
 from moran_engine.particles.kernels.grid import GRID_POINTS
 
 Ranking = NDArray[np.unsignedinteger[Any]]
@@ -39,9 +40,9 @@ def band(
     def work() -> Band:
         rows = rising(forecast.side(side), side)
         ranking = forecast._remember(("ranking", side), lambda: rank(rows))
-        bounds = pointwise(rows, ranking, level)
+        bounds = pointwise(rows, level, ranking)
         if simultaneous:
-            bounds = _widened(rows, level, *bounds)
+            bounds = widened(rows, level, *bounds)
         return Band(forecast.prices, *(rising(bound, side) for bound in bounds))
 
     return forecast._remember(("band", side, level, simultaneous), work)
@@ -77,27 +78,50 @@ def rank(rows: Floats) -> Ranking:
     return order.astype(np.min_scalar_type(len(rows)))
 
 
-def pointwise(rows: Floats, ranking: Ranking, level: float) -> tuple[Floats, Floats, Floats]:
-    """Order statistics, not interpolated ones: rounding then cannot break monotonicity."""
+def pointwise(
+    rows: Floats, level: float, ranking: Ranking | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """Order statistics, not interpolated ones: rounding then cannot break monotonicity.
+
+    For one level alone, sorting the rows is several times quicker than making their ranking.
+    """
     last = len(rows) - 1
     tail = int(last * (1 - level) / 2)
-    places = ranking[:, [tail, last // 2, last - tail]].T
-    lower, median, upper = rows[places, np.arange(rows.shape[1])]
+    places = [tail, last // 2, last - tail]
+    if ranking is None:
+        lower, median, upper = np.sort(rows.T.copy())[:, places].T
+    else:
+        lower, median, upper = rows[ranking[:, places].T, np.arange(rows.shape[1])]
     return lower, median, upper
 
 
-def _widened(
+def widened(
     rows: Floats, level: float, lower: Floats, median: Floats, upper: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Scale each level's upward and downward spread by the one factor that holds enough draws."""
-    above, below = np.maximum(rows - median, 0), np.maximum(median - rows, 0)
-    up, down = (np.sqrt(np.square(part).mean(axis=0)) for part in (above, below))
-    reach = np.maximum(
-        (above / np.where(up > 0, up, 1)).max(axis=1),
-        (below / np.where(down > 0, down, 1)).max(axis=1),
-    )
+    up, down, reach = spreads(rows, np.ascontiguousarray(median))
     factor = np.quantile(reach, level, method="higher") * (1 + 1e-9)
     lower = np.minimum(lower, np.maximum(median - factor * down, 0))
     upper = np.maximum(upper, median + factor * up)
     # A monotone curve inside the band is also inside its monotone core, so this costs no cover.
     return np.maximum.accumulate(lower), median, np.minimum.accumulate(upper[::-1])[::-1]
+
+
+@kernel("UniTuple(f8[::1], 3)(f8[:, :], f8[::1])")
+def spreads(rows: Floats, median: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each level's root mean square above and below its median, and each draw's furthest reach
+    in those units."""
+    draws, levels = rows.shape
+    up, down, reach = np.zeros(levels), np.zeros(levels), np.zeros(draws)
+    for draw in range(draws):
+        for level in range(levels):
+            gap = rows[draw, level] - median[level]
+            up[level] += max(gap, 0.0) ** 2
+            down[level] += min(gap, 0.0) ** 2
+    up, down = np.sqrt(up / draws), np.sqrt(down / draws)
+    for draw in range(draws):
+        for level in range(levels):
+            gap = rows[draw, level] - median[level]
+            unit = up[level] if gap > 0 else down[level]
+            reach[draw] = max(reach[draw], abs(gap) / (unit if unit > 0 else 1.0))
+    return up, down, reach

@@ -7,6 +7,7 @@ import numpy as np
 from moran_engine import particles
 from moran_engine.auction import Calendar, History
 from moran_engine.errors import InvalidInputError
+from moran_engine.forecast.bands import spreads
 from moran_engine.forecast.crossing import cross_draws
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.fitting import history_warnings, usable
@@ -91,7 +92,8 @@ def draw_request(
 def compile_kernels() -> None:
     """Compile, or load from the cache, all compiled code, so that no later call has to."""
     particles.compile_kernels()
-    cross_draws.load()
+    for kernel in (cross_draws, spreads):
+        kernel.load()
     for model in Model:
         load(model).compile_kernels()
 

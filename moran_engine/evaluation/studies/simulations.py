@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.forecast.bands import nearest_to_mean, pointwise, rank
+from moran_engine.forecast.bands import nearest_to_mean, pointwise
 from moran_engine.inference import (
     AbcSettings,
     Gamma,
@@ -82,7 +82,7 @@ def run(study: Study, seed: int, sampler: Sampler = Sampler.SMC, workers: int = 
         true = curves_on_grid(continue_truly(horizon))
         ideal, futures = true[:_DRAWS], true[_DRAWS:]
         point = drawn[nearest_to_mean(drawn)]
-        lower, _, upper = pointwise(drawn, rank(drawn), LEVEL)
+        lower, _, upper = pointwise(drawn, LEVEL)
         errors = curve_distance(point, futures)
         outlooks[horizon] = Outlook(
             point=point,

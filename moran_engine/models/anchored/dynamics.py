@@ -12,9 +12,9 @@ from moran_engine.arrays import Floats
 from moran_engine.auction.calendar import Timeline
 from moran_engine.models.anchored.effects import known_effects
 from moran_engine.models.anchored.expectation import expect
+from moran_engine.models.anchored.outlook import Outlook, crossing, to_blocks
 from moran_engine.models.anchored.pairs import Pairs
 from moran_engine.models.anchored.regression import robust_ridge
-from moran_engine.models.anchored.residuals import Residuals
 from moran_engine.models.anchored.smoothing import recency, trailing_mean
 
 _PRICE_MEMORY = 7.0
@@ -37,33 +37,22 @@ class AnchorSeries:
     covariates: Floats  # (days + 1, names); the last row is the target's
 
 
-@dataclass(frozen=True, eq=False)
-class Outlook:
-    """What is expected of the target day's blocks, and how such expectations have missed."""
-
-    expected: Floats  # (blocks, anchors)
-    residuals: Residuals
-
-    def quantities(self, drawn: Floats) -> Floats:
-        """(draws, sides, anchors) from (draws, blocks, anchors) residuals; not yet monotone."""
-        sides = len(self.expected)
-        return np.asarray(_to_blocks(sides).T / sides @ (self.expected + drawn))
-
-
 def outlook(series: AnchorSeries) -> Outlook:
-    values, near = _to_blocks(series.quantities.shape[1]) @ series.quantities, _nearness(series)
+    values, near = to_blocks(series.quantities.shape[1]) @ series.quantities, _nearness(series)
     steps = series.timeline.steps
     pairs = Pairs.of(steps[:-1], int(steps[-1] - steps[-2]))
     expected = _expected(values, near, series, pairs)
     if series.prices is not None:
         excess = values[pairs.targets, 0]
         expected[:, 0] += _price_signal(expected[:, 0], excess, near, series, pairs)[:, None]
-    errors = values[pairs.targets] - expected[:-1]
-    return Outlook(expected[-1].copy(), Residuals.of(errors, near, pairs, series.timeline))
-
-
-def _to_blocks(sides: int) -> Floats:
-    return np.array([[1.0, -1.0], [1.0, 1.0]]) if sides == 2 else np.eye(1)
+    return Outlook(
+        anchors=series.anchors,
+        expected=expected,
+        errors=values[pairs.targets] - expected[:-1],
+        near=near,
+        pairs=pairs,
+        timeline=series.timeline,
+    )
 
 
 def _expected(values: Floats, near: Floats, series: AnchorSeries, pairs: Pairs) -> Floats:
@@ -107,26 +96,17 @@ def _price_signal(
     # On this scale, spikes leave little trace.
     asinh_prices = np.arcsinh(series.prices / unit)[:, None, None]
     memory = _expected(asinh_prices, np.ones((len(asinh_prices), 1)), series, pairs)[:, 0, 0]
-    crossing = np.arcsinh(_crossing(expected, series.anchors) / unit)
+    crossed = np.arcsinh(crossing(expected, series.anchors) / unit)
     error = np.einsum("pa,pa->p", realised - expected[:-1], near[pairs.origins[:-1]])
-    misses = np.abs(np.column_stack((error, asinh_prices[pairs.targets, 0, 0] - crossing[:-1])))
+    misses = np.abs(np.column_stack((error, asinh_prices[pairs.targets, 0, 0] - crossed[:-1])))
     weights = recency(len(error), _SIGNAL_MEMORY)
     usual = weights @ misses / weights.sum()
     if not usual.all():
         return np.zeros(len(expected))
     local = trailing_mean(misses, pairs.targets, _SLOPE_MEMORY) + 0.2 * usual
     slope = (local[:, 0] / local[:, 1])[pairs.latest_known]  # quantity for each unit of price
-    gap = slope * (memory.clip(asinh_prices.min(), asinh_prices.max()) - crossing)
+    gap = slope * (memory.clip(asinh_prices.min(), asinh_prices.max()) - crossed)
     share = robust_ridge(
         gap[:-1, None], error, weights, np.array([_PRICE_SHARE]), np.array([_PRICE_PRIOR_DAYS])
     )
     return np.asarray(gap * share.clip(0, 1))
-
-
-def _crossing(excess: Floats, anchors: Floats) -> Floats:
-    """(rows,) the price at which each row of excess demand, joined by lines, falls through zero."""
-    after = (excess > 0).sum(axis=1).clip(1, len(anchors) - 1)
-    rows = np.arange(len(excess))
-    high, low = excess[rows, after - 1], excess[rows, after]
-    share = np.divide(high, high - low, out=np.zeros(len(rows)), where=high > low).clip(0, 1)
-    return np.asarray(anchors[after - 1] + share * (anchors[after] - anchors[after - 1]))

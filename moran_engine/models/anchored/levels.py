@@ -39,7 +39,9 @@ def price_levels(anchors: Floats, between: int, stacks: Sequence[StackedCurves])
     prices, step = np.unique(
         np.concatenate([stack.prices for stack in stacks]), return_inverse=True
     )
-    weight = np.bincount(step, np.concatenate([stack.quantities for stack in stacks]), len(prices))
+    weight = np.bincount(
+        step, np.concatenate([stack.curves.quantities for stack in stacks]), len(prices)
+    )
     free = ~np.isin(prices, anchors) & (prices > anchors[0]) & (prices < anchors[-1])
     prices, weight = prices[free], weight[free]
     segment = anchors.searchsorted(prices) - 1

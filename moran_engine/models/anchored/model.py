@@ -11,8 +11,11 @@ from moran_engine.auction import History, Side
 from moran_engine.auction.curves import LARGEST, rising
 from moran_engine.inference import Posterior
 from moran_engine.models.anchored import segments
-from moran_engine.models.anchored.dynamics import AnchorSeries, Outlook, outlook
+from moran_engine.models.anchored.dynamics import AnchorSeries, outlook
 from moran_engine.models.anchored.levels import RECENT, anchor_prices, price_levels
+from moran_engine.models.anchored.outlook import Outlook, to_blocks
+from moran_engine.models.anchored.profiles import turned_to_target
+from moran_engine.models.anchored.residuals import Residuals
 from moran_engine.models.anchored.scenarios import draw_residuals
 from moran_engine.models.anchored.smoothing import decayed_means
 from moran_engine.models.anchored.stacked import (
@@ -68,14 +71,15 @@ class AnchoredModel(DayModel):
         for request in requests:
             checkpoint()
             periods.append(_prepare(request))
-        drawn = draw_residuals([one.outlook.residuals for one in periods], requests[0].draws, rng)
+        outlooks = turned_to_target([period.outlook for period in periods])
+        drawn = draw_residuals([Residuals.of(one) for one in outlooks], requests[0].draws, rng)
         return [
             _draw_anchors(request, period, residuals)
             for request, period, residuals in zip(requests, periods, drawn, strict=True)
         ]
 
     def compile_kernels(self) -> None:
-        for kernel in (clear_days, quantities_at, decayed_means):
+        for kernel in (clear_days, quantities_at, decayed_means, segments.scale_between):
             kernel.load()
 
 
@@ -134,7 +138,8 @@ def _prepare(request: DrawRequest) -> _Prepared:
 
 
 def _draw_anchors(request: DrawRequest, period: _Prepared, residuals: Floats) -> _DrawnAnchors:
-    moved, anchors = period.outlook.quantities(residuals), {}
+    sides, anchors = len(request.sides), {}
+    moved = to_blocks(sides).T / sides @ (period.outlook.expected[-1] + residuals)
     for place, side in enumerate(request.sides):
         anchors[side] = _valid(moved[:, place], period.ever_bid[side])
         if (first_jump := request.history.first_jump(side, request.target)) is not None:

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
-from moran_engine.auction.calendar import Timeline
+from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.pairs import Pairs
 from moran_engine.models.anchored.smoothing import recency, trailing_mean
 
@@ -26,35 +26,31 @@ _DRIFT_DAYS = 180.0  # a drift may last for months, not for years: see `_james_s
 class Residuals:
     errors: Floats  # (pairs, blocks, anchors)
     levels: Floats  # (pairs, blocks) their part near the usual price
-    dates: Ints  # (pairs,) rising: a key for the day that each error was made on
-    alike: Mask  # (pairs,) whether that day is of the target's type
+    dates: Ints  # (pairs,) as in `Outlook`, and so is `alike`
+    alike: Mask  # (pairs,)
     drift: Floats  # (blocks, anchors) the part of their mean that is to be expected again
     count: float  # what the weighted errors are worth as equal ones
     independent: float  # and as independent ones
     extrapolation: float  # a factor for a horizon longer than the history can show
 
     @classmethod
-    def of(cls, errors: Floats, near: Floats, pairs: Pairs, timeline: Timeline) -> Self:
-        """From (pairs, blocks, anchors) errors, and the (days, anchors) nearness to the price."""
-        alike = timeline.day_types[pairs.targets] == timeline.day_types[-1]
+    def of(cls, outlook: Outlook) -> Self:
+        near, pairs, level, alike = outlook.near, outlook.pairs, outlook.levels, outlook.alike
         weights = date_weights(alike)
         count = 1 / float(weights @ weights)
         independent = count / np.sqrt(pairs.lag)  # errors of overlapping horizons are alike
 
         # The error where the market cleared then is the one to expect where it clears now.
-        level = np.einsum("pba,pa->pb", errors, near[pairs.origins[:-1]])
-        errors = errors + (level - errors @ near[-1])[..., None]
+        errors = outlook.errors + (level - outlook.errors @ near[-1])[..., None]
         errors *= _volatility_ratio(level, weights, pairs)[..., None]
         mean = np.tensordot(weights, errors, 1)
         errors -= mean
         levels = errors @ near[-1]
         noise = weights @ np.square(levels) / independent
-        # After a gap, several origins may share a target. The nearest gets the day's plain key.
-        later = pairs.targets.searchsorted(pairs.targets, "right") - 1 - np.arange(len(errors))
         return cls(
             errors=errors,
             levels=levels,
-            dates=(timeline.steps[pairs.targets] << 20) - later,
+            dates=outlook.dates,
             alike=alike,
             drift=_james_stein_weight(mean @ near[-1], noise, len(near))[:, None] * mean,
             count=count,

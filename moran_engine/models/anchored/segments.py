@@ -6,12 +6,15 @@ segment's particles in recent curves, in place of a Beta law.
 """
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.models.sampling import Checkpoint, child_seed
-from moran_engine.particles import AtomBase, advance
+from moran_engine.particles.checks import checked_concentration, checked_vector
+from moran_engine.particles.kernels.compiling import kernel
+from moran_engine.particles.process import continued, from_table
 
 PARTICLES = 16
 MEMORY = 14  # days whose particles make the base measure
@@ -40,12 +43,21 @@ def draw_between(
     (draws, anchors) `anchors`, into (draws, levels) `out`. Quantities rise along all three."""
     stride = (recent.shape[1] - 1) // (anchors.shape[1] - 1)
     particles, widths = to_particles(recent, stride - 1)
+    theta, p = checked_concentration("theta", eta["theta"]), checked_vector("p", eta["p"], 0, 1)
     out[:, ::stride] = anchors
     for segment, (days, width) in enumerate(zip(particles, widths, strict=True)):
         checkpoint()
         shaped = days[width > 0] if width.any() else days
-        base = AtomBase(shaped.ravel())
-        moved = advance(shaped[-1], eta["theta"], eta["p"], horizon, base, child_seed(rng))
-        low, high = anchors[:, segment, None], anchors[:, segment + 1, None]
-        between = slice(segment * stride + 1, (segment + 1) * stride)
-        out[:, between] = np.minimum(low + (high - low) * moved, high)
+        new_atoms = partial(from_table, shaped.ravel())
+        moved = continued(shaped[-1], theta, p, horizon, new_atoms, child_seed(rng))
+        scale_between(moved, anchors, segment, out)
+
+
+@kernel("void(f8[:, ::1], f8[:, :], i8, f8[:, :])")
+def scale_between(particles: Floats, anchors: Floats, segment: int, out: Floats) -> None:
+    draws, n = particles.shape
+    first = segment * (n + 1) + 1
+    for draw in range(draws):
+        low, high = anchors[draw, segment], anchors[draw, segment + 1]
+        for i in range(n):
+            out[draw, first + i] = min(low + (high - low) * particles[draw, i], high)

@@ -8,7 +8,7 @@ from moran_engine.particles.kernels.compiling import kernel
 
 def trailing_mean(values: Floats, steps: Ints, half_life: float) -> Floats:
     """(days, columns): each row is the weighted mean of the rows up to it."""
-    decay = 0.5 ** (np.abs(np.diff(steps, prepend=steps[0])) / half_life)
+    decay = 0.5 ** (np.abs(steps[1:] - steps[:-1]) / half_life)
     return decayed_means(np.ascontiguousarray(values), decay)
 
 
@@ -23,7 +23,7 @@ def decayed_means(values: Floats, decay: Floats) -> Floats:
     means = values.copy()
     weight = 1.0
     for day in range(1, len(values)):
-        weight = weight * decay[day] + 1
+        weight = weight * decay[day - 1] + 1
         for column in range(values.shape[1]):
             before = means[day - 1, column]
             means[day, column] = before + (values[day, column] - before) / weight

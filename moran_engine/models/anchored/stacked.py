@@ -1,4 +1,4 @@
-"""One side's curves of many days in flat arrays, so that all are read in one compiled pass."""
+"""Reading and clearing the curves of many days, all in one compiled pass."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,46 +8,35 @@ import numpy as np
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import History, Side
 from moran_engine.auction.clearing import TOLERANCE
+from moran_engine.auction.history import Stacked
 from moran_engine.particles.kernels.compiling import kernel
 
 
 @dataclass(frozen=True, eq=False)
 class StackedCurves:
     side: Side
-    prices: Floats  # (steps of all days,) rising within each day
-    quantities: Floats  # the same shape; not cumulative
-    starts: Ints  # (days + 1,) where each day begins
+    curves: Stacked
 
     @classmethod
     def of(cls, history: History, side: Side) -> Self:
-        curves = [day.curve(side) for day in history.days]
-        return cls(
-            side,
-            np.concatenate([curve.prices for curve in curves], dtype=np.float64),
-            np.concatenate([curve.quantities for curve in curves], dtype=np.float64),
-            np.cumsum([0] + [len(curve.prices) for curve in curves], dtype=np.int64),
-        )
+        return cls(side, history.stacked(side))
+
+    @property
+    def prices(self) -> Floats:
+        return self.curves.prices
 
     def latest(self, days: int) -> "StackedCurves":
-        starts = self.starts[-days - 1 :]
-        first = starts[0]
-        return StackedCurves(
-            self.side, self.prices[first:], self.quantities[first:], starts - first
-        )
+        count = len(self.curves.starts) - 1
+        return StackedCurves(self.side, self.curves.days(max(count - days, 0), count))
 
     def at(self, levels: Floats) -> Floats:
         """(days, levels) cumulative quantities at rising prices."""
-        supply = self.side == Side.SUPPLY
-        return quantities_at(self.prices, self.quantities, self.starts, levels, supply)
+        return quantities_at(*self.curves, levels, self.side == Side.SUPPLY)
 
 
 def clearing_prices(demand: StackedCurves, supply: StackedCurves) -> Floats:
     """(days,) each day's price; NaN where there is no trade."""
-    return clear_days(
-        *(demand.prices, demand.quantities, demand.starts),
-        *(supply.prices, supply.quantities, supply.starts),
-        TOLERANCE,
-    )
+    return clear_days(*demand.curves, *supply.curves, TOLERANCE)
 
 
 @kernel("f8[:, ::1](f8[::1], f8[::1], i8[::1], f8[::1], b1)")
