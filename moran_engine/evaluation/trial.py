@@ -187,7 +187,9 @@ def _band_measures(forecast: Forecast, realised: Day, level: float) -> tuple[Mea
         ):
             lower, upper = rising(low, side), rising(high, side)
             inside = _inside(truth, lower, upper)
-            found[f"{kind} hit"].append(inside.mean() if kind == "pointwise" else inside.all())
+            found[f"{kind} hit"].append(
+                float(inside.mean() if kind == "pointwise" else inside.all())
+            )
             found[f"{kind} width"].append((upper - lower).mean())
     return {name: float(np.mean(values)) for name, values in found.items()}, medians
 

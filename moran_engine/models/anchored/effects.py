@@ -14,7 +14,6 @@ from moran_engine.models.anchored.smoothing import centred_mean, recency
 _LOCAL = 5.0  # half-life of the local mean, in trading days
 _MEMORY = 270.0
 _RIDGE = 0.5  # days of evidence for no effect
-_HOLIDAY_UNIT = 2.0  # makes that evidence four times as strong
 _POOLING = 0.25
 
 
@@ -31,8 +30,8 @@ def known_effects(
     holidays = timeline.holidays[:, None] if timeline.holidays.any() else covariates[:, :0]
     known = np.hstack((np.eye(week)[timeline.day_types], holidays, covariates - covariates[-2]))
     x, y = (part - centred_mean(part, past, _LOCAL) for part in (known[:-1], values))
-    calendar_units = np.repeat([1.0, _HOLIDAY_UNIT], [week, holidays.shape[1]])
-    units = np.concatenate((calendar_units, _unit(x[:, len(calendar_units) :])))
+    indicators = week + holidays.shape[1]
+    units = np.concatenate((np.ones(indicators), _unit(x[:, indicators:])))
     x, known = x / units, known / units
     standard = np.sqrt(importance) / _unit(y)
 
