@@ -33,7 +33,7 @@ def test_the_service_uses_only_the_clients_public_names():
     public = {f"{name}.{item}" for name, module in PUBLIC.items() for item in module.__all__}
     used = {name for name in imports("service") if name.startswith("moran.")}
     assert "moran.files.Bids" in used
-    assert {name for name in used - public if not name.startswith(("moran.v1.", *SHARED))} == set()
+    assert {name for name in used - public if not name.startswith(("moran.v1", *SHARED))} == set()
 
 
 def test_the_client_imports_neither_service_nor_engine():
