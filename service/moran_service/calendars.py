@@ -2,8 +2,8 @@
 
 import warnings
 from datetime import date
-from functools import lru_cache
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from functools import cache, lru_cache
+from zoneinfo import ZoneInfo, available_timezones
 
 from moran_engine.auction import Calendar
 from moran_service.errors import invalid, quoted
@@ -34,18 +34,21 @@ def public_holidays(region: str, field: str) -> frozenset[date]:
     known = holidays.list_supported_countries()
     if country not in known:
         raise invalid(field, f"is {quoted(region)}, but must be a country's code, such as JP or DE")
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of years that a lunar calendar lacks
-            return frozenset(holidays.country_holidays(country, part or None, _YEARS))
-    except NotImplementedError:
-        regions = ", ".join(known[country]) or "none"
-        raise invalid(
-            field, f"is {quoted(region)}, but the regions of {country} are: {regions}"
-        ) from None
+    # Callers' codes are in capitals, but a few regions go by a name, as in BE-Flemish.
+    regions = {name.upper(): name for name in known[country]}
+    if part and part not in regions:
+        listed = ", ".join(known[country]) or "none"
+        raise invalid(field, f"is {quoted(region)}, but the regions of {country} are: {listed}")
+    with warnings.catch_warnings(action="ignore"):  # of years that a lunar calendar lacks
+        return frozenset(holidays.country_holidays(country, regions.get(part), _YEARS))
 
 
 def time_zone(name: str, field: str = "time_zone") -> ZoneInfo | None:
-    try:
-        return ZoneInfo(name) if name else None
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise invalid(field, f"is {quoted(name)}, but must be a zone such as Europe/Rome") from None
+    if name and name not in _zones():
+        raise invalid(field, f"is {quoted(name)}, but must be a zone such as Europe/Rome")
+    return ZoneInfo(name) if name else None
+
+
+@cache
+def _zones() -> set[str]:
+    return available_timezones() - {"localtime"}  # which each replica would read differently

@@ -1,5 +1,8 @@
 """Why a request is refused or a process cannot start. `api.status` gives each its status code."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class StartupError(Exception):
     """The settings or the database forbid a start. The message tells the operator what to do."""
@@ -63,6 +66,22 @@ def quoted(text: str) -> str:
 def reused_request_id() -> InvalidError:
     message = "request_id was used before, for a different request; give each its own"
     return InvalidError("REQUEST_ID_REUSED", message, field="request_id")
+
+
+def mismatch(field: str, message: str) -> PreconditionError:
+    """The refusal of a unit or a period length that is not the stored one."""
+    reason = "PERIOD_MISMATCH" if field == "period_minutes" else "UNIT_MISMATCH"
+    return PreconditionError(reason, message, field=field)
+
+
+@contextmanager
+def in_period(label: str) -> Iterator[None]:
+    """Say which period of a group a refusal is about."""
+    try:
+        yield
+    except ServiceError as error:
+        message = f"period {label}: {error}"
+        raise type(error)(error.reason, message, **error.place, period=label) from None
 
 
 def not_covered(name: str) -> ForbiddenError:

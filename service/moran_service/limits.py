@@ -19,6 +19,8 @@ class Limits:
     max_periods: int = _limit(500, "markets in one group")
     max_steps: int = _limit(100_000, "points in one curve")
     max_days: int = _limit(20_000, "days in one market's history")
+    # Every answer about a market or an upload repeats them, and must fit one message.
+    max_holidays: int = _limit(400, "days off and closed days listed for one market")
     max_history_steps: int = _limit(20_000_000, "steps in all of one market's curves")
     max_message_mib: int = _limit(16, "MiB in one message")
     max_upload_mib: int = _limit(256, "MiB in one upload")

@@ -10,6 +10,7 @@ from moran_service.api import names
 from moran_service.api.access import Grant
 from moran_service.errors import AbandonedError, UnavailableError, not_covered
 from moran_service.store.jobs import JobName, Kind
+from moran_service.usecases.grants import Granted
 
 
 @dataclass(slots=True)
@@ -18,6 +19,10 @@ class Call:
     grant: Grant
     draining: threading.Event
     reach: Callable[[frozenset[str]], frozenset[str]]  # all that a token's names cover
+
+    @property
+    def granted(self) -> Granted:
+        return Granted(self.grant.markets)
 
     @property
     def visible(self) -> frozenset[str] | None:

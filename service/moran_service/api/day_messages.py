@@ -14,13 +14,14 @@ from moran_service.api import fields
 from moran_service.api.forecast_messages import basis, distribution
 from moran_service.api.paging import Page, position
 from moran_service.errors import invalid, quoted
-from moran_service.limits import Limits
+from moran_service.limits import MIB, Limits
 from moran_service.usecases.forecasts import DayDraws
 
 BASE = "base"
 
-# At 16 bytes for a price and its volume, this leaves half of gRPC's 4 MiB for the summaries.
-_AUCTIONS_A_PAGE = 130_000
+_PAGE_BYTES = 4 * MIB - 1024  # what a default client takes, less room for the page token
+_BYTES_AN_AUCTION = 16  # a price and a volume
+_BYTES_A_SCENARIO = 12  # beside those: tags and lengths
 
 
 def check(request: pb.ForecastDayRequest, limits: Limits) -> None:
@@ -50,14 +51,17 @@ def answer(
 ) -> pb.ForecastDayResponse:
     found, prices, volumes = day.basis, day.scenarios.prices, day.scenarios.volumes
     scope = f"{found.fit} {found.market.data_version} {found.origin} {found.target}"
-    scope += f" {found.draws} {found.seed}"
-    page = Page(_Paged(request.page_token), scope, max(_AUCTIONS_A_PAGE // prices.shape[1], 1))
-    first = page.cursor(position)
-    message = (
-        _summary(request, day, level, probabilities) if first is None else pb.ForecastDayResponse()
-    )
-    wanted = range(first or 0, min(request.scenario_count, len(prices)))
-    rows, message.next_page_token = page.split(wanted, lambda row: row + 1)
+    pages = Page(_Paged(request.page_token), f"{scope} {found.draws} {found.seed}", len(prices))
+    first = pages.cursor(position)
+    message = pb.ForecastDayResponse()
+    if first is None:
+        first, message = 0, _summary(request, day, level, probabilities)
+    if (room := _PAGE_BYTES - message.ByteSize()) < 0:
+        raise invalid("blocks", "make the answer larger than 4 MiB; ask for fewer at a time")
+    wanted = range(first, min(request.scenario_count, len(prices)))
+    rows = wanted[: room // (_BYTES_AN_AUCTION * prices.shape[1] + _BYTES_A_SCENARIO)]
+    if len(rows) < len(wanted):
+        message.next_page_token = pages.token(str(first + len(rows)))
     for row in rows:
         message.scenarios.add(prices=prices[row].tolist(), volumes=volumes[row].tolist())
     return message

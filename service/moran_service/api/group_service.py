@@ -28,7 +28,7 @@ class GroupService:
         description = Description(**rule_messages.described(request.group))
         self.groups.limits.require("max_periods", len(request.periods), "periods")
         by_label = _markets_by_label(request.periods)
-        return _group_message(self.groups.create(name, description, by_label, call.grant.markets))
+        return _group_message(self.groups.create(name, description, by_label, call.granted))
 
     def GetGroup(self, request: pb.GetGroupRequest, call: Call) -> pb.Group:
         return _group_message(self.groups.get(call.group(request.name)))
@@ -42,17 +42,19 @@ class GroupService:
     def UpdateGroup(self, request: pb.UpdateGroupRequest, call: Call) -> pb.Group:
         name = call.group(request.group.name, "group.name")
         changes = rule_messages.changes(request.group, request.update_mask)
-        return _group_message(self.groups.update(name, changes, call.grant.markets))
+        return _group_message(self.groups.update(name, changes, call.granted))
 
     def DeleteGroup(self, request: pb.DeleteGroupRequest, call: Call) -> Empty:
-        self.groups.delete(call.group(request.name), with_markets=request.delete_markets)
+        self.groups.delete(
+            call.group(request.name), call.granted, with_markets=request.delete_markets
+        )
         return Empty()
 
     def UploadGroupCurves(
         self, messages: Iterator[pb.UploadGroupCurvesRequest], call: Call
     ) -> pb.UploadGroupCurvesResponse:
         with self.reader.read_group(messages, call) as upload:
-            stored = self.uploads.store(upload, call.grant.markets, call.checkpoint)
+            stored = self.uploads.store(upload, call.granted, call.checkpoint)
         return pb.UploadGroupCurvesResponse(
             group=_group_message(stored.group), periods=map(upload_message, stored.periods)
         )

@@ -17,10 +17,9 @@ from moran_engine.auction.curves import LARGEST
 from moran_engine.errors import InvalidInputError
 from moran_service.api import fields, names, rule_messages
 from moran_service.api.call import Call
-from moran_service.errors import InvalidError, invalid
+from moran_service.errors import InvalidError, in_period, invalid
 from moran_service.limits import MIB, Limits
 from moran_service.usecases.group_uploads import GroupUpload
-from moran_service.usecases.periods import naming
 from moran_service.usecases.uploads import Upload
 
 Request = TypeVar("Request", pb.UploadCurvesRequest, group_pb2.UploadGroupCurvesRequest)
@@ -81,7 +80,7 @@ class UploadReader:
                     curves = found.setdefault(label, [])
                     self._limits.require("max_periods", len(found), "periods")
                     self._limits.require("max_days", (len(curves) + len(new)) / 2, "curves")
-                    with naming(label) if label else nullcontext():
+                    with in_period(label) if label else nullcontext():
                         for curve in new:
                             curves.append(self._curve(curve, len(curves)))
             # gRPC ends the stream of a sender that died as it ends a complete one, and learns

@@ -4,6 +4,7 @@ from datetime import date
 
 from sqlalchemy import Connection
 
+from moran_engine.auction import Side
 from moran_engine.forecast import FitSettings
 from moran_engine.models.settings import MIN_DAYS
 from moran_service import logs
@@ -39,9 +40,24 @@ def _due(connection: Connection, market: Market, refit_days: int) -> tuple[date,
             return None
         asked = jobs.by_id(connection, start.fit_id).request
         return start.origin, JobRequest(asked.settings, asked.max_seconds)
-    members = groups.load(connection, market).members if market.is_group else [market]
-    extents = [one for member in members for one in curves.extents(connection, member.id).values()]
-    if all(extent.day_count < MIN_DAYS for extent in extents):
-        return None
-    first = JobRequest(encode(FitSettings()), ServerSettings.fit_seconds)
-    return max(extent.last_date for extent in extents), first
+    if origin := _first_origin(connection, market):
+        return origin, JobRequest(encode(FitSettings()), ServerSettings.fit_seconds)
+    return None
+
+
+def _first_origin(connection: Connection, market: Market) -> date | None:
+    """The last day that a first fit would see, once it would find enough days.
+
+    A fit that was queued too early would fail, and use up that day's one attempt.
+    """
+    if not market.is_group:
+        sides = list(curves.extents(connection, market.id))
+        days = curves.complete_days(connection, market.id, sides, date.max, MIN_DAYS)
+        return days[0] if len(days) == MIN_DAYS else None
+    group = groups.load(connection, market)
+    if origin := groups.origin(connection, group):
+        for member in group.members:
+            days = curves.complete_days(connection, member.id, list(Side), origin, MIN_DAYS)
+            if len(days) == MIN_DAYS:
+                return origin
+    return None

@@ -16,6 +16,8 @@ from sqlalchemy import Connection
 from moran_engine.auction.periods import periods_on
 from moran_service import calendars
 from moran_service.store import curves, fits, groups, jobs, markets, scores, serving
+from moran_service.store.groups import Group
+from moran_service.store.jobs import Job
 from moran_service.store.markets import GROUP_PREFIX, Market
 from moran_service.store.scores import DayScore, Score
 from moran_service.store.serving import Start
@@ -40,105 +42,110 @@ _GROUP_GAUGES = _MARKET_GAUGES | {
     "naive_mean_price_mae": "The same for repeating the previous day's mean.",
     "mean_price_cover_ratio": "The share of days whose mean price lay in its 90% interval.",
 }
+# The field of a day's score whose mean each gauge is.
+_DAY_SCORES = {
+    "price_mae": "error",
+    "naive_price_mae": "naive_error",
+    "price_cover_ratio": "cover",
+    "mean_price_mae": "mean_error",
+    "naive_mean_price_mae": "naive_mean_error",
+    "mean_price_cover_ratio": "mean_cover",
+}
 
-Reading = tuple[str, dict[str, str], float]
-# By the revisions of a market and of its group, and the day of the scrape. None: it has no series.
+Reading = tuple[str, dict[str, str], float]  # an age is given as the time that it counts from
+# What changes only with the revision of a market or of its group, or with the day of the scrape.
+# None for a market without series.
 Known = dict[tuple[int, int, date], list[Reading] | None]
 
 
 def market_gauges(connection: Connection, known: Known) -> Iterator[Metric]:
     now = time.time()
-    today = datetime.fromtimestamp(now, UTC).date()
-    all_groups = markets.page(connection, None, None, None, groups=True)
-    revisions, in_use = {group.id: group.revision for group in all_groups}, set()
-    for kind, meanings, rows in (
-        ("market", _MARKET_GAUGES, markets.page(connection, None, None, None)),
-        ("group", _GROUP_GAUGES, all_groups),
-    ):
-        gauges = {
-            name: GaugeMetricFamily(f"moran_{kind}_{name}", text) for name, text in meanings.items()
-        }
-        for row in rows:
-            key = row.revision, revisions[row.membership.group_id] if row.membership else 0, today
-            in_use.add(key)
-            latest = known.get(key, ...)
-            if latest is ...:
-                latest = known[key] = _latest(connection, row, today)
-            for name, labels, value in (
-                () if latest is None else (*latest, *_accuracy(connection, row))
-            ):
-                shown = now - value if name.endswith("_age_seconds") else value
-                gauges[name].add_sample(
-                    gauges[name].name, {kind: row.name.removeprefix(GROUP_PREFIX), **labels}, shown
-                )
-        yield from gauges.values()
-    for outdated in set(known) - in_use:
+    gauges = {
+        (kind, name): GaugeMetricFamily(f"moran_{kind}_{name}", meaning)
+        for kind, meanings in (("market", _MARKET_GAUGES), ("group", _GROUP_GAUGES))
+        for name, meaning in meanings.items()
+    }
+    for row, readings in _readings(connection, known, datetime.fromtimestamp(now, UTC).date()):
+        kind = "group" if row.is_group else "market"
+        for name, labels, value in readings:
+            gauge = gauges[kind, name]
+            shown = now - value if name.endswith("_age_seconds") else value
+            gauge.add_sample(
+                gauge.name, {kind: row.name.removeprefix(GROUP_PREFIX)} | labels, shown
+            )
+    yield from gauges.values()
+
+
+def _readings(
+    connection: Connection, known: Known, today: date
+) -> Iterator[tuple[Market, list[Reading]]]:
+    rows = [
+        *markets.page(connection, None, None, None),
+        *markets.page(connection, None, None, None, groups=True),
+    ]
+    revisions = {row.id: row.revision for row in rows}
+    by_key = {
+        (row.revision, revisions[row.membership.group_id] if row.membership else 0, today): row
+        for row in rows
+    }
+    current = known.copy()  # another scrape may be changing it
+    changed = {key: row for key, row in by_key.items() if key not in current}
+    starts = serving.starts(connection, changed.values())
+    for (key, row), start in zip(changed.items(), starts, strict=True):
+        known[key] = current[key] = _freshness(connection, row, start, today)
+    for outdated in current.keys() - by_key.keys():
         known.pop(outdated, None)
-
-
-def _latest(connection: Connection, market: Market, today: date) -> list[Reading] | None:
-    """What changes only with a revision or the day. An age is given as the time it counts from."""
-    if market.is_group:
-        return list(_of_group(connection, market, today))
-    start = serving.own(connection, market)
-    if market.membership and (start is None or start != serving.start(connection, market)):
-        return None
-    readings: list[Reading] = []
-    for side, extent in curves.extents(connection, market.id).items():
-        readings += _freshness(market, extent.last_date, today, {"side": side})
-    return [*readings, *_of_fit(connection, start)]
-
-
-def _of_group(connection: Connection, row: Market, today: date) -> Iterator[Reading]:
-    group = groups.load(connection, row)
-    if origin := groups.origin(connection, group):
-        yield from _freshness(row, origin, today, {})
-        zone = calendars.time_zone(row.description.time_zone)
-        counts = []
-        for periods in (group.periods, *group.earlier):  # of the length that the day had
-            due = {period.label for period in periods_on(origin, tuple(periods), zone)}
-            expected = [market for period, market in periods.items() if period.label in due]
-            if came := len(groups.complete(connection, expected, origin, origin)):
-                counts.append((len(due), len(due) - came))
-        for name, count in zip(
-            ("periods", "late_periods"), counts[0] if counts else (0, 0), strict=True
-        ):
-            yield name, {}, count
-    yield from _of_fit(connection, serving.of_group(connection, group))
+    for key, row in by_key.items():
+        if (freshness := current[key]) is not None:
+            yield row, [*freshness, *_accuracy(connection, row)]
 
 
 def _freshness(
-    market: Market, last: date, today: date, labels: dict[str, str]
-) -> Iterator[Reading]:
-    yield (
-        "last_curve_age_seconds",
-        labels,
-        datetime.combine(last, datetime.min.time(), UTC).timestamp(),
-    )
-    # Today's auction may be yet to come.
-    yield "missed_trading_days", labels, market.description.calendar.between(last, today)
+    connection: Connection, row: Market, start: Start | None, today: date
+) -> list[Reading] | None:
+    fit = jobs.by_id(connection, start.fit_id) if start else None
+    fitted_alone = fit is not None and fit.market_id == row.id
+    # The curves of earlier periods have ended for good, and would always look stale.
+    if row.membership and (row.membership.earlier_minutes or not fitted_alone):
+        return None
+    readings = list(_of_fit(fit)) if fit else []
+    if not row.is_group:
+        for side, extent in curves.extents(connection, row.id).items():
+            readings += _of_last_day(row, extent.last_date, today, {"side": side})
+    elif origin := groups.origin(connection, group := groups.load(connection, row)):
+        readings += _of_last_day(row, origin, today, {})
+        readings += _of_periods(connection, group, origin)
+    return readings
 
 
-def _of_fit(connection: Connection, start: Start | None) -> Iterator[Reading]:
-    if start:
-        job = jobs.by_id(connection, start.fit_id)
-        yield "posterior_age_seconds", {}, job.ended_at or job.created_at
-        for side, posterior in fits.summary(result_of(job)).sides.items():
-            yield "fit_acceptance_ratio", {"side": side}, posterior.diagnostics.acceptance
+def _of_last_day(row: Market, last: date, today: date, labels: dict[str, str]) -> list[Reading]:
+    began = datetime.combine(last, datetime.min.time(), UTC).timestamp()
+    missed = row.description.calendar.between(last, today)  # today's auction may be yet to come
+    return [("last_curve_age_seconds", labels, began), ("missed_trading_days", labels, missed)]
 
 
-def _accuracy(connection: Connection, market: Market) -> Iterator[Reading]:
-    if market.is_group:
+def _of_periods(connection: Connection, group: Group, origin: date) -> list[Reading]:
+    """Of the periods of the length that the day had."""
+    zone = calendars.time_zone(group.row.description.time_zone)
+    for periods in group.lengths:
+        due = {period.label for period in periods_on(origin, tuple(periods), zone)}
+        expected = [market for period, market in periods.items() if period.label in due]
+        if came := len(groups.complete(connection, expected, origin, origin)):
+            return [("periods", {}, len(due)), ("late_periods", {}, len(due) - came)]
+    return []
+
+
+def _of_fit(job: Job) -> Iterator[Reading]:
+    yield "posterior_age_seconds", {}, job.ended_at or job.created_at
+    for side, posterior in fits.summary(result_of(job)).sides.items():
+        yield "fit_acceptance_ratio", {"side": side}, posterior.diagnostics.acceptance
+
+
+def _accuracy(connection: Connection, row: Market) -> Iterator[Reading]:
+    if row.is_group:
         days = [
-            {
-                "price_mae": day.error,
-                "naive_price_mae": day.naive_error,
-                "price_cover_ratio": day.cover,
-                "mean_price_mae": day.mean_error,
-                "naive_mean_price_mae": day.naive_mean_error,
-                "mean_price_cover_ratio": day.mean_cover,
-            }
-            for day in scores.load(connection, market.id, DayScore)
+            {name: getattr(day, field) for name, field in _DAY_SCORES.items()}
+            for day in scores.load(connection, row.id, DayScore)
         ]
     else:
         days = [
@@ -147,7 +154,7 @@ def _accuracy(connection: Connection, market: Market) -> Iterator[Reading]:
                 "naive_price_mae": abs(day.previous - day.realised),
                 "price_cover_ratio": day.lower <= day.realised <= day.upper,
             }
-            for day in scores.load(connection, market.id, Score)
+            for day in scores.load(connection, row.id, Score)
         ]
     yield "scored_days", {}, len(days)
     for name in days[0] if days else ():

@@ -2,9 +2,10 @@
 
 from itertools import accumulate
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, Text, cast, func, insert, select
 
 from moran_engine.evaluation import Backtest, BacktestForecast, BacktestScenarios
+from moran_service.limits import MIB
 from moran_service.store import queue
 from moran_service.store.codec import encode
 from moran_service.store.floats import pack, unpack
@@ -12,8 +13,7 @@ from moran_service.store.jobs import Job, State
 from moran_service.store.schema import backtest_forecasts as table
 from moran_service.store.schema import backtest_scenarios
 
-# At 8 bytes a price, a page leaves a quarter of gRPC's 4 MiB for the rest.
-_PRICES_A_PAGE = 390_000
+_PAGE_BYTES = 3 * MIB  # of prices and labels; it leaves a quarter of gRPC's 4 MiB for the rest
 
 
 def save(connection: Connection, job: Job, backtest: Backtest) -> bool:
@@ -32,7 +32,7 @@ def save(connection: Connection, job: Job, backtest: Backtest) -> bool:
     if rows:
         connection.execute(insert(table), rows)
     for day in backtest.scenarios:
-        draws_a_row = max(_PRICES_A_PAGE // len(day.periods), 1)
+        draws_a_row = max(_PAGE_BYTES // day.prices[0].nbytes, 1)
         for first in range(0, len(day.prices), draws_a_row):
             part = {"first_draw": first, "prices": pack(day.prices[first : first + draws_a_row])}
             connection.execute(
@@ -64,10 +64,9 @@ def scenarios(
     query = (
         select(stored).where(stored.c.job_id == job_id).order_by(*stored.primary_key).offset(skip)
     )
-    sizes = connection.scalars(
-        query.with_only_columns(func.length(stored.c.prices)).limit(most + 1)
-    ).all()
-    count = max(sum(total <= 8 * _PRICES_A_PAGE for total in accumulate(sizes[:most])), 1)
+    size = func.length(stored.c.prices) + func.length(cast(stored.c.periods, Text))
+    sizes = connection.scalars(query.with_only_columns(size).limit(most + 1)).all()
+    count = max(sum(total <= _PAGE_BYTES for total in accumulate(sizes[:most])), 1)
     page = [
         (
             row.first_draw,

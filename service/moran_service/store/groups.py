@@ -2,15 +2,15 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
-from sqlalchemy import Connection, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, func, insert, select, update
 
-from moran_engine.auction import Period, Side, day_periods
+from moran_engine.auction import Calendar, Period, Side, day_periods
 from moran_service.store import markets
-from moran_service.store.markets import Market
+from moran_service.store.markets import GROUP_PREFIX, Market
 from moran_service.store.schema import curves, members
 from moran_service.store.schema import markets as market_rows
 
@@ -23,7 +23,7 @@ _USUAL_REACH = 7  # days before the latest curve within which the origin nearly 
 class Group:
     row: Market
     periods: Periods
-    earlier: tuple[Periods, ...]  # the longer periods that it had before, the latest first
+    earlier: Mapping[int, Periods]  # the longer ones that it had before, by rising minutes
 
     @property
     def minutes(self) -> int | None:
@@ -33,30 +33,39 @@ class Group:
         )
 
     @property
-    def members(self) -> Iterator[Market]:
-        return (market for one in (self.periods, *self.earlier) for market in one.values())
+    def lengths(self) -> tuple[Periods, ...]:
+        """Its periods of each length, the latest first."""
+        return self.periods, *self.earlier.values()
+
+    @property
+    def members(self) -> list[Market]:
+        return [market for periods in self.lengths for market in periods.values()]
+
+    def periods_of(self, earlier_minutes: int | None) -> Periods:
+        return self.earlier[earlier_minutes] if earlier_minutes else self.periods
+
+    def usual_name(self, label: str, earlier_minutes: int | None = None) -> str:
+        """That of a period's market. Periods that follow longer ones have their length in it."""
+        follows = any(minutes > (earlier_minutes or 0) for minutes in self.earlier)
+        length = f"{earlier_minutes or self.minutes}m-" if follows else ""
+        return f"{self.row.name.removeprefix(GROUP_PREFIX)}-{length}{label}"
+
+
+def by_label(periods: Periods) -> dict[str, Market]:
+    return {period.label: market for period, market in periods.items()}
 
 
 def load(connection: Connection, row: Market) -> Group:
-    current: dict[str, Market] = {}
-    earlier: dict[int, dict[str, Market]] = defaultdict(dict)
+    found: dict[int | None, dict[str, Market]] = defaultdict(dict)
     for market in markets.in_group(connection, row.id):
         assert market.membership is not None
-        alike = (
-            current
-            if market.membership.current
-            else earlier[market.description.period_minutes or 0]
-        )
-        alike[market.membership.label] = market
+        found[market.membership.earlier_minutes][market.membership.label] = market
 
-    def placed(by_label: Mapping[str, Market], minutes: int | None) -> Periods:
-        return {period: by_label[period.label] for period in day_periods(by_label, minutes)}
+    def placed(labelled: Mapping[str, Market], minutes: int | None) -> Periods:
+        return {period: labelled[period.label] for period in day_periods(labelled, minutes)}
 
-    return Group(
-        row,
-        placed(current, row.description.period_minutes),
-        tuple(placed(earlier[minutes], minutes) for minutes in sorted(earlier)),
-    )
+    earlier = {minutes: placed(found[minutes], minutes) for minutes in sorted(filter(None, found))}
+    return Group(row, placed(found[None], row.description.period_minutes), earlier)
 
 
 def get(connection: Connection, name: str, *, lock: bool = False) -> Group:
@@ -64,17 +73,16 @@ def get(connection: Connection, name: str, *, lock: bool = False) -> Group:
 
 
 def add_member(
-    connection: Connection, group: Market, market: Market, label: str, *, current: bool = True
+    connection: Connection, group: Market, market: Market, label: str, earlier_minutes: int | None
 ) -> None:
-    row = insert(members).values(
-        group_id=group.id, market_id=market.id, label=label, current=current
-    )
-    connection.execute(row)
+    row = insert(members).values(group_id=group.id, market_id=market.id, label=label)
+    connection.execute(row.values(earlier_minutes=earlier_minutes))
 
 
-def set_current(connection: Connection, periods: Periods, *, current: bool) -> None:
+def set_earlier(connection: Connection, periods: Periods, minutes: int | None) -> None:
+    """Keep periods of this length as history; with None, make them the group's periods again."""
     chosen = members.c.market_id.in_([market.id for market in periods.values()])
-    connection.execute(update(members).where(chosen).values(current=current))
+    connection.execute(update(members).where(chosen).values(earlier_minutes=minutes))
 
 
 def named_like(connection: Connection, prefix: str) -> list[str]:
@@ -106,32 +114,26 @@ def latest_day(
     connection: Connection, among: Collection[Market], last: date = date.max
 ) -> date | None:
     """The latest day, up to `last`, on which any of these markets has a curve."""
-    own = select(func.max(curves.c.day)).where(
-        curves.c.market_id == market_rows.c.id, curves.c.day <= last
-    )
-    query = select(own.scalar_subquery()).where(
-        market_rows.c.id.in_([market.id for market in among])
-    )
-    return max(filter(None, connection.scalars(query)), default=None)
+    return max(_of_each(connection, among, func.max(curves.c.day), last), default=None)
+
+
+def first_day(connection: Connection, among: Collection[Market]) -> date | None:
+    return min(_of_each(connection, among, func.min(curves.c.day), date.max), default=None)
 
 
 def origin(connection: Connection, group: Group, last: date = date.max) -> date | None:
     """The latest trading day, up to `last`, on which half of the periods or more have both curves.
 
-    So neither one late period nor one early one moves the day from which forecasts start.
+    So neither one late period nor one early one moves the day from which forecasts start. Longer
+    periods count only before the shorter ones begin, since only that far are they their history.
     """
-    latest = latest_day(connection, list(group.members), last)
-    if latest is None:
-        return None
-    calendar = group.row.description.calendar
-    for first in (date.fromordinal(max(latest.toordinal() - _USUAL_REACH, 1)), date.min):
-        enough = []
-        for periods in (group.periods, *group.earlier):
-            usual = [market for period, market in periods.items() if not period.repeated]
-            counts = Counter(day for day, _ in complete(connection, usual, first, latest))
-            enough += [day for day, count in counts.items() if 2 * count >= len(usual)]
-        if found := max(filter(calendar.trades_on, enough), default=None):
+    for periods in group.lengths:
+        usual = [market for period, market in periods.items() if not period.repeated]
+        if found := _latest_half_complete(connection, usual, group.row.description.calendar, last):
             return found
+        if (first := first_day(connection, periods.values())) == date.min:
+            break
+        last = min(last, first - timedelta(1)) if first else last
     return None
 
 
@@ -157,3 +159,24 @@ def day_digests(connection: Connection, group: Group, first: date, last: date) -
     ):
         found[day] += digest
     return {day: hashlib.sha256(digests).digest() for day, digests in found.items()}
+
+
+def _latest_half_complete(
+    connection: Connection, among: Collection[Market], calendar: Calendar, last: date
+) -> date | None:
+    if latest := latest_day(connection, among, last):
+        for first in (date.fromordinal(max(latest.toordinal() - _USUAL_REACH, 1)), date.min):
+            counts = Counter(day for day, _ in complete(connection, among, first, latest))
+            enough = (day for day, count in counts.items() if 2 * count >= len(among))
+            if found := max(filter(calendar.trades_on, enough), default=None):
+                return found
+    return None
+
+
+def _of_each(
+    connection: Connection, among: Collection[Market], extreme: ColumnElement[date], last: date
+) -> list[date]:
+    """One market at a time, so that the key's index answers without a scan."""
+    own = select(extreme).where(curves.c.market_id == market_rows.c.id, curves.c.day <= last)
+    chosen = market_rows.c.id.in_([market.id for market in among])
+    return [day for day in connection.scalars(select(own.scalar_subquery()).where(chosen)) if day]

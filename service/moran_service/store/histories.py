@@ -59,7 +59,7 @@ def of_group(
             histories[period] = _load(connection, market, _BOTH, first, last, shared)
         return GroupHistory.of(histories, rules.calendar, calendars.time_zone(rules.time_zone))
 
-    *later, history = map(load, (group.periods, *group.earlier))
+    *later, history = map(load, group.lengths)
     unit = rules.quantity_unit.lower()
     for shorter in reversed(later):
         history = shorter.continuing(

@@ -28,8 +28,13 @@ _WITH_GROUP = markets.outerjoin(members, members.c.market_id == markets.c.id).ou
     _groups, _groups.c.id == members.c.group_id
 )
 _MARKETS = select(
-    markets, members.c.group_id, members.c.label, members.c.current, _groups.c.name.label("group")
+    markets,
+    members.c.group_id,
+    members.c.label,
+    members.c.earlier_minutes,
+    _groups.c.name.label("group"),
 ).select_from(_WITH_GROUP)
+_WRITERS_LOCK = select(markets.c.id).with_for_update(key_share=True)
 _REVISIONS = select(markets.c.revision, _groups.c.revision).select_from(_WITH_GROUP)
 _REVISIONS = _REVISIONS.where(markets.c.name == bindparam("name"))
 
@@ -61,6 +66,10 @@ class Description:
             self.closed_days,
         )
 
+    def differences(self, other: "Description") -> dict[str, Any]:
+        """Those of these rules that the other does not have."""
+        return {name: value for name, value in vars(self).items() if value != getattr(other, name)}
+
     def allows(self, price: float) -> bool:
         below = self.price_floor is not None and price < self.price_floor
         return not below and (self.price_cap is None or price <= self.price_cap)
@@ -76,7 +85,7 @@ class Membership:
     group_id: int
     group: str
     label: str
-    current: bool  # or else one of the longer periods that the group had before
+    earlier_minutes: int | None  # its length, if the group has since turned to shorter periods
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,8 +114,7 @@ def resource_name(name: str) -> str:
 def get(connection: Connection, name: str, *, lock: bool = False) -> Market:
     """The market; with `lock`, no other writer can change it until this transaction ends."""
     if lock:
-        for which in (markets.c.id == group_of(name).scalar_subquery(), markets.c.name == name):
-            connection.execute(select(markets.c.id).where(which).with_for_update(key_share=True))
+        _lock(connection, name)
     row = connection.execute(_MARKETS.where(markets.c.name == name)).first()
     if row is None:
         raise _unknown(name)
@@ -181,13 +189,22 @@ def add(connection: Connection, name: str, description: Description) -> bool:
     return connection.scalar(insert.on_conflict_do_nothing().returning(markets.c.id)) is not None
 
 
+def lock_for_removal(connection: Connection, name: str) -> None:
+    """Take the lock that a deletion takes.
+
+    The writers' weaker lock must not come first: a worker that keeps the market from deletion
+    needs it too. A worker never needs a member's group, which is locked first as always.
+    """
+    _lock_group_of(connection, name)
+    connection.execute(select(markets.c.id).where(markets.c.name == name).with_for_update())
+
+
 def remove(connection: Connection, name: str) -> None:
-    """Takes no lock beforehand, which a worker that keeps the market from deletion may need."""
-    group_id = connection.scalar(group_of(name))
-    if not connection.execute(delete(markets).where(markets.c.name == name)).rowcount:
-        raise _unknown(name)
-    if group_id is not None:
-        _raise_versions(connection, group_id)
+    lock_for_removal(connection, name)
+    market = get(connection, name)
+    connection.execute(delete(markets).where(markets.c.id == market.id))
+    if market.membership:
+        _raise_versions(connection, market.membership.group_id)
 
 
 def data_changed(
@@ -217,6 +234,24 @@ def mark_scored(connection: Connection, market: Market) -> None:
     """A market that has changed since it was read stays due."""
     change = update(markets).where(markets.c.id == market.id)
     connection.execute(change.values(scored_revision=market.revision))
+
+
+def _lock(connection: Connection, name: str) -> None:
+    """A market that joins a group while we wait for it is let go, to lock that group first."""
+    connection.exec_driver_sql("SAVEPOINT unlocked")
+    while True:
+        group_id = _lock_group_of(connection, name)
+        connection.execute(_WRITERS_LOCK.where(markets.c.name == name))
+        if connection.scalar(group_of(name)) == group_id:
+            break
+        connection.exec_driver_sql("ROLLBACK TO unlocked")
+    connection.exec_driver_sql("RELEASE unlocked")
+
+
+def _lock_group_of(connection: Connection, name: str) -> int | None:
+    query = _WRITERS_LOCK.where(markets.c.id == group_of(name).scalar_subquery())
+    group_id: int | None = connection.scalar(query)
+    return group_id
 
 
 def _raise_versions(connection: Connection, market_id: int, **rules: Any) -> Row[int, int]:
@@ -250,5 +285,6 @@ def _market(row: Row[*tuple[Any, ...]]) -> Market:
         data_version=row.data_version,
         revision=row.revision,
         created_at=row.created_at,
-        membership=row.group and Membership(row.group_id, row.group, row.label, row.current),
+        membership=row.group
+        and Membership(row.group_id, row.group, row.label, row.earlier_minutes),
     )

@@ -65,7 +65,7 @@ members = Table(
     _owner("market"),
     Column("group_id", _Id, ForeignKey("markets.id", ondelete="CASCADE"), nullable=False),
     Column("label", _Name, nullable=False),
-    Column("current", Boolean, nullable=False),  # or else of longer periods, now only history
+    Column("earlier_minutes", Integer),  # the length of a period that is now only history
     Index("members_by_group", "group_id"),
 )
 

@@ -1,8 +1,9 @@
 """Which fit answers a forecast, and from which day."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 
 from sqlalchemy import Connection, select
 
@@ -31,30 +32,31 @@ def start(
 
     A member of a group has the group's fits beside its own. `fit_id` allows only that one.
     """
-    if market.is_group:
-        return of_group(connection, groups.load(connection, market), as_of, fit_id)
-    shared = None
-    if market.membership and market.membership.current:
-        shared = of_group(
-            connection, groups.get(connection, market.membership.group), as_of, fit_id
-        )
-    return beside(connection, market, shared, as_of, fit_id)
+    return starts(connection, [market], as_of, fit_id)[0]
 
 
-def beside(
+def starts(
     connection: Connection,
-    market: Market,
-    shared: Start | None,
+    among: Iterable[Market],
     as_of: date = date.max,
     fit_id: int | None = None,
-) -> Start | None:
-    """The same for a market whose group's start is known already."""
-    if shared:
-        # A period that is ahead of its group is forecast alone, from its own latest day.
-        latest = curves.complete_days(connection, market.id, tuple(Side), as_of, 1)
-        if latest and latest[0] > shared.origin:
-            shared = replace(shared, origin=latest[0], joint=False)
-    return max(filter(None, (shared, own(connection, market, as_of, fit_id))), default=None)
+) -> list[Start | None]:
+    """The same for each of several markets, reading each of their groups once."""
+
+    @cache
+    def whole(name: str) -> tuple[Market, Start | None]:
+        group = groups.get(connection, name)
+        return group.row, of_group(connection, group, as_of, fit_id)
+
+    def best(market: Market) -> Start | None:
+        if market.is_group:
+            return whole(market.name)[1]
+        found = [own(connection, market, as_of, fit_id)]
+        if (member := market.membership) and not member.earlier_minutes:
+            found.append(_through_group(connection, market, *whole(member.group), as_of))
+        return max(filter(None, found), default=None)
+
+    return [best(market) for market in among]
 
 
 def own(
@@ -77,6 +79,19 @@ def of_group(
             if last_date <= origin:
                 return Start(last_date, found, origin, joint=True)
     return None
+
+
+def _through_group(
+    connection: Connection, market: Market, group: Market, shared: Start | None, as_of: date
+) -> Start | None:
+    """A period that is ahead of its group, or has a calendar of its own, is forecast alone."""
+    if shared:
+        apart = market.description.calendar != group.description.calendar
+        for latest in curves.complete_days(connection, market.id, tuple(Side), as_of, 1):
+            if apart or latest > shared.origin:
+                alone = replace(shared, origin=latest, joint=False)
+                return alone if shared.last_date <= latest else None
+    return shared
 
 
 def _best_first(

@@ -4,17 +4,22 @@ import threading
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from typing import TypeVar, cast
 
-from moran_engine.auction import Period
-from moran_engine.forecast import DayForecast, Forecast, Scenarios, predict, predict_day
+from sqlalchemy import Connection
+
+from moran_engine.auction import History, Period
+from moran_engine.forecast import DayForecast, Fit, Forecast, Scenarios, predict, predict_day
 from moran_service.limits import Limits
-from moran_service.store import fits, groups, histories, markets
+from moran_service.store import fits, groups, histories, jobs, known_values, markets
 from moran_service.store.database import Database
-from moran_service.store.markets import Market
+from moran_service.store.groups import Group
+from moran_service.store.markets import Market, Membership
 from moran_service.usecases import Checkpoint
 from moran_service.usecases.cache import Cache, Sized
+from moran_service.usecases.periods import rules_of_their_own
 from moran_service.usecases.queries import Basis, Query, basis_of, start_of
 
 _MOST_COPIES = 3
@@ -116,6 +121,8 @@ class Forecasts:
             fit = fits.load(connection, start.fit_id)
             basis = basis_of(market, start, fit, query, self.limits)
             history = histories.recent(connection, market, start.origin, fit.sides)
+            if market.membership and jobs.by_id(connection, start.fit_id).market_id != market.id:
+                fit = _without_others_covariates(connection, fit, market.membership, history)
         forecast = predict(
             fit, history, basis.target, draws=basis.draws, seed=basis.seed, checkpoint=checkpoint
         )
@@ -128,17 +135,13 @@ class Forecasts:
             fit = fits.load(connection, start.fit_id)
             basis = basis_of(group.row, start, fit, query, self.limits, len(group.periods))
             history = histories.of_group(connection, group, start.origin)
-            latest = groups.latest_day(connection, list(group.members), query.as_of)
+            latest = groups.latest_day(connection, group.members, query.as_of)
         forecast = predict_day(
             fit, history, basis.target, draws=basis.draws, seed=basis.seed, checkpoint=checkpoint
         )
-        unread = (
-            f"curves up to {latest} are stored, but a day is not used until half of its periods "
-            "have both sides"
-        )
         warnings = (
             *forecast.warnings,
-            *([unread] if latest != start.origin else []),
+            *_group_warnings(group, start.origin, latest),
             *basis.warnings,
         )
         last_days = {
@@ -155,6 +158,31 @@ class Forecasts:
             },
             basis=replace(basis, warnings=warnings),
             fit_warnings=basis.warnings,
+        )
+
+
+def _without_others_covariates(
+    connection: Connection, fit: Fit, member: Membership, history: History
+) -> Fit:
+    """A group's fit for one period alone, which as in the whole day needs only its own."""
+    owners = [market.id for market in markets.in_group(connection, member.group_id)]
+    others = set(known_values.covariate_names(connection, owners)) - history.covariates.keys()
+    names = tuple(name for name in fit.settings.covariates or () if name not in others)
+    return replace(fit, settings=replace(fit.settings, covariates=names))
+
+
+def _group_warnings(group: Group, origin: date, latest: date | None) -> Iterator[str]:
+    if latest != origin:
+        yield (
+            f"curves up to {latest} are stored, but a day is not used until half of its periods "
+            "have both sides"
+        )
+    if apart := rules_of_their_own(group):
+        label, names = next(iter(apart.items()))
+        others = f" (likewise {len(apart) - 1} more)" if len(apart) > 1 else ""
+        yield (
+            f"period {label}{others} differs from the group in {', '.join(names)}, and the day is "
+            "forecast by the group's rules; update the group, so that its periods agree"
         )
 
 

@@ -3,18 +3,21 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime, time
 
 from moran_engine.auction import Curve, day_periods
 from moran_service import calendars
-from moran_service.store import groups, serving
+from moran_service.errors import PreconditionError, in_period, mismatch
+from moran_service.store import groups
 from moran_service.store.curves import CurveMetadata, Key
-from moran_service.store.groups import Group, Periods
+from moran_service.store.groups import Group, by_label
 from moran_service.store.markets import Description
 from moran_service.usecases import Checkpoint
+from moran_service.usecases.grants import Granted
 from moran_service.usecases.groups import GroupOverview, overview
-from moran_service.usecases.markets import add, overview_with
-from moran_service.usecases.periods import Editor, agreed_rules, naming
+from moran_service.usecases.markets import add, overviews
+from moran_service.usecases.period_lengths import change_length
+from moran_service.usecases.periods import Editor
 from moran_service.usecases.uploads import (
     Upload,
     UploadResult,
@@ -25,12 +28,23 @@ from moran_service.usecases.uploads import (
     with_labels,
 )
 
+_HOUR = 60
+
 
 @dataclass(frozen=True)
 class GroupUpload:
     heading: Upload  # without curves; its market is the group
     periods: Mapping[str, Sequence[tuple[date, Curve]]]
     time_zone: str = ""
+
+    @property
+    def labels(self) -> list[str]:
+        """In the day's order."""
+        return [period.label for period in day_periods(self.periods)]
+
+    @property
+    def days(self) -> list[date]:
+        return sorted({day for curves in self.periods.values() for day, _ in curves})
 
     def of(self, label: str) -> Upload:
         return replace(self.heading, curves=self.periods[label])
@@ -47,20 +61,18 @@ class GroupUploads:
     uploads: Uploads
 
     def store(
-        self, upload: GroupUpload, granted: frozenset[str] | None, checkpoint: Checkpoint
+        self, upload: GroupUpload, granted: Granted, checkpoint: Checkpoint
     ) -> GroupUploadResult:
-        calendars.time_zone(upload.time_zone)
         heading, incoming, asked = upload.heading, {}, hashlib.sha256(upload.time_zone.encode())
-        for period in day_periods(upload.periods):
-            with naming(period.label):
-                incoming[period.label] = curve_metadata(upload.of(period.label))
-            asked.update(period.label.encode() + digest(heading, incoming[period.label]))
+        for label in upload.labels:
+            with in_period(label):
+                incoming[label] = curve_metadata(upload.of(label))
+            asked.update(label.encode() + digest(heading, incoming[label]))
         with self.uploads.database.write() as connection:
             editor = Editor(connection, self.uploads.limits, granted)
-            is_new = add(connection, heading.market, Description(), editor.limits)
+            add(connection, heading.market, Description(), editor.limits)
             group = groups.get(connection, heading.market, lock=True)
-            if not is_new:
-                editor.require_reach(group)
+            granted.require_group(group, {label: group.usual_name(label) for label in incoming})
 
             def work() -> GroupUploadResult:
                 return self._apply(editor, group, upload, incoming, checkpoint)
@@ -77,68 +89,95 @@ class GroupUploads:
         incoming: Mapping[str, Mapping[Key, CurveMetadata]],
         checkpoint: Checkpoint,
     ) -> GroupUploadResult:
-        connection = editor.connection
-        periods = _earlier_periods(group, upload)
-        current = periods is None
-        if periods is None:
-            group = _with_periods_of(editor, group, upload)
-            periods = group.periods
-        by_label, stored = {period.label: market for period, market in periods.items()}, []
+        connection, minutes = editor.connection, _length(group, upload)
+        earlier = minutes if minutes in group.earlier else None
+        group = _with_time_zone(editor, group, upload)
+        if not earlier:
+            group = _with_units(editor, group, upload, minutes)
+        have = by_label(group.periods_of(earlier))
+        group = editor.add_periods(group, [new for new in incoming if new not in have], earlier)
+        members, changed, counts = by_label(group.periods_of(earlier)), [], []
         for label, metadata in incoming.items():
             checkpoint()
-            with naming(label):
-                stored.append(
-                    self.uploads.apply(connection, by_label[label], upload.of(label), metadata)
+            with in_period(label):
+                market, own = self.uploads.apply(
+                    connection, members[label], upload.of(label), metadata
                 )
-        group = editor.reload(group)
-        editor.require_reach(group)
-        shared = serving.of_group(connection, group) if current else None
-        results = (
-            UploadResult(
-                market=overview_with(
-                    connection, market, serving.beside(connection, market, shared)
-                ),
-                **counts,
-            )
-            for market, counts in stored
+            changed.append(market)
+            counts.append(own)
+        results = zip(overviews(connection, changed), counts, strict=True)
+        return GroupUploadResult(
+            overview(connection, editor.reload(group)),
+            tuple(UploadResult(market=market, **own) for market, own in results),
         )
-        return GroupUploadResult(overview(connection, group), tuple(results))
 
 
-def _earlier_periods(group: Group, upload: GroupUpload) -> Periods | None:
-    """The longer periods that the group had before, if these are their curves."""
-    for periods in group.earlier:
-        labels = {period.label for period in periods}
-        if next(iter(periods)).minutes == upload.heading.period_minutes and labels.issuperset(
-            upload.periods
-        ):
-            return periods
+def _length(group: Group, upload: GroupUpload) -> int | None:
+    """That of the upload's periods, if it is stated, or shown to be shorter than the group's.
+
+    Period 7 of 96 is not period 7 of 24, and must never be stored in its market.
+    """
+    if upload.heading.period_minutes or not upload.periods:
+        return upload.heading.period_minutes
+    labels, have = upload.periods.keys(), by_label(group.periods).keys()
+    for minutes, periods in group.earlier.items():
+        if labels <= by_label(periods).keys():
+            message = (
+                f"{group.row.name} has such periods of {group.minutes} and of {minutes} minutes; "
+                "state the period_minutes of these curves"
+            )
+            raise mismatch("period_minutes", message)
+    shown = day_periods(labels | have)[0].minutes
+    if shown and group.minutes and shown < group.minutes and labels & have and labels - have:
+        return shown
     return None
 
 
-def _with_periods_of(editor: Editor, group: Group, upload: GroupUpload) -> Group:
-    """The group with the upload's period length, units and time zone, and all of its periods."""
-    heading, connection, was_empty = upload.heading, editor.connection, not group.periods
-    first = min((day for curves in upload.periods.values() for day, _ in curves), default=date.min)
-    shorter = (heading.period_minutes or 0) in range(1, group.minutes or 0)
-    if shorter and first > (groups.latest_day(connection, list(group.members)) or date.max):
-        group = editor.change_rules(group, {"period_minutes": heading.period_minutes})
+def _with_units(editor: Editor, group: Group, upload: GroupUpload, minutes: int | None) -> Group:
+    """The group with the upload's units and length, or else the refusal of those."""
+    heading = replace(upload.heading, period_minutes=minutes)
+    if minutes and group.minutes and minutes != group.minutes:
+        latest = groups.latest_day(editor.connection, group.members)
+        if not (minutes < group.minutes and latest and min(upload.days, default=latest) > latest):
+            message = (
+                f"these periods last {minutes} minutes, but the group's {group.minutes}; an upload "
+                "may shorten them only on days after all stored curves"
+            )
+            raise mismatch("period_minutes", message)
+        group = change_length(editor, group, minutes)
     rules = group.row.description
-    if heading.period_minutes:  # to be held against the length that the periods' number shows
-        rules = replace(rules, period_minutes=group.minutes)
-    # Exchanges that shorten their periods often turn from energy to power.
-    renamed = heading.quantity_unit.removesuffix("h") == rules.quantity_unit.removesuffix("h")
-    if renamed and group.earlier and not groups.latest_day(connection, group.periods.values()):
+    if _restates_hours(editor, group, heading.quantity_unit):
         rules = replace(rules, quantity_unit=heading.quantity_unit)
-    rules = replace(with_labels(rules, heading), time_zone=rules.time_zone or upload.time_zone)
-    known = vars(group.row.description)
-    group = editor.change_rules(
-        group, {name: value for name, value in vars(rules).items() if value != known[name]}
+    changes = with_labels(rules, heading, "group").differences(group.row.description)
+    return editor.set_rules(group, changes)
+
+
+def _restates_hours(editor: Editor, group: Group, unit: str) -> bool:
+    """Whether the first shorter periods bring MW for the hours' MWh, or the reverse.
+
+    Only for an hour are the two the same number, so that its history needs no conversion.
+    """
+    known = group.row.description.quantity_unit
+    return (
+        (known == f"{unit}h" or unit == f"{known}h")
+        and min(group.earlier, default=None) == _HOUR
+        and groups.latest_day(editor.connection, group.periods.values()) is None
     )
-    have = {period.label for period in group.periods}
-    joined = [
-        editor.new_period(group, period.label)
-        for period in day_periods(upload.periods.keys() - have)
-    ]
-    group = editor.reload(group)
-    return editor.change_rules(group, agreed_rules(joined)) if was_empty else group
+
+
+def _with_time_zone(editor: Editor, group: Group, upload: GroupUpload) -> Group:
+    """Another zone than the group's will do while their clocks agree, as Berlin's and Paris's."""
+    theirs = calendars.time_zone(upload.time_zone)
+    ours = calendars.time_zone(group.row.description.time_zone)
+    if theirs is None:
+        return group
+    if ours is None:
+        return editor.set_rules(group, {"time_zone": upload.time_zone})
+    for day in upload.days:
+        if ours.utcoffset(noon := datetime.combine(day, time(12))) != theirs.utcoffset(noon):
+            message = (
+                f"these periods follow the clock of {theirs}, which on {day} differs from that of "
+                f"the group's {ours}; label them by that zone, or update the group"
+            )
+            raise PreconditionError("TIME_ZONE_MISMATCH", message, field="time_zone", date=day)
+    return group

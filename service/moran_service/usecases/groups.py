@@ -1,6 +1,5 @@
 """Creating, describing and deleting groups."""
 
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -16,10 +15,10 @@ from moran_service.store.curves import Extent
 from moran_service.store.database import Database
 from moran_service.store.groups import Group, Periods
 from moran_service.store.markets import GROUP_PREFIX, Description
+from moran_service.usecases.grants import Granted
 from moran_service.usecases.markets import add, check_rules
-from moran_service.usecases.periods import Editor, agreed_rules
-
-_NUMBERED = re.compile("[0-9]{1,4}b?")
+from moran_service.usecases.period_lengths import change_length
+from moran_service.usecases.periods import NUMBERED_LABEL, Editor
 
 
 @dataclass(frozen=True)
@@ -50,24 +49,20 @@ class Groups:
     limits: Limits
 
     def create(
-        self,
-        name: str,
-        description: Description,
-        by_label: Mapping[str, str],
-        granted: frozenset[str] | None,
+        self, name: str, description: Description, by_label: Mapping[str, str], granted: Granted
     ) -> GroupOverview:
         """A group of these markets; with none given, of those that are named after it."""
         check_rules(description, "group", self.limits)
         with self.database.write() as connection:
-            if not add(connection, name, description, self.limits):
+            made = add(connection, name, description, self.limits)
+            group = groups.get(connection, name)
+            by_label = by_label or _named_after(connection, name, granted)
+            granted.require_group(group, by_label)
+            if not made:
                 message = f"{name} exists already; update it, or choose another name"
                 raise AlreadyExistsError("GROUP_EXISTS", message, group=name)
-            editor, group = Editor(connection, self.limits, granted), groups.get(connection, name)
-            by_label = by_label or _named_after(connection, name)
-            adopted = [editor.adopt(group, label, market) for label, market in by_label.items()]
-            group = editor.change_rules(editor.reload(group), agreed_rules(adopted))
-            editor.require_reach(group)
-            return overview(connection, group)
+            editor = Editor(connection, self.limits, granted)
+            return overview(connection, editor.adopt(group, by_label))
 
     def get(self, name: str) -> GroupOverview:
         with self.database.read() as connection:
@@ -80,20 +75,21 @@ class Groups:
             rows = markets.page(connection, among, after, size, groups=True)
             return [overview(connection, groups.load(connection, row)) for row in rows]
 
-    def update(
-        self, name: str, changes: Mapping[str, Any], granted: frozenset[str] | None
-    ) -> GroupOverview:
+    def update(self, name: str, changes: Mapping[str, Any], granted: Granted) -> GroupOverview:
         with self.database.write() as connection:
+            editor, rules = Editor(connection, self.limits, granted), dict(changes)
             group = groups.get(connection, name, lock=True)
-            return overview(
-                connection, Editor(connection, self.limits, granted).change_rules(group, changes)
-            )
+            granted.require_group(group)
+            if "period_minutes" in rules:
+                group = change_length(editor, group, rules.pop("period_minutes"))
+            return overview(connection, editor.set_rules(group, rules))
 
-    def delete(self, name: str, *, with_markets: bool) -> None:
+    def delete(self, name: str, granted: Granted, *, with_markets: bool) -> None:
         with self.database.write() as connection:
-            members = list(groups.get(connection, name).members)
-            markets.remove(connection, name)
-            for market in members if with_markets else ():
+            markets.lock_for_removal(connection, name)
+            group = groups.get(connection, name)
+            granted.require_group(group)
+            for market in (group.row, *(group.members if with_markets else ())):
                 markets.remove(connection, market.name)
 
     def reach(self, granted: frozenset[str]) -> frozenset[str]:
@@ -116,7 +112,7 @@ def overview(connection: Connection, group: Group) -> GroupOverview:
         name=row.name,
         description=row.description,
         periods=listed(group.periods),
-        earlier_periods=listed(*group.earlier),
+        earlier_periods=listed(*group.earlier.values()),
         last_date=start.origin if start else groups.origin(connection, group),
         covariates=known_values.covariate_names(connection, owners),
         data_version=row.data_version,
@@ -125,7 +121,9 @@ def overview(connection: Connection, group: Group) -> GroupOverview:
     )
 
 
-def _named_after(connection: Connection, group: str) -> dict[str, str]:
+def _named_after(connection: Connection, group: str, granted: Granted) -> dict[str, str]:
+    """Markets that the token does not cover are passed over, as in any list."""
     prefix = f"{group.removeprefix(GROUP_PREFIX)}-"
-    by_label = {name.removeprefix(prefix): name for name in groups.named_like(connection, prefix)}
-    return {label: name for label, name in by_label.items() if _NUMBERED.fullmatch(label)}
+    names = filter(granted.covers, groups.named_like(connection, prefix))
+    by_label = {name.removeprefix(prefix): name for name in names}
+    return {label: name for label, name in by_label.items() if NUMBERED_LABEL.fullmatch(label)}

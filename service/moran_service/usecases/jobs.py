@@ -15,7 +15,7 @@ from moran_engine.evaluation import (
 )
 from moran_engine.evaluation.day_backtesting import check_day_backtest
 from moran_engine.forecast import FitSettings, check_fit
-from moran_engine.forecast.group_fitting import check_group_fit
+from moran_engine.forecast.group_fitting import check_group_fit, day_model
 from moran_service.errors import NotFoundError, PreconditionError, invalid, reused_request_id
 from moran_service.limits import Limits
 from moran_service.store import backtests, fits, histories, jobs, markets, serving
@@ -72,6 +72,7 @@ class Jobs:
                 if isinstance(history, GroupHistory):
                     self._check_replay_size(history.dates, len(history.histories), settings)
                     check_day_backtest(history, settings)
+                    self._check_day_size(history, settings)
                 else:
                     self._check_replay_size([day.date for day in history.days], 1, settings)
                     check_backtest(history, settings)
@@ -184,6 +185,13 @@ class Jobs:
         # Unless the caller sets it, the number of particles is not known before each refit.
         particles = settings.fit.particles or 1 / (settings.fit.jump_tolerance or _USUAL_TOLERANCE)
         self.limits.require_forecast(particles, settings.draws, horizon, "settings")
+
+    def _check_day_size(self, group: GroupHistory, settings: BacktestSettings) -> None:
+        """Each of a backtest's days is held to the limits of a live forecast."""
+        longest = max(group.histories.values(), key=lambda history: len(history.days))
+        each = day_model(settings.fit.model).particles(longest, tuple(Side), settings.fit)
+        particles = each * len(group.histories)
+        self.limits.require_forecast(particles, settings.draws, max(settings.horizons), "settings")
 
     def _check_replay_size(
         self, days: Sequence[date], periods: int, settings: BacktestSettings

@@ -11,11 +11,10 @@ from moran_engine.auction import Bid, Side
 from moran_service import calendars
 from moran_service.errors import AlreadyExistsError, InvalidError, PreconditionError, invalid
 from moran_service.limits import Limits
-from moran_service.store import curves, known_values, markets, serving
+from moran_service.store import curves, groups, known_values, markets, serving
 from moran_service.store.curves import CurveMetadata, Extent
 from moran_service.store.database import Database
 from moran_service.store.markets import Description, Market, Membership
-from moran_service.store.serving import Start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,8 +50,7 @@ class Markets:
 
     def page(self, among: Collection[str] | None, after: str | None, size: int) -> list[Overview]:
         with self.database.read() as connection:
-            found = markets.page(connection, among, after, size)
-            return [overview(connection, market) for market in found]
+            return overviews(connection, markets.page(connection, among, after, size))
 
     def update(self, name: str, changes: Mapping[str, Any]) -> Overview:
         with self.database.write() as connection:
@@ -83,21 +81,26 @@ def change_rules(
 
 
 def overview(connection: Connection, market: Market) -> Overview:
-    return overview_with(connection, market, serving.start(connection, market))
+    return overviews(connection, [market])[0]
 
 
-def overview_with(connection: Connection, market: Market, start: Start | None) -> Overview:
-    owners = [market.id, *([market.membership.group_id] if market.membership else [])]
-    return Overview(
-        name=market.name,
-        description=market.description,
-        extents=curves.extents(connection, market.id),
-        covariates=known_values.covariate_names(connection, owners),
-        data_version=market.data_version,
-        serving_fit=start.fit_id if start else None,
-        created_at=market.created_at,
-        membership=market.membership,
-    )
+def overviews(connection: Connection, among: Sequence[Market]) -> list[Overview]:
+    found = []
+    for market, start in zip(among, serving.starts(connection, among), strict=True):
+        owners = [market.id, *([market.membership.group_id] if market.membership else [])]
+        found.append(
+            Overview(
+                name=market.name,
+                description=market.description,
+                extents=curves.extents(connection, market.id),
+                covariates=known_values.covariate_names(connection, owners),
+                data_version=market.data_version,
+                serving_fit=start.fit_id if start else None,
+                created_at=market.created_at,
+                membership=market.membership,
+            )
+        )
+    return found
 
 
 def check_curve(
@@ -122,10 +125,8 @@ def check_as_of(connection: Connection, market: Market, as_of: date) -> None:
     """Refuse a day before the history begins, which more days or another fit would not mend."""
     if as_of == date.max:
         return
-    first = min(
-        (e.first_date for e in curves.extents(connection, market.id).values()), default=as_of
-    )
-    if as_of < first:
+    holders = markets.in_group(connection, market.id) if market.is_group else [market]
+    if (first := groups.first_day(connection, holders)) and as_of < first:
         message = f"the curves of {market.name} begin on {first}, after {as_of}; give a later as_of"
         raise PreconditionError("INSUFFICIENT_DATA", message, date=as_of)
 
@@ -146,8 +147,8 @@ def check_rules(description: Description, field: str, limits: Limits) -> None:
     if description.holidays:
         calendars.public_holidays(description.holidays, f"{field}.holidays")
     calendars.time_zone(description.time_zone, f"{field}.time_zone")
-    for name in ("days_off", "closed_days"):
-        limits.require("max_days", len(getattr(description, name)), f"{field}.{name}")
+    own_dates = len(description.days_off) + len(description.closed_days)
+    limits.require("max_holidays", own_dates, f"{field}.days_off with closed_days")
     if both := set(description.days_off) & set(description.closed_days):
         raise invalid(f"{field}.days_off", f"has {min(both)}, which is also a closed day; keep one")
 

@@ -44,16 +44,19 @@ class Basis:
 
 
 def start_of(connection: Connection, market: Market, query: Query) -> Start:
-    check_as_of(connection, market, query.as_of)
     named = query.fit and fits.summary(result_of(jobs.get(connection, query.fit)))
     if start := serving.start(connection, market, query.as_of, query.fit.id if query.fit else None):
         return start
+    check_as_of(connection, market, query.as_of)
+    if (member := market.membership) and member.earlier_minutes:
+        message = (
+            f"{member.group} has turned to shorter periods, and no fit of {market.name} alone "
+            "serves this forecast; ask the group, or fit this market"
+        )
+        raise PreconditionError("NO_FIT", message, market=market.name)
     if named:
         raise _saw_later_data(f"{query.fit} saw curves up to {named.last_date},")
-    retired = market.membership and not market.membership.current
-    if not retired and jobs.page(
-        connection, Kind.FIT, Scope(market.name), State.SUCCEEDED, None, 1
-    ):
+    if jobs.page(connection, Kind.FIT, Scope(market.name), State.SUCCEEDED, None, 1):
         raise _saw_later_data(f"every fit of {market.name} saw curves")
     message = f"{market.name} has no successful fit yet; fit it, and wait for the fit to end"
     raise PreconditionError("NO_FIT", message, market=market.name)

@@ -9,7 +9,7 @@ from itertools import accumulate, dropwhile
 from sqlalchemy import Connection
 
 from moran_engine.auction import Curve, Period, Side
-from moran_service.errors import PreconditionError, invalid, quoted
+from moran_service.errors import InvalidError, PreconditionError, invalid, quoted
 from moran_service.limits import Limits
 from moran_service.store import curves, groups, known_values, markets, scores
 from moran_service.store.database import Database
@@ -68,36 +68,22 @@ class Records:
         found: dict[PeriodKey, float] = {}
         with self.database.read() as connection:
             owners = _owners(connection, markets.get(connection, name))
-            for label, market in dropwhile(
-                lambda one: after and one[0] != after[0], owners.items()
-            ):
+            if after and after[0] not in owners:
+                raise invalid("page_token", "is of a period that has gone; list from the start")
+            for label in dropwhile(lambda label: after and label != after[0], owners):
                 resume = after[1] if after and after[0] == label else None
                 values = known_values.load(
-                    connection, market.id, after=resume, most=size - len(found)
+                    connection, owners[label].id, after=resume, most=size - len(found)
                 )
                 found |= {(label, key): value for key, value in values.items()}
         return found
 
     def set_known_values(self, name: str, values: Mapping[PeriodKey, float | None]) -> int:
         """Set values, or remove those given as None. Returns how many that changed."""
-        by_label: dict[str, dict[known_values.Key, float | None]] = defaultdict(dict)
-        for (label, key), value in values.items():
-            by_label[label][key] = value
         with self.database.write() as connection:
-            market = markets.get(connection, name, lock=True)
-            owners = _owners(connection, market, also_by_start=True)
-            if market.is_group and any(key.kind == Kind.FIRST_JUMP for key in by_label[""]):
-                raise invalid("values", "has a first jump for the whole group; give its period")
-            # A repeated hour is forecast from its first pass, so it needs no values of its own.
-            unknown = [label for label in by_label if Period(label).first_pass not in owners]
-            if unknown:
-                message = f"{name} has no period {quoted(unknown[0])}; push its curves first"
-                raise PreconditionError("PERIOD_NOT_FOUND", message, period=unknown[0])
-            return sum(
-                self._set(connection, owners[label], by_label[label])
-                for label in by_label
-                if label in owners
-            )
+            owners = _owners(connection, markets.get(connection, name, lock=True), by_start=True)
+            by_market = _by_market(values, owners)
+            return sum(self._set(connection, market, own) for market, own in by_market.items())
 
     def _set(
         self,
@@ -127,14 +113,40 @@ def _delete_curves(connection: Connection, market: Market, first: date, last: da
     return deleted
 
 
-def _owners(
-    connection: Connection, market: Market, *, also_by_start: bool = False
-) -> dict[str, Market]:
-    """Where known values are kept, by period. The market's or group's own have no label."""
+def _owners(connection: Connection, market: Market, *, by_start: bool = False) -> dict[str, Market]:
+    """Where known values are kept, by label. The market's or group's own have none.
+
+    With `by_start`, a numbered period also goes by its start, as HHMM.
+    """
     periods = groups.load(connection, market).periods if market.is_group else {}
-    by_start = {
+    starts = {
         f"{period.start // 60:02}{period.start % 60:02}": member
         for period, member in periods.items()
-        if also_by_start and period.start is not None and not period.repeated
+        if by_start and period.start is not None and not period.repeated
     }
-    return {"": market} | by_start | {period.label: member for period, member in periods.items()}
+    return {"": market} | starts | groups.by_label(periods)
+
+
+def _by_market(
+    values: Mapping[PeriodKey, float | None], owners: Mapping[str, Market]
+) -> dict[Market, dict[known_values.Key, float | None]]:
+    whole = owners[""]
+    found: dict[str, dict[known_values.Key, float | None]] = defaultdict(dict)
+    for row, ((label, key), value) in enumerate(values.items()):
+        field = f"values[{row}]"
+        if label and not whole.is_group:
+            raise invalid(
+                f"{field}.period", f"is for groups, but {whole.name} is a market", row=row
+            )
+        if whole.is_group and not label and key.kind == Kind.FIRST_JUMP:
+            raise invalid(field, "is a first jump for the whole group; give its period", row=row)
+        if label in owners:
+            if key in (own := found[owners[label].name]):
+                message = f"{field} repeats a value that another label gives period {label}"
+                raise InvalidError("DUPLICATE_VALUE", message, field=field, row=row, date=key.day)
+            own[key] = value
+        # A repeated hour is forecast from its first pass, so its values need no market.
+        elif Period(label).first_pass not in owners:
+            message = f"{whole.name} has no period {quoted(label)}; push its curves first"
+            raise PreconditionError("PERIOD_NOT_FOUND", message, row=row, period=label)
+    return {market: found[market.name] for market in owners.values() if market.name in found}

@@ -10,7 +10,7 @@ from typing import TypedDict, TypeVar
 from sqlalchemy import Connection
 
 from moran_engine.auction import Curve
-from moran_service.errors import InvalidError, PreconditionError, reused_request_id
+from moran_service.errors import InvalidError, mismatch, reused_request_id
 from moran_service.limits import Limits
 from moran_service.store import curves, markets, receipts, scores
 from moran_service.store.codec import decode, encode
@@ -126,16 +126,15 @@ def curve_metadata(upload: Upload) -> dict[Key, CurveMetadata]:
     return incoming
 
 
-def with_labels(description: Description, upload: Upload) -> Description:
+def with_labels(description: Description, upload: Upload, kind: str = "market") -> Description:
     """The description with the upload's units and period, where it had none."""
     for name, value in upload.labels.items():
         if (known := getattr(description, name)) and known != value:
             message = (
-                f"these curves have {name} {value!r}, but the market has {known!r}; "
-                "convert them, or push them to another market"
+                f"these curves have {name} {value!r}, but the {kind} has {known!r}; "
+                f"convert them, or push them to another {kind}"
             )
-            reason = "PERIOD_MISMATCH" if name == "period_minutes" else "UNIT_MISMATCH"
-            raise PreconditionError(reason, message, field=name)
+            raise mismatch(name, message)
     return replace(
         description,
         price_unit=description.price_unit or upload.price_unit,

@@ -3,7 +3,7 @@
 from sqlalchemy import update
 
 from moran_service.store import jobs, markets, queue, schema
-from moran_service.store.jobs import Kind, Order
+from moran_service.store.jobs import JobRequest, Kind
 from moran_service.store.markets import Description
 
 HOUR = 3600
@@ -14,7 +14,7 @@ def test_the_longest_wait_is_that_of_the_oldest_job_still_queued(database):
         markets.add(connection, "a", Description())
         market = markets.get(connection, "a")
         for hours in (3, 2, 1):
-            job = jobs.add(connection, market.id, Kind.FIT, Order({}, 1), "")
+            job = jobs.add(connection, market.id, Kind.FIT, JobRequest({}, 1), "")
             backdate = update(schema.jobs).values(created_at=job.created_at - hours * HOUR)
             connection.execute(backdate.where(schema.jobs.c.id == job.name.id))
         assert jobs.longest_wait(connection, Kind.BACKTEST) == 0

@@ -46,7 +46,7 @@ def upgrade() -> None:
         _owner("market"),
         Column("group_id", _Id, ForeignKey("markets.id", ondelete="CASCADE"), nullable=False),
         Column("label", _Name, nullable=False),
-        Column("current", Boolean, nullable=False),
+        Column("earlier_minutes", Integer),
         Index("members_by_group", "group_id"),
     )
     op.create_table(
