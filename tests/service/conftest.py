@@ -3,7 +3,7 @@ from contextlib import ExitStack
 import pytest
 
 from support.postgres import private_cluster
-from support.rpc import Api, made_up
+from support.rpc import Api, made_up, made_up_periods
 from support.servers import serve
 
 DATABASES = ("sqlite", "postgresql")
@@ -45,6 +45,10 @@ def shared_servers(new_database):
                     made_up(40), price_unit="EUR", quantity_unit="MWh", price_floor=0, price_cap=100
                 )
                 server.api.fit(server.fitted)
+                server.group = server.api.new_group(
+                    made_up_periods(4, 20), period_minutes=360, price_unit="EUR"
+                )
+                server.api.fit(server.group)
                 started[kind] = server
             return started[kind]
 
@@ -65,3 +69,9 @@ def api(shared_server):
 def fitted(shared_server):
     """A market of 40 days with one fit, which tests leave as it is."""
     return shared_server.fitted
+
+
+@pytest.fixture
+def fitted_group(shared_server):
+    """A group of four six-hour periods and 20 days with one fit, which tests leave as it is."""
+    return shared_server.group

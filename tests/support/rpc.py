@@ -1,8 +1,11 @@
 """The service through its generated stubs alone, and a small made-up market to send it."""
 
 import itertools
+import pkgutil
+import zlib
 from contextlib import contextmanager
 from datetime import date, timedelta
+from importlib import import_module
 
 import grpc
 import numpy as np
@@ -12,6 +15,7 @@ from google.rpc import error_details_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_status import rpc_status
 
+from moran import v1
 from moran.v1 import (
     auction_pb2,
     backtest_pb2,
@@ -20,6 +24,8 @@ from moran.v1 import (
     fit_pb2_grpc,
     forecast_pb2,
     forecast_pb2_grpc,
+    group_pb2,
+    group_pb2_grpc,
     job_pb2,
     market_pb2,
     market_pb2_grpc,
@@ -37,8 +43,9 @@ ENDLESS = {
 
 METHODS = [
     method
-    for module in (market_pb2, fit_pb2, forecast_pb2, backtest_pb2)
-    for service in module.DESCRIPTOR.services_by_name.values()
+    for module in pkgutil.iter_modules(v1.__path__, "moran.v1.")
+    if module.name.endswith("_pb2")
+    for service in import_module(module.name).DESCRIPTOR.services_by_name.values()
     for method in service.methods
 ]
 
@@ -63,8 +70,26 @@ def made_up(days, *, sides=(DEMAND, SUPPLY), steps=12, seed=0):
     return curves
 
 
+def made_up_periods(labels, days, *, seed=0, **shape):
+    """Such curves for each label, or for the labels 1 to a count. No two periods are alike."""
+    labels = range(1, labels + 1) if isinstance(labels, int) else labels
+    return {
+        label: made_up(days, seed=seed + zlib.crc32(label.encode()), **shape)
+        for label in map(str, labels)
+    }
+
+
+def new_id():
+    return f"m{next(_numbers)}"
+
+
+def member(group, label):
+    """The usual name of a period's market."""
+    return f"markets/{group.removeprefix('groups/')}-{label}"
+
+
 class Api:
-    """The four stubs, and short ways to the calls that most tests need."""
+    """The stubs, and short ways to the calls that most tests need."""
 
     def __init__(self, address, *, token=None, credentials=None):
         self.channel = (
@@ -74,6 +99,7 @@ class Api:
         )
         channel = grpc.intercept_channel(self.channel, _Bearer(token)) if token else self.channel
         self.markets = market_pb2_grpc.MarketServiceStub(channel)
+        self.groups = group_pb2_grpc.GroupServiceStub(channel)
         self.fits = fit_pb2_grpc.FitServiceStub(channel)
         self.forecasts = forecast_pb2_grpc.ForecastServiceStub(channel)
         self.backtests = backtest_pb2_grpc.BacktestServiceStub(channel)
@@ -97,7 +123,7 @@ class Api:
         return status == health_pb2.HealthCheckResponse.SERVING
 
     def new_market(self, curves=(), **description):
-        request = market_pb2.CreateMarketRequest(market_id=f"m{next(_numbers)}", market=description)
+        request = market_pb2.CreateMarketRequest(market_id=new_id(), market=description)
         name = self.markets.CreateMarket(request).name
         if curves:
             self.upload(name, curves)
@@ -113,6 +139,49 @@ class Api:
             for start in range(0, len(curves), 20)
         )
         return self.markets.UploadCurves(itertools.chain([first], rest))
+
+    def update(self, name, **rules):
+        """Of a market or a group."""
+        values, mask = {"name": name, **rules}, {"paths": list(rules)}
+        if name.startswith("groups/"):
+            request = group_pb2.UpdateGroupRequest(group=values, update_mask=mask)
+            return self.groups.UpdateGroup(request)
+        request = market_pb2.UpdateMarketRequest(market=values, update_mask=mask)
+        return self.markets.UpdateMarket(request)
+
+    def delete(self, name, **request):
+        """A market or a group."""
+        if name.startswith("groups/"):
+            return self.groups.DeleteGroup(group_pb2.DeleteGroupRequest(name=name, **request))
+        return self.markets.DeleteMarket(market_pb2.DeleteMarketRequest(name=name))
+
+    def delete_curves(self, name, first, last):
+        request = market_pb2.DeleteCurvesRequest(market=name, first_date=first, last_date=last)
+        return self.markets.DeleteCurves(request).deleted_count
+
+    def create_group(self, group_id, markets=None, **rules):
+        """`markets` are by label."""
+        periods = [{"label": label, "market": name} for label, name in (markets or {}).items()]
+        request = group_pb2.CreateGroupRequest(group_id=group_id, group=rules, periods=periods)
+        return self.groups.CreateGroup(request)
+
+    def new_group(self, periods=None, **rules):
+        name = self.create_group(new_id(), **rules).name
+        if periods:
+            self.upload_group(name, periods)
+        return name
+
+    def group(self, name):
+        return self.groups.GetGroup(group_pb2.GetGroupRequest(name=name))
+
+    def upload_group(self, group, periods, **heading):
+        """`periods` are curves by label."""
+        first = group_pb2.UploadGroupCurvesRequest(group=group, **heading)
+        rest = (
+            group_pb2.UploadGroupCurvesRequest(periods=[{"label": label, "curves": curves}])
+            for label, curves in periods.items()
+        )
+        return self.groups.UploadGroupCurves(itertools.chain([first], rest))
 
     def set_known(self, market, values):
         request = market_pb2.SetKnownValuesRequest(market=market, values=values)
@@ -147,6 +216,17 @@ class Api:
     def backtest(self, name):
         return self.backtests.GetBacktestJob(backtest_pb2.GetBacktestJobRequest(name=name))
 
+    def replay(self, market, **settings):
+        """A backtest that has succeeded."""
+        request = backtest_pb2.WatchBacktestJobRequest(name=self.start_backtest(market, **settings))
+        *_, job = self.backtests.WatchBacktestJob(request)
+        assert job.status.state == job_pb2.JOB_STATE_SUCCEEDED, job.status.error
+        return job
+
+    def fit_jobs(self, market):
+        request = fit_pb2.ListFitJobsRequest(market=market)
+        return all_pages(self.fits.ListFitJobs, request, "fit_jobs")
+
     def samples(self, fit, side=DEMAND):
         request = fit_pb2.ListPosteriorSamplesRequest(fit=fit, side=side)
         return all_pages(self.fits.ListPosteriorSamples, request, "samples")
@@ -155,6 +235,17 @@ class Api:
         query = {"market": market, "draws": 100, **query}
         request = forecast_pb2.ForecastIntersectionRequest(query=query, bids=bids)
         return self.forecasts.ForecastIntersection(request)
+
+    def day(self, group, **fields):
+        """`fields` are those of the request and of its query."""
+        in_query = forecast_pb2.ForecastQuery.DESCRIPTOR.fields_by_name
+        query = {name: fields.pop(name) for name in list(fields) if name in in_query}
+        query = {"market": group, "draws": 100, **query}
+        return self.forecasts.ForecastDay(forecast_pb2.ForecastDayRequest(query=query, **fields))
+
+
+def labels_of(periods):
+    return [period.label for period in periods]
 
 
 def request_of(method, values):

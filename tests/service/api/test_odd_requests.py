@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 import grpc
 import pytest
@@ -9,14 +10,32 @@ from google.protobuf.descriptor import FieldDescriptor as Field
 from google.protobuf.message import Message
 
 from moran.v1 import backtest_pb2
-from support.rpc import DEMAND, METHODS, QUICK, day, error_info, made_up, request_of
+from support.rpc import (
+    DEMAND,
+    METHODS,
+    QUICK,
+    day,
+    error_info,
+    made_up,
+    made_up_periods,
+    request_of,
+)
 
 ROUNDS = 60
+FOR_GROUPS = re.compile(".*Group.*|ForecastDay|ListBacktestScenarios")
+FOR_BOTH = re.compile("Create.*Job|DeleteCurves|.*KnownValues")
+CASES = [
+    pytest.param(method, grouped, id=method.name + "-group" * grouped)
+    for method in METHODS
+    for grouped in (False, True)
+    if FOR_BOTH.fullmatch(method.name) or grouped == bool(FOR_GROUPS.fullmatch(method.name))
+]
 
 TEXTS = [
     *("", " ", "\0", "a\nb", "%s{0}", "' OR 1=1 --", "=1+1", "語" * 3000, "*", "AAAA", "load"),
     *("0001-01-01", "9999-12-31", "2024-02-30", "20240105", day(0), day(15), day(19), day(25)),
     *("markets/", "markets/-", "markets/none", "markets/none/fitJobs/" + "9" * 18, "price_cap"),
+    *("groups/-", "groups/none", "1", "2b", "1-2", "00:00-24:00", "base", "JP", "Europe/Rome"),
 ]
 INTEGERS = [0, 1, 2, 3, 7, 12, 50, -1, -(2**31), 2**31 - 1]
 FLOATS = [0.0, -0.0, 0.3, 0.999999999, 1.0, 50.0, -1.0, 5e-324, 1e-9, 1e9, 1e15, -1e15, 1e308]
@@ -57,7 +76,9 @@ def disturb(message, rng):
 
 
 def numbers(message):
-    for _, value in message.ListFields():
+    for field, value in message.ListFields():
+        if field.containing_type.name.endswith(("Scenario", "Scenarios")):
+            continue  # NaN is their word for no trade
         for item in [value] if isinstance(value, Message | str | int | float) else value:
             if isinstance(item, Message):
                 yield from numbers(item)
@@ -85,11 +106,22 @@ def sound_request(method, api, market):
         "requests": [what_if],
         "settings": {**replay, "fit": fit} if "Backtest" in method.name else fit,
     }
+    if market.startswith("groups/"):
+        values |= {
+            "group": {"name": market} if method.name in ("CreateGroup", "UpdateGroup") else market,
+            "group_id": market.removeprefix("groups/") + "-odd",
+            "periods": [{"label": "1", "curves": values["curves"]}] * ("Upload" in method.name),
+            "values": [{**values["values"][0], "period": "1"}],
+            "blocks": [{"name": "night", "periods": "1"}],
+            "spreads": [{"first": "night", "second": "base"}],
+            "scenario_count": 3,
+        }
+        values["settings"] |= {"keep_scenarios": True} if "Backtest" in method.name else {}
     if "Backtest" in method.name:
         create = backtest_pb2.CreateBacktestJobRequest(market=market, settings=values["settings"])
         values["name"] = values["backtest"] = api.backtests.CreateBacktestJob(create).name
         finish(api, values["name"])
-    elif "Market" not in method.containing_service.name:
+    elif method.containing_service.name not in ("MarketService", "GroupService"):
         values["name"] = values["fit"] = api.fit(market).name
     return request_of(method, values)
 
@@ -106,9 +138,12 @@ def cancel(api, name):
     return api.backtests.CancelBacktestJob(backtest_pb2.CancelBacktestJobRequest(name=name))
 
 
-@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
-def test_no_request_ends_in_an_internal_error_a_hang_or_nan(request, shared_server, api, method):
-    sound = sound_request(method, api, api.new_market(made_up(20)))
+@pytest.mark.parametrize(("method", "grouped"), CASES)
+def test_no_request_ends_in_an_internal_error_a_hang_or_nan(
+    request, shared_server, api, method, grouped
+):
+    name = api.new_group(made_up_periods(2, 20)) if grouped else api.new_market(made_up(20))
+    sound = sound_request(method, api, name)
     rng = random.Random(request.node.name)
     faults, accepted = len(shared_server.events("internal_error")), 0
     for _ in range(ROUNDS):
@@ -126,7 +161,7 @@ def test_no_request_ends_in_an_internal_error_a_hang_or_nan(request, shared_serv
         if method.name in ("CreateFitJob", "CreateBacktestJob"):
             # The first few run to their end; a job that was accepted must not fail of a fault.
             name, accepted = answers[0].name, accepted + 1
-            job = finish(api, name) if accepted <= 5 else cancel(api, name)
+            job = finish(api, name) if accepted <= (2 if grouped else 5) else cancel(api, name)
             assert "internal error" not in job.status.error, odd
             assert all(map(math.isfinite, numbers(job))), odd
     assert shared_server.events("internal_error")[faults:] == []

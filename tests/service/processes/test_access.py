@@ -1,3 +1,4 @@
+import re
 import secrets
 from contextlib import nullcontext
 
@@ -19,7 +20,7 @@ WRITES = {
         for verb in ("Create", "Cancel", "Delete")
         for kind in ("Fit", "Backtest")
     ),
-    "SetKnownValues",
+    *("SetKnownValues", "CreateGroup", "UpdateGroup", "DeleteGroup", "UploadGroupCurves"),
 }
 
 
@@ -50,14 +51,22 @@ def connect(guarded, certificates):
     )
 
 
-def call_on(api, method, market):
-    """Call any method, with every field that names a market or a job naming this market."""
+def call_on(api, method, market, collection="markets"):
+    """Call any method, with every field that names a market, a group or a job naming this one."""
     kind = "backtest" if "Backtest" in method.name else "fit"
-    name, job = f"markets/{market}", f"markets/{market}/{kind}Jobs/1"
+    if "Group" in method.name or method.name == "ForecastDay":
+        collection = "groups"
+    name = f"{collection}/{market}"
+    job = f"{name}/{kind}Jobs/1"
+    resource = (
+        {"name": name} if re.fullmatch("(Create|Update)(Market|Group)", method.name) else name
+    )
     values = {
-        "name": name if "Market" in method.name else job,
-        "market": {"name": name} if method.name in ("CreateMarket", "UpdateMarket") else name,
+        "name": job if "Job" in method.name else name,
+        "market": resource,
+        "group": resource,
         "market_id": market,
+        "group_id": market,
         "fit": job,
         "backtest": job,
         "query": {"market": name},
@@ -94,9 +103,13 @@ def test_every_method_checks_token_scope_and_market(connect, method):
     if method.name in WRITES:
         with connect(READER) as api, refused("PERMISSION_DENIED", "WRITE_SCOPE_REQUIRED"):
             call_on(api, method, "theirs")
-    if method.name not in ("ListMarkets", "BatchForecastIntersections"):
+    if method.name not in ("ListMarkets", "ListGroups", "BatchForecastIntersections"):
         with connect(OWNER) as api, refused("PERMISSION_DENIED", "MARKET_NOT_ALLOWED"):
             call_on(api, method, "theirs")
+    if re.search("Job|Group[^s]|Group$|KnownValues|DeleteCurves|List(Post|Back)", method.name):
+        # Nor does a market's name cover the group that is spelled alike.
+        with connect(OWNER) as api, refused("PERMISSION_DENIED", "MARKET_NOT_ALLOWED"):
+            call_on(api, method, "mine", "groups")
 
 
 def test_lists_and_batches_show_a_token_its_own_markets(guarded, connect):

@@ -15,7 +15,7 @@ from moran.v1 import fit_pb2
 from moran_service.errors import StartupError
 from moran_service.jobs import cluster as dask_cluster
 from moran_service.settings import WorkerSettings
-from support.rpc import Api, day, made_up
+from support.rpc import Api, day, made_up, made_up_periods, member
 from support.servers import Process, serve, wait_until, worker
 
 
@@ -42,6 +42,15 @@ def test_replicas_that_start_together_share_everything_at_once(cluster):
         newer = [one.fit(name, as_of=day(15)).name for _ in range(3)]
         left = other.fits.ListFitJobs(fit_pb2.ListFitJobsRequest(market=name)).fit_jobs
         assert [job.name for job in left] == [newer[2], newer[1], serving]
+
+        group = one.new_group(made_up_periods(2, 20))
+        other.fit(group)
+        before = other.day(group), other.price(member(group, 1))
+        assert one.day(group) == before[0]
+        one.upload(member(group, 2), made_up([19], seed=1))
+        assert other.day(group) == one.day(group) != before[0]
+        one.upload(member(group, 2), made_up([20]))  # half of the periods: the origin moves
+        assert other.price(member(group, 1)).basis.origin == day(20) != before[1].basis.origin
 
 
 @pytest.fixture(scope="module")

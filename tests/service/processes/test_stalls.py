@@ -6,7 +6,7 @@ import pytest
 
 from moran.v1 import job_pb2, market_pb2
 from moran_service.store import freeze_timer
-from support.rpc import Api, day, made_up, refused
+from support.rpc import Api, day, made_up, made_up_periods, member, refused
 from support.servers import moran_after, serve, signalling_itself, wait_until, worker
 
 NO_WORKERS = ("--workers", "0")
@@ -60,6 +60,28 @@ def test_on_postgresql_an_upload_passes_a_worker_frozen_after_any_statement(clus
         assert api.market(name).serving_fit == fits[1]
         assert api.backtest(backtest).status.state == job_pb2.JOB_STATE_SUCCEEDED
     for table in ("posteriors", "backtest_forecasts", "scores"):
+        assert f"INSERT INTO {table}" in process.log
+
+
+def test_the_same_holds_for_a_group_and_its_members(cluster):
+    location = cluster.new_database()
+    with serve(location, *NO_WORKERS) as server, Api(server.address) as api:
+        group = api.new_group(made_up_periods(2, 20), refit_days=2)
+        api.start_backtest(group, first_target=day(19), last_target=day(19), keep_scenarios=True)
+        api.start_fit(group, as_of=day(17))  # which leaves two days to score, and a refit due
+        with worker(location, *LONG_LEASE, launcher=FREEZING_AFTER_EVERY_LOCK) as process:
+
+            def all_done():
+                if process.has_frozen():
+                    others = made_up_periods([1, 3], [19], seed=1)  # the third period is new
+                    assert api.upload_group(group, others, validate_only=True).periods
+                    assert api.upload(member(group, 1), others["1"], validate_only=True).market
+                    process.popen.send_signal(signal.SIGCONT)
+                return len(process.events("job_ended")) == 3 and "INTO day_scores" in process.log
+
+            wait_until(all_done)
+        assert {event["state"] for event in process.events("job_ended")} == {"succeeded"}
+    for table in ("posteriors", "backtest_scenarios", "jobs"):
         assert f"INSERT INTO {table}" in process.log
 
 
