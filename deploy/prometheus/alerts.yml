@@ -1,4 +1,5 @@
-# Every replica exports the same series of jobs and markets, so those are joined with `max`.
+# Every replica exports the same series of jobs, markets and groups, so those are joined
+# with `max`.
 groups:
   - name: moran-calls
     rules:
@@ -40,11 +41,12 @@ groups:
         annotations:
           summary: "{{ $labels.grpc_method }} met a bug. See the internal_error log event."
 
-      # Batches and uploads are left out: they take as long as they are large.
+      # Batches, whole days and uploads are left out: they take as long as they are large.
       - alert: MoranForecastsSlow
         expr: |
           histogram_quantile(0.99, sum by (instance, le) (
-            rate(grpc_server_handling_seconds_bucket{job="moran", grpc_method=~"Forecast.*"}[5m])
+            rate(grpc_server_handling_seconds_bucket{job="moran", grpc_method=~"Forecast.*",
+              grpc_method!="ForecastDay"}[5m])
           )) > 1
         for: 10m
         labels: {severity: warning}
@@ -114,3 +116,66 @@ groups:
           summary: >-
             The 90% price interval of {{ $labels.market }} covers {{ $value | humanizePercentage }}
             of recent days. Refit it and run a backtest.
+
+  - name: moran-groups
+    rules:
+      - alert: MoranGroupCurvesStale
+        expr: max by (group) (moran_group_missed_trading_days{job="moran"}) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.group }} lacks its last trading day's curves. Check its feed."
+
+      # A feed may send a day's periods one at a time.
+      - alert: MoranGroupPeriodsLate
+        expr: max by (group) (moran_group_late_periods{job="moran"}) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $labels.group }} lacks {{ $value }} of its last day's periods.
+            `moran groups {{ $labels.group }}` shows which.
+
+      - alert: MoranGroupFitStale
+        expr: max by (group) (moran_group_posterior_age_seconds{job="moran"}) > 30 * 86400
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.group }} has not been fitted for 30 days."
+
+      # As for a market. The periods of a day miss together, so a day counts as one trial.
+      - alert: MoranGroupCoverDrifting
+        expr: |
+          max by (group) (
+            (
+              moran_group_price_cover_ratio{job="moran"}
+              < 0.9 - 3 * sqrt(0.9 * 0.1 / (moran_group_scored_days{job="moran"} >= 20))
+            ) or (
+              moran_group_price_cover_ratio{job="moran"} == 1
+              and moran_group_scored_days{job="moran"} >= 60
+            )
+          )
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            The 90% price intervals of {{ $labels.group }} cover {{ $value | humanizePercentage }}
+            of recent periods. Refit it and run a backtest.
+
+      - alert: MoranGroupMeanCoverDrifting
+        expr: |
+          max by (group) (
+            (
+              moran_group_mean_price_cover_ratio{job="moran"}
+              < 0.9 - 3 * sqrt(0.9 * 0.1 / (moran_group_scored_days{job="moran"} >= 20))
+            ) or (
+              moran_group_mean_price_cover_ratio{job="moran"} == 1
+              and moran_group_scored_days{job="moran"} >= 60
+            )
+          )
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            The 90% interval of the day's mean price in {{ $labels.group }} covers
+            {{ $value | humanizePercentage }} of recent days. Refit it and run a backtest.

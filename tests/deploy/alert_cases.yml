@@ -76,7 +76,7 @@ tests:
             exp_annotations: {summary: DeleteMarket met a bug. See the internal_error log event.}
       - {alertname: MoranInternalError, eval_time: 40m}
 
-  - name: 2% of forecasts are slow on a; 0.5% on b, where every batch is
+  - name: 2% of forecasts are slow on a; 0.5% on b, where every batch and whole day is
     interval: 1m
     input_series:
       - {series: 'grpc_server_handling_seconds_bucket{job="moran", instance="a", grpc_method="ForecastBand", le="1.0"}', values: 0+196x20}
@@ -87,6 +87,8 @@ tests:
       - {series: 'grpc_server_handling_seconds_bucket{job="moran", instance="b", grpc_method="ForecastBand", le="+Inf"}', values: 0+200x20}
       - {series: 'grpc_server_handling_seconds_bucket{job="moran", instance="b", grpc_method="BatchForecastIntersections", le="2.5"}', values: 0+50x20}
       - {series: 'grpc_server_handling_seconds_bucket{job="moran", instance="b", grpc_method="BatchForecastIntersections", le="+Inf"}', values: 0+50x20}
+      - {series: 'grpc_server_handling_seconds_bucket{job="moran", instance="b", grpc_method="ForecastDay", le="2.5"}', values: 0+50x20}
+      - {series: 'grpc_server_handling_seconds_bucket{job="moran", instance="b", grpc_method="ForecastDay", le="+Inf"}', values: 0+50x20}
     alert_rule_test:
       - {alertname: MoranForecastsSlow, eval_time: 9m}
       - alertname: MoranForecastsSlow
@@ -194,3 +196,83 @@ tests:
           - exp_labels: {severity: warning, market: wide}
             exp_annotations:
               summary: The 90% price interval of wide covers 100% of recent days. Refit it and run a backtest.
+
+  - name: one group is stale, on two replicas, with an old fit; another is closed for a holiday
+    interval: 1m
+    input_series:
+      - {series: 'moran_group_missed_trading_days{job="moran", instance="a", group="stale"}', values: 0x10 1x30}
+      - {series: 'moran_group_missed_trading_days{job="moran", instance="b", group="stale"}', values: 0x10 1x30}
+      - {series: 'moran_group_missed_trading_days{job="moran", group="closed"}', values: 0x40}
+      - {series: 'moran_group_last_curve_age_seconds{job="moran", group="closed"}', values: 250000+60x40}
+      - {series: 'moran_group_posterior_age_seconds{job="moran", group="stale"}', values: 2591400+60x40}
+      - {series: 'moran_group_posterior_age_seconds{job="moran", group="closed"}', values: 2500000+60x40}
+    alert_rule_test:
+      - {alertname: MoranGroupCurvesStale, eval_time: 20m}
+      - {alertname: MoranGroupFitStale, eval_time: 20m}
+      - alertname: MoranGroupCurvesStale
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: warning, group: stale}
+            exp_annotations: {summary: stale lacks its last trading day's curves. Check its feed.}
+      - alertname: MoranGroupFitStale
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: warning, group: stale}
+            exp_annotations: {summary: stale has not been fitted for 30 days.}
+
+  - name: two periods never come to one group; all come to another within half an hour
+    interval: 1m
+    input_series:
+      - {series: 'moran_group_late_periods{job="moran", group="late"}', values: 20 2x70}
+      - {series: 'moran_group_late_periods{job="moran", group="slow"}', values: 20x30 0x40}
+    alert_rule_test:
+      - {alertname: MoranGroupPeriodsLate, eval_time: 25m}
+      - alertname: MoranGroupPeriodsLate
+        eval_time: 65m
+        exp_alerts:
+          - exp_labels: {severity: warning, group: late}
+            exp_annotations:
+              summary: late lacks 2 of its last day's periods. `moran groups late` shows which.
+
+  - name: a group's periods and its day's mean drift apart from each other, beyond chance
+    interval: 1m
+    input_series:
+      - {series: 'moran_group_price_cover_ratio{job="moran", group="narrow"}', values: 0.75x20}
+      - {series: 'moran_group_mean_price_cover_ratio{job="moran", group="narrow"}', values: 0.9x20}
+      - {series: 'moran_group_scored_days{job="moran", group="narrow"}', values: 60x20}
+      - {series: 'moran_group_price_cover_ratio{job="moran", group="wide"}', values: 1x20}
+      - {series: 'moran_group_mean_price_cover_ratio{job="moran", group="wide"}', values: 1x20}
+      - {series: 'moran_group_scored_days{job="moran", group="wide"}', values: 60x20}
+      - {series: 'moran_group_price_cover_ratio{job="moran", group="narrow-mean"}', values: 0.88x20}
+      - {series: 'moran_group_mean_price_cover_ratio{job="moran", group="narrow-mean"}', values: 0.7x20}
+      - {series: 'moran_group_scored_days{job="moran", group="narrow-mean"}', values: 60x20}
+      - {series: 'moran_group_price_cover_ratio{job="moran", group="unlucky"}', values: 0.75x20}
+      - {series: 'moran_group_mean_price_cover_ratio{job="moran", group="unlucky"}', values: 0.75x20}
+      - {series: 'moran_group_scored_days{job="moran", group="unlucky"}', values: 20x20}
+      - {series: 'moran_group_price_cover_ratio{job="moran", group="lucky"}', values: 1x20}
+      - {series: 'moran_group_mean_price_cover_ratio{job="moran", group="lucky"}', values: 1x20}
+      - {series: 'moran_group_scored_days{job="moran", group="lucky"}', values: 30x20}
+      - {series: 'moran_group_price_cover_ratio{job="moran", group="new"}', values: 0x20}
+      - {series: 'moran_group_mean_price_cover_ratio{job="moran", group="new"}', values: 0x20}
+      - {series: 'moran_group_scored_days{job="moran", group="new"}', values: 2x20}
+    alert_rule_test:
+      - {alertname: MoranGroupCoverDrifting, eval_time: 10m}
+      - {alertname: MoranGroupMeanCoverDrifting, eval_time: 10m}
+      - alertname: MoranGroupCoverDrifting
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, group: narrow}
+            exp_annotations:
+              summary: The 90% price intervals of narrow cover 75% of recent periods. Refit it and run a backtest.
+          - exp_labels: {severity: warning, group: wide}
+            exp_annotations:
+              summary: The 90% price intervals of wide cover 100% of recent periods. Refit it and run a backtest.
+      - alertname: MoranGroupMeanCoverDrifting
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, group: narrow-mean}
+            exp_annotations:
+              summary: The 90% interval of the day's mean price in narrow-mean covers 70% of recent days. Refit it and run a backtest.
+          - exp_labels: {severity: warning, group: wide}
+            exp_annotations:
+              summary: The 90% interval of the day's mean price in wide covers 100% of recent days. Refit it and run a backtest.

@@ -9,6 +9,7 @@ import subprocess
 import urllib.parse
 import urllib.request
 from pathlib import Path
+from string import Template
 
 import pytest
 import yaml
@@ -16,6 +17,7 @@ import yaml
 import moran
 from support import toy_market
 from support.desk import QUICK, need
+from support.rpc import Api, made_up_periods
 from support.servers import Process, serve, wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore::moran.MoranWarning")
@@ -25,6 +27,7 @@ CONFIG = ROOT / "deploy/prometheus/prometheus.yml"
 RULES = ROOT / "deploy/prometheus/alerts.yml"
 CASES = Path(__file__).with_name("alert_cases.yml")
 DASHBOARD = json.loads((ROOT / "deploy/grafana/dashboards/moran.json").read_text())
+VARIABLES = {"market": "power", "group": "spot"}
 ALERTS = {
     rule["alert"]: rule["expr"]
     for group in yaml.safe_load(RULES.read_text())["groups"]
@@ -90,6 +93,10 @@ def prometheus(tmp_path_factory):
         Prometheus(folder, server.metrics_address) as prometheus,
         moran.Client(server.address, tls=False, timeout=200) as client,
     ):
+        with Api(server.address) as api:
+            api.upload_group("groups/spot", made_up_periods(2, 12))
+            api.fit("groups/spot")
+            api.upload_group("groups/spot", made_up_periods(2, [12]))
         client.market("power").push(toy_market.bids(days=40))
         # Each day is scraped, so that every counter is seen to rise.
         for day in (1, 2):
@@ -102,7 +109,8 @@ def prometheus(tmp_path_factory):
 def values(prometheus):
     """Evaluates as of one good scrape, since on a busy machine a later one may time out."""
     scored = "moran_market_scored_days"
-    (moment,) = prometheus.wait_to_see(f"timestamp({scored}) and {scored} == 1")
+    both = f"{scored} == 1 and on () moran_group_scored_days == 1"
+    (moment,) = prometheus.wait_to_see(f"timestamp({scored}) and {both}")
     return functools.partial(prometheus.values, time=moment)
 
 
@@ -124,7 +132,7 @@ def test_every_alert_is_shown_firing_and_quiet_and_is_in_the_manual():
 
 def test_every_dashboard_query_gives_numbers(values):
     queries = [
-        target["expr"].replace("$__rate_interval", "10m").replace("$market", "power")
+        Template(target["expr"]).substitute(__rate_interval="10m", **VARIABLES)
         for panel in DASHBOARD["panels"]
         if panel["type"] != "row"
         for target in panel["targets"]
@@ -134,10 +142,11 @@ def test_every_dashboard_query_gives_numbers(values):
     assert {q: v for q, v in answers.items() if not (v and all(map(math.isfinite, v)))} == {}
 
 
-def test_the_dashboard_offers_the_markets(prometheus):
-    (variable,) = [each for each in DASHBOARD["templating"]["list"] if each["name"] == "market"]
+@pytest.mark.parametrize("name", VARIABLES)
+def test_the_dashboard_offers_the_markets_and_groups(prometheus, name):
+    (variable,) = [each for each in DASHBOARD["templating"]["list"] if each["name"] == name]
     series, label = re.fullmatch(r"label_values\((.*), (\w+)\)", variable["query"]).groups()
-    assert prometheus.get(f"label/{label}/values", **{"match[]": series}) == ["power"]
+    assert prometheus.get(f"label/{label}/values", **{"match[]": series}) == [VARIABLES[name]]
 
 
 def test_every_alert_selects_only_series_that_exist(values):
@@ -153,5 +162,6 @@ def test_the_codes_that_alerts_name_are_the_servers(prometheus):
 
 def test_curves_from_years_ago_raise_their_alert(prometheus):
     prometheus.wait_to_see('ALERTS{alertname="MoranCurvesStale", market="power"}')
+    prometheus.wait_to_see('ALERTS{alertname="MoranGroupCurvesStale", group="spot"}')
     rules = [rule for group in prometheus.get("rules")["groups"] for rule in group["rules"]]
     assert {rule["name"] for rule in rules if not rule.get("lastError")} == set(ALERTS)
