@@ -7,7 +7,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -75,7 +74,7 @@ class Curve:
             )
         return cls.from_bids(side, price[order], steps)
 
-    @cached_property
+    @property
     def _running(self) -> Floats:
         """(steps + 1,) cumulative quantity on each interval between prices, by rising price."""
         if self.side == Side.SUPPLY:

@@ -1,7 +1,7 @@
 """All that is on record about a group: the markets that are the delivery periods of one day."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, tzinfo
 from itertools import product
@@ -28,21 +28,22 @@ class GroupHistory:
     @classmethod
     def of(
         cls,
-        histories: Mapping[Period, History],
+        histories: Iterable[tuple[Period, History]],
         calendar: Calendar | None = None,
         time_zone: tzinfo | None = None,
     ) -> Self:
-        """Keep the auctions that have both sides and lie on a trading day of the group."""
+        """Keep the auctions that have both sides and lie on a trading day of the group.
+
+        Their curves are copied, so an iterator keeps only one period in memory twice.
+        """
         calendar = calendar or Calendar()
 
         def lined_up(history: History) -> History:
             days = history.complete(tuple(Side)).days
             trading = tuple(day for day in days if calendar.trades_on(day.date))
-            return replace(history, days=trading, calendar=calendar)
+            return replace(history, days=trading, calendar=calendar).compact()
 
-        return cls(
-            {period: lined_up(one) for period, one in histories.items()}, calendar, time_zone
-        )
+        return cls({period: lined_up(one) for period, one in histories}, calendar, time_zone)
 
     @property
     def dates(self) -> list[date]:
@@ -67,13 +68,12 @@ class GroupHistory:
         """These periods, each with the earlier days of the longer period that it starts in.
 
         An hour's energy is shared among its quarters, but its power is each quarter's. The first
-        short days show which of the two the quantities are; until then `energy` says.
+        short day shows which of the two the quantities are; until then `energy` says.
         """
         own_from = min(self.dates, default=date.max)
         if min(longer.dates, default=date.max) >= own_from:
             return self
-        before = _usual_supply(longer.until(own_from), slice(-_COMPARED_DAYS, None))
-        after = _usual_supply(self, slice(_COMPARED_DAYS))
+        before, after = (_usual_supply(one.until(own_from)) for one in (longer, self))
         histories = dict(self.histories)
         for (period, history), whole in product(self.histories.items(), longer.histories):
             if whole.covers(period) and period.minutes and whole.minutes:
@@ -84,8 +84,9 @@ class GroupHistory:
         return replace(self, histories=histories, own_from=own_from)
 
 
-def _usual_supply(group: GroupHistory, days: slice) -> float:
-    curves = [day.curve(Side.SUPPLY) for one in group.histories.values() for day in one.days[days]]
+def _usual_supply(group: GroupHistory) -> float:
+    days = [day for one in group.histories.values() for day in one.days[-_COMPARED_DAYS:]]
+    curves = [day.curve(Side.SUPPLY) for day in days]
     return median(float(curve.quantities.sum()) for curve in curves) if curves else 0.0
 
 
@@ -103,4 +104,4 @@ def _joined(earlier: History, later: History, own_from: date, factor: float) -> 
         name: {**earlier.covariates.get(name, {}), **later.covariates.get(name, {})}
         for name in names
     }
-    return replace(later, days=days + later.days, covariates=covariates)
+    return replace(later, days=days + later.days, covariates=covariates).compact()

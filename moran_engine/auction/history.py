@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
 
@@ -96,6 +96,21 @@ class History:
             np.cumsum([0, *map(len, prices)], dtype=np.int64),
         )
 
+    def compact(self) -> "History":
+        """The same history with its curves stacked, in no more memory: each day's are views.
+
+        All days must have the same sides.
+        """
+        return _from_stacked(*self._apart())
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """A pickle would hold each view as a copy of its own."""
+        return (_from_stacked, self._apart()) if self._stacked else super().__reduce_ex__(protocol)
+
+    def _apart(self) -> tuple["History", list[datetime.date], dict[Side, Stacked]]:
+        stacked = {side: self.stacked(side) for side in self.sides}
+        return replace(self, days=()), [day.date for day in self.days], stacked
+
     def window(self, first: int, end: int) -> "History":
         """The days from place `first` up to `end`, of a history whose days have the same sides.
 
@@ -110,6 +125,10 @@ class History:
     def until(self, last: datetime.date) -> "History":
         """The curves up to and including `last`. Values known in advance stay."""
         return replace(self, days=self.days[: bisect_right(self.days, last, key=lambda d: d.date)])
+
+    def on(self, day: datetime.date) -> Day | None:
+        end = bisect_right(self.days, day, key=attrgetter("date"))
+        return self.days[end - 1] if end and self.days[end - 1].date == day else None
 
     def complete(self, sides: Sequence[Side]) -> "History":
         """Only the days that have all of `sides`; the others count as gaps."""
@@ -137,3 +156,21 @@ class History:
         # A single price spans no range, and price levels need one.
         upward = (self.cap is None and floor + size <= LARGEST) or cap - size < -LARGEST
         return (floor, floor + size) if upward else (cap - size, cap)
+
+
+def _from_stacked(
+    rules: History, dates: Sequence[datetime.date], stacked: Mapping[Side, Stacked]
+) -> History:
+    sides = {
+        side.value: [
+            Curve(side, prices[a:b], quantities[a:b]) for a, b in pairwise(starts.tolist())
+        ]
+        for side, (prices, quantities, starts) in stacked.items()
+    }
+    days = (
+        Day(day, **{side: curves[place] for side, curves in sides.items()})
+        for place, day in enumerate(dates)
+    )
+    history = replace(rules, days=tuple(days))
+    history._stacked.update(stacked)
+    return history

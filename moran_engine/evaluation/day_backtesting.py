@@ -10,9 +10,9 @@ from datetime import date
 from functools import partial
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, cpu_count, delayed
 
-from moran_engine.auction import Day, GroupHistory
+from moran_engine.auction import GroupHistory
 from moran_engine.errors import (
     EngineError,
     InsufficientDataError,
@@ -21,6 +21,7 @@ from moran_engine.errors import (
 )
 from moran_engine.evaluation.day_report import day_report
 from moran_engine.evaluation.day_trial import DayTrial, score_day
+from moran_engine.evaluation.processes import in_processes
 from moran_engine.evaluation.replay import (
     Backtest,
     BacktestForecast,
@@ -37,6 +38,9 @@ from moran_engine.evaluation.trial import Past
 from moran_engine.forecast import Fit, fit_group, predict_day
 from moran_engine.forecast.group_fitting import check_group_fit
 from moran_engine.models.sampling import Checkpoint
+
+_MOST_PROCESSES = 4  # each holds all histories
+_FORECASTS_A_PROCESS = 300  # of single periods; fewer take less time than a process needs to start
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,15 +68,16 @@ def backtest_days(
     origins, refits = _checked_plan(group, settings), Refits(monitor)
     replay = _Replay.of(group, settings, refits.report)
     total, found = sum(map(len, origins.values())), []
-    for run in by_refit(origins, settings.refit_days):
-        fitted = group.until(next(iter(run)))
-        fit = refits.fit(partial(fit_group, fitted, settings.fit, workers=workers))
-        tasks = [
-            delayed(replay.score)(fit, o, target) for o, ahead in run.items() for target in ahead
-        ]
-        for outcome in Parallel(workers, require="sharedmem", return_as="generator")(tasks):
-            found.append(outcome)
-            refits.fraction = len(found) / total
+    worthwhile = 1 + total * len(group.histories) // _FORECASTS_A_PROCESS
+    count = min(workers, cpu_count(), worthwhile, _MOST_PROCESSES)
+    with in_processes(replay.score, count, refits.report) as score:
+        for run in by_refit(origins, settings.refit_days):
+            fitted = group.until(next(iter(run)))
+            fit = refits.fit(partial(fit_group, fitted, settings.fit, workers=workers))
+            tasks = [delayed(score)(fit, o, target) for o, ahead in run.items() for target in ahead]
+            for outcome in Parallel(count, require="sharedmem", return_as="generator")(tasks):
+                found.append(outcome)
+                refits.fraction = len(found) / total
     failures = [one for one in found if not isinstance(one, _Scored)]
     if len(failures) == total:
         raise failures[0]
@@ -89,13 +94,15 @@ def _checked_plan(group: GroupHistory, settings: BacktestSettings) -> Plan:
     if settings.bids:
         raise InvalidInputError("a group's backtest takes no bids; backtest one period's market")
     check_group_fit(group, settings.fit)
-    if group.own_from and group.own_from > settings.last_target:
+    origins = plan(group.dates, group.calendar, settings)
+    # The first short day shows how the longer periods' quantities carry over to it.
+    own = {day: targets for day, targets in origins.items() if day >= (group.own_from or day)}
+    if not own:
         raise InsufficientDataError(
-            f"up to {settings.last_target} the group has only the curves of longer periods than "
-            "today's; replay later days"
+            f"up to {max(origins)} the group has only the curves of longer periods than today's; "
+            "replay later days"
         )
-    own = replace(settings, first_target=max(settings.first_target, group.own_from or date.min))
-    return plan(group.dates, group.calendar, own)
+    return own
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,23 +110,21 @@ class _Replay:
     group: GroupHistory
     settings: BacktestSettings
     pasts: Mapping[str, Past]
-    days: Mapping[date, Mapping[str, Day]]
-    checkpoint: Checkpoint
 
     @classmethod
     def of(
         cls, group: GroupHistory, settings: BacktestSettings, checkpoint: Checkpoint
     ) -> "_Replay":
-        pasts, days = {}, {day: dict[str, Day]() for day in group.dates}
+        pasts = {}
         for period, history in group.histories.items():
             checkpoint()
             prices = np.array([day.clearing.price for day in history.days], float)
             pasts[period.label] = Past(history, prices)
-            for day in history.days:
-                days[day.date][period.label] = day
-        return cls(group, settings, pasts, days, checkpoint)
+        return cls(group, settings, pasts)
 
-    def score(self, fit: Fit, origin: date, target: date) -> _Scored | EngineError:
+    def score(
+        self, fit: Fit, origin: date, target: date, checkpoint: Checkpoint
+    ) -> _Scored | EngineError:
         """A day that cannot be forecast gives its error, and does not end the year's replay."""
         settings = self.settings
         pasts = {label: past.until(origin) for label, past in self.pasts.items()}
@@ -130,14 +135,15 @@ class _Replay:
                 replace(self.group, histories=histories),
                 target,
                 draws=settings.draws,
-                checkpoint=self.checkpoint,
+                checkpoint=checkpoint,
             )
         except (MissingValueError, InsufficientDataError) as error:
             return error.with_traceback(None)
         rng = np.random.default_rng([settings.fit.seed, origin.toordinal(), forecast.horizon, 1])
-        trial = score_day(
-            forecast, pasts, self.days[target], settings.band_level, rng, self.checkpoint
-        )
+        realised = {
+            label: day for label, past in self.pasts.items() if (day := past.history.on(target))
+        }
+        trial = score_day(forecast, pasts, realised, settings.band_level, rng, checkpoint)
         if not trial.periods:
             return InsufficientDataError(f"no period with enough history has curves on {target}")
         scenarios = BacktestScenarios(

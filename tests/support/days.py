@@ -27,7 +27,7 @@ def group_of(
 
     columns = dict(zip(labels, prices.T, strict=True))
     histories = {one: history(columns[one.label]) for one in day_periods(labels, minutes)}
-    return GroupHistory.of(histories, calendar, zone)
+    return GroupHistory.of(histories.items(), calendar, zone)
 
 
 def forecast_day(group, target, draws=1000, **settings):

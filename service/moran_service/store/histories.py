@@ -52,11 +52,12 @@ def of_group(
     """All that a forecast from `last` reads, or from any day between `earliest_origin` and it."""
     shared, rules = known_values.series(connection, group.row.id), group.row.description
 
+    def read(market: Market) -> History:
+        first = _first_read(connection, market, _BOTH, earliest_origin or last)
+        return _load(connection, market, _BOTH, first, last, shared)
+
     def load(periods: Periods) -> GroupHistory:
-        histories = {}
-        for period, market in periods.items():
-            first = _first_read(connection, market, _BOTH, earliest_origin or last)
-            histories[period] = _load(connection, market, _BOTH, first, last, shared)
+        histories = ((period, read(market)) for period, market in periods.items())
         return GroupHistory.of(histories, rules.calendar, calendars.time_zone(rules.time_zone))
 
     *later, history = map(load, group.lengths)

@@ -62,7 +62,7 @@ def test_the_first_push_of_quarters_makes_the_change_and_may_turn_to_power(api, 
 
     api.upload_group(group, made_up_periods(8, [15]))
     report = api.replay(group, first_target=day(12), last_target=day(15)).reports[0]
-    assert (report.target_count, labels_of(report.periods)) == (2, EIGHT)
+    assert (report.target_count, labels_of(report.periods)) == (1, EIGHT)
     with refused("FAILED_PRECONDITION", "INSUFFICIENT_DATA", "longer periods"):
         api.start_backtest(group, first_target=day(12), last_target=day(13))
 
