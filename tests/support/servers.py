@@ -33,6 +33,13 @@ def wait_until(condition, seconds=PATIENCE):
     return value
 
 
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def environment(**variables):
     """This process's environment, without its MORAN_* settings."""
     clean = {name: value for name, value in os.environ.items() if not name.startswith("MORAN_")}

@@ -8,7 +8,7 @@ from google.protobuf.empty_pb2 import Empty
 from moran.v1 import group_pb2 as pb
 from moran_service.api import fields, names, rule_messages
 from moran_service.api.call import Call
-from moran_service.api.market_messages import fit_name, side_fields, upload_message
+from moran_service.api.market_messages import closed_dates, fit_name, side_fields, upload_message
 from moran_service.api.paging import Page
 from moran_service.api.upload_stream import UploadReader
 from moran_service.errors import invalid
@@ -55,8 +55,11 @@ class GroupService:
     ) -> pb.UploadGroupCurvesResponse:
         with self.reader.read_group(messages, call) as upload:
             stored = self.uploads.store(upload, call.granted, call.checkpoint)
+        extents = [one for period in stored.periods for one in period.market.extents.values()]
         return pb.UploadGroupCurvesResponse(
-            group=_group_message(stored.group), periods=map(upload_message, stored.periods)
+            group=_group_message(stored.group),
+            periods=map(upload_message, stored.periods),
+            closed_dates=closed_dates(stored.group.description, extents),
         )
 
 

@@ -1,6 +1,6 @@
 """Markets and known values, to and from their messages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from moran.v1 import market_pb2 as pb
@@ -12,7 +12,7 @@ from moran_service.store.curves import Extent
 from moran_service.store.jobs import JobName
 from moran_service.store.jobs import Kind as JobKind
 from moran_service.store.known_values import Key, Kind
-from moran_service.store.markets import resource_name
+from moran_service.store.markets import Description, resource_name
 from moran_service.usecases.markets import Overview
 from moran_service.usecases.records import PeriodKey
 from moran_service.usecases.uploads import UploadResult
@@ -41,6 +41,13 @@ def upload_message(stored: UploadResult) -> pb.UploadCurvesResponse:
         unchanged_count=stored.unchanged,
         replaced_dates=[day.isoformat() for day in stored.replaced_dates],
     )
+
+
+def closed_dates(rules: Description, extents: Collection[Extent]) -> list[str]:
+    if not extents:
+        return []
+    first, last = min(one.first_date for one in extents), max(one.last_date for one in extents)
+    return sorted(day.isoformat() for day in rules.calendar.closed_days if first < day < last)
 
 
 def side_fields(extents: Mapping[Side, Extent]) -> dict[str, Any]:

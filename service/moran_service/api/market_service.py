@@ -57,7 +57,10 @@ class MarketService:
     ) -> pb.UploadCurvesResponse:
         with self.reader.read(messages, call) as upload:
             stored = self.uploads.store(upload, call.checkpoint)
-        return market_messages.upload_message(stored)
+        answer, market = market_messages.upload_message(stored), stored.market
+        closed = market_messages.closed_dates(market.description, market.extents.values())
+        answer.closed_dates.extend(closed)
+        return answer
 
     def ListCurves(self, request: pb.ListCurvesRequest, call: Call) -> pb.ListCurvesResponse:
         wanted = Selection(

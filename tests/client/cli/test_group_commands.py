@@ -136,6 +136,31 @@ def test_a_token_for_the_group_alone_finds_it(run, tmp_path):
         run(f"history other {reach}", 6)
 
 
+def test_two_feeds_push_their_own_periods_with_their_own_tokens(run, tmp_path):
+    tokens = ";".join(f"token-of-the-feed-{n} write desk-{n}" for n in (1, 2))
+    with serve(tmp_path / "moran.db", "--workers", "0", env={"MORAN_TOKENS": tokens}) as server:
+
+        def push(holder, period, code=0):
+            (tmp_path / "token").write_text(f"token-of-the-feed-{holder}")
+            bids = f"date,period,side,price,quantity\n2024-08-03,{period},sell,1,1\n"
+            reach = f"--server {server.address} --token-file token"
+            return run(f"push desk - --each-period --json {reach}", code, input=bids)
+
+        assert answer(push(1, 1))["desk-1"]["addedCount"] == 1
+        second = push(2, 2)
+        assert answer(second)["desk-2"]["addedCount"] == 1
+        assert "each period was pushed on its own" in second.stderr
+        assert "does not cover the market desk-1" in push(2, 1, 6).stderr
+
+
+@pytest.mark.parametrize(("kind", "flag"), [("markets", "--period 1"), ("groups", "--each-period")])
+def test_a_closed_holiday_is_no_gap(run, name, kind, flag):
+    run(f"{kind} create {name} --holidays DE --closed-on-holidays --closed-days 2024-12-24")
+    rows = "".join(f"2024-12-{day},1,sell,1,1\n" for day in (22, 28))
+    said = run(f"push {name} - {flag}", input=f"date,period,side,price,quantity\n{rows}").stdout
+    assert "gaps     2 days: 2024-12-23, 2024-12-27\n" in said
+
+
 def test_groups_adopt_markets_and_fold_them_for_people(run, pushed):
     run(f"groups delete {pushed} --keep-markets --yes")
     assert f"{pushed}-1" in run("markets").stdout.split()

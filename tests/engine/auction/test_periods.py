@@ -1,10 +1,11 @@
+import pickle
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 
-from moran_engine.auction import day_periods
+from moran_engine.auction import GroupHistory, History, Side, day_periods
 from moran_engine.auction.periods import periods_on
 from support.auctions import day
 from support.days import group_of
@@ -72,3 +73,21 @@ def test_halves_start_from_their_hour_in_the_quantities_that_they_show(own_scale
     assert [auction.clearing.price for auction in first_days] == [10, 10, 30, 30]
     assert first_days[0].clearing.volume == 3000 * factor
     assert joined.dates == [day(t) for t in range(6 if own_scale else 5)]
+
+
+def test_only_the_first_short_day_decides_that():
+    hours = group_of(np.full((5, 2), 10.0), minutes=60)
+    first, later = (
+        group_of(np.full((days, 4), 20.0), minutes=30, first=start, scale=scale).histories
+        for days, start, scale in ((1, 5, 1), (6, 6, 0.5))
+    )
+    halves = GroupHistory.of((p, History(first[p].days + later[p].days)) for p in first)
+    for history in halves.continuing(hours, energy=True).histories.values():
+        assert history.days[0].clearing.volume == 3000
+
+
+def test_a_groups_curves_are_held_once_also_after_pickling():
+    (history,) = group_of(np.array([[10.0], [20.0], [30.0]])).histories.values()
+    for one in (history, pickle.loads(pickle.dumps(history))):
+        assert [auction.clearing.price for auction in one.days] == [10, 20, 30]
+        assert np.shares_memory(one.days[2].supply.prices, one.stacked(Side.SUPPLY).prices)

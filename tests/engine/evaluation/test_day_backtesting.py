@@ -1,11 +1,12 @@
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from moran_engine.auction import Bid, Side
 from moran_engine.errors import InsufficientDataError, InvalidInputError
-from moran_engine.evaluation import BacktestSettings, backtest_days
+from moran_engine.evaluation import BacktestSettings, backtest_days, day_backtesting
 from moran_engine.forecast import FitSettings, fit_group, predict_day
 from support.auctions import QUICK, day
 from support.days import group_of
@@ -75,6 +76,16 @@ def test_nothing_after_the_origin_reaches_a_forecast_on_any_number_of_workers():
     )
     for one, other in zip(calm, changed, strict=True):
         assert np.array_equal(one.prices, other.prices) == (one.origin <= day(40))
+
+
+def test_other_processes_take_a_share_and_change_no_figure(monkeypatch):
+    alone, here = replay(GROUP, 50, 53), Mock(wraps=predict_day)
+    monkeypatch.setattr(day_backtesting, "_FORECASTS_A_PROCESS", 1)
+    monkeypatch.setattr(day_backtesting, "cpu_count", lambda: 2)
+    monkeypatch.setattr(day_backtesting, "predict_day", here)
+    shared = replay(GROUP, 50, 53, workers=2)
+    assert 0 < here.call_count < 4
+    assert (shared.reports, shared.forecasts) == (alone.reports, alone.forecasts)
 
 
 def test_a_period_missing_on_the_target_is_forecast_but_not_scored():

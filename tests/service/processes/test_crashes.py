@@ -9,17 +9,10 @@ import pytest
 
 from moran.v1 import fit_pb2, job_pb2, market_pb2
 from support.rpc import ENDLESS, QUICK, Api, made_up, refused
-from support.servers import serve, signalling_itself, wait_until, worker
+from support.servers import has_ended, serve, signalling_itself, wait_until, worker
 
 NO_WORKERS = ("--workers", "0")
 SHORT_LEASE = ("--lease-seconds", "1")
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_a_server_killed_as_it_writes_an_upload_keeps_none_of_it(location):

@@ -3,8 +3,8 @@
 import datetime
 import itertools
 import statistics
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from moran._types import Side
 from moran.files.day_curve import DayCurve
@@ -82,6 +82,18 @@ def summarise(
 
 def gaps_between(dates: Sequence[datetime.date]) -> Gaps:
     return tuple((a + _DAY, b - _DAY) for a, b in itertools.pairwise(dates) if b - a > _DAY)
+
+
+def less_closed(report: Report, closed: Collection[datetime.date]) -> Report:
+    """The report without the days that have no auction among its gaps."""
+    gaps = (
+        part
+        for first, last in report.gaps
+        for part in gaps_between(
+            [first - _DAY, *sorted(day for day in closed if first <= day <= last), last + _DAY]
+        )
+    )
+    return replace(report, gaps=tuple(gaps))
 
 
 def long_gaps(gaps: Gaps) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from moran import _wire
 from moran.files import Bids, Report
+from moran.files.report import less_closed
 from moran.results.curves import CURVE_COLUMNS, History
 from moran.results.markets import Series, Upload, read_series, read_shared_fields, read_upload
 from moran.tables import Tabular
@@ -147,7 +148,10 @@ def read_group_upload(
     report: Report,
 ) -> GroupUpload:
     """The sum of the uploads, in the order of their days, that one push took."""
-    sums = {label: market_pb2.UploadCurvesResponse() for label in periods}
+    closed = {day for answer in answers for day in answer.closed_dates}
+    sums = {
+        label: market_pb2.UploadCurvesResponse(closed_dates=sorted(closed)) for label in periods
+    }
     for answer in answers:
         for part in answer.periods:
             total = sums[part.market.period]
@@ -163,6 +167,6 @@ def read_group_upload(
         replaced=sum(one.replaced for one in each.values()),
         unchanged=sum(one.unchanged for one in each.values()),
         replaced_dates=tuple(sorted({day for one in each.values() for day in one.replaced_dates})),
-        report=report,
+        report=less_closed(report, set(map(_wire.day, closed))),
         periods=each,
     )

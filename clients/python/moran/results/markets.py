@@ -6,6 +6,7 @@ from typing import Any
 
 from moran import _wire
 from moran.files import Report
+from moran.files.report import less_closed
 from moran.tables import Table
 from moran.v1 import auction_pb2, group_pb2, market_pb2
 
@@ -118,7 +119,7 @@ def read_upload(
         message.replaced_count,
         message.unchanged_count,
         tuple(map(_wire.day, message.replaced_dates)),
-        report,
+        less_closed(report, set(map(_wire.day, message.closed_dates))),
         notes,
         message,
     )

@@ -120,7 +120,8 @@ class ForecastServiceServicer(object):
 
     def ForecastDay(self, request, context):
         """A group's whole day: every period, blocks and spreads, and on request the scenarios behind
-        them. Draw i of a period's market, asked with the same query, belongs to scenario i.
+        them. Draw i of a period's market, asked with the same query, belongs to scenario i; unless
+        that market has a later fit, a later day or a calendar of its own.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

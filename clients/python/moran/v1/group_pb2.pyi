@@ -149,9 +149,11 @@ class UploadGroupCurvesRequest(_message.Message):
     def __init__(self, group: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[PeriodCurves, _Mapping]]] = ..., request_id: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., time_zone: _Optional[str] = ..., validate_only: bool = ..., curve_count: _Optional[int] = ...) -> None: ...
 
 class UploadGroupCurvesResponse(_message.Message):
-    __slots__ = ("group", "periods")
+    __slots__ = ("group", "periods", "closed_dates")
     GROUP_FIELD_NUMBER: _ClassVar[int]
     PERIODS_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_DATES_FIELD_NUMBER: _ClassVar[int]
     group: Group
     periods: _containers.RepeatedCompositeFieldContainer[_market_pb2.UploadCurvesResponse]
-    def __init__(self, group: _Optional[_Union[Group, _Mapping]] = ..., periods: _Optional[_Iterable[_Union[_market_pb2.UploadCurvesResponse, _Mapping]]] = ...) -> None: ...
+    closed_dates: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, group: _Optional[_Union[Group, _Mapping]] = ..., periods: _Optional[_Iterable[_Union[_market_pb2.UploadCurvesResponse, _Mapping]]] = ..., closed_dates: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -97,6 +97,7 @@ class GroupServiceServicer(object):
 
     def UpdateGroup(self, request, context):
         """Changes a group's rules, and those of its markets. Refused if stored curves contradict that.
+        A market whose calendar is later changed on its own is then forecast apart from the group.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -130,18 +130,20 @@ class UploadCurvesRequest(_message.Message):
     def __init__(self, market: _Optional[str] = ..., curves: _Optional[_Iterable[_Union[_auction_pb2.Curve, _Mapping]]] = ..., request_id: _Optional[str] = ..., create_market: bool = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., validate_only: bool = ..., curve_count: _Optional[int] = ...) -> None: ...
 
 class UploadCurvesResponse(_message.Message):
-    __slots__ = ("market", "added_count", "replaced_count", "unchanged_count", "replaced_dates")
+    __slots__ = ("market", "added_count", "replaced_count", "unchanged_count", "replaced_dates", "closed_dates")
     MARKET_FIELD_NUMBER: _ClassVar[int]
     ADDED_COUNT_FIELD_NUMBER: _ClassVar[int]
     REPLACED_COUNT_FIELD_NUMBER: _ClassVar[int]
     UNCHANGED_COUNT_FIELD_NUMBER: _ClassVar[int]
     REPLACED_DATES_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_DATES_FIELD_NUMBER: _ClassVar[int]
     market: Market
     added_count: int
     replaced_count: int
     unchanged_count: int
     replaced_dates: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, market: _Optional[_Union[Market, _Mapping]] = ..., added_count: _Optional[int] = ..., replaced_count: _Optional[int] = ..., unchanged_count: _Optional[int] = ..., replaced_dates: _Optional[_Iterable[str]] = ...) -> None: ...
+    closed_dates: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, market: _Optional[_Union[Market, _Mapping]] = ..., added_count: _Optional[int] = ..., replaced_count: _Optional[int] = ..., unchanged_count: _Optional[int] = ..., replaced_dates: _Optional[_Iterable[str]] = ..., closed_dates: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ListCurvesRequest(_message.Message):
     __slots__ = ("market", "side", "first_date", "last_date", "page_size", "page_token")

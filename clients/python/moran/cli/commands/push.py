@@ -1,5 +1,6 @@
 """Read files of bids, say what they hold, and store them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -13,8 +14,8 @@ from moran.cli.options.files import file_options
 from moran.cli.output import Output, output_options, warn
 from moran.cli.spinner import busy
 from moran.cli.views import push_views
-from moran.files import ReadOptions, read_bids, read_periods
-from moran.files.day_report import day_report
+from moran.files import Bids, ReadOptions, read_bids, read_periods
+from moran.files.day_report import day_report, missing_periods
 from moran.files.reading import CHOOSE_A_PERIOD
 
 
@@ -73,7 +74,9 @@ def _push_market(
             raise moran.FileError(f"{error}, or push them all with --each-period") from None
         raise
     output.tell(push_views.market_read(name, bids))
+    update = f"markets update {name}"
     if upload is None:
+        output.tell(push_views.gaps(update, bids.report()))
         warn(bids.report().suspect)
         return push_views.report_fields(bids)
     # No refusal, since a script may push one name both with and without --each-period.
@@ -81,6 +84,7 @@ def _push_market(
     with busy("Sending"):
         stored = client.market(name).push(bids, **upload)
     warn(clash)
+    output.tell(push_views.gaps(update, stored.report))
     output.tell([push_views.stored(stored, upload["validate_only"])])
     return stored.message
 
@@ -100,18 +104,41 @@ def _push_group(
         periods = read_periods(files, options) if upload is None else group.read(files, options)
         report = day_report(periods, {label: bids.report() for label, bids in periods.items()})
     output.tell(push_views.group_read(group.id, periods, report))
+    update, partial_days = f"groups update {group.id}", len(missing_periods(periods))
     if upload is None:
+        output.tell(push_views.gaps(update, report, partial_days))
         warn(report.suspect)
         return {
             f"{prefix}{group.id}-{label}": push_views.report_fields(bids)
             for label, bids in periods.items()
         }
-    with busy("Sending"):
-        stored = group.push(periods, **upload)
+    try:
+        with busy("Sending"):
+            stored = group.push(periods, **upload)
+    except moran.PermissionDeniedError as error:
+        if error.metadata.get("market") != group.name:
+            raise
+        by_market = {f"{prefix}{group.id}-{label}": bids for label, bids in periods.items()}
+        return _push_apart(client, output, by_market, upload)
+    output.tell(push_views.gaps(update, stored.report, partial_days))
     output.tell([push_views.stored(stored, upload["validate_only"])])
     if not upload["validate_only"]:
         output.tell(push_views.next_steps(names.spelling(client, group), stored.group, periods))
     return {prefix + one.market.id: one.message for one in stored.periods.values()}
+
+
+def _push_apart(
+    client: moran.Client, output: Output, by_market: Mapping[str, Bids], upload: dict[str, Any]
+) -> dict[str, Any]:
+    """For a feed whose token covers its own periods, but not the whole group."""
+    answers = {}
+    for market, bids in by_market.items():
+        with busy("Sending"):
+            stored = client.market(market).push(bids, **upload)
+        output.tell([f"{push_views.stored(stored, upload['validate_only'])} ({market})"])
+        answers[market] = stored.message
+    warn(["the token does not cover the whole group, so each period was pushed on its own"])
+    return answers
 
 
 COMMANDS = (push,)

@@ -9,13 +9,11 @@ from typing import Any
 import moran
 from moran import notation
 from moran.files import Bids, Report
-from moran.files.day_report import day_notes, missing_periods, unplaced_days
+from moran.files.day_report import day_notes, unplaced_days
 
 
 def market_read(market: str, bids: Bids) -> Iterator[str]:
-    report = bids.report()
-    yield from _contents(market, [bids], report)
-    yield from _gaps(f"markets update {market}", report)
+    yield from _contents(market, [bids], bids.report())
     yield from _notes(bids.notes)
 
 
@@ -30,7 +28,6 @@ def group_read(group: str, periods: Mapping[str, Bids], report: Report) -> Itera
     yield headline
     yield f"  periods  {len(usual)}{length} ({span}{repeated}), {zone}"
     yield from lines
-    yield from _gaps(f"groups update {group}", report, len(missing_periods(periods)))
     yield from _notes(day_notes(periods))
 
 
@@ -51,16 +48,16 @@ def _notes(notes: Sequence[str]) -> Iterator[str]:
     return (f"  note     {line}" for line in notes)
 
 
-def _gaps(update: str, report: Report, partial_days: int = 0) -> Iterator[str]:
+def gaps(update: str, report: Report, partial_days: int = 0) -> Iterator[str]:
     """Weekdays that never have curves are named once, so that they hide no real gap."""
-    gaps = [
+    runs = [
         [first + datetime.timedelta(n) for n in range((last - first).days + 1)]
         for first, last in report.gaps
     ]
     closed = set(report.closed_weekdays)
-    gaps = [kept for gap in gaps if (kept := [d for d in gap if d.isoweekday() not in closed])]
-    spans = notation.listed(f"{gap[0]} to {gap[-1]}" if len(gap) > 1 else gap[0] for gap in gaps)
-    found = [f"{notation.count(sum(map(len, gaps)), 'day')}: {spans}"] if gaps else []
+    runs = [kept for gap in runs if (kept := [d for d in gap if d.isoweekday() not in closed])]
+    spans = notation.listed(f"{gap[0]} to {gap[-1]}" if len(gap) > 1 else gap[0] for gap in runs)
+    found = [f"{notation.count(sum(map(len, runs)), 'day')}: {spans}"] if runs else []
     if partial_days:
         found.append(f"some periods of {notation.count(partial_days, 'day')}")
     yield f"  gaps     {'; '.join(found) or 'none'}"
