@@ -14,7 +14,7 @@ from moran_engine.auction import Curve, Day, Side
 
 Days = Sequence[Day]
 
-_DAYS = 795
+DAYS = 795
 _FIRST_DAY = date(2022, 6, 1)
 _STEPS = {Side.DEMAND: 270, Side.SUPPLY: 140}
 _CAP = 999.0
@@ -69,7 +69,7 @@ def _made_up() -> Days:
     prices = {side: np.zeros(steps - 1) for side, steps in _STEPS.items()}
     sizes = {side: np.zeros(steps - 1) for side, steps in _STEPS.items()}
     days, load = [], 0.0
-    for number in range(_DAYS):
+    for number in range(DAYS):
         day = _FIRST_DAY + timedelta(number)
         load = 0.8 * load + rng.normal(0, 700)
         at_any_price = {

@@ -8,7 +8,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import grpc
@@ -77,17 +77,18 @@ class Server:
         wait_until(idle, "the worker to fall idle")
 
     @contextmanager
-    def resident_bytes(self) -> Iterator[list[int]]:
+    def resident_bytes(self, every: float = 0.002) -> Iterator[list[int]]:
         """Samples, from before the block to its end, of the server's and its worker's memory."""
-        processes = [self._process, *self._process.children(True)]
         samples: list[int] = []
         ended = threading.Event()
 
         def sample() -> None:
-            samples.append(sum(process.memory_info().rss for process in processes))
+            with suppress(psutil.NoSuchProcess):  # a backtest's processes come and go
+                processes = [self._process, *self._process.children(True)]
+                samples.append(sum(process.memory_info().rss for process in processes))
 
         def watch() -> None:
-            while not ended.wait(0.002):
+            while not ended.wait(every):
                 sample()
 
         sample()
