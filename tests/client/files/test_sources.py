@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from moran.files import read_bids
+from moran.files import limits, read_bids
 
 DAY = datetime.date(2024, 3, 4)
 COLUMNS = {
@@ -143,3 +143,9 @@ def test_sources_must_agree_on_units(read, refusal):
 
     assert read([priced("€/MWh", "03-04"), priced("eur/mwh", "03-05")]).price_unit == "EUR/MWh"
     assert "different price units" in refusal([priced("EUR", "03-04"), priced("GBP", "03-05")])
+
+
+def test_the_row_numbers_of_a_filtered_frame_count_against_no_limit(monkeypatch):
+    monkeypatch.setattr(limits, "DISTINCT_CELLS", 20)
+    rows = pd.DataFrame(COLUMNS).iloc[[0, 1] * 50].set_axis([n * n for n in range(100)])
+    assert read_bids(io.BytesIO(rows.to_parquet())).rows_read == 100

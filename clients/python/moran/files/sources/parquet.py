@@ -55,9 +55,16 @@ def _read(source: str, data: bytes, arrow: Any) -> CellTable:
     )
     file = arrow.parquet.ParquetFile(arrow.BufferReader(data), read_dictionary=sorted(coded))
 
-    builders = [ColumnBuilder(name) for name in file.schema_arrow.names]
+    # pandas saves a filtered frame's row numbers, each of which would count as a different cell.
+    names = [
+        field.name
+        for field in file.schema_arrow
+        if not (field.name == "__index_level_0__" and arrow.types.is_integer(field.type))
+    ]
+    chosen = names if len(names) < len(file.schema_arrow) else None  # as names may repeat
+    builders = [ColumnBuilder(name) for name in names]
     rows = spelled_out = 0
-    for batch in file.iter_batches(max(batch_rows, 1), use_threads=False):
+    for batch in file.iter_batches(max(batch_rows, 1), columns=chosen, use_threads=False):
         batch.validate(full=True)
         rows += batch.num_rows
         check_shape(source, rows, len(builders))
