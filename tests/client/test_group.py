@@ -76,7 +76,7 @@ def test_a_later_push_is_placed_by_the_groups_time_zone(group):
     upload = group.push(toy_market.whole_days(2, LONG_DAY, hours={str(LONG_DAY): 25}))
     assert [period.label for period in upload.group.periods] == LONG_LABELS
     assert (upload.report.suspect, upload.periods["3b"].added) == ((), 2)
-    with pytest.warns(moran.MoranWarning, match="read by Asia/Tokyo, but .* keeps Europe/Madrid"):
+    with pytest.raises(moran.FailedPreconditionError, match=r"Asia/Tokyo, .* Europe/Madrid"):
         group.push(toy_market.whole_days(1), moran.ReadOptions(timezone="Asia/Tokyo"))
 
 

@@ -134,8 +134,6 @@ class Group(Auctions[Mode]):
         report = day_report(periods, reports)
         warn(report.suspect)
         answers = await _group_uploads.upload(self._transport, heading, periods)
-        if heading.time_zone not in ("", zone := answers[-1].group.time_zone):
-            warn([f"the periods were read by {heading.time_zone}, but {self.id} keeps {zone}"])
         return read_group_upload(answers, periods, reports, report)
 
     @call

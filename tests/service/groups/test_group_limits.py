@@ -1,7 +1,7 @@
 from support.rpc import Api, day, made_up_periods, member, refused
 from support.servers import serve
 
-SMALL = {"MAX_PERIODS": 3, "MAX_MARKETS": 10, "MAX_HOLIDAYS": 2, "MAX_BACKTEST_PRICES": 299}
+SMALL = {"MAX_PERIODS": 3, "MAX_MARKETS": 7, "MAX_HOLIDAYS": 2, "MAX_BACKTEST_PRICES": 299}
 
 
 def too_large(limit):
