@@ -1,7 +1,7 @@
 from support.rpc import Api, day, made_up_periods, member, refused
 from support.servers import serve
 
-SMALL = {"MAX_PERIODS": 3, "MAX_MARKETS": 7, "MAX_HOLIDAYS": 2, "MAX_BACKTEST_PRICES": 299}
+SMALL = {"MAX_PERIODS": 3, "MAX_MARKETS": 10, "MAX_HOLIDAYS": 2, "MAX_BACKTEST_PRICES": 299}
 
 
 def too_large(limit):
@@ -23,7 +23,8 @@ def test_what_a_group_holds_is_bounded(tmp_path):
             api.upload_group(name, made_up_periods([4], 1))
         with no_room("max_periods"):
             api.update(name, period_minutes=30)
-        api.new_group(made_up_periods(2, 1))
+        for periods in (2, 3):
+            api.new_group(made_up_periods(periods, 1))
         with no_room("max_markets"):
             api.upload_group("groups/other", made_up_periods(3, 1))
         with too_large("max_holidays"):
