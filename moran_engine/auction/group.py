@@ -104,4 +104,11 @@ def _joined(earlier: History, later: History, own_from: date, factor: float) -> 
         name: {**earlier.covariates.get(name, {}), **later.covariates.get(name, {})}
         for name in names
     }
-    return replace(later, days=days + later.days, covariates=covariates).compact()
+    published = {day: price for day, price in earlier.published.items() if day < own_from}
+    return replace(
+        later,
+        days=days + later.days,
+        covariates=covariates,
+        published={**published, **later.published},
+        confirmed=earlier.confirmed | later.confirmed,
+    ).compact()

@@ -35,6 +35,11 @@ class Day:
             raise InsufficientDataError(f"{self.date} has no {side} curve; push one")
         return curve
 
+    def with_curve(self, curve: Curve) -> "Day":
+        if curve.side == Side.DEMAND:
+            return replace(self, demand=curve)
+        return replace(self, supply=curve)
+
     @cached_property
     def clearing(self) -> Clearing:
         return clear(self.curve(Side.DEMAND), self.curve(Side.SUPPLY))
@@ -54,6 +59,14 @@ class Stacked(NamedTuple):
         return Stacked(self.prices[steps], self.quantities[steps], starts - starts[0])
 
 
+class Entry(NamedTuple):
+    """One thing that is on record for a day."""
+
+    date: datetime.date
+    kind: str = "curves"  # or "covariate", "first_jump" or "published_price"
+    name: str = ""  # of a covariate, or a first jump's side
+
+
 @dataclass(frozen=True, eq=False)
 class History:
     """A market's days by rising date, its rules, and the values known ahead of each auction."""
@@ -64,6 +77,11 @@ class History:
     cap: float | None = None
     covariates: Mapping[str, Mapping[datetime.date, float]] = field(default_factory=dict)
     first_jumps: Mapping[Side, Mapping[datetime.date, float]] = field(default_factory=dict)
+    published: Mapping[datetime.date, float] = field(default_factory=dict)  # the exchange's prices
+    limits_from: datetime.date | None = None  # the floor and the cap do not hold before this day
+    # The days that were sent as another delivery period, with its label and the market's own.
+    other_periods: Mapping[datetime.date, tuple[str, str]] = field(default_factory=dict)
+    confirmed: frozenset[Entry] = frozenset()  # real, however wrong they may look
 
     _stacked: dict[Side, Stacked] = field(default_factory=dict, init=False, repr=False)
 
@@ -101,30 +119,56 @@ class History:
 
         All days must have the same sides.
         """
-        return _from_stacked(*self._apart())
+        return History.with_curves(*self._apart())
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         """A pickle would hold each view as a copy of its own."""
-        return (_from_stacked, self._apart()) if self._stacked else super().__reduce_ex__(protocol)
+        if self._stacked:
+            return History.with_curves, self._apart()
+        return super().__reduce_ex__(protocol)
 
     def _apart(self) -> tuple["History", list[datetime.date], dict[Side, Stacked]]:
         stacked = {side: self.stacked(side) for side in self.sides}
         return replace(self, days=()), [day.date for day in self.days], stacked
+
+    def with_curves(
+        self, dates: Sequence[datetime.date], stacked: Mapping[Side, Stacked]
+    ) -> "History":
+        """The same rules and values, with these curves."""
+        sides = {
+            side.value: [
+                Curve(side, prices[a:b], quantities[a:b]) for a, b in pairwise(starts.tolist())
+            ]
+            for side, (prices, quantities, starts) in stacked.items()
+        }
+        days = (
+            Day(day, **{side: curves[place] for side, curves in sides.items()})
+            for place, day in enumerate(dates)
+        )
+        history = replace(self, days=tuple(days))
+        history._stacked.update(stacked)
+        return history
 
     def window(self, first: int, end: int) -> "History":
         """The days from place `first` up to `end`, of a history whose days have the same sides.
 
         A backtest takes hundreds of these from one history, so they share its stacked curves.
         """
-        part = replace(self, days=self.days[first:end])
+        days = self.days[first:end]
+        published = self._published_until(days[-1].date) if days else {}
+        part = replace(self, days=days, published=published)
         for side in filter(self.days[0].has, Side) if self.days else ():
             self._stacked[side] = self.stacked(side)
             part._stacked[side] = self._stacked[side].days(first, end)
         return part
 
     def until(self, last: datetime.date) -> "History":
-        """The curves up to and including `last`. Values known in advance stay."""
-        return replace(self, days=self.days[: bisect_right(self.days, last, key=lambda d: d.date)])
+        """The curves and prices up to and including `last`. Values known in advance stay."""
+        days = self.days[: bisect_right(self.days, last, key=attrgetter("date"))]
+        return replace(self, days=days, published=self._published_until(last))
+
+    def _published_until(self, last: datetime.date) -> dict[datetime.date, float]:
+        return {day: price for day, price in self.published.items() if day <= last}
 
     def on(self, day: datetime.date) -> Day | None:
         end = bisect_right(self.days, day, key=attrgetter("date"))
@@ -156,21 +200,3 @@ class History:
         # A single price spans no range, and price levels need one.
         upward = (self.cap is None and floor + size <= LARGEST) or cap - size < -LARGEST
         return (floor, floor + size) if upward else (cap - size, cap)
-
-
-def _from_stacked(
-    rules: History, dates: Sequence[datetime.date], stacked: Mapping[Side, Stacked]
-) -> History:
-    sides = {
-        side.value: [
-            Curve(side, prices[a:b], quantities[a:b]) for a, b in pairwise(starts.tolist())
-        ]
-        for side, (prices, quantities, starts) in stacked.items()
-    }
-    days = (
-        Day(day, **{side: curves[place] for side, curves in sides.items()})
-        for place, day in enumerate(dates)
-    )
-    history = replace(rules, days=tuple(days))
-    history._stacked.update(stacked)
-    return history

@@ -54,6 +54,16 @@ def day_periods(labels: Collection[str], minutes: int | None = None) -> tuple[Pe
     return _in_order([placed(label) for label in labels])
 
 
+def differ(label: str, other: str, minutes: int | None) -> bool:
+    """Whether two labels are known to name different periods. "37" may be "1800"."""
+    one, another = (day_periods([text], minutes)[0] for text in (label, other))
+    if not (label and other) or one.first_pass == another.first_pass:
+        return False
+    if bool(_START.fullmatch(one.first_pass)) == bool(_START.fullmatch(another.first_pass)):
+        return True
+    return None not in (one.start, another.start) and one.start != another.start
+
+
 def periods_on(day: date, periods: Sequence[Period], zone: tzinfo | None) -> tuple[Period, ...]:
     """Those of the usual periods that the day has, and a second pass of each that it has twice."""
     found = []

@@ -11,17 +11,18 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import GroupHistory, Period
+from moran_engine.cleaning import findings
+from moran_engine.cleaning.screening import of_whole_days
 from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
 from moran_engine.forecast.crossing import cross
 from moran_engine.forecast.draws import Forecast
-from moran_engine.forecast.fitting import SHORT_HISTORY, usable
 from moran_engine.forecast.group_fitting import day_model
-from moran_engine.forecast.prediction import draw_request, generator
-from moran_engine.models.protocol import DrawRequest, PeriodDraws
+from moran_engine.forecast.prediction import generator
+from moran_engine.forecast.preparation import SHORT_HISTORY, Prepared, origin_of, prepare
+from moran_engine.models.protocol import PeriodDraws
 from moran_engine.models.sampling import Checkpoint, child_seed
 from moran_engine.models.settings import MIN_DAYS, Fit
 
-_MOST_LISTED = 6
 _SUNDAY = 6
 # By month, the days on whose Sunday Europe or North America changes its clocks.
 _CLOCK_CHANGES = {3: (*range(8, 15), *range(25, 32)), 10: range(25, 32), 11: range(1, 8)}
@@ -92,45 +93,49 @@ def predict_day(
     seed: int | None = None,
     checkpoint: Checkpoint = lambda: None,
 ) -> DayForecast:
-    """Draw every period of `target`. The origin is the last day on which any period has curves.
+    """Draw every period of `target`. The origin is the latest of the periods' own, as in `predict`.
 
     A period that is late starts from its own last day. One with too few days is left out. Both
     bring a warning. The other arguments are as in `predict`.
     """
-    origin = group.last_date
-    if origin is None:
+    if group.last_date is None:
         raise InsufficientDataError("the group has no day with demand and supply curves; push some")
+    origin = max(origin_of(one, fit.sides, target) for one in group.histories.values())
     rng = generator(fit, group.calendar, origin, target, draws, seed)
-    requests: dict[Period, DrawRequest] = {}
+    prepared: dict[Period, Prepared] = {}
     warnings: dict[str, Sequence[str]] = {}
     for period in group.periods_on(target):
         if (days := len(group.history_for(period).days)) < MIN_DAYS:
             warnings[period.label] = [f"left out, as it has {days} of the {MIN_DAYS} days needed"]
         else:
-            requests[period], warnings[period.label] = _request(
-                fit, group, period, origin, target, draws
-            )
-    if not requests:
+            prepared[period] = _prepare(fit, group, period, origin, target, draws)
+            warnings[period.label] = prepared[period].warnings
+    if not prepared:
         raise InsufficientDataError(f"no period has the {MIN_DAYS} days needed; push more days")
-    drawn = day_model(fit.settings.model).draw_day(list(requests.values()), rng, checkpoint)
-    shared = _group_warnings(group, origin, target)
+    requests = [one.request for one in prepared.values()]
+    drawn = day_model(fit.settings.model).draw_day(requests, rng, checkpoint)
+    suspects = {period.label: one.suspects for period, one in prepared.items()}
+    shared = [*map(str, of_whole_days(group)), *_group_warnings(group, origin, target)]
     return DayForecast(
         origin=origin,
         target=target,
         horizon=group.calendar.steps(origin, target),
         draws=draws,
-        periods=tuple(requests),
-        warnings=(*shared, *_merged(warnings)),
-        _draws={period.label: one for period, one in zip(requests, drawn, strict=True)},
-        _warnings={label: (*own, *shared) for label, own in warnings.items()},
+        periods=tuple(prepared),
+        warnings=(*findings.warnings(findings.of_group(suspects)), *shared, *_merged(warnings)),
+        _draws={period.label: one for period, one in zip(prepared, drawn, strict=True)},
+        _warnings={
+            label: (*findings.warnings(suspects.get(label, ())), *own, *shared)
+            for label, own in warnings.items()
+        },
         _seed=child_seed(rng),
     )
 
 
-def _request(
+def _prepare(
     fit: Fit, group: GroupHistory, period: Period, origin: date, target: date, draws: int
-) -> tuple[DrawRequest, Sequence[str]]:
-    history = usable(group.history_for(period), fit.sides)
+) -> Prepared:
+    history = group.history_for(period)
     # A period does without a covariate that only others have. One that all have lost is an error.
     names = tuple(
         name
@@ -140,15 +145,16 @@ def _request(
     )
     settings = replace(fit.settings, covariates=names) if fit.settings.covariates else fit.settings
     try:
-        request, warnings = draw_request(fit, history, target, draws, settings)
+        prepared = prepare(fit, history, target, draws, settings)
     except MissingValueError as error:
         raise MissingValueError(f"period {period.label}: {error}") from None
-    last = history.days[-1].date
+    last = origin_of(history, fit.sides, target)
     if last < origin:
         skipped = period.first_pass not in [other.label for other in group.periods_on(origin)]
         if not skipped or group.calendar.steps(last, origin) > 1:
-            warnings = (f"forecast from {last}, as its later curves are missing", *warnings)
-    return request, warnings
+            late = f"forecast from {last}, as its later curves are missing"
+            return replace(prepared, warnings=(late, *prepared.warnings))
+    return prepared
 
 
 def _merged(by_label: Mapping[str, Sequence[str]]) -> list[str]:
@@ -161,9 +167,7 @@ def _merged(by_label: Mapping[str, Sequence[str]]) -> list[str]:
     for alike in kinds.values():
         (first, warning), *others = alike.items()
         labels = [label for label, _ in others]
-        if len(labels) > _MOST_LISTED:
-            labels[_MOST_LISTED:] = [f"and {len(labels) - _MOST_LISTED} more"]
-        likewise = f" (likewise {', '.join(labels)})" if labels else ""
+        likewise = f" (likewise {findings.listed(labels)})" if labels else ""
         merged.append(
             warning if len(alike) == len(by_label) else f"period {first}: {warning}{likewise}"
         )

@@ -13,37 +13,16 @@ from joblib.parallel import get_active_backend
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import History, Side
-from moran_engine.errors import FitError, InsufficientDataError, MissingValueError
+from moran_engine.cleaning import findings
+from moran_engine.errors import FitError, MissingValueError
+from moran_engine.forecast.preparation import cleaned, history_warnings, usable
 from moran_engine.inference import Posterior, Progress, Summaries, infer, summarise
 from moran_engine.models.sampling import child_seed
-from moran_engine.models.settings import LOOKBACK, MIN_DAYS, Fit, FitSettings
+from moran_engine.models.settings import Fit, FitSettings
 from moran_engine.models.table import load
 
 Monitor = Callable[[Progress], bool]
 Observed = tuple[Summaries, Floats | None]  # and the table of atoms, if the model has one
-
-SHORT_HISTORY = 90
-
-
-def usable(history: History, sides: tuple[Side, ...]) -> History:
-    """The days that a model reads: the latest ones that have all of `sides`."""
-    days = history.complete(sides).days[-LOOKBACK:] if sides else ()
-    if len(days) < MIN_DAYS:
-        wanted = " and ".join(sides) or "any"
-        raise InsufficientDataError(
-            f"the history has {len(days)} days with {wanted} curves, and at least {MIN_DAYS} "
-            "are needed; push more days"
-        )
-    return history if len(days) == len(history.days) else replace(history, days=days)
-
-
-def history_warnings(history: History) -> list[str]:
-    if len(history.days) >= SHORT_HISTORY:
-        return []
-    return [
-        f"the history is short ({len(history.days)} days; {SHORT_HISTORY} or more are better): "
-        "it may hold no example of a large move, so trust the tails less"
-    ]
 
 
 def check_fit(history: History, settings: FitSettings) -> None:
@@ -76,12 +55,15 @@ def fit_model(
     settings = settings or FitSettings()
     check_fit(history, settings)
     sides = history.sides
-    history = usable(history, sides)
+    last_date = usable(history, sides).days[-1].date
+    found = cleaned(history.until(last_date), sides)
+    history = found.history
     settings = in_effect(history, settings)
     n = load(settings.model).particles(history, sides, settings)
     observe = partial(observed, history, sides, settings, n)
-    fit = fit_sides(observe, sides, settings, n, history.days[-1].date, workers, monitor)
-    return replace(fit, warnings=(*history_warnings(history), *fit.warnings))
+    fit = fit_sides(observe, sides, settings, n, last_date, workers, monitor)
+    warnings = (*findings.warnings(found.suspects), *history_warnings(history), *fit.warnings)
+    return replace(fit, warnings=warnings)
 
 
 def observed(

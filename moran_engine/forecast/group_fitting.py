@@ -10,16 +10,17 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from moran_engine.auction import GroupHistory, History, Side
+from moran_engine.cleaning import clean
 from moran_engine.errors import InsufficientDataError, InvalidInputError
 from moran_engine.forecast.fitting import (
     Monitor,
     Observed,
     fit_sides,
-    history_warnings,
     in_effect,
     observed,
     require_stored,
 )
+from moran_engine.forecast.preparation import history_warnings
 from moran_engine.inference.summaries import pooled
 from moran_engine.models.protocol import DayModel
 from moran_engine.models.settings import LOOKBACK, MIN_DAYS, Fit, FitSettings
@@ -59,8 +60,7 @@ def fit_group(
     settings = in_effect(longest, settings)
     n = load(settings.model).particles(longest, _BOTH, settings)
     histories = _long_enough(group)
-    days = max(LOOKBACK // len(histories), _FEWEST_DAYS_READ)
-    recent = [replace(history, days=history.days[-days:]) for history in histories]
+    recent = [_recent(history, days_read(len(histories))) for history in histories]
 
     def observe(side: Side) -> Observed:
         tasks = (delayed(observed)(history, _BOTH, settings, n, side) for history in recent)
@@ -74,6 +74,16 @@ def fit_group(
     last_date = max(history.days[-1].date for history in histories)
     fit = fit_sides(by_side.__getitem__, _BOTH, settings, n, last_date, workers, monitor)
     return replace(fit, warnings=(*history_warnings(longest), *fit.warnings))
+
+
+def days_read(periods: int) -> int:
+    """How many of each period's latest days a fit reads."""
+    return max(LOOKBACK // periods, _FEWEST_DAYS_READ)
+
+
+def _recent(history: History, days: int) -> History:
+    sent = history.window(max(len(history.days) - days, 0), len(history.days))
+    return clean(sent, _BOTH, MIN_DAYS).history
 
 
 def _long_enough(group: GroupHistory) -> list[History]:

@@ -9,6 +9,8 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import History
 from moran_engine.auction.curves import LARGEST, require_number
+from moran_engine.cleaning import Suspect
+from moran_engine.cleaning.values import wild_covariates
 from moran_engine.errors import MissingValueError
 from moran_engine.models.settings import MIN_DAYS
 
@@ -38,13 +40,24 @@ def with_covariates(history: History, names: Sequence[str], target: date) -> His
     return replace(history, days=days)
 
 
-def covariate_table(history: History, names: Sequence[str], target: date) -> Floats:
-    """(days + 1, names) values; the last row is the target's."""
+def covariate_table(
+    history: History, names: Sequence[str], target: date
+) -> tuple[Floats, list[Suspect]]:
+    """(days + 1, columns) values, whose last row is the target's; and those that are wild.
+
+    A wild past value is NaN. A covariate that is wild on the origin or the target has no column.
+    """
     if not names:
-        return np.empty((len(history.days) + 1, 0))
+        return np.empty((len(history.days) + 1, 0)), []
     dates = [*(day.date for day in history.days), target]
     table = np.array([[history.covariates[name][day] for name in names] for day in dates], float)
     if not (np.abs(table) <= LARGEST).all():
         row, column = np.argwhere(~(np.abs(table) <= LARGEST))[0]
         require_number(f"covariate {names[column]!r} on {dates[row]}", table[row, column])
-    return table
+    suspects = []
+    for name, column in zip(names, table.T, strict=True):
+        for suspect in list(wild_covariates(name, dates, column)):
+            if suspect.entry not in history.confirmed:
+                column[dates.index(suspect.date)] = np.nan
+                suspects.append(suspect)
+    return table[:, ~np.isnan(table[-2:]).any(axis=0)], suspects

@@ -41,6 +41,7 @@ class DrawRequest:
     history: History
     target: date
     timeline: Timeline  # the history's days, then the target
+    covariates: Floats  # (days + 1, names) likewise; NaN for a past value that is not known
     settings: ModelSettings  # in effect
     particles: int
     posteriors: Mapping[Side, Posterior]  # demand first
@@ -62,6 +63,7 @@ class CurveDraws(NamedTuple):
 
 class CurveModel(Protocol):
     title: str  # its name within a sentence
+    version: int  # rises whenever the same fit and history come to give other draws
     takes: frozenset[str]  # the fields of `ModelSettings` that it reads
     beta_base: bool  # whether new atoms follow a Beta law, whose alpha and beta are fitted too
     short_paths: bool  # whether simulations are so quick that the sampler's own work counts

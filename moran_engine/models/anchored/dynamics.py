@@ -4,13 +4,13 @@ Demand and supply swing together, and only their difference sets the price. So a
 is modelled as two blocks of anchors, excess demand and total quantity, and turned back at the end.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction.calendar import Timeline
-from moran_engine.models.anchored.effects import known_effects
+from moran_engine.models.anchored.effects import known_effects, with_imputed
 from moran_engine.models.anchored.expectation import expect
 from moran_engine.models.anchored.outlook import Outlook, crossing, to_blocks
 from moran_engine.models.anchored.pairs import Pairs
@@ -34,13 +34,16 @@ class AnchorSeries:
     quantities: Floats  # (days, sides, anchors), demand first
     prices: Floats | None  # (days,) clearing prices; None if the market does not clear
     timeline: Timeline  # (days + 1,) the last is the target
-    covariates: Floats  # (days + 1, names); the last row is the target's
+    covariates: Floats  # (days + 1, names); the last row is the target's. NaN is not known
 
 
 def outlook(series: AnchorSeries) -> Outlook:
     values, near = to_blocks(series.quantities.shape[1]) @ series.quantities, _nearness(series)
     steps = series.timeline.steps
     pairs = Pairs.of(steps[:-1], int(steps[-1] - steps[-2]))
+    if np.isnan(series.covariates).any():
+        filled = with_imputed(*_columns(values, near), series.timeline, series.covariates)
+        series = replace(series, covariates=filled)
     expected = _expected(values, near, series, pairs)
     if series.prices is not None:
         excess = values[pairs.targets, 0]
@@ -49,6 +52,7 @@ def outlook(series: AnchorSeries) -> Outlook:
         anchors=series.anchors,
         expected=expected,
         errors=values[pairs.targets] - expected[:-1],
+        extrapolated=_extrapolated(values, near, series),
         near=near,
         pairs=pairs,
         timeline=series.timeline,
@@ -57,15 +61,29 @@ def outlook(series: AnchorSeries) -> Outlook:
 
 def _expected(values: Floats, near: Floats, series: AnchorSeries, pairs: Pairs) -> Floats:
     """(pairs + 1, blocks, anchors): the known effects, plus a forecast of the rest."""
-    days, blocks, _ = values.shape
-    effects = known_effects(
-        values.reshape(days, -1),
-        np.tile(near[-1], blocks),
-        series.timeline,
-        series.covariates,
-    ).reshape(days + 1, *values.shape[1:])
+    effects = _effects(values, near, series)
     rest = expect(values - effects[:-1], near, series.timeline, pairs)
-    return rest + effects[np.append(pairs.targets, days)]
+    return np.asarray(rest + effects[np.append(pairs.targets, len(values))])
+
+
+def _effects(values: Floats, near: Floats, series: AnchorSeries) -> Floats:
+    flat = known_effects(*_columns(values, near), series.timeline, series.covariates)
+    return flat.reshape(-1, *values.shape[1:])
+
+
+def _columns(values: Floats, near: Floats) -> tuple[Floats, Floats]:
+    """(days, columns) values, and the importance of each column."""
+    return values.reshape(len(values), -1), np.tile(near[-1], values.shape[1])
+
+
+def _extrapolated(values: Floats, near: Floats, series: AnchorSeries) -> Floats:
+    """(blocks, anchors) the part of the target's effects that lies beyond the covariates' past."""
+    past = series.covariates[:-1]
+    seen = series.covariates.clip(past.min(axis=0), past.max(axis=0))
+    if np.array_equal(seen, series.covariates):
+        return np.zeros(values.shape[1:])
+    within = replace(series, covariates=seen)
+    return np.asarray(_effects(values, near, series)[-1] - _effects(values, near, within)[-1])
 
 
 def _nearness(series: AnchorSeries) -> Floats:

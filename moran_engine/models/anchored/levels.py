@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.models.anchored.stacked import StackedCurves
+from moran_engine.cleaning.stacked import StackedCurves
 
 RECENT = 60  # days that say where the market clears now
 _RECENT_QUANTILES = np.concatenate(([0], (np.arange(8) + 0.5) / 8, [1]))

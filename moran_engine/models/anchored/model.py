@@ -9,6 +9,10 @@ import numpy as np
 from moran_engine.arrays import Floats, Mask
 from moran_engine.auction import History, Side
 from moran_engine.auction.curves import LARGEST, rising
+from moran_engine.cleaning.stacked import (
+    StackedCurves,
+    clearing_prices,
+)
 from moran_engine.inference import Posterior
 from moran_engine.models.anchored import segments
 from moran_engine.models.anchored.dynamics import AnchorSeries, outlook
@@ -18,13 +22,6 @@ from moran_engine.models.anchored.profiles import turned_to_target
 from moran_engine.models.anchored.residuals import Residuals
 from moran_engine.models.anchored.scenarios import draw_residuals
 from moran_engine.models.anchored.smoothing import decayed_means
-from moran_engine.models.anchored.stacked import (
-    StackedCurves,
-    clear_days,
-    clearing_prices,
-    quantities_at,
-)
-from moran_engine.models.covariates import covariate_table
 from moran_engine.models.protocol import (
     CurveDraws,
     DayModel,
@@ -38,6 +35,7 @@ from moran_engine.models.sampling import Checkpoint, resample
 
 class AnchoredModel(DayModel):
     title = "the anchored model"
+    version = 2
     takes = frozenset({"covariates"})
     beta_base = False
     short_paths = True
@@ -79,7 +77,7 @@ class AnchoredModel(DayModel):
         ]
 
     def compile_kernels(self) -> None:
-        for kernel in (clear_days, quantities_at, decayed_means, segments.scale_between):
+        for kernel in (decayed_means, segments.scale_between):
             kernel.load()
 
 
@@ -177,7 +175,6 @@ def _price_grid(history: History, sides: Sequence[Side], n: int) -> _PriceGrid:
 def _anchor_series(grid: _PriceGrid, request: DrawRequest) -> AnchorSeries:
     history, target = request.history, request.target
     tables = {side: stack.at(grid.anchors) for side, stack in grid.curves.items()}
-    covariates = covariate_table(history, request.settings.covariates or (), target)
     # A known first jump is one more covariate, whose past is in the curves themselves.
     first_jumps = [
         np.append(rising(table, side)[:, 0], known)
@@ -189,5 +186,5 @@ def _anchor_series(grid: _PriceGrid, request: DrawRequest) -> AnchorSeries:
         quantities=np.stack(list(tables.values()), axis=1),
         prices=grid.clearing,
         timeline=request.timeline,
-        covariates=np.column_stack((covariates, *first_jumps)),
+        covariates=np.column_stack((request.covariates, *first_jumps)),
     )

@@ -15,6 +15,7 @@ class Outlook:
     anchors: Floats  # (anchors,) rising prices
     expected: Floats  # (pairs + 1, blocks, anchors); the last is the target's
     errors: Floats  # (pairs, blocks, anchors)
+    extrapolated: Floats  # (blocks, anchors) what covariates beyond their past add to the target
     near: Floats  # (days, anchors) weights that centre on each day's usual price
     pairs: Pairs
     timeline: Timeline

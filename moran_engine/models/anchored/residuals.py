@@ -47,6 +47,8 @@ class Residuals:
         errors -= mean
         levels = errors @ near[-1]
         noise = weights @ np.square(levels) / independent
+        if outlook.extrapolated.any():
+            errors += _extrapolation_errors(outlook.extrapolated, near[-1], levels[:, 0], weights)
         return cls(
             errors=errors,
             levels=levels,
@@ -73,6 +75,17 @@ def _volatility_ratio(level: Floats, weights: Floats, pairs: Pairs) -> Floats:
     known = pairs.latest_known[:-1]
     then = np.where(known[:, None] >= _VOLATILITY_WARM_UP, volatility[known], usual)
     return np.asarray(np.divide(volatility[-1], then, out=np.ones_like(then), where=then > 0))
+
+
+def _extrapolation_errors(effect: Floats, near: Floats, level: Floats, weights: Floats) -> Floats:
+    """(pairs, blocks, anchors) errors of an effect that no past day has shown: as large as it is.
+
+    They go the way of each day's own error, so an interval holds the one that the covariates would
+    give at the edge of their past. It cannot shrink where the curves turn flat.
+    """
+    spread = np.sqrt(weights @ np.square(level))
+    standard = level / spread if spread > 0 else np.resize([-1.0, 1.0], len(level))
+    return np.asarray(np.multiply.outer(standard * np.copysign(1, effect[0] @ near), effect))
 
 
 def _james_stein_weight(mean: Floats, noise: Floats, days: int) -> Floats:

@@ -24,6 +24,7 @@ _PIECE = 30_000_000  # particle steps
 
 class PaperModel(CurveModel):
     title = "the paper's model"
+    version = 2
     takes = frozenset({"particles", "jump_tolerance"})
     beta_base = True
     short_paths = False

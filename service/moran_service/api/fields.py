@@ -28,6 +28,13 @@ def day(text: str, field: str, **place: object) -> date:
     raise invalid(field, f"is {quoted(text)}, but must be a date, spelled YYYY-MM-DD", **place)
 
 
+def days(first_date: str, last_date: str) -> tuple[date, date]:
+    first, last = day(first_date, "first_date"), day(last_date, "last_date")
+    if first > last:
+        raise invalid("first_date", f"is {first}, after last_date {last}; swap them")
+    return first, last
+
+
 def side(number: int, field: str, **place: object) -> Side:
     if number not in _SIDES:
         raise invalid(field, "must be SIDE_DEMAND or SIDE_SUPPLY", **place)

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 from moran.v1 import forecast_pb2 as pb
 from moran.v1 import settings_pb2
 from moran_engine.forecast import Band, Distribution, Intersection, Rung
+from moran_engine.models.table import load
 from moran_service.api import enums, fields, names
 from moran_service.errors import invalid
 from moran_service.store.jobs import Kind
@@ -50,6 +51,10 @@ def basis(found: Basis) -> pb.ForecastBasis:
             price_unit=found.market.description.price_unit,
             quantity_unit=found.market.description.quantity_unit,
             warnings=found.warnings,
+            model_version=load(found.model).version,
+            data_digest=found.data_digest,
+            fit_digest=found.fit_digest,
+            last_curves=found.last_curves.isoformat(),
         )
     return known
 

@@ -10,6 +10,7 @@ from moran_service.api import fields, names, rule_messages
 from moran_service.api.call import Call
 from moran_service.api.market_messages import closed_dates, fit_name, side_fields, upload_message
 from moran_service.api.paging import Page
+from moran_service.api.suspect_service import suspect_messages
 from moran_service.api.upload_stream import UploadReader
 from moran_service.errors import invalid
 from moran_service.store.markets import GROUP_PREFIX, Description, resource_name
@@ -60,6 +61,7 @@ class GroupService:
             group=_group_message(stored.group),
             periods=map(upload_message, stored.periods),
             closed_dates=closed_dates(stored.group.description, extents),
+            suspects=suspect_messages(stored.suspects),
         )
 
 

@@ -4,9 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from moran.v1 import market_pb2 as pb
+from moran.v1.published_pb2 import PublishedPrice
 from moran_engine.auction import Side
 from moran_service.api import fields, names
 from moran_service.api.rule_messages import rule_fields
+from moran_service.api.suspect_service import suspect_messages
 from moran_service.errors import InvalidError, invalid, quoted
 from moran_service.store.curves import Extent
 from moran_service.store.jobs import JobName
@@ -40,6 +42,7 @@ def upload_message(stored: UploadResult) -> pb.UploadCurvesResponse:
         replaced_count=stored.replaced,
         unchanged_count=stored.unchanged,
         replaced_dates=[day.isoformat() for day in stored.replaced_dates],
+        suspects=suspect_messages(stored.suspects),
     )
 
 
@@ -63,19 +66,24 @@ def fit_name(market: str, fit_id: int | None) -> str:
     return "" if fit_id is None else str(JobName(market, JobKind.FIT, fit_id))
 
 
-def known_values(messages: Sequence[pb.KnownValue]) -> dict[PeriodKey, float | None]:
+def known_values(
+    messages: Sequence[pb.KnownValue | PublishedPrice],
+) -> dict[PeriodKey, float | None]:
     values: dict[PeriodKey, float | None] = {}
     for row, message in enumerate(messages):
         field = f"values[{row}]"
         key = _key(message, field, row)
         label = message.period and names.label(message.period, f"{field}.period", row=row)
         if (label, key) in values:
-            problem = f"{field} repeats the {key.kind} {quoted(key.name)} of {key.day}; keep one"
+            what = f"{key.kind} {quoted(key.name)}" if key.name else "price"
+            problem = f"{field} repeats the {what} of {key.day}; keep one"
             raise InvalidError("DUPLICATE_VALUE", problem, field=field, row=row, date=key.day)
         place = {"row": row, "date": key.day}
-        if fields.number(message.value, f"{field}.value", **place) < 0 and not message.covariate:
+        name = "price" if key.kind == Kind.PUBLISHED_PRICE else "value"
+        value = fields.number(getattr(message, name), f"{field}.{name}", **place)
+        if value < 0 and key.kind == Kind.FIRST_JUMP:
             raise invalid(f"{field}.value", "is a quantity, and may not be negative", **place)
-        values[label, key] = message.value if message.HasField("value") else None
+        values[label, key] = value if message.HasField(name) else None
     return values
 
 
@@ -88,8 +96,10 @@ def known_value_message(label: str, key: Key, value: float) -> pb.KnownValue:
     return message
 
 
-def _key(message: pb.KnownValue, field: str, row: int) -> Key:
+def _key(message: pb.KnownValue | PublishedPrice, field: str, row: int) -> Key:
     day = fields.day(message.date, f"{field}.date", row=row)
+    if isinstance(message, PublishedPrice):
+        return Key(day, Kind.PUBLISHED_PRICE, "")
     if message.HasField("first_jump"):
         side = fields.side(message.first_jump, f"{field}.first_jump", row=row)
         return Key(day, Kind.FIRST_JUMP, side.value)

@@ -12,8 +12,8 @@ from moran_service.api import fields, market_messages, names, rule_messages
 from moran_service.api.call import Call
 from moran_service.api.market_messages import market_message
 from moran_service.api.paging import Page
+from moran_service.api.suspect_service import suspect_messages
 from moran_service.api.upload_stream import UploadReader
-from moran_service.errors import invalid
 from moran_service.store import curves, known_values
 from moran_service.store.markets import Description
 from moran_service.usecases.markets import Markets
@@ -66,7 +66,7 @@ class MarketService:
         wanted = Selection(
             call.market(request.market),
             [fields.side(request.side, "side")] if request.side else list(Side),
-            *_days(request.first_date or str(date.min), request.last_date or str(date.max)),
+            *fields.days(request.first_date or str(date.min), request.last_date or str(date.max)),
         )
         page = Page(request, repr(wanted), 2000)
         found, more = self.records.list_curves(wanted, page.cursor(_curve_key), page.size)
@@ -77,7 +77,9 @@ class MarketService:
 
     def DeleteCurves(self, request: pb.DeleteCurvesRequest, call: Call) -> pb.DeleteCurvesResponse:
         name = call.market_or_group(request.market)
-        deleted = self.records.delete_curves(name, *_days(request.first_date, request.last_date))
+        deleted = self.records.delete_curves(
+            name, *fields.days(request.first_date, request.last_date)
+        )
         return pb.DeleteCurvesResponse(deleted_count=deleted)
 
     def SetKnownValues(
@@ -85,8 +87,9 @@ class MarketService:
     ) -> pb.SetKnownValuesResponse:
         name = call.market_or_group(request.market)
         self.records.limits.require("max_known_values", len(request.values), "values")
-        changed = self.records.set_known_values(name, market_messages.known_values(request.values))
-        return pb.SetKnownValuesResponse(changed_count=changed)
+        values = market_messages.known_values(request.values)
+        changed, found = self.records.set_values(name, values, strict=request.strict)
+        return pb.SetKnownValuesResponse(changed_count=changed, suspects=suspect_messages(found))
 
     def ListKnownValues(
         self, request: pb.ListKnownValuesRequest, call: Call
@@ -97,13 +100,6 @@ class MarketService:
         keys, token = page.split(list(found), lambda at: " ".join((at[0], *map(str, at[1]))))
         values = [market_messages.known_value_message(*key, found[key]) for key in keys]
         return pb.ListKnownValuesResponse(values=values, next_page_token=token)
-
-
-def _days(first_date: str, last_date: str) -> tuple[date, date]:
-    first, last = fields.day(first_date, "first_date"), fields.day(last_date, "last_date")
-    if first > last:
-        raise invalid("first_date", f"is {first}, after last_date {last}; swap them")
-    return first, last
 
 
 def _curve_key(cursor: str) -> curves.Key:

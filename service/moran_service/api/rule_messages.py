@@ -7,7 +7,7 @@ from google.protobuf.field_mask_pb2 import FieldMask
 
 from moran.v1.group_pb2 import Group
 from moran.v1.market_pb2 import Market
-from moran_service.api import fields
+from moran_service.api import fields, names
 from moran_service.errors import invalid, quoted
 from moran_service.store.codec import encode
 from moran_service.store.markets import Description
@@ -61,6 +61,10 @@ def _value(message: Market | Group, name: str) -> object:
             return tuple(sorted(set(value)))
         case "days_off" | "closed_days", _:
             return tuple(sorted({fields.day(text, field) for text in value}))
+        case "price_limits_from", _:
+            return fields.day(value, field) if value else None
+        case "delivery_period", _:
+            return value and names.label(value, field)
         case "holidays", _:
             return fields.label(value, field).upper().replace("_", "-").replace("/", "-")
         case _, str():

@@ -14,16 +14,20 @@ from moran_service.api.forecast_service import ForecastService
 from moran_service.api.group_service import GroupService
 from moran_service.api.interceptor import Interceptor
 from moran_service.api.market_service import MarketService
+from moran_service.api.published_price_service import PublishedPriceService
+from moran_service.api.suspect_service import SuspectService
 from moran_service.api.upload_stream import UploadReader
 from moran_service.limits import MIB
 from moran_service.settings import ServerSettings
 from moran_service.store.database import Database
 from moran_service.usecases.cache import Cache, Sized
+from moran_service.usecases.checks import Checks
 from moran_service.usecases.forecasts import Forecasts
 from moran_service.usecases.group_uploads import GroupUploads
 from moran_service.usecases.groups import Groups
 from moran_service.usecases.jobs import Jobs
 from moran_service.usecases.markets import Markets
+from moran_service.usecases.published import PublishedPrices
 from moran_service.usecases.records import Records
 from moran_service.usecases.uploads import Uploads
 
@@ -60,10 +64,16 @@ def grpc_server(
     )
     jobs = Jobs(database, limits, settings.fit_seconds)
     uploads, reader = Uploads(database, limits), UploadReader(limits)
-    markets = MarketService(Markets(database, limits), Records(database, limits), uploads, reader)
-    groups = GroupService(Groups(database, limits), GroupUploads(uploads), reader)
-    forecasts = ForecastService(Forecasts(database, limits, cache), limits)
-    servicers = (markets, groups, forecasts, FitService(jobs), BacktestService(jobs))
+    records = Records(database, limits)
+    servicers = (
+        MarketService(Markets(database, limits), records, uploads, reader),
+        GroupService(Groups(database, limits), GroupUploads(uploads), reader),
+        PublishedPriceService(records, PublishedPrices(database)),
+        SuspectService(Checks(database)),
+        ForecastService(Forecasts(database, limits, cache), limits),
+        FitService(jobs),
+        BacktestService(jobs),
+    )
     by_name = {type(servicer).__name__: servicer for servicer in servicers}
     for service in _SERVICES:
         stubs = import_module(service.file.name.replace("/", ".").replace(".proto", "_pb2_grpc"))

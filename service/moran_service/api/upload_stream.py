@@ -40,6 +40,10 @@ class UploadReader:
         """The whole upload, whose memory counts as held until the block ends."""
         first = _first(messages, "market")
         upload = _heading(first, call.market(first.market))
+        if first.delivery_period:
+            upload = replace(
+                upload, delivery_period=names.label(first.delivery_period, "delivery_period")
+            )
         with self._gathered(first, messages, call, lambda message: [("", message.curves)]) as found:
             yield replace(upload, curves=found[""], create_market=first.create_market)
 
@@ -138,6 +142,7 @@ def _heading(first: Request, name: str) -> Upload:
             rule_messages.period(first.period_minutes, "period_minutes") if has_period else None
         ),
         validate_only=first.validate_only,
+        strict=first.strict,
     )
 
 

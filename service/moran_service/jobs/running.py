@@ -3,25 +3,38 @@
 from collections.abc import Callable
 from datetime import date
 from functools import partial
+from typing import TypeVar
 
 from sqlalchemy import Connection
 
+from moran_engine.arrays import Ints
 from moran_engine.auction import GroupHistory, History
 from moran_engine.errors import EngineError
 from moran_engine.evaluation import Backtest, BacktestSettings, backtest, backtest_days
 from moran_engine.forecast import Fit, FitSettings, fit_group, fit_model
+from moran_engine.forecast.group_fitting import days_read
 from moran_service import logs
 from moran_service.errors import AbandonedError, NotFoundError
 from moran_service.jobs import cluster
 from moran_service.jobs.attempt import Attempt
 from moran_service.settings import WorkerSettings
-from moran_service.store import backtests, fits, histories, jobs, markets, queue, serving
+from moran_service.store import (
+    backtests,
+    fits,
+    fitted_curves,
+    histories,
+    jobs,
+    markets,
+    queue,
+    serving,
+)
 from moran_service.store.codec import decode
 from moran_service.store.jobs import Job, Kind, State
 from moran_service.store.markets import Market
 
 # Writes a job's end into a transaction.
 Ending = Callable[[Connection], object]
+Read = TypeVar("Read")
 
 
 def run(attempt: Attempt, settings: WorkerSettings) -> State:
@@ -42,7 +55,7 @@ def run(attempt: Attempt, settings: WorkerSettings) -> State:
 
 def _fit(attempt: Attempt, workers: int) -> Ending:
     request = attempt.job.request
-    history = _read(attempt, partial(histories.to_fit, as_of=request.as_of or date.max))
+    history, keys = _read(attempt, partial(_to_fit, as_of=request.as_of or date.max))
     fit_it: Callable[..., Fit] = fit_group if isinstance(history, GroupHistory) else fit_model
     fit = fit_it(
         history,
@@ -50,7 +63,25 @@ def _fit(attempt: Attempt, workers: int) -> Ending:
         workers=workers,
         monitor=lambda progress: attempt.advance(progress.fraction, progress.simulations),
     )
-    return partial(fits.save, job=attempt.job, fit=fit)
+
+    def save(connection: Connection) -> None:
+        if fits.save(connection, attempt.job, fit):
+            fitted_curves.save(connection, attempt.job, keys)
+
+    return save
+
+
+def _to_fit(
+    connection: Connection, market: Market, as_of: date
+) -> tuple[History | GroupHistory, Ints]:
+    """The history, and the keys of those of its curves that a fit reads."""
+    history = histories.to_fit(connection, market, as_of)
+    if isinstance(history, GroupHistory):
+        dates = history.dates[-days_read(len(history.histories) or 1) :]
+    else:
+        dates = [day.date for day in history.complete(history.sides).days]
+    first, last = min(dates, default=as_of), max(dates, default=as_of)
+    return history, fitted_curves.keys(connection, market, first, last)
 
 
 def _backtest(attempt: Attempt, workers: int) -> Ending:
@@ -68,10 +99,8 @@ def _backtest(attempt: Attempt, workers: int) -> Ending:
     return partial(backtests.save, job=attempt.job, backtest=result)
 
 
-def _read(
-    attempt: Attempt, load: Callable[[Connection, Market], History | GroupHistory]
-) -> History | GroupHistory:
-    def read(connection: Connection) -> History | GroupHistory:
+def _read(attempt: Attempt, load: Callable[[Connection, Market], Read]) -> Read:
+    def read(connection: Connection) -> Read:
         try:
             market = markets.get(connection, attempt.job.name.market)
         except NotFoundError:

@@ -11,7 +11,8 @@ import numpy as np
 from sqlalchemy import Connection
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import Day, GroupHistory, History, Side
+from moran_engine.auction import GroupHistory, History, Side
+from moran_engine.cleaning.screening import realised
 from moran_engine.errors import EngineError
 from moran_engine.forecast import Fit, intersect, predict, predict_day
 from moran_engine.forecast.blocks import block_price
@@ -80,20 +81,25 @@ def _read(market: Market, origin: date, day: date, connection: Connection) -> _W
     if start is None or (fit := fits.load(connection, start.fit_id)).sides != _BOTH:
         return None
     history = histories.recent(connection, market, origin, _BOTH)
-    return partial(_score, fit, history, _day(connection, market, day))
+    return partial(_score, fit, history, histories.around(connection, market, day, day), day)
 
 
-def _day(connection: Connection, market: Market, day: date) -> Day:
-    found = curves.between(connection, market.id, _BOTH, day, day)
-    return Day(day, **{curve.side.value: curve for _, curve in found})
+def _known_prices(around: History) -> Mapping[date, float]:
+    return realised(around.complete(_BOTH)).prices
 
 
-def _score(fit: Fit, history: History, day: Day) -> Score | None:
-    price = intersect(predict(fit, history, day.date), level=scores.LEVEL).price
-    previous, realised = history.days[-1].clearing.price, day.clearing.price
-    if price is None or previous is None or realised is None:
+def _before(prices: Mapping[date, float], day: date) -> float | None:
+    return next((prices[on] for on in reversed(list(prices)) if on < day), None)
+
+
+def _score(fit: Fit, history: History, around: History, day: date) -> Score | None:
+    prices = _known_prices(around)
+    if day not in prices or (previous := _before(prices, day)) is None:
         return None
-    return Score(day.date, realised, previous, price.median, price.lower, price.upper)
+    price = intersect(predict(fit, history, day), level=scores.LEVEL).price
+    if price is None:
+        return None
+    return Score(day, prices[day], previous, price.median, price.lower, price.upper)
 
 
 def _due_in_group(connection: Connection, row: Market) -> _Due:
@@ -118,37 +124,35 @@ def _read_group(group: Group, day: date, digest: bytes, connection: Connection) 
     start = serving.of_group(connection, group, origin)
     if start is None or start.origin != origin:
         return None
-    came = {period.label: _day(connection, market, day) for period, market in group.periods.items()}
+    came = histories.group_around(connection, group, group.periods, day, day)
     history = histories.of_group(connection, group, origin)
     return partial(_score_day, fits.load(connection, start.fit_id), history, came, day, digest)
 
 
 def _score_day(
-    fit: Fit, history: GroupHistory, came: Mapping[str, Day], day: date, digest: bytes
+    fit: Fit, history: GroupHistory, came: GroupHistory, day: date, digest: bytes
 ) -> DayScore | None:
-    scenarios = predict_day(fit, history, day).scenarios()
-    columns, realised, previous = [], [], []
-    for period, drawn in zip(scenarios.periods, scenarios.prices.T, strict=True):
-        auction = came.get(period.label)
-        if auction and all(map(auction.has, _BOTH)) and not np.isnan(drawn).all():
-            prices = auction.clearing.price, history.history_for(period).days[-1].clearing.price
-            if prices[0] is not None and prices[1] is not None:
-                columns.append(drawn)
-                realised.append(prices[0])
-                previous.append(prices[1])
-    if not columns:
+    known = {period.label: _known_prices(one) for period, one in came.histories.items()}
+    if not any(day in prices for prices in known.values()):
         return None
-    by_period = np.mean(
-        [_misses(*one) for one in zip(columns, realised, previous, strict=True)], axis=0
-    )
-    mean = _misses(block_price(np.column_stack(columns)), fmean(realised), fmean(previous))
+    scenarios, scored = predict_day(fit, history, day).scenarios(), []
+    for period, drawn in zip(scenarios.periods, scenarios.prices.T, strict=True):
+        price = known.get(period.label, {}).get(day)
+        previous = _before(known[period.first_pass], day)
+        if price is not None and previous is not None and not np.isnan(drawn).all():
+            scored.append((drawn, price, previous))
+    if not scored:
+        return None
+    by_period = np.mean([_misses(*one) for one in scored], axis=0)
+    columns, prices, earlier = zip(*scored, strict=True)
+    mean = _misses(block_price(np.column_stack(columns)), fmean(prices), fmean(earlier))
     error, naive_error, cover = by_period.tolist()
     return DayScore(day, digest, error, naive_error, cover, *mean)
 
 
-def _misses(drawn: Floats, realised: float, previous: float) -> tuple[float, float, float]:
+def _misses(drawn: Floats, came: float, previous: float) -> tuple[float, float, float]:
     """The median's error, the naive one, and 1 if the interval holds."""
     price = describe_trades(drawn, scores.LEVEL)
     assert price is not None
-    covered = price.lower <= realised <= price.upper
-    return abs(price.median - realised), abs(previous - realised), float(covered)
+    covered = price.lower <= came <= price.upper
+    return abs(price.median - came), abs(previous - came), float(covered)

@@ -15,7 +15,7 @@ from sqlalchemy import Connection
 
 from moran_engine.auction.periods import periods_on
 from moran_service import calendars
-from moran_service.store import curves, fits, groups, jobs, markets, scores, serving
+from moran_service.store import curves, fits, groups, jobs, markets, scores, serving, suspects
 from moran_service.store.groups import Group
 from moran_service.store.jobs import Job
 from moran_service.store.markets import GROUP_PREFIX, Market
@@ -23,9 +23,11 @@ from moran_service.store.scores import DayScore, Score
 from moran_service.store.serving import Start
 from moran_service.usecases.jobs import result_of
 
+_WATCHED_DAYS = 7
 _MARKET_GAUGES = {
     "last_curve_age_seconds": "Time since the start, in UTC, of the side's latest day.",
     "missed_trading_days": "Trading days after the side's latest and before today, in UTC.",
+    "suspect_days": "Days that look wrong and are not confirmed, from the latest 7 with curves on.",
     "posterior_age_seconds": "Time since the serving fit ended.",
     "fit_acceptance_ratio": "The share of proposals that the serving fit accepted.",
     "scored_days": "Recent days whose one-day price forecast has been scored.",
@@ -109,6 +111,8 @@ def _freshness(
     if row.membership and (row.membership.earlier_minutes or not fitted_alone):
         return None
     readings = list(_of_fit(fit)) if fit else []
+    looking_wrong = {suspect.date for suspect in suspects.latest(connection, row, _WATCHED_DAYS)}
+    readings.append(("suspect_days", {}, len(looking_wrong)))
     if not row.is_group:
         for side, extent in curves.extents(connection, row.id).items():
             readings += _of_last_day(row, extent.last_date, today, {"side": side})

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from cattrs import Converter
 
-from moran_engine.auction import Bid
+from moran_engine.auction import Bid, Entry
 from moran_engine.inference import Gamma, Uniform
 from moran_service.store.curves import Extent
 
@@ -41,6 +41,7 @@ _converter.register_unstructure_hook(date, date.isoformat)
 _converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
 _converter.register_unstructure_hook(Bid, lambda bid: [bid.side.value, bid.price, bid.quantity])
 _converter.register_structure_hook(Bid, lambda stored, _: Bid(*stored))
+_converter.register_unstructure_hook(Entry, lambda entry: [str(entry.date), *entry[1:]])
 _converter.register_unstructure_hook(Gamma | Uniform | None, _encode_prior)
 _converter.register_structure_hook(Gamma | Uniform | None, _decode_prior)
 _converter.register_unstructure_hook(Extent, _converter.unstructure_attrs_astuple)

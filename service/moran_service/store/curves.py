@@ -99,6 +99,26 @@ def complete_days(
     return list(connection.scalars(query.order_by(curves.c.day.desc()).limit(most)))
 
 
+def widened(
+    connection: Connection, market_id: int, first: date, last: date, days: int
+) -> tuple[date, date]:
+    """The range that also holds this many days with curves before `first`, and after `last`."""
+    day = curves.c.day
+    query = select(day).where(curves.c.market_id == market_id).distinct().offset(days - 1).limit(1)
+    return (
+        connection.scalar(query.where(day < first).order_by(day.desc())) or date.min,
+        connection.scalar(query.where(day > last).order_by(day)) or date.max,
+    )
+
+
+def first_of_latest(connection: Connection, market_ids: Sequence[int], days: int) -> date:
+    """The first of the latest `days` on which any of these markets has a curve."""
+    query = select(curves.c.day).where(curves.c.market_id.in_(market_ids)).distinct()
+    return (
+        connection.scalar(query.order_by(curves.c.day.desc()).offset(days - 1).limit(1)) or date.min
+    )
+
+
 def between(
     connection: Connection, market_id: int, sides: Sequence[Side], first: date, last: date
 ) -> Iterator[tuple[date, Curve]]:

@@ -1,22 +1,38 @@
 """Stored rows as the engine's histories, read no further back than the engine looks."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
+from typing import Self
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import Day, GroupHistory, History, Side
+from moran_engine.auction import Day, Entry, GroupHistory, History, Side
+from moran_engine.auction.periods import differ
+from moran_engine.cleaning.screening import CONTEXT
 from moran_engine.evaluation import BacktestSettings
 from moran_engine.forecast import LOOKBACK
 from moran_service import calendars
-from moran_service.store import curves, groups, known_values
+from moran_service.store import curves, groups, known_values, marks
 from moran_service.store.groups import Group, Periods
 from moran_service.store.known_values import Kind, Series
 from moran_service.store.markets import Market
 
 _BOTH = tuple(Side)
 _UNITS_OF_POWER = ("w", "/h", "/d")
+
+
+@dataclass(frozen=True)
+class _Values:
+    series: Series = field(default_factory=dict)
+    confirmed: frozenset[Entry] = frozenset()
+
+    @classmethod
+    def of(cls, connection: Connection, market_id: int) -> Self:
+        return cls(
+            known_values.series(connection, market_id), marks.confirmed(connection, market_id)
+        )
 
 
 def recent(
@@ -50,7 +66,7 @@ def of_group(
     connection: Connection, group: Group, last: date, earliest_origin: date | None = None
 ) -> GroupHistory:
     """All that a forecast from `last` reads, or from any day between `earliest_origin` and it."""
-    shared, rules = known_values.series(connection, group.row.id), group.row.description
+    shared, rules = _Values.of(connection, group.row.id), group.row.description
 
     def read(market: Market) -> History:
         first = _first_read(connection, market, _BOTH, earliest_origin or last)
@@ -69,13 +85,36 @@ def of_group(
     return history
 
 
+def around(connection: Connection, market: Market, first: date, last: date) -> History:
+    """All that the checks of these days read."""
+    return _around(connection, market, first, last, _of_its_group(connection, market))
+
+
+def group_around(
+    connection: Connection, group: Group, periods: Periods, first: date, last: date
+) -> GroupHistory:
+    """The same for some of a group's periods. Days that lack a side stay."""
+    shared, rules = _Values.of(connection, group.row.id), group.row.description
+    found = {
+        period: _around(connection, one, first, last, shared) for period, one in periods.items()
+    }
+    return GroupHistory(found, rules.calendar, calendars.time_zone(rules.time_zone))
+
+
+def _around(
+    connection: Connection, market: Market, first: date, last: date, shared: _Values
+) -> History:
+    first, last = curves.widened(connection, market.id, first, last, CONTEXT)
+    return _load(connection, market, _BOTH, first, last, shared)
+
+
 def _first_read(connection: Connection, market: Market, sides: Sequence[Side], last: date) -> date:
     days = curves.complete_days(connection, market.id, sides, last, LOOKBACK)
     return days[-1] if len(days) == LOOKBACK else date.min
 
 
-def _of_its_group(connection: Connection, market: Market) -> Series:
-    return known_values.series(connection, market.membership.group_id) if market.membership else {}
+def _of_its_group(connection: Connection, market: Market) -> _Values:
+    return _Values.of(connection, market.membership.group_id) if market.membership else _Values()
 
 
 def _load(
@@ -84,19 +123,32 @@ def _load(
     sides: Sequence[Side],
     first: date,
     last: date,
-    shared: Series,
+    shared: _Values,
 ) -> History:
     by_day = groupby(curves.between(connection, market.id, sides, first, last), lambda row: row[0])
     days = tuple(Day(day, **{curve.side: curve for _, curve in rows}) for day, rows in by_day)
-    own = known_values.series(connection, market.id)
-    known = (shared | {key: shared.get(key, {}) | values for key, values in own.items()}).items()
+    own, rules = _Values.of(connection, market.id), market.description
+    known = shared.series | {
+        key: shared.series.get(key, {}) | one for key, one in own.series.items()
+    }
+
+    def of_kind(wanted: Kind) -> dict[str, dict[date, float]]:
+        return {name: values for (kind, name), values in known.items() if kind == wanted}
+
+    published = of_kind(Kind.PUBLISHED_PRICE).get("", {})
     return History(
         days,
-        market.description.calendar,
-        market.description.price_floor,
-        market.description.price_cap,
-        covariates={name: values for (kind, name), values in known if kind == Kind.COVARIATE},
-        first_jumps={
-            Side(name): values for (kind, name), values in known if kind == Kind.FIRST_JUMP
+        rules.calendar,
+        rules.price_floor,
+        rules.price_cap,
+        covariates=of_kind(Kind.COVARIATE),
+        first_jumps={Side(side): values for side, values in of_kind(Kind.FIRST_JUMP).items()},
+        published={day: price for day, price in published.items() if first <= day <= last},
+        limits_from=rules.price_limits_from,
+        other_periods={
+            day: (label, market.period)
+            for (day, _), label in marks.sent_as(connection, market.id).items()
+            if differ(label, market.period, rules.period_minutes)
         },
+        confirmed=own.confirmed | shared.confirmed,
     )

@@ -1,11 +1,11 @@
-"""Covariates and first jumps: the values that are known before a day's auction."""
+"""A day's single values: covariates and first jumps, known before its auction; and its price."""
 
 from collections.abc import Collection, Mapping
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, delete, insert, select, tuple_
+from sqlalchemy import Connection, bindparam, delete, func, insert, select, tuple_
 
 from moran_service.store.schema import known_values as table
 
@@ -13,12 +13,16 @@ from moran_service.store.schema import known_values as table
 class Kind(StrEnum):
     COVARIATE = "covariate"
     FIRST_JUMP = "first_jump"
+    PUBLISHED_PRICE = "published_price"
+
+
+KNOWN_AHEAD = (Kind.COVARIATE, Kind.FIRST_JUMP)
 
 
 class Key(NamedTuple):
     day: date
     kind: Kind
-    name: str  # a covariate's name, or a first jump's side
+    name: str  # a covariate's name, or a first jump's side; a price has none
 
 
 Series = dict[tuple[str, str], dict[date, float]]  # by kind and name, then by day
@@ -29,12 +33,14 @@ _KEY = (table.c.day, table.c.kind, table.c.name)
 def load(
     connection: Connection,
     market_id: int,
+    kinds: Collection[Kind] = tuple(Kind),
     *,
     after: Key | None = None,
     most: int | None = None,
 ) -> dict[Key, float]:
     """Values in the order of their keys."""
-    query = select(*_KEY, table.c.value).where(table.c.market_id == market_id)
+    query = select(*_KEY, table.c.value)
+    query = query.where(table.c.market_id == market_id, table.c.kind.in_(kinds))
     if after is not None:
         query = query.where(tuple_(*_KEY) > tuple(after))
     rows = connection.execute(query.order_by(*_KEY).limit(most))
@@ -53,6 +59,15 @@ def covariate_names(connection: Connection, market_ids: Collection[int]) -> tupl
     mine = table.c.market_id.in_(market_ids) & (table.c.kind == Kind.COVARIATE)
     query = select(table.c.name).where(mine).distinct().order_by(table.c.name)
     return tuple(connection.scalars(query))
+
+
+def priced_days(
+    connection: Connection, market_ids: Collection[int], first: date, last: date
+) -> dict[date, int]:
+    """The days on which any of these markets has a published price, with how many do."""
+    prices = table.c.market_id.in_(market_ids) & (table.c.kind == Kind.PUBLISHED_PRICE)
+    query = select(table.c.day, func.count()).where(prices, table.c.day.between(first, last))
+    return {day: count for day, count in connection.execute(query.group_by(table.c.day))}  # noqa: C416
 
 
 def put(connection: Connection, market_id: int, changes: Mapping[Key, float | None]) -> None:

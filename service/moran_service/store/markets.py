@@ -55,6 +55,8 @@ class Description:
     closed_days: tuple[date, ...] = ()
     refit_days: int | None = None
     time_zone: str = ""  # groups only
+    price_limits_from: date | None = None
+    delivery_period: str = ""  # markets only
 
     @property
     def calendar(self) -> Calendar:
@@ -70,7 +72,9 @@ class Description:
         """Those of these rules that the other does not have."""
         return {name: value for name, value in vars(self).items() if value != getattr(other, name)}
 
-    def allows(self, price: float) -> bool:
+    def allows(self, price: float, day: date = date.max) -> bool:
+        if self.price_limits_from and day < self.price_limits_from:
+            return True
         below = self.price_floor is not None and price < self.price_floor
         return not below and (self.price_cap is None or price <= self.price_cap)
 
@@ -102,6 +106,11 @@ class Market:
     def is_group(self) -> bool:
         return is_group(self.name)
 
+    @property
+    def period(self) -> str:
+        """The label of its delivery period; empty if that is not known."""
+        return self.membership.label if self.membership else self.description.delivery_period
+
 
 def is_group(name: str) -> bool:
     return name.startswith(GROUP_PREFIX)
@@ -131,6 +140,11 @@ def group_of(name: str) -> Select[int]:
 def in_group(connection: Connection, group_id: int) -> list[Market]:
     query = _MARKETS.where(members.c.group_id == group_id).order_by(markets.c.id)
     return [_market(row) for row in connection.execute(query)]
+
+
+def holders(connection: Connection, market: Market) -> list[Market]:
+    """The markets that hold its curves: itself, or a group's members."""
+    return in_group(connection, market.id) if market.is_group else [market]
 
 
 def keep_from_deletion(connection: Connection, market_id: int) -> None:

@@ -56,6 +56,8 @@ markets = Table(
     Column("closed_days", JSON, nullable=False, server_default="[]"),
     Column("refit_days", Integer),
     Column("time_zone", Text, nullable=False, server_default=""),
+    Column("price_limits_from", Text),
+    Column("delivery_period", Text, nullable=False, server_default=""),
     sqlite_autoincrement=True,
 )
 
@@ -91,6 +93,26 @@ known_values = Table(
     Column("kind", _Name, primary_key=True),
     Column("name", _Name, primary_key=True),
     Column("value", Double, nullable=False),
+)
+
+# What a user has declared real: a day's curves, or one of its known values.
+confirmations = Table(
+    "confirmations",
+    metadata,
+    _owner("market"),
+    Column("day", Date, primary_key=True),
+    Column("kind", _Name, primary_key=True),
+    Column("name", _Name, primary_key=True),
+)
+
+# The curves that were sent as another delivery period than their market's.
+other_periods = Table(
+    "other_periods",
+    metadata,
+    _owner("market"),
+    Column("day", Date, primary_key=True),
+    Column("side", _Name, primary_key=True),
+    Column("label", Text, nullable=False),
 )
 
 uploads = Table(
@@ -139,6 +161,10 @@ posteriors = Table(
     _owner("job"),
     Column("side", Text, primary_key=True),
     Column("samples", LargeBinary, nullable=False),
+)
+
+fitted_curves = Table(
+    "fitted_curves", metadata, _owner("job"), Column("keys", LargeBinary, nullable=False)
 )
 
 backtest_forecasts = Table(

@@ -1,11 +1,12 @@
 """Which fit answers a forecast, and from which day."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
+from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Row, select
 
 from moran_engine.auction import Side
 from moran_service.store import curves, groups
@@ -22,7 +23,12 @@ class Start:
     last_date: date  # that the fit saw
     fit_id: int
     origin: date
+    as_of: date  # up to which the fit was to read
     joint: bool = False  # whether the forecast is one of the group's whole day
+
+    def outdates(self, other: "Start") -> bool:
+        """Whether this newer fit found the other's last day deleted."""
+        return self.fit_id > other.fit_id and self.last_date < other.last_date <= self.as_of
 
 
 def start(
@@ -30,6 +36,7 @@ def start(
 ) -> Start | None:
     """Of the fits that saw nothing after their origin, the newest with the latest data.
 
+    One that a newer fit outdates is passed over.
     A member of a group has the group's fits beside its own. `fit_id` allows only that one.
     """
     return starts(connection, [market], as_of, fit_id)[0]
@@ -54,7 +61,7 @@ def starts(
         found = [own(connection, market, as_of, fit_id)]
         if (member := market.membership) and not member.earlier_minutes:
             found.append(_through_group(connection, market, *whole(member.group), as_of))
-        return max(filter(None, found), default=None)
+        return _best(list(filter(None, found)))
 
     return [best(market) for market in among]
 
@@ -63,22 +70,22 @@ def own(
     connection: Connection, market: Market, as_of: date = date.max, fit_id: int | None = None
 ) -> Start | None:
     """The same among the market's own fits."""
-    for found, last_date, sides in _best_first(connection, market.id, as_of, fit_id):
-        for origin in curves.complete_days(connection, market.id, sides, as_of, 1):
-            if last_date <= origin:
-                return Start(last_date, found, origin)
-    return None
+
+    @cache
+    def origin(sides: str) -> date | None:
+        wanted = [Side(side) for side in sides.split(",")]
+        return next(iter(curves.complete_days(connection, market.id, wanted, as_of, 1)), None)
+
+    return _among(_fitted(connection, market.id, as_of, fit_id), origin)
 
 
 def of_group(
     connection: Connection, group: Group, as_of: date = date.max, fit_id: int | None = None
 ) -> Start | None:
-    fitted = list(_best_first(connection, group.row.id, as_of, fit_id))
-    if fitted and (origin := groups.origin(connection, group, as_of)):
-        for found, last_date, _ in fitted:
-            if last_date <= origin:
-                return Start(last_date, found, origin, joint=True)
-    return None
+    fitted = _fitted(connection, group.row.id, as_of, fit_id)
+    origin = groups.origin(connection, group, as_of) if fitted else None
+    found = _among(fitted, lambda _: origin)
+    return found and replace(found, joint=True)
 
 
 def _through_group(
@@ -94,13 +101,29 @@ def _through_group(
     return shared
 
 
-def _best_first(
+def _fitted(
     connection: Connection, market_id: int, as_of: date, fit_id: int | None
-) -> Iterator[tuple[int, date, list[Side]]]:
-    query = select(jobs.c.id, jobs.c.last_date, jobs.c.sides).where(
+) -> Sequence[Row[*tuple[Any, ...]]]:
+    query = select(jobs.c.id, jobs.c.last_date, jobs.c.as_of, jobs.c.sides).where(
         jobs.c.market_id == market_id, jobs.c.kind == Kind.FIT, jobs.c.last_date <= as_of
     )
-    if fit_id is not None:
-        query = query.where(jobs.c.id == fit_id)
-    rows = connection.execute(query.order_by(jobs.c.last_date.desc(), jobs.c.id.desc())).all()
-    return ((row.id, row.last_date, [Side(side) for side in row.sides.split(",")]) for row in rows)
+    return connection.execute(query if fit_id is None else query.where(jobs.c.id == fit_id)).all()
+
+
+def _among(
+    fitted: Sequence[Row[*tuple[Any, ...]]], origin_for: Callable[[str], date | None]
+) -> Start | None:
+    return _best(
+        [
+            Start(fit.last_date, fit.id, origin, fit.as_of or date.max)
+            for fit in fitted
+            if (origin := origin_for(fit.sides)) and fit.last_date <= origin
+        ]
+    )
+
+
+def _best(found: Sequence[Start]) -> Start | None:
+    current = (
+        one for one in sorted(found, reverse=True) if not any(o.outdates(one) for o in found)
+    )
+    return next(current, None)

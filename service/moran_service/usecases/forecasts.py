@@ -10,14 +10,15 @@ from typing import TypeVar, cast
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import History, Period
+from moran_engine.auction import GroupHistory, History, Period
 from moran_engine.forecast import DayForecast, Fit, Forecast, Scenarios, predict, predict_day
+from moran_engine.forecast.preparation import origin_of
 from moran_service.limits import Limits
 from moran_service.store import fits, groups, histories, jobs, known_values, markets
 from moran_service.store.database import Database
 from moran_service.store.groups import Group
 from moran_service.store.markets import Market, Membership
-from moran_service.usecases import Checkpoint
+from moran_service.usecases import Checkpoint, provenance
 from moran_service.usecases.cache import Cache, Sized
 from moran_service.usecases.periods import rules_of_their_own
 from moran_service.usecases.queries import Basis, Query, basis_of, start_of
@@ -119,8 +120,10 @@ class Forecasts:
                     market, query._replace(market=member.group, fit=named), member.label
                 )
             fit = fits.load(connection, start.fit_id)
-            basis = basis_of(market, start, fit, query, self.limits)
-            history = histories.recent(connection, market, start.origin, fit.sides)
+            history = histories.recent(connection, market, query.as_of, fit.sides)
+            origin = origin_of(history.until(query.last_known), fit.sides, date.max)
+            basis = basis_of(market, start, max(origin, start.origin), fit, query, self.limits)
+            basis = _with_data(connection, basis, fit, history)
             if market.membership and jobs.by_id(connection, start.fit_id).market_id != market.id:
                 fit = _without_others_covariates(connection, fit, market.membership, history)
         forecast = predict(
@@ -133,8 +136,10 @@ class Forecasts:
             group = groups.get(connection, query.market)
             start = start_of(connection, group.row, query)
             fit = fits.load(connection, start.fit_id)
-            basis = basis_of(group.row, start, fit, query, self.limits, len(group.periods))
-            history = histories.of_group(connection, group, start.origin)
+            origin = groups.last_priced(connection, group, start.origin, query.last_known)
+            basis = basis_of(group.row, start, origin, fit, query, self.limits, len(group.periods))
+            history = histories.of_group(connection, group, origin)
+            basis = _with_data(connection, basis, fit, history)
             latest = groups.latest_day(connection, group.members, query.as_of)
         forecast = predict_day(
             fit, history, basis.target, draws=basis.draws, seed=basis.seed, checkpoint=checkpoint
@@ -144,21 +149,34 @@ class Forecasts:
             *_group_warnings(group, start.origin, latest),
             *basis.warnings,
         )
-        last_days = {
-            period.label: history.history_for(period).days[-1] for period in forecast.periods
-        }
         return DayDraws(
             forecast=forecast,
             scenarios=forecast.scenarios(checkpoint),
             usual_periods=tuple(group.periods),
             last_prices={
-                label: day.clearing.price
-                for label, day in last_days.items()
-                if day.date == start.origin
+                period.label: _price_on(history.history_for(period), origin)
+                for period in forecast.periods
             },
             basis=replace(basis, warnings=warnings),
             fit_warnings=basis.warnings,
         )
+
+
+def _with_data(
+    connection: Connection,
+    basis: Basis,
+    fit: Fit,
+    read: History | GroupHistory,
+) -> Basis:
+    job = jobs.by_id(connection, basis.fit.id)
+    warnings = [*basis.warnings, *provenance.staleness(connection, basis.fit, job, fit, read)]
+    digest = provenance.data_digest(read, basis.target)
+    return replace(basis, warnings=tuple(warnings), data_digest=digest)
+
+
+def _price_on(history: History, day: date) -> float | None:
+    auction = history.on(day)
+    return history.published.get(day, auction.clearing.price if auction else None)
 
 
 def _without_others_covariates(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 
 from moran_engine.auction import Curve, day_periods
+from moran_engine.cleaning import Suspect
 from moran_service import calendars
 from moran_service.errors import PreconditionError, in_period, mismatch
 from moran_service.store import groups
@@ -13,22 +14,23 @@ from moran_service.store.curves import CurveMetadata, Key
 from moran_service.store.groups import Group, by_label
 from moran_service.store.markets import Description
 from moran_service.usecases import Checkpoint
+from moran_service.usecases.checks import checked
 from moran_service.usecases.grants import Granted
 from moran_service.usecases.groups import GroupOverview, overview
 from moran_service.usecases.markets import add, overviews
 from moran_service.usecases.period_lengths import change_length
 from moran_service.usecases.periods import Editor
 from moran_service.usecases.uploads import (
+    HOUR,
     Upload,
     UploadResult,
     Uploads,
     curve_metadata,
     digest,
+    energy_and_power,
     once,
     with_labels,
 )
-
-_HOUR = 60
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class GroupUpload:
 class GroupUploadResult:
     group: GroupOverview
     periods: tuple[UploadResult, ...]
+    suspects: tuple[Suspect, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -105,10 +108,21 @@ class GroupUploads:
                 )
             changed.append(market)
             counts.append(own)
-        results = zip(overviews(connection, changed), counts, strict=True)
+        results, group = (
+            zip(overviews(connection, changed), counts, strict=True),
+            editor.reload(group),
+        )
+        sent = set().union(*(upload.of(label).entries for label in incoming))
         return GroupUploadResult(
-            overview(connection, editor.reload(group)),
+            overview(connection, group),
             tuple(UploadResult(market=market, **own) for market, own in results),
+            checked(
+                connection,
+                group.row,
+                sent,
+                strict=upload.heading.strict,
+                periods=group.periods_of(earlier),
+            ),
         )
 
 
@@ -157,10 +171,9 @@ def _restates_hours(editor: Editor, group: Group, unit: str) -> bool:
 
     Only for an hour are the two the same number, so that its history needs no conversion.
     """
-    known = group.row.description.quantity_unit
     return (
-        (known == f"{unit}h" or unit == f"{known}h")
-        and min(group.earlier, default=None) == _HOUR
+        energy_and_power(group.row.description.quantity_unit, unit)
+        and min(group.earlier, default=None) == HOUR
         and groups.latest_day(editor.connection, group.periods.values()) is None
     )
 

@@ -16,7 +16,7 @@ from moran_service.store.database import Database
 from moran_service.store.groups import Group, Periods
 from moran_service.store.markets import GROUP_PREFIX, Description
 from moran_service.usecases.grants import Granted
-from moran_service.usecases.markets import add, check_rules
+from moran_service.usecases.markets import add, check_rules, with_limits_from
 from moran_service.usecases.period_lengths import change_length
 from moran_service.usecases.periods import NUMBERED_LABEL, Editor
 
@@ -77,9 +77,10 @@ class Groups:
 
     def update(self, name: str, changes: Mapping[str, Any], granted: Granted) -> GroupOverview:
         with self.database.write() as connection:
-            editor, rules = Editor(connection, self.limits, granted), dict(changes)
+            editor = Editor(connection, self.limits, granted)
             group = groups.get(connection, name, lock=True)
             granted.require_group(group)
+            rules = dict(with_limits_from(connection, group.row, changes))
             if "period_minutes" in rules:
                 group = change_length(editor, group, rules.pop("period_minutes"))
             return overview(connection, editor.set_rules(group, rules))

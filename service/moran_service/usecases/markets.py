@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from sqlalchemy import Connection
@@ -55,6 +55,7 @@ class Markets:
     def update(self, name: str, changes: Mapping[str, Any]) -> Overview:
         with self.database.write() as connection:
             market = markets.get(connection, name, lock=True)
+            changes = with_limits_from(connection, market, changes)
             return overview(connection, change_rules(connection, market, changes, self.limits))
 
     def delete(self, name: str) -> None:
@@ -81,6 +82,24 @@ def change_rules(
     check_rules(description, "group" if market.is_group else "market", limits)
     _check_stored_curves(connection, market, description)
     return markets.data_changed(connection, market, description)
+
+
+def with_limits_from(
+    connection: Connection, market: Market, changes: Mapping[str, Any]
+) -> Mapping[str, Any]:
+    """New price limits that only older curves contradict hold from the day after those."""
+    if changes.get("price_limits_from") or not changes.keys() & {"price_floor", "price_cap"}:
+        return changes
+    wanted, holders = replace(market.description, **changes), markets.holders(connection, market)
+    beyond = [
+        day
+        for holder in holders
+        for (day, _), metadata in curves.load_metadata(connection, holder.id).items()
+        if not all(wanted.allows(price, day) for price in metadata.ends)
+    ]
+    if not beyond or max(beyond) == groups.latest_day(connection, holders):
+        return changes
+    return {**changes, "price_limits_from": max(beyond) + timedelta(1)}
 
 
 def overview(connection: Connection, market: Market) -> Overview:
@@ -116,7 +135,7 @@ def check_curve(
         message = f"the {side} curve of {day} is of {closed}, which is not a trading {kind}"
         raise InvalidError("NOT_A_TRADING_DAY", f"{message}; {advice}", date=day, side=side)
     for price in metadata.ends:
-        if not description.allows(price):
+        if not description.allows(price, day):
             message = (
                 f"the {side} curve of {day} has a bid at {price:g}, "
                 f"beyond the market's {description.price_range}"
@@ -128,7 +147,7 @@ def check_as_of(connection: Connection, market: Market, as_of: date) -> None:
     """Refuse a day before the history begins, which more days or another fit would not mend."""
     if as_of == date.max:
         return
-    holders = markets.in_group(connection, market.id) if market.is_group else [market]
+    holders = markets.holders(connection, market)
     if (first := groups.first_day(connection, holders)) and as_of < first:
         message = f"the curves of {market.name} begin on {first}, after {as_of}; give a later as_of"
         raise PreconditionError("INSUFFICIENT_DATA", message, date=as_of)
@@ -162,4 +181,6 @@ def _check_stored_curves(connection: Connection, market: Market, wanted: Descrip
             check_curve(wanted, day, side, metadata, "delete or replace that curve first")
     except InvalidError as error:
         message = f"with this change, {error}"
+        if error.reason == "PRICE_OUT_OF_RANGE":
+            message += ", or say with price_limits_from when the limits begin"
         raise PreconditionError("CURVES_CONTRADICT", message, **error.place) from None

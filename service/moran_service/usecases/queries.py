@@ -1,7 +1,7 @@
 """What a caller's query comes to: a fit, an origin and a target."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -15,6 +15,7 @@ from moran_service.store.markets import Market
 from moran_service.store.serving import Start
 from moran_service.usecases.jobs import result_of
 from moran_service.usecases.markets import check_as_of
+from moran_service.usecases.provenance import fit_digest
 
 DEFAULT_DRAWS = 1000
 
@@ -26,6 +27,13 @@ class Query(NamedTuple):
     fit: JobName | None = None
     draws: int = DEFAULT_DRAWS
     seed: int | None = None
+
+    @property
+    def last_known(self) -> date:
+        """The last day whose published price may be read."""
+        if isinstance(self.when, date) and self.when > date.min:
+            return min(self.as_of, self.when - timedelta(1))
+        return self.as_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +49,9 @@ class Basis:
     draws: int
     seed: int
     warnings: tuple[str, ...]
+    last_curves: date
+    fit_digest: str
+    data_digest: str = ""
 
 
 def start_of(connection: Connection, market: Market, query: Query) -> Start:
@@ -63,10 +74,16 @@ def start_of(connection: Connection, market: Market, query: Query) -> Start:
 
 
 def basis_of(
-    market: Market, start: Start, fit: Fit, query: Query, limits: Limits, periods: int = 1
+    market: Market,
+    start: Start,
+    origin: date,
+    fit: Fit,
+    query: Query,
+    limits: Limits,
+    periods: int = 1,
 ) -> Basis:
-    """With the fit's warnings alone."""
-    calendar, origin = market.description.calendar, start.origin
+    """Without what the data adds. `origin` is the start's, or a later day with published prices."""
+    calendar = market.description.calendar
     if isinstance(query.when, date):
         asked_by = "query.target_date"
         if not calendar.trades_on(query.when):
@@ -92,6 +109,8 @@ def basis_of(
         draws=query.draws,
         seed=fit.settings.seed if query.seed is None else query.seed,
         warnings=_fit_warnings(name, fit),
+        last_curves=start.origin,
+        fit_digest=fit_digest(fit),
     )
 
 

@@ -1,4 +1,4 @@
-"""Reading and deleting a market's curves, and keeping its known values."""
+"""Reading and deleting a market's curves, and keeping its known values and prices."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -8,13 +8,15 @@ from itertools import accumulate, dropwhile
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import Curve, Period, Side
+from moran_engine.auction import Curve, Entry, Period, Side
+from moran_engine.cleaning import Suspect
 from moran_service.errors import InvalidError, PreconditionError, invalid, quoted
 from moran_service.limits import Limits
-from moran_service.store import curves, groups, known_values, markets, scores
+from moran_service.store import curves, groups, known_values, markets, marks, scores
 from moran_service.store.database import Database
-from moran_service.store.known_values import Kind
+from moran_service.store.known_values import KNOWN_AHEAD, Kind
 from moran_service.store.markets import Market
+from moran_service.usecases.checks import checked
 
 PeriodKey = tuple[str, known_values.Key]  # with its period's label; empty for a market's own
 
@@ -58,7 +60,7 @@ class Records:
         """Those of a market, or of all of a group's."""
         with self.database.write() as connection:
             market = markets.get(connection, name, lock=True)
-            chosen = markets.in_group(connection, market.id) if market.is_group else [market]
+            chosen = markets.holders(connection, market)
             return sum(_delete_curves(connection, one, first, last) for one in chosen)
 
     def list_known_values(
@@ -67,23 +69,27 @@ class Records:
         """A market's or group's own values, then those of each of a group's periods."""
         found: dict[PeriodKey, float] = {}
         with self.database.read() as connection:
-            owners = _owners(connection, markets.get(connection, name))
+            owners = owners_by_label(connection, markets.get(connection, name))
             if after and after[0] not in owners:
                 raise invalid("page_token", "is of a period that has gone; list from the start")
             for label in dropwhile(lambda label: after and label != after[0], owners):
                 resume = after[1] if after and after[0] == label else None
                 values = known_values.load(
-                    connection, owners[label].id, after=resume, most=size - len(found)
+                    connection, owners[label].id, KNOWN_AHEAD, after=resume, most=size - len(found)
                 )
                 found |= {(label, key): value for key, value in values.items()}
         return found
 
-    def set_known_values(self, name: str, values: Mapping[PeriodKey, float | None]) -> int:
-        """Set values, or remove those given as None. Returns how many that changed."""
+    def set_values(
+        self, name: str, values: Mapping[PeriodKey, float | None], *, strict: bool
+    ) -> tuple[int, tuple[Suspect, ...]]:
+        """Set values, or remove those given as None. Gives how many changed, and the suspects."""
         with self.database.write() as connection:
-            owners = _owners(connection, markets.get(connection, name, lock=True), by_start=True)
-            by_market = _by_market(values, owners)
-            return sum(self._set(connection, market, own) for market, own in by_market.items())
+            whole = markets.get(connection, name, lock=True)
+            by_market = _by_market(values, owners_by_label(connection, whole, by_start=True))
+            changed = sum(self._set(connection, market, own) for market, own in by_market.items())
+            sent = {Entry(*key) for (_, key), value in values.items() if value is not None}
+            return changed, checked(connection, whole, sent, strict=strict)
 
     def _set(
         self,
@@ -100,6 +106,10 @@ class Records:
             self.limits.require_room("max_covariates", len(covariates), "remove one first")
         if changes:
             known_values.put(connection, market.id, changes)
+            marks.unconfirm(connection, market.id, [Entry(*key) for key in changes])
+            # A price also changes the forecasts of all later days.
+            if priced := [key.day for key in changes if key.kind == Kind.PUBLISHED_PRICE]:
+                _forget_scores(connection, market, min(priced), date.max)
             markets.data_changed(connection, market)
         return len(changes)
 
@@ -107,13 +117,20 @@ class Records:
 def _delete_curves(connection: Connection, market: Market, first: date, last: date) -> int:
     deleted = curves.remove(connection, market.id, first, last)
     if deleted:
-        scored = (score.day for score in scores.load(connection, market.id, scores.Score))
-        scores.forget(connection, market.id, {day for day in scored if first <= day <= last})
+        marks.remove_of_curves(connection, market.id, first, last)
+        _forget_scores(connection, market, first, last)
         markets.data_changed(connection, market)
     return deleted
 
 
-def _owners(connection: Connection, market: Market, *, by_start: bool = False) -> dict[str, Market]:
+def _forget_scores(connection: Connection, market: Market, first: date, last: date) -> None:
+    scored = (score.day for score in scores.load(connection, market.id, scores.Score))
+    scores.forget(connection, market.id, {day for day in scored if first <= day <= last})
+
+
+def owners_by_label(
+    connection: Connection, market: Market, *, by_start: bool = False
+) -> dict[str, Market]:
     """Where known values are kept, by label. The market's or group's own have none.
 
     With `by_start`, a numbered period also goes by its start, as HHMM.
@@ -138,8 +155,9 @@ def _by_market(
             raise invalid(
                 f"{field}.period", f"is for groups, but {whole.name} is a market", row=row
             )
-        if whole.is_group and not label and key.kind == Kind.FIRST_JUMP:
-            raise invalid(field, "is a first jump for the whole group; give its period", row=row)
+        if whole.is_group and not label and key.kind != Kind.COVARIATE:
+            what = key.kind.replace("_", " ")
+            raise invalid(field, f"is a {what} for the whole group; give its period", row=row)
         if label in owners:
             if key in (own := found[owners[label].name]):
                 message = f"{field} repeats a value that another label gives period {label}"

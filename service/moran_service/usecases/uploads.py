@@ -9,19 +9,25 @@ from typing import TypedDict, TypeVar
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import Curve
+from moran_engine.auction import Curve, Entry
+from moran_engine.auction.periods import differ
+from moran_engine.cleaning import Suspect
 from moran_service.errors import InvalidError, mismatch, reused_request_id
 from moran_service.limits import Limits
-from moran_service.store import curves, markets, receipts, scores
+from moran_service.store import curves, markets, marks, receipts, scores
 from moran_service.store.codec import decode, encode
 from moran_service.store.curves import CurveMetadata, Key
 from moran_service.store.database import Database
+from moran_service.store.known_values import Kind
 from moran_service.store.markets import Description, Market
 from moran_service.store.receipts import Receipt
 from moran_service.usecases import Checkpoint
+from moran_service.usecases.checks import checked
 from moran_service.usecases.markets import Overview, add, check_curve, overview
 
 Result = TypeVar("Result")
+
+HOUR = 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +40,14 @@ class Upload:
     quantity_unit: str = ""
     period_minutes: int | None = None
     validate_only: bool = False
+    strict: bool = False
+    delivery_period: str = ""
+
+    @property
+    def entries(self) -> set[Entry]:
+        """Those that it can make suspect: a published price may have come before its curves."""
+        kinds = ("curves", Kind.PUBLISHED_PRICE)
+        return {Entry(day, kind) for day, _ in self.curves for kind in kinds}
 
     @property
     def labels(self) -> dict[str, str | int]:
@@ -56,6 +70,7 @@ class UploadResult:
     replaced: int
     unchanged: int
     replaced_dates: tuple[date, ...]
+    suspects: tuple[Suspect, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,7 +87,8 @@ class Uploads:
 
             def work() -> UploadResult:
                 changed, counts = self.apply(connection, market, upload, incoming)
-                return UploadResult(market=overview(connection, changed), **counts)
+                found = checked(connection, changed, upload.entries, strict=upload.strict)
+                return UploadResult(market=overview(connection, changed), suspects=found, **counts)
 
             return once(
                 connection, market, upload, digest(upload, incoming), UploadResult, work, checkpoint
@@ -87,6 +103,8 @@ class Uploads:
     ) -> tuple[Market, Counts]:
         """Store the curves in a market that is locked."""
         description = with_labels(market.description, upload)
+        if not market.period:
+            description = replace(description, delivery_period=upload.delivery_period)
         for (day, side), metadata in new.items():
             check_curve(description, day, side, metadata, "leave it out, or update the market")
         old = curves.load_metadata(connection, market.id)
@@ -94,9 +112,17 @@ class Uploads:
         changed = {key for key, metadata in new.items() if old.get(key) != metadata}
         replaced = changed & old.keys()
         replaced_dates = {day for day, _ in replaced}
-        if changed or description != market.description:
+        foreign = differ(upload.delivery_period, market.period, description.period_minutes)
+        relabelled = marks.set_sent_as(
+            connection,
+            market.id,
+            new.keys() if upload.delivery_period else changed,
+            upload.delivery_period if foreign else None,
+        )
+        if changed or relabelled or description != market.description:
             rows = [(day, curve, new[day, curve.side]) for day, curve in upload.curves]
             curves.put(connection, market.id, [r for r in rows if (r[0], r[1].side) in changed])
+            marks.unconfirm(connection, market.id, {Entry(day) for day, _ in changed})
             scores.forget(connection, market.id, replaced_dates)
             market = markets.data_changed(connection, market, description)
         return market, Counts(
@@ -128,7 +154,10 @@ def curve_metadata(upload: Upload) -> dict[Key, CurveMetadata]:
 
 def with_labels(description: Description, upload: Upload, kind: str = "market") -> Description:
     """The description with the upload's units and period, where it had none."""
-    for name, value in upload.labels.items():
+    labels, minutes = upload.labels, description.period_minutes or upload.period_minutes
+    if minutes == HOUR and energy_and_power(description.quantity_unit, upload.quantity_unit):
+        del labels["quantity_unit"]
+    for name, value in labels.items():
         if (known := getattr(description, name)) and known != value:
             message = (
                 f"these curves have {name} {value!r}, but the {kind} has {known!r}; "
@@ -141,6 +170,11 @@ def with_labels(description: Description, upload: Upload, kind: str = "market") 
         quantity_unit=description.quantity_unit or upload.quantity_unit,
         period_minutes=description.period_minutes or upload.period_minutes,
     )
+
+
+def energy_and_power(unit: str, other: str) -> bool:
+    """Whether these are such as MWh and MW. For an hour, the two are the same number."""
+    return bool(unit and other) and (unit == f"{other}h" or other == f"{unit}h")
 
 
 def digest(upload: Upload, incoming: Mapping[Key, CurveMetadata]) -> bytes:

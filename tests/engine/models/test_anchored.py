@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from moran_engine.auction import Bid, Calendar, Side
+from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
 from moran_engine.errors import MissingValueError
 from moran_engine.evaluation.trial import price_of
 from moran_engine.forecast import FitSettings, check_fit, intersect, predict
 from moran_engine.models.anchored.regression import ridge, robust_ridge
 from moran_engine.models.anchored.smoothing import trailing_mean
-from moran_engine.models.anchored.stacked import StackedCurves, clearing_prices
 from support.auctions import ORDERS, day, history_of, linear_market, quick_fit
 
 

@@ -19,7 +19,8 @@ LOAD = 4000 + 100 * (np.arange(60) % 7) + 10 * (np.arange(60) // 7)
 class LastOfItsType(CurveModel):
     """Repeats the latest day of the target's type."""
 
-    title, takes, beta_base, short_paths = "the plain model", frozenset(), False, True
+    title, version = "the plain model", 1
+    takes, beta_base, short_paths = frozenset(), False, True
 
     def defaults(self, history, settings):
         return {}

@@ -36,7 +36,7 @@ class ForecastQuery(_message.Message):
     def __init__(self, market: _Optional[str] = ..., horizon: _Optional[int] = ..., target_date: _Optional[str] = ..., as_of: _Optional[str] = ..., fit: _Optional[str] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ...) -> None: ...
 
 class ForecastBasis(_message.Message):
-    __slots__ = ("fit", "model", "origin", "target", "horizon", "draws", "seed", "data_version", "price_unit", "quantity_unit", "warnings")
+    __slots__ = ("fit", "model", "origin", "target", "horizon", "draws", "seed", "data_version", "price_unit", "quantity_unit", "warnings", "model_version", "data_digest", "fit_digest", "last_curves")
     FIT_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -48,6 +48,10 @@ class ForecastBasis(_message.Message):
     PRICE_UNIT_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_UNIT_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    MODEL_VERSION_FIELD_NUMBER: _ClassVar[int]
+    DATA_DIGEST_FIELD_NUMBER: _ClassVar[int]
+    FIT_DIGEST_FIELD_NUMBER: _ClassVar[int]
+    LAST_CURVES_FIELD_NUMBER: _ClassVar[int]
     fit: str
     model: _settings_pb2.Model
     origin: str
@@ -59,7 +63,11 @@ class ForecastBasis(_message.Message):
     price_unit: str
     quantity_unit: str
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, fit: _Optional[str] = ..., model: _Optional[_Union[_settings_pb2.Model, str]] = ..., origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., data_version: _Optional[int] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    model_version: int
+    data_digest: str
+    fit_digest: str
+    last_curves: str
+    def __init__(self, fit: _Optional[str] = ..., model: _Optional[_Union[_settings_pb2.Model, str]] = ..., origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., data_version: _Optional[int] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., model_version: _Optional[int] = ..., data_digest: _Optional[str] = ..., fit_digest: _Optional[str] = ..., last_curves: _Optional[str] = ...) -> None: ...
 
 class ForecastCurvesRequest(_message.Message):
     __slots__ = ("query", "estimate")

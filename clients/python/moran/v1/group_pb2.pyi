@@ -3,6 +3,7 @@ from google.protobuf import field_mask_pb2 as _field_mask_pb2
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from moran.v1 import auction_pb2 as _auction_pb2
 from moran.v1 import market_pb2 as _market_pb2
+from moran.v1 import suspect_pb2 as _suspect_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -11,7 +12,7 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Group(_message.Message):
-    __slots__ = ("name", "price_unit", "quantity_unit", "trading_weekdays", "price_floor", "price_cap", "period_minutes", "holidays", "closed_on_holidays", "days_off", "closed_days", "refit_days", "time_zone", "periods", "earlier_periods", "last_date", "covariates", "data_version", "serving_fit", "create_time")
+    __slots__ = ("name", "price_unit", "quantity_unit", "trading_weekdays", "price_floor", "price_cap", "period_minutes", "holidays", "closed_on_holidays", "days_off", "closed_days", "refit_days", "time_zone", "periods", "earlier_periods", "last_date", "covariates", "data_version", "serving_fit", "create_time", "price_limits_from")
     NAME_FIELD_NUMBER: _ClassVar[int]
     PRICE_UNIT_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -32,6 +33,7 @@ class Group(_message.Message):
     DATA_VERSION_FIELD_NUMBER: _ClassVar[int]
     SERVING_FIT_FIELD_NUMBER: _ClassVar[int]
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
+    PRICE_LIMITS_FROM_FIELD_NUMBER: _ClassVar[int]
     name: str
     price_unit: str
     quantity_unit: str
@@ -52,7 +54,8 @@ class Group(_message.Message):
     data_version: int
     serving_fit: str
     create_time: _timestamp_pb2.Timestamp
-    def __init__(self, name: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., trading_weekdays: _Optional[_Iterable[int]] = ..., price_floor: _Optional[float] = ..., price_cap: _Optional[float] = ..., period_minutes: _Optional[int] = ..., holidays: _Optional[str] = ..., closed_on_holidays: bool = ..., days_off: _Optional[_Iterable[str]] = ..., closed_days: _Optional[_Iterable[str]] = ..., refit_days: _Optional[int] = ..., time_zone: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[GroupPeriod, _Mapping]]] = ..., earlier_periods: _Optional[_Iterable[_Union[GroupPeriod, _Mapping]]] = ..., last_date: _Optional[str] = ..., covariates: _Optional[_Iterable[str]] = ..., data_version: _Optional[int] = ..., serving_fit: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    price_limits_from: str
+    def __init__(self, name: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., trading_weekdays: _Optional[_Iterable[int]] = ..., price_floor: _Optional[float] = ..., price_cap: _Optional[float] = ..., period_minutes: _Optional[int] = ..., holidays: _Optional[str] = ..., closed_on_holidays: bool = ..., days_off: _Optional[_Iterable[str]] = ..., closed_days: _Optional[_Iterable[str]] = ..., refit_days: _Optional[int] = ..., time_zone: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[GroupPeriod, _Mapping]]] = ..., earlier_periods: _Optional[_Iterable[_Union[GroupPeriod, _Mapping]]] = ..., last_date: _Optional[str] = ..., covariates: _Optional[_Iterable[str]] = ..., data_version: _Optional[int] = ..., serving_fit: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., price_limits_from: _Optional[str] = ...) -> None: ...
 
 class GroupPeriod(_message.Message):
     __slots__ = ("label", "market", "start", "minutes", "demand", "supply")
@@ -127,7 +130,7 @@ class PeriodCurves(_message.Message):
     def __init__(self, label: _Optional[str] = ..., curves: _Optional[_Iterable[_Union[_auction_pb2.Curve, _Mapping]]] = ...) -> None: ...
 
 class UploadGroupCurvesRequest(_message.Message):
-    __slots__ = ("group", "periods", "request_id", "price_unit", "quantity_unit", "period_minutes", "time_zone", "validate_only", "curve_count")
+    __slots__ = ("group", "periods", "request_id", "price_unit", "quantity_unit", "period_minutes", "time_zone", "validate_only", "curve_count", "strict")
     GROUP_FIELD_NUMBER: _ClassVar[int]
     PERIODS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
@@ -137,6 +140,7 @@ class UploadGroupCurvesRequest(_message.Message):
     TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
     VALIDATE_ONLY_FIELD_NUMBER: _ClassVar[int]
     CURVE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
     group: str
     periods: _containers.RepeatedCompositeFieldContainer[PeriodCurves]
     request_id: str
@@ -146,14 +150,17 @@ class UploadGroupCurvesRequest(_message.Message):
     time_zone: str
     validate_only: bool
     curve_count: int
-    def __init__(self, group: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[PeriodCurves, _Mapping]]] = ..., request_id: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., time_zone: _Optional[str] = ..., validate_only: bool = ..., curve_count: _Optional[int] = ...) -> None: ...
+    strict: bool
+    def __init__(self, group: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[PeriodCurves, _Mapping]]] = ..., request_id: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., time_zone: _Optional[str] = ..., validate_only: bool = ..., curve_count: _Optional[int] = ..., strict: bool = ...) -> None: ...
 
 class UploadGroupCurvesResponse(_message.Message):
-    __slots__ = ("group", "periods", "closed_dates")
+    __slots__ = ("group", "periods", "closed_dates", "suspects")
     GROUP_FIELD_NUMBER: _ClassVar[int]
     PERIODS_FIELD_NUMBER: _ClassVar[int]
     CLOSED_DATES_FIELD_NUMBER: _ClassVar[int]
+    SUSPECTS_FIELD_NUMBER: _ClassVar[int]
     group: Group
     periods: _containers.RepeatedCompositeFieldContainer[_market_pb2.UploadCurvesResponse]
     closed_dates: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, group: _Optional[_Union[Group, _Mapping]] = ..., periods: _Optional[_Iterable[_Union[_market_pb2.UploadCurvesResponse, _Mapping]]] = ..., closed_dates: _Optional[_Iterable[str]] = ...) -> None: ...
+    suspects: _containers.RepeatedCompositeFieldContainer[_suspect_pb2.Suspect]
+    def __init__(self, group: _Optional[_Union[Group, _Mapping]] = ..., periods: _Optional[_Iterable[_Union[_market_pb2.UploadCurvesResponse, _Mapping]]] = ..., closed_dates: _Optional[_Iterable[str]] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ...) -> None: ...

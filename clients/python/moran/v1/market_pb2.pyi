@@ -2,6 +2,7 @@ from google.protobuf import empty_pb2 as _empty_pb2
 from google.protobuf import field_mask_pb2 as _field_mask_pb2
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from moran.v1 import auction_pb2 as _auction_pb2
+from moran.v1 import suspect_pb2 as _suspect_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -10,7 +11,7 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Market(_message.Message):
-    __slots__ = ("name", "price_unit", "quantity_unit", "trading_weekdays", "price_floor", "price_cap", "period_minutes", "demand", "supply", "covariates", "data_version", "serving_fit", "create_time", "holidays", "closed_on_holidays", "days_off", "closed_days", "refit_days", "group", "period")
+    __slots__ = ("name", "price_unit", "quantity_unit", "trading_weekdays", "price_floor", "price_cap", "period_minutes", "demand", "supply", "covariates", "data_version", "serving_fit", "create_time", "holidays", "closed_on_holidays", "days_off", "closed_days", "refit_days", "group", "period", "price_limits_from", "delivery_period")
     NAME_FIELD_NUMBER: _ClassVar[int]
     PRICE_UNIT_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -31,6 +32,8 @@ class Market(_message.Message):
     REFIT_DAYS_FIELD_NUMBER: _ClassVar[int]
     GROUP_FIELD_NUMBER: _ClassVar[int]
     PERIOD_FIELD_NUMBER: _ClassVar[int]
+    PRICE_LIMITS_FROM_FIELD_NUMBER: _ClassVar[int]
+    DELIVERY_PERIOD_FIELD_NUMBER: _ClassVar[int]
     name: str
     price_unit: str
     quantity_unit: str
@@ -51,7 +54,9 @@ class Market(_message.Message):
     refit_days: int
     group: str
     period: str
-    def __init__(self, name: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., trading_weekdays: _Optional[_Iterable[int]] = ..., price_floor: _Optional[float] = ..., price_cap: _Optional[float] = ..., period_minutes: _Optional[int] = ..., demand: _Optional[_Union[CurveSeries, _Mapping]] = ..., supply: _Optional[_Union[CurveSeries, _Mapping]] = ..., covariates: _Optional[_Iterable[str]] = ..., data_version: _Optional[int] = ..., serving_fit: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., holidays: _Optional[str] = ..., closed_on_holidays: bool = ..., days_off: _Optional[_Iterable[str]] = ..., closed_days: _Optional[_Iterable[str]] = ..., refit_days: _Optional[int] = ..., group: _Optional[str] = ..., period: _Optional[str] = ...) -> None: ...
+    price_limits_from: str
+    delivery_period: str
+    def __init__(self, name: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., trading_weekdays: _Optional[_Iterable[int]] = ..., price_floor: _Optional[float] = ..., price_cap: _Optional[float] = ..., period_minutes: _Optional[int] = ..., demand: _Optional[_Union[CurveSeries, _Mapping]] = ..., supply: _Optional[_Union[CurveSeries, _Mapping]] = ..., covariates: _Optional[_Iterable[str]] = ..., data_version: _Optional[int] = ..., serving_fit: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., holidays: _Optional[str] = ..., closed_on_holidays: bool = ..., days_off: _Optional[_Iterable[str]] = ..., closed_days: _Optional[_Iterable[str]] = ..., refit_days: _Optional[int] = ..., group: _Optional[str] = ..., period: _Optional[str] = ..., price_limits_from: _Optional[str] = ..., delivery_period: _Optional[str] = ...) -> None: ...
 
 class CurveSeries(_message.Message):
     __slots__ = ("day_count", "first_date", "last_date")
@@ -108,7 +113,7 @@ class DeleteMarketRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ...) -> None: ...
 
 class UploadCurvesRequest(_message.Message):
-    __slots__ = ("market", "curves", "request_id", "create_market", "price_unit", "quantity_unit", "period_minutes", "validate_only", "curve_count")
+    __slots__ = ("market", "curves", "request_id", "create_market", "price_unit", "quantity_unit", "period_minutes", "validate_only", "curve_count", "strict", "delivery_period")
     MARKET_FIELD_NUMBER: _ClassVar[int]
     CURVES_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
@@ -118,6 +123,8 @@ class UploadCurvesRequest(_message.Message):
     PERIOD_MINUTES_FIELD_NUMBER: _ClassVar[int]
     VALIDATE_ONLY_FIELD_NUMBER: _ClassVar[int]
     CURVE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
+    DELIVERY_PERIOD_FIELD_NUMBER: _ClassVar[int]
     market: str
     curves: _containers.RepeatedCompositeFieldContainer[_auction_pb2.Curve]
     request_id: str
@@ -127,23 +134,27 @@ class UploadCurvesRequest(_message.Message):
     period_minutes: int
     validate_only: bool
     curve_count: int
-    def __init__(self, market: _Optional[str] = ..., curves: _Optional[_Iterable[_Union[_auction_pb2.Curve, _Mapping]]] = ..., request_id: _Optional[str] = ..., create_market: bool = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., validate_only: bool = ..., curve_count: _Optional[int] = ...) -> None: ...
+    strict: bool
+    delivery_period: str
+    def __init__(self, market: _Optional[str] = ..., curves: _Optional[_Iterable[_Union[_auction_pb2.Curve, _Mapping]]] = ..., request_id: _Optional[str] = ..., create_market: bool = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., validate_only: bool = ..., curve_count: _Optional[int] = ..., strict: bool = ..., delivery_period: _Optional[str] = ...) -> None: ...
 
 class UploadCurvesResponse(_message.Message):
-    __slots__ = ("market", "added_count", "replaced_count", "unchanged_count", "replaced_dates", "closed_dates")
+    __slots__ = ("market", "added_count", "replaced_count", "unchanged_count", "replaced_dates", "closed_dates", "suspects")
     MARKET_FIELD_NUMBER: _ClassVar[int]
     ADDED_COUNT_FIELD_NUMBER: _ClassVar[int]
     REPLACED_COUNT_FIELD_NUMBER: _ClassVar[int]
     UNCHANGED_COUNT_FIELD_NUMBER: _ClassVar[int]
     REPLACED_DATES_FIELD_NUMBER: _ClassVar[int]
     CLOSED_DATES_FIELD_NUMBER: _ClassVar[int]
+    SUSPECTS_FIELD_NUMBER: _ClassVar[int]
     market: Market
     added_count: int
     replaced_count: int
     unchanged_count: int
     replaced_dates: _containers.RepeatedScalarFieldContainer[str]
     closed_dates: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, market: _Optional[_Union[Market, _Mapping]] = ..., added_count: _Optional[int] = ..., replaced_count: _Optional[int] = ..., unchanged_count: _Optional[int] = ..., replaced_dates: _Optional[_Iterable[str]] = ..., closed_dates: _Optional[_Iterable[str]] = ...) -> None: ...
+    suspects: _containers.RepeatedCompositeFieldContainer[_suspect_pb2.Suspect]
+    def __init__(self, market: _Optional[_Union[Market, _Mapping]] = ..., added_count: _Optional[int] = ..., replaced_count: _Optional[int] = ..., unchanged_count: _Optional[int] = ..., replaced_dates: _Optional[_Iterable[str]] = ..., closed_dates: _Optional[_Iterable[str]] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ...) -> None: ...
 
 class ListCurvesRequest(_message.Message):
     __slots__ = ("market", "side", "first_date", "last_date", "page_size", "page_token")
@@ -200,18 +211,22 @@ class KnownValue(_message.Message):
     def __init__(self, date: _Optional[str] = ..., covariate: _Optional[str] = ..., first_jump: _Optional[_Union[_auction_pb2.Side, str]] = ..., value: _Optional[float] = ..., period: _Optional[str] = ...) -> None: ...
 
 class SetKnownValuesRequest(_message.Message):
-    __slots__ = ("market", "values")
+    __slots__ = ("market", "values", "strict")
     MARKET_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
     market: str
     values: _containers.RepeatedCompositeFieldContainer[KnownValue]
-    def __init__(self, market: _Optional[str] = ..., values: _Optional[_Iterable[_Union[KnownValue, _Mapping]]] = ...) -> None: ...
+    strict: bool
+    def __init__(self, market: _Optional[str] = ..., values: _Optional[_Iterable[_Union[KnownValue, _Mapping]]] = ..., strict: bool = ...) -> None: ...
 
 class SetKnownValuesResponse(_message.Message):
-    __slots__ = ("changed_count",)
+    __slots__ = ("changed_count", "suspects")
     CHANGED_COUNT_FIELD_NUMBER: _ClassVar[int]
+    SUSPECTS_FIELD_NUMBER: _ClassVar[int]
     changed_count: int
-    def __init__(self, changed_count: _Optional[int] = ...) -> None: ...
+    suspects: _containers.RepeatedCompositeFieldContainer[_suspect_pb2.Suspect]
+    def __init__(self, changed_count: _Optional[int] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ...) -> None: ...
 
 class ListKnownValuesRequest(_message.Message):
     __slots__ = ("market", "page_size", "page_token")

@@ -1,0 +1,92 @@
+"""A few figures for each curve, and what is usual for each figure on the days around it.
+
+"Usual" is the median of 21 days, with their third lowest and third highest values. So weekends
+count as usual, while a slip or two cannot vouch for themselves or cast doubt on their neighbours.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from moran_engine.arrays import Floats, Ints
+from moran_engine.auction.history import Stacked
+from moran_engine.particles.kernels.compiling import kernel
+
+WINDOW = 21
+FEWEST_DAYS = 3  # of two that disagree, either may be the wrong one
+
+_RANKS = 6
+# The columns. A typical price is the size of the upper quartile of the steps' prices.
+TOTAL, STEPS, LOWEST, HIGHEST, MEAN_PRICE, TYPICAL_PRICE, LARGEST_PRICE = range(7)
+LARGEST_STEPS = slice(7, 7 + _RANKS)  # the largest first
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """Each is (days, sides, columns), or (sides, columns) for one day."""
+
+    own: Floats
+    low: Floats
+    usual: Floats
+    high: Floats
+
+    @classmethod
+    def of(cls, sides: list[Stacked]) -> Self:
+        own = np.stack([measure_curves(*side) for side in sides], axis=1)
+        ranges = usual_ranges(own.reshape(len(own), -1), WINDOW)
+        return cls(own, *ranges.reshape(3, *own.shape))
+
+    def __getitem__(self, day: int) -> "Measures":
+        return Measures(self.own[day], self.low[day], self.usual[day], self.high[day])
+
+    def ratio(self, columns: int | list[int]) -> Floats:
+        """To the usual figure; NaN where that is zero."""
+        own, usual = self.own[..., columns], self.usual[..., columns]
+        return np.asarray(own / np.where(usual > 0, usual, np.nan))
+
+
+@kernel("f8[:, ::1](f8[::1], f8[::1], i8[::1])")
+def measure_curves(prices: Floats, quantities: Floats, starts: Ints) -> Floats:
+    table = np.zeros((len(starts) - 1, LARGEST_PRICE + 1 + _RANKS))
+    for day in range(len(table)):
+        first, end, row = starts[day], starts[day + 1], table[day]
+        if first == end:
+            continue
+        total, value, largest = 0.0, 0.0, row[LARGEST_PRICE + 1 :]
+        for step in range(first, end):
+            size = quantities[step]
+            total, value = total + size, value + size * prices[step]
+            if size > largest[-1]:
+                rank = _RANKS - 1
+                while rank > 0 and size > largest[rank - 1]:
+                    largest[rank], rank = largest[rank - 1], rank - 1
+                largest[rank] = size
+        row[TOTAL], row[STEPS], row[MEAN_PRICE] = total, end - first, value / total
+        row[LOWEST], row[HIGHEST] = prices[first], prices[end - 1]
+        row[TYPICAL_PRICE] = abs(prices[first + 3 * (end - first - 1) // 4])
+        row[LARGEST_PRICE] = max(abs(prices[first]), abs(prices[end - 1]))
+    return table
+
+
+@kernel("f8[:, :, ::1](f8[:, ::1], i8)")
+def usual_ranges(table: Floats, window: int) -> Floats:
+    """(3, days, columns) low, median and high. Near either end the window stops sliding."""
+    days, columns = table.shape
+    size = min(window, days)
+    outer = max((size - 1) // 10, 1)
+    found = np.empty((3, days, columns))
+    for column in range(columns):
+        held = np.sort(table[:size, column])
+        for day in range(days):
+            if size // 2 < day < days - size // 2:
+                at = np.searchsorted(held, table[day - size // 2 - 1, column])
+                new = table[day + size // 2, column]
+                while at > 0 and held[at - 1] > new:
+                    held[at], at = held[at - 1], at - 1
+                while at < size - 1 and held[at + 1] < new:
+                    held[at], at = held[at + 1], at + 1
+                held[at] = new
+            found[0, day, column], found[2, day, column] = held[outer], held[size - 1 - outer]
+            found[1, day, column] = held[(size - 1) // 2]
+    return found

@@ -1,0 +1,41 @@
+"""SuspectService."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from google.protobuf.empty_pb2 import Empty
+
+from moran.v1 import suspect_pb2 as pb
+from moran_engine.cleaning import Suspect
+from moran_service.api import enums, fields
+from moran_service.api.call import Call
+from moran_service.errors import invalid
+from moran_service.usecases.checks import Checks
+
+
+@dataclass(frozen=True)
+class SuspectService:
+    checks: Checks
+
+    def ListSuspects(self, request: pb.ListSuspectsRequest, call: Call) -> pb.ListSuspectsResponse:
+        found = self.checks.suspects(call.market_or_group(request.market))
+        return pb.ListSuspectsResponse(suspects=suspect_messages(found))
+
+    def ConfirmDays(self, request: pb.ConfirmDaysRequest, call: Call) -> Empty:
+        name = call.market_or_group(request.market)
+        if not request.dates:
+            raise invalid("dates", "is required; name the days that are real")
+        self.checks.confirm(name, {fields.day(text, "dates") for text in request.dates})
+        return Empty()
+
+
+def suspect_messages(found: Iterable[Suspect]) -> list[pb.Suspect]:
+    return [
+        pb.Suspect(
+            date=suspect.date.isoformat(),
+            cause=enums.number(pb.SuspectCause, suspect.cause),
+            description=str(suspect),
+            periods=suspect.periods,
+        )
+        for suspect in found
+    ]

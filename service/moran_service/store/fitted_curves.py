@@ -1,0 +1,55 @@
+"""Which curves a fit read, so that its forecasts can say when those have changed.
+
+Each curve has a key of 64 bits: its day's ordinal, then the first four bytes of its digest.
+"""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from sqlalchemy import Connection, insert, select
+
+from moran_engine.arrays import Ints
+from moran_service.store import markets
+from moran_service.store.jobs import Job
+from moran_service.store.markets import Market
+from moran_service.store.schema import curves, fitted_curves
+
+_LAYOUT = np.dtype("<i8")
+
+
+class Changes(NamedTuple):
+    days: list[date]  # rising; on each, a curve has been replaced or deleted
+    days_read: int
+
+
+def keys(connection: Connection, owner: Market, first: date, last: date) -> Ints:
+    holders = [market.id for market in markets.holders(connection, owner)]
+    query = select(curves.c.day, curves.c.digest)
+    query = query.where(curves.c.market_id.in_(holders), curves.c.day.between(first, last))
+    rows = connection.execute(query)
+    return np.array(
+        [day.toordinal() << 32 | int.from_bytes(digest[:4]) for day, digest in rows], _LAYOUT
+    )
+
+
+def save(connection: Connection, job: Job, read: Ints) -> None:
+    connection.execute(insert(fitted_curves).values(job_id=job.name.id, keys=read.tobytes()))
+
+
+def changes(connection: Connection, job: Job) -> Changes:
+    """None are known of a fit that an older release made.
+
+    Dropping the oldest days is routine, and counts only once half of those that were read are gone.
+    """
+    query = select(fitted_curves.c["keys"]).where(fitted_curves.c.job_id == job.name.id)
+    read = np.frombuffer(connection.scalar(query) or b"", _LAYOUT)
+    if not len(read):
+        return Changes([], 0)
+    days = np.unique(read >> 32)
+    first, last = (date.fromordinal(day) for day in days[[0, -1]].tolist())
+    stored = keys(connection, markets.get(connection, job.owner), first, last)
+    changed = np.unique(np.setdiff1d(read, stored) >> 32)
+    if len(stored) and (oldest := stored.min() >> 32) <= days[len(days) // 2]:
+        changed = changed[changed >= oldest]
+    return Changes([date.fromordinal(day) for day in changed.tolist()], len(days))

@@ -1,0 +1,69 @@
+"""What is noted beside a day's data: that a user has confirmed it, or that it is another period's.
+
+A mark lasts as long as the data that it is about.
+"""
+
+from collections.abc import Collection
+from datetime import date
+
+from sqlalchemy import Connection, Table, bindparam, delete, insert, select
+
+from moran_engine.auction import Entry
+from moran_service.store import curves
+from moran_service.store.schema import confirmations, other_periods
+
+
+def confirmed(connection: Connection, market_id: int) -> frozenset[Entry]:
+    query = select(confirmations).where(confirmations.c.market_id == market_id)
+    return frozenset(Entry(*row[1:]) for row in connection.execute(query))
+
+
+def confirm(connection: Connection, market_id: int, entries: Collection[Entry]) -> bool:
+    """False if all were confirmed already."""
+    if new := set(entries) - confirmed(connection, market_id):
+        connection.execute(insert(confirmations), _rows(confirmations, market_id, new))
+    return bool(new)
+
+
+def unconfirm(connection: Connection, market_id: int, entries: Collection[Entry]) -> None:
+    _remove(connection, confirmations, market_id, confirmed(connection, market_id) & set(entries))
+
+
+def sent_as(connection: Connection, market_id: int) -> dict[curves.Key, str]:
+    query = select(other_periods).where(other_periods.c.market_id == market_id)
+    return {(day, side): label for _, day, side, label in connection.execute(query)}
+
+
+def set_sent_as(
+    connection: Connection, market_id: int, keys: Collection[curves.Key], label: str | None
+) -> bool:
+    """None says that these curves are the market's own. False if that changes nothing."""
+    old = sent_as(connection, market_id)
+    changed = [key for key in keys if old.get(key) != label]
+    _remove(connection, other_periods, market_id, [key for key in changed if key in old])
+    if changed and label:
+        rows = _rows(other_periods, market_id, changed)
+        connection.execute(insert(other_periods).values(label=label), rows)
+    return bool(changed)
+
+
+def remove_of_curves(connection: Connection, market_id: int, first: date, last: date) -> None:
+    of_curves = delete(confirmations).where(confirmations.c.kind == Entry(first).kind)
+    for table, removal in ((confirmations, of_curves), (other_periods, delete(other_periods))):
+        within = table.c.market_id == market_id, table.c.day.between(first, last)
+        connection.execute(removal.where(*within))
+
+
+def _rows(
+    table: Table, market_id: int, keys: Collection[tuple[object, ...]]
+) -> list[dict[str, object]]:
+    names = [column.name for column in table.primary_key]
+    return [dict(zip(names, (market_id, *key), strict=True)) for key in keys]
+
+
+def _remove(
+    connection: Connection, table: Table, market_id: int, keys: Collection[tuple[object, ...]]
+) -> None:
+    if keys:
+        same_key = (column == bindparam(column.name) for column in table.primary_key)
+        connection.execute(delete(table).where(*same_key), _rows(table, market_id, keys))
