@@ -98,6 +98,8 @@ def test_a_bidder_called_total_is_no_total(read):
     ("row", "named"),
     [
         ("2024-02-30,demand,1,1", "'2024-02-30' is not a date"),
+        ("2204-03-14,demand,1,1", "'2204-03-14' has a year out of the range 1900 to 2199"),
+        ("22040314,demand,1,1", "has a year out of the range"),
         (",demand,1,1", "date is empty"),
         ("#REF!,demand,1,1", "'#REF!' is not a date"),
         ("2024-03-14,demand,1", "quantity is empty"),

@@ -1,4 +1,4 @@
-"""Read bids and covariates from files and frames as people have them.
+"""Read bids, covariates and published prices from files and frames as people have them.
 
 What a file leaves ambiguous is refused with the option that settles it, and every row left out is
 counted in the report. Each package below imports only those listed before it:
@@ -10,7 +10,7 @@ counted in the report. Each package below imports only those listed before it:
     periods    each row's delivery date and period
     curves     the chosen rows as step curves
 
-`reading`, `covariates` and `day_report` use them. The other modules here serve all of them.
+`reading`, `covariates`, `published` and `day_report` use them. The other modules serve them all.
 """
 
 from moran.files.bids import Bids
@@ -18,6 +18,7 @@ from moran.files.covariates import read_covariates
 from moran.files.day_curve import DayCurve
 from moran.files.errors import FileError
 from moran.files.options import ReadOptions
+from moran.files.published import read_published
 from moran.files.reading import read_bids, read_periods
 from moran.files.report import Report
 from moran.files.sources.opening import Sources
@@ -32,4 +33,5 @@ __all__ = [
     "read_bids",
     "read_covariates",
     "read_periods",
+    "read_published",
 ]

@@ -6,7 +6,7 @@ allows, and the order that reads them all is taken; if several do, and disagree,
 
 import datetime
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 from moran.files.cells.table import Cell, CellTable, Column, code_text, text
@@ -15,7 +15,8 @@ from moran.files.errors import CellError
 from moran.files.options import DateOrder
 
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
-_LONGEST = 80
+_LONGEST = 100
+_DAY_MINUTES = 24 * 60
 _YEARS = range(1900, 2200)
 _FIRST_SHORT_YEAR = 70  # 69 is 2069 and 70 is 1970.
 _SERIAL_EPOCH = datetime.datetime(1899, 12, 30)
@@ -54,6 +55,8 @@ _TIME = re.compile(
     r" ?(?P<half>[ap]m)? ?(?P<zone>z|utc|gmt|[-+]\d\d(?::?\d\d)?)?$",
     re.ASCII,
 )
+_RANGE_END = r"(.+?:\d\d(?: ?[ap]m|z)?)(?: \([a-z/]+\))?"  # ENTSO-E may add "(CET)".
+_RANGE = re.compile(rf"{_RANGE_END}(?: [-\u2013] |/){_RANGE_END}")
 _SERIAL = re.compile(r"[0-9]{5}(?:[.,][0-9]+)?")
 _PADDED = re.compile(r"\d\d[/-]\d\d[/-]\d{4}")
 _DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d{4}\b")
@@ -63,6 +66,7 @@ _DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d{4}\b")
 class _Spelling:
     dates: dict[DateOrder, datetime.date]  # Under each order that gives a real date.
     time: datetime.time
+    minutes: int | None = None  # The length of a time range, by the wall clock.
 
 
 def split_time(spelled: str) -> tuple[str, datetime.time | None]:
@@ -88,7 +92,7 @@ def _date(year: str, month: str, day: str) -> datetime.date | None:
     if len(year) == 2:
         number += 1900 if number >= _FIRST_SHORT_YEAR else 2000
     try:
-        return datetime.date(number, int(month), int(day)) if number in _YEARS else None
+        return datetime.date(number, int(month), int(day))
     except ValueError:
         return None
 
@@ -109,7 +113,8 @@ def _dates(spelled: str) -> dict[DateOrder, datetime.date | None]:
     if months:
         return {}
     if len(digits) == 1 and len(packed := digits[0]) == 8:
-        if date := _date(packed[:4], packed[4:6], packed[6:]):
+        date = _date(packed[:4], packed[4:6], packed[6:])
+        if date and (date.year in _YEARS or int(packed[4:]) not in _YEARS):
             return dict.fromkeys(_ORDERS, date)
         digits = [packed[:2], packed[2:4], packed[4:]]
     if len(digits) != 3:
@@ -127,10 +132,36 @@ def _spelling(cell: Cell) -> _Spelling:
         moment = _SERIAL_EPOCH + datetime.timedelta(minutes=minutes)
         return _Spelling(dict.fromkeys(_ORDERS, moment.date()), moment.time())
     if len(spelled) <= _LONGEST:
+        if match := _RANGE.fullmatch(spelled):
+            return _range(_spelling(match[1]), match[2])
         day, time = split_time(spelled)
-        if dates := {order: date for order, date in _dates(day).items() if date}:
+        real = {order: date for order, date in _dates(day).items() if date}
+        if dates := {order: date for order, date in real.items() if date.year in _YEARS}:
             return _Spelling(dates, time or datetime.time())
+        if real:
+            raise CellError(f"has a year out of the range {_YEARS[0]} to {_YEARS[-1]}")
     raise CellError("is not a date; write it like 2024-01-31")
+
+
+def _range(start: _Spelling, spelled_end: str) -> _Spelling:
+    """The start with its length. The end may be a time alone."""
+    day, time = split_time(spelled_end.replace("24:00", "00:00"))
+    if time is None:
+        raise CellError("is not a time range like 2024-01-31 18:00 - 2024-01-31 19:00")
+    minutes = 60 * (time.hour - start.time.hour) + time.minute - start.time.minute
+    if not day or "24:00" in spelled_end:
+        return replace(start, minutes=minutes % _DAY_MINUTES or _DAY_MINUTES)
+    for order, end in _spelling(day).dates.items():
+        if order in start.dates:
+            length = minutes + (end - start.dates[order]).days * _DAY_MINUTES
+            if -60 < length <= _DAY_MINUTES:  # Below zero where the clock is put back.
+                return replace(start, minutes=length)
+    raise CellError("is not a time range of a day or less")
+
+
+def range_minutes(cell: Cell) -> int | None:
+    """The length of a time range by the wall clock; none for a date or a timestamp."""
+    return _spelling(cell).minutes if _RANGE.fullmatch(code_text(cell)[:_LONGEST]) else None
 
 
 def is_date(cell: Cell) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Sequence
 from typing import Literal, get_args
 
 from moran._types import Side
@@ -140,7 +140,7 @@ _LOOSE_NAMES: dict[Role, frozenset[str]] = {
 class Vocabulary:
     """The built-in words together with those of the options, for one kind of table."""
 
-    def __init__(self, options: ReadOptions, roles: Collection[Role], enough: int) -> None:
+    def __init__(self, options: ReadOptions, roles: Sequence[Role], enough: int) -> None:
         """`roles` are the columns to look for, and a header names at least `enough` of them."""
         self.options = options
         self.roles = roles
@@ -201,6 +201,17 @@ def is_named(name: str, given: str) -> bool:
         word_key(name),
         word_key(split_unit(name)[0]),
     )
+
+
+def name_words(name: str) -> list[str]:
+    """The keys of the words in a column's name, whether "Bid ID", "BID_ID" or "BidId"."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:_LONGEST_WORD])
+    return [word_key(word) for word in re.findall(r"[^\W\d_]+", parted)]
+
+
+def mentions_price(name: str) -> bool:
+    """As "Day-ahead Price" and "Spotpreis" do."""
+    return any(word.endswith(tuple(_NAMES["price"])) for word in name_words(name))
 
 
 def is_cumulative(name: str) -> bool:

@@ -12,12 +12,11 @@ from moran.files.cells.table import Codes, Mask
 from moran.files.curves.rows import SIDES, BidRows
 from moran.files.errors import FileError
 from moran.files.options import ReadOptions
-from moran.files.periods.clock_changes import usual_jump
+from moran.files.periods.clock_changes import NIGHT_MINUTES, usual_jump
 from moran.files.periods.period import Period
 
 _ABOUT_TWICE = 1.7
-_NIGHT_MINUTES = 4 * 60
-_NIGHT_PERIODS = _NIGHT_MINUTES // 15
+_NIGHT_PERIODS = NIGHT_MINUTES // 15
 
 
 def refuse_summed_hour(rows: BidRows, keep: Mask, options: ReadOptions) -> None:
@@ -67,7 +66,7 @@ def _compare(
 
 def _may_be_at_night(period: Period) -> bool:
     if period.start is not None:
-        return period.start < _NIGHT_MINUTES
+        return period.start < NIGHT_MINUTES
     return period.number is not None and period.number <= _NIGHT_PERIODS
 
 

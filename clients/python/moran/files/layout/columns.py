@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
-from moran.files.cells.table import CellTable, Column
+from moran.files.cells.table import CellTable, Column, text
 from moran.files.cells.vocabulary import (
     MOMENTS,
     PARTS_OF_HOUR,
@@ -18,6 +18,8 @@ from moran.files.cells.vocabulary import (
 from moran.files.errors import FileError, quoted
 from moran.files.options import ReadOptions
 from moran.notation import listed
+
+_SAMPLE_CELLS = 10
 
 
 @dataclass(frozen=True)
@@ -71,11 +73,18 @@ def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
         for role in vocabulary.roles:
             if role not in positions and not _is_replaced(role, positions):
                 assign(role, [p for p, name in free.items() if look_up(name) == role])
+    if "date" not in positions and _has_timestamps(table, positions.get("period")):
+        positions["date"] = positions.pop("period")
     if "period" not in positions:
         assign("period", [p for p, name in free.items() if word_key(name) in MOMENTS][:1])
     if "period" not in positions and "part" in positions:
         positions["period"] = positions.pop("part")
     return Layout(positions, tuple(free))
+
+
+def _has_timestamps(table: CellTable, position: int | None) -> bool:
+    cells = () if position is None else table.columns[position].cells[:_SAMPLE_CELLS]
+    return any(":" in text(cell) and is_date(text(cell).split(" - ")[0]) for cell in cells)
 
 
 def _is_replaced(role: Role, positions: Mapping[Role, int]) -> bool:

@@ -7,6 +7,7 @@ from moran.files.errors import FileError, quoted
 from moran.files.options import DETECT, ReadOptions
 
 DAY_MINUTES = 24 * 60
+NIGHT_MINUTES = 4 * 60  # Clocks change before this time of day.
 _MINUTE = datetime.timedelta(minutes=1)
 _SUNDAY = 6
 _AMERICAN = ((3, 2), (11, 1))  # the month, and which of its Sundays

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from moran.files import limits
-from moran.files.cells.dates import is_date, read_dates
+from moran.files.cells.dates import is_date
 from moran.files.cells.table import CellTable, Codes, Column, number_combinations, text
 from moran.files.cells.vocabulary import PERIOD_MINUTES, Role, split_unit, word_key
 from moran.files.errors import CellError
@@ -22,9 +22,8 @@ from moran.files.periods.clock_changes import (
     time_zone,
 )
 from moran.files.periods.period import Period, length_shown, parse_period, part_of_hour
+from moran.files.periods.timestamps import Delivery, read_timestamps
 from moran.notation import listed
-
-Delivery = tuple[datetime.date, Period]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,26 +36,34 @@ class Deliveries:
 
 
 def read_deliveries(
-    table: CellTable, columns: Mapping[Role, Column], exchange: Exchange, options: ReadOptions
+    table: CellTable,
+    columns: Mapping[Role, Column],
+    exchange: Exchange,
+    options: ReadOptions,
+    *,
+    one_row_each: bool = False,
 ) -> Deliveries:
-    if "date" in columns:
-        dated = columns["date"]
-        moments, notes = _moments(table, dated, exchange, options)
-    else:
-        dated, notes = Column("date", [""], np.zeros(len(table), dtype=np.int32)), []
-        moments = [(options.date or datetime.date.min, Period())]
+    """Each row's delivery. `one_row_each` holds for dated values, and not for bids."""
     periods, period_codes = _periods(table, columns, exchange, options)
-    codes, first_rows = number_combinations(dated.codes, period_codes)
+    if "date" in columns:
+        alone = one_row_each and not periods
+        moments, date_codes, notes = read_timestamps(
+            table, columns["date"], exchange.date_order, options, one_row_each=alone
+        )
+    else:
+        date_codes, notes = np.zeros(len(table), dtype=np.int32), []
+        moments = [(options.date or datetime.date.min, Period())]
+    codes, first_rows = number_combinations(date_codes, period_codes)
     limits.check(table.source, len(first_rows), limits.CURVES, "auctions")
 
     days: dict[datetime.date, dict[int, Period]] = defaultdict(dict)
     starts: dict[Delivery, Period] = {}
     for code, row in enumerate(first_rows):
-        date, start = moments[dated.codes[row]]
+        date, start = moments[date_codes[row]]
         days[date][code] = period = periods[period_codes[row]] if periods else start
         if starts.setdefault((date, period), start) != start:
             cause = "is a second time of day in one period; see --period-column"
-            raise table.error(row, dated, cause)
+            raise table.error(row, columns["date"], cause)
 
     numbering = _Numbering(columns, exchange, options, first=_first_number(periods))
     placed: dict[int, Delivery] = {}
@@ -81,32 +88,6 @@ def read_deliveries(
     return Deliveries(list(distinct.values()), merged[codes], tuple(notes))
 
 
-def _moments(
-    table: CellTable, column: Column, exchange: Exchange, options: ReadOptions
-) -> tuple[list[Delivery], list[str]]:
-    """Each distinct cell as a date and, if any has a time of day, the period that starts then."""
-    moments, notes = read_dates(table, column, options.date_order, exchange.date_order)
-    if all(moment.time() == datetime.time() for moment in moments):
-        return [(moment.date(), Period()) for moment in moments], notes
-    if options.timezone:
-        zone = time_zone(options.timezone)
-        moments = [moment.astimezone(zone) if moment.tzinfo else moment for moment in moments]
-    elif all(moment.utcoffset() == datetime.timedelta() for moment in moments):
-        cause = "is in UTC, where the market's day may differ; give its --timezone, or UTC"
-        raise table.error(0, column, cause)
-    # A wall-clock time that comes twice has the smaller offset the second time.
-    offsets = defaultdict(set)
-    for moment in moments:
-        offsets[moment.replace(tzinfo=None)].add(moment.utcoffset() or datetime.timedelta())
-    deliveries = []
-    for moment in moments:
-        offset = moment.utcoffset()
-        second = offset is not None and offset < max(offsets[moment.replace(tzinfo=None)])
-        start = 60 * moment.hour + moment.minute
-        deliveries.append((moment.date(), Period(start=start, repeated=second or moment.fold > 0)))
-    return deliveries, notes
-
-
 def _periods(
     table: CellTable, columns: Mapping[Role, Column], exchange: Exchange, options: ReadOptions
 ) -> tuple[list[Period], Codes]:
@@ -115,8 +96,10 @@ def _periods(
     if column is None or column.blank().all():
         return [], np.zeros(len(table), dtype=np.int32)
     if all(":" in text(cell) and is_date(cell) for cell in column.cells):
-        moments, _ = _moments(table, column, exchange, options)
-        return [period for _, period in moments], column.codes
+        moments, codes, _ = read_timestamps(
+            table, column, exchange.date_order, options, one_row_each=False
+        )
+        return [period for _, period in moments], codes
     periods = table.parse(column, parse_period)
     _refuse_mixed_spellings(table, column, periods)
     if "part" not in columns:

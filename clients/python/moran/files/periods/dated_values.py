@@ -1,0 +1,144 @@
+"""Columns of numbers by delivery, which is what covariates and published prices both are."""
+
+import datetime
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from moran.errors import warn
+from moran.files.cells.numbers import is_number, read_numbers
+from moran.files.cells.table import Cell, CellTable, Column, text
+from moran.files.cells.vocabulary import Role, Vocabulary, word_key
+from moran.files.errors import FileError
+from moran.files.exchanges.conventions import Exchange
+from moran.files.layout.columns import Layout, find_layout, missing_column
+from moran.files.layout.non_data_rows import find_data_rows
+from moran.files.options import ReadOptions
+from moran.files.periods.deliveries import Deliveries, read_deliveries
+from moran.files.periods.period import Period, in_day_order, wanted_period
+from moran.files.periods.timestamps import Delivery
+from moran.files.sources.opening import Sources, tables
+from moran.notation import listed
+
+# For each distinct delivery of a table, the key of its values, or None to leave them out.
+Choose = Callable[[CellTable, Deliveries, bool, ReadOptions], list[Delivery | None]]
+
+_ROLES: tuple[Role, ...] = ("date", "part", "period")
+_NO_VALUE = ("na", "n/a", "#n/a", "n/e", "nan", "null", "-", "\u2013", "\u2014")
+_STARTS_AS_NUMBER = re.compile(r"\W*\d")
+
+
+@dataclass(frozen=True, eq=False)
+class DatedTable:
+    """One source's data rows.
+
+    Attributes:
+        columns: Those that say neither date nor period, with marks such as "n/a" made empty.
+        keys: Each row's delivery, or None if its period was not asked for.
+    """
+
+    table: CellTable
+    columns: list[Column]
+    keys: list[Delivery | None]
+    options: ReadOptions
+
+    def numbers(self, columns: list[Column], advice: str) -> list[list[float]]:
+        """Each column's values, NaN where empty. `advice` follows "is not a number"."""
+        read = read_numbers(self.table, columns, self.options.decimal, advice=advice)
+        return [numbers.values.tolist() for numbers in read]
+
+    def add(self, found: dict[Delivery, float], column: Column, values: list[float]) -> None:
+        """Add a column's values to those found so far, with which they must agree."""
+        for row, (key, value) in enumerate(zip(self.keys, values, strict=True)):
+            if key and not math.isnan(value) and found.setdefault(key, value) != value:
+                date, period = key
+                when = f"period {period.label} of {date}" if period.label else date
+                advice = "keep one" if period.label else "keep one a day"
+                cause = f"is a second value for {when}, after {found[key]:g}; {advice}"
+                raise self.table.error(row, column, cause)
+
+
+def dated_tables(sources: Sources, options: ReadOptions, choose: Choose) -> Iterator[DatedTable]:
+    vocabulary = Vocabulary(options, _ROLES, enough=1)
+    for raw in tables(sources, vocabulary):
+        layout = _layout(raw, vocabulary)
+        table = find_data_rows(raw, layout, layout.others, vocabulary).table
+        roles = layout.columns(table)
+        # ENTSO-E, whose word this is, writes the day first, also with slashes.
+        order = Exchange(date_order="dmy" if word_key(roles["date"].name)[:3] == "mtu" else None)
+        deliveries = read_deliveries(table, roles, order, options, one_row_each=True)
+        chosen = choose(table, deliveries, "period" in roles, options)
+        columns = [_without_marks(table.columns[position]) for position in layout.others]
+        yield DatedTable(table, columns, [chosen[c] for c in deliveries.codes.tolist()], options)
+
+
+def holds_numbers(column: Column) -> bool:
+    """Remarks, weekdays and zones like DK1 hold none. "12 °C" counts, so that it is refused."""
+    return any(_STARTS_AS_NUMBER.match(text(cell)) or is_number(cell) for cell in column.cells)
+
+
+def by_date(values: dict[Delivery, float]) -> dict[datetime.date, float]:
+    return dict(sorted((date, value) for (date, _), value in values.items()))
+
+
+def _without_marks(column: Column) -> Column:
+    cells: list[Cell] = ["" if text(c).lower() in _NO_VALUE else c for c in column.cells]
+    return replace(column, cells=cells)
+
+
+def _layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
+    layout = find_layout(table, vocabulary)
+    others = list(layout.others)
+    if "date" not in layout.positions:
+        if 0 not in others or table.columns[0].name:
+            raise missing_column(table, "date")
+        layout = replace(layout, positions={**layout.positions, "date": others.pop(0)})
+    named = tuple(position for position in others if table.columns[position].name)
+    for position in set(others) - set(named):
+        if position > 0 and not table.columns[position].blank().all():
+            raise FileError(f"{table.source}: column {position + 1} has values but no name")
+    if not named:
+        raise FileError(f"{table.source}: has no column of numbers beside the date")
+    return replace(layout, others=named)
+
+
+def of_one_period(
+    table: CellTable, deliveries: Deliveries, has_column: bool, options: ReadOptions
+) -> list[Delivery | None]:
+    """Daily values serve every period."""
+    labels = {period.label for _, period in deliveries.distinct}
+    wanted = wanted_period(options.period) if len(labels) > 1 or has_column else None
+    asked = [wanted is None or period.matches(wanted) for _, period in deliveries.distinct]
+    if not any(asked) or (wanted is None and len(labels) > 1):
+        raise FileError(
+            f"{table.source}: has the delivery periods {listed(in_day_order(labels))}; "
+            "choose one with --period"
+        )
+    return [
+        (date, Period()) if is_asked else None
+        for (date, _), is_asked in zip(deliveries.distinct, asked, strict=True)
+    ]
+
+
+def of_each_period(
+    table: CellTable, deliveries: Deliveries, has_column: bool, options: ReadOptions
+) -> list[Delivery | None]:
+    wanted, distinct = wanted_period(options.period), deliveries.distinct
+    labels = {period.label for _, period in distinct}
+    if labels == {""} or (len(labels) == 1 and not has_column):
+        return [(date, wanted or Period()) for date, _ in distinct]
+    warn(f"{table.source}: {note}" for note in deliveries.notes)
+    chosen = [
+        (date, period)
+        if (wanted is None or period.matches(wanted))
+        and options.period_minutes in (None, period.minutes)
+        else None
+        for date, period in distinct
+    ]
+    if not any(chosen):
+        raise FileError(
+            f"{table.source}: none of its delivery periods, {listed(in_day_order(labels))}, is "
+            "among those asked for; see --period and --period-minutes"
+        )
+    return chosen

@@ -1,0 +1,74 @@
+"""Read the prices that an exchange published: a date, perhaps a period, and a price."""
+
+import datetime
+
+from moran.files.cells.table import Column
+from moran.files.cells.vocabulary import Vocabulary, is_named, mentions_price
+from moran.files.errors import FileError, quoted
+from moran.files.options import DETECT, ReadOptions
+from moran.files.periods.dated_values import (
+    Choose,
+    DatedTable,
+    by_date,
+    dated_tables,
+    holds_numbers,
+    of_each_period,
+    of_one_period,
+)
+from moran.files.periods.timestamps import Delivery
+from moran.files.sources.opening import Sources
+from moran.notation import listed
+
+
+def read_published(sources: Sources, options: ReadOptions = DETECT) -> dict[datetime.date, float]:
+    """Read an exchange's published prices by date.
+
+    The prices are in `options.price_column`, else in the column named for them, else in the only
+    column of numbers. An empty cell is no price. A source with periods needs `options.period`.
+
+    Raises:
+        FileError: A source is faulty or ambiguous, or two rows disagree on a price.
+    """
+    return by_date(_read(sources, options, of_one_period))
+
+
+def read_period_published(sources: Sources, options: ReadOptions = DETECT) -> dict[Delivery, float]:
+    """The same by date and period. A daily price's period has no label, or `options.period`."""
+    return _read(sources, options, of_each_period)
+
+
+def _read(sources: Sources, options: ReadOptions, choose: Choose) -> dict[Delivery, float]:
+    found: dict[Delivery, float] = {}
+    for dated in dated_tables(sources, options, choose):
+        column = _price_column(dated)
+        dated.add(found, column, *dated.numbers([column], "; see --price-column"))
+    if not found:
+        raise FileError("every price that was asked for is empty")
+    return found
+
+
+def _price_column(dated: DatedTable) -> Column:
+    source, vocabulary = dated.table.source, Vocabulary(dated.options, ("price",), enough=1)
+    names = listed(quoted(column.name) for column in dated.columns)
+    if given := dated.options.price_column:
+        found = [column for column in dated.columns if column.name == given.strip()]
+        found = found or [column for column in dated.columns if is_named(column.name, given)]
+        if not found:
+            raise FileError(f"{source}: has no --price-column {quoted(given)}, only {names}")
+    else:
+        numeric = list(filter(holds_numbers, dated.columns))
+        # A price column that is still empty must not give way to the volume beside it.
+        found = (
+            [column for column in dated.columns if vocabulary.role(column.name)]
+            or [column for column in numeric if mentions_price(column.name)]
+            or [c for c in dated.columns if mentions_price(c.name) and c.blank().all()][:1]
+            or numeric
+        )
+    if not found:
+        raise FileError(f"{source}: has no prices in {names}")
+    if len(found) > 1:
+        raise FileError(
+            f"{source}: {listed(quoted(column.name) for column in found)} could each be the "
+            "price column; choose with --price-column"
+        )
+    return found[0]
