@@ -84,7 +84,9 @@ def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
 
 def _has_timestamps(table: CellTable, position: int | None) -> bool:
     cells = () if position is None else table.columns[position].cells[:_SAMPLE_CELLS]
-    return any(":" in text(cell) and is_date(text(cell).split(" - ")[0]) for cell in cells)
+    # A range's start is enough, so that a fault in its end is named when it is parsed.
+    starts = (text(cell).split(" - ")[0].partition("(")[0] for cell in cells)
+    return any(":" in start and is_date(start) for start in starts)
 
 
 def _is_replaced(role: Role, positions: Mapping[Role, int]) -> bool:
