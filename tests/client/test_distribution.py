@@ -144,7 +144,7 @@ def test_the_light_command_names_a_missing_extra_in_one_line(command, power, tmp
     openpyxl.Workbook().save(tmp_path / "bids.xlsx")
     for line, code, package in (
         ("clear bids.parquet", 2, "pyarrow"),
-        ("clear bids.xlsx", 2, "openpyxl"),
+        ("clear bids.xlsx", 2, "python-calamine"),
         ("history power --plot history.png", 1, "matplotlib"),
     ):
         assert re.fullmatch(f"Error: .*: pip install {package}\n", command(line, code).stderr)

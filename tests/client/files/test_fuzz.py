@@ -63,6 +63,14 @@ def with_sheet(book, change):
     return file.getvalue()
 
 
+def zipped(*contents):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for number, content in enumerate(contents):
+            archive.writestr(zipfile.ZipInfo(f"{number}.csv"), content, zipfile.ZIP_DEFLATED)
+    return file.getvalue()
+
+
 def mutated(data, rng):
     data = bytearray(data)
     for _ in range(rng.randint(1, 3)):
@@ -106,11 +114,12 @@ def test_damaged_text(read, name):
     assert outcomes == {True, False}
 
 
-@pytest.mark.parametrize("name", ["gzip", "xlsx", "sheet", "parquet"])
+@pytest.mark.parametrize("name", ["gzip", "zip", "xlsx", "sheet", "parquet"])
 def test_damaged_containers(read, name):
     rng, book = random.Random(name), workbook()
     table = pa.table({column[0]: column[1:] for column in zip(*ROWS, strict=True)})
     whole = {"gzip": gzip.compress(TEXTS["plain"].encode(), mtime=0), "parquet": parquet(table)}
+    whole["zip"] = zipped(TEXTS["plain"])
     data = whole.get(name, book)
     assert is_read(read, data, read_periods)
     damaged = (
@@ -142,11 +151,12 @@ BOMBS = {
         "longer than the limit",
     ),
     "xlsx": (lambda: with_sheet(workbook(), lambda _: bytes(2**25)), "unpacks to more than"),
-    "xlsx row": (lambda: with_sheet(workbook(), lambda _: b"<c/>" * 2**20), "longer than the"),
-    "xlsx entities": (
-        lambda: with_sheet(workbook(), lambda part: b'<!DOCTYPE x [<!ENTITY a "a">]>' + part),
-        "XML entities",
+    "xlsx far cell": (
+        lambda: with_sheet(workbook(), lambda part: part.replace(b'r="E9"', b'r="ZZZ999999"')),
+        "limit of 48,000,000 cells",
     ),
+    "zip": (lambda: zipped(bytes(2**25)), "unpacks to more than 8 MiB"),
+    "zip of many": (lambda: zipped(*[bytes(2**20)] * 32), "unpacks to more than 8 MiB"),
     "parquet rows": (
         lambda: parquet(pa.table({"date": pa.nulls(limits.ROWS + 1)})),
         "limit of 8,000,000 rows",

@@ -3,6 +3,7 @@ import decimal
 import io
 import subprocess
 import sys
+import uuid
 
 import numpy as np
 import openpyxl
@@ -12,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from moran.files import limits, read_bids
+from moran.files import limits, read_bids, read_covariates
 
 DAY = datetime.date(2024, 3, 4)
 COLUMNS = {
@@ -94,7 +95,11 @@ def test_what_cannot_be_read_is_named(tmp_path, refusal):
     assert "cannot read a int" in refusal(7)
     assert "is empty" in refusal(b"")
     assert "web page" in refusal("<!DOCTYPE html><title>Sign in</title>")
-    assert "old .xls" in refusal(b"\xd0\xcf\x11\xe0\xa1\xb1")
+    assert "damaged workbook" in refusal(b"\xd0\xcf\x11\xe0\xa1\xb1")
+    assert "is JSON" in refusal('[\n {"date": "2024-03-04", "price": 1}]'.encode("utf-16"))
+    assert "is JSON" in refusal(io.StringIO('{"date": "2024-03-04", "price": 1}'))
+    assert "is XML" in refusal('\ufeff<?xml version="1.0"?><a/>')
+    assert "is XML" in refusal("<bids>\n <bid><price>1</price></bid></bids>")
     assert "has 1 rows" in refusal({**COLUMNS, "price": [1.0]})
 
 
@@ -110,15 +115,17 @@ def test_several_sheets_of_bids_need_a_choice(read, refusal):
     assert "no --sheet 'May'" in refusal(content, sheet="May")
 
 
-@pytest.mark.parametrize(("package", "source"), [("openpyxl", "xlsx"), ("pyarrow", "parquet")])
+@pytest.mark.parametrize(
+    ("package", "source"), [("python-calamine", "xlsx"), ("pyarrow", "parquet")]
+)
 def test_a_missing_package_gives_its_install_command(monkeypatch, refusal, package, source):
     content = SOURCES[source]()
-    monkeypatch.setitem(sys.modules, package, None)
+    monkeypatch.setitem(sys.modules, package.replace("-", "_"), None)
     assert refusal(content).endswith(f"pip install {package}")
 
 
 def test_reading_csv_imports_nothing_heavy():
-    heavy = {"pandas", "polars", "pyarrow", "openpyxl", "moran_engine", "moran_service"}
+    heavy = {"pandas", "polars", "pyarrow", "python_calamine", "moran_engine", "moran_service"}
     code = f"import sys, moran.files as f; f.read_bids('-'); print({heavy} & set(sys.modules))"
     done = subprocess.run([sys.executable, "-c", code], input=CSV, text=True, capture_output=True)
     assert done.stdout == "set()\n", done.stderr
@@ -149,3 +156,41 @@ def test_the_row_numbers_of_a_filtered_frame_count_against_no_limit(monkeypatch)
     monkeypatch.setattr(limits, "DISTINCT_CELLS", 20)
     rows = pd.DataFrame(COLUMNS).iloc[[0, 1] * 50].set_axis([n * n for n in range(100)])
     assert read_bids(io.BytesIO(rows.to_parquet())).rows_read == 100
+
+
+def test_odd_parquet_columns_need_no_pandas(tmp_path):
+    prices = [decimal.Decimal("1.234"), decimal.Decimal("0.1")]
+    odd = {
+        "entered": pa.array([1, 2], pa.timestamp("ns", "UTC")),
+        "clock": pa.array([1, 2], pa.time64("ns")),
+        "delay": pa.array([1, 2], pa.duration("ns")),
+        "key": pa.array([uuid.UUID(int=n).bytes for n in (1, 2)], pa.uuid()),
+        "extra": pa.array(["{}", "[]"], pa.json_()),
+        "price": pa.array(prices, pa.decimal64(8, 3)),
+    }
+    code = (
+        "import sys, moran.files as f; print([c.prices.tolist() for c in f.read_bids('-').curves])"
+    )
+    (tmp_path / "pandas.py").write_text("raise ModuleNotFoundError('pandas')")
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        input=parquet({**COLUMNS, **odd}),
+        capture_output=True,
+        cwd=tmp_path,
+    )
+    assert done.stdout.strip() == b"[[1.234], [0.1]]", done.stderr
+
+
+def test_a_series_is_read_as_its_frame_is(read):
+    midnights = pd.date_range("2024-03-03 15:00", periods=2, tz="UTC")
+    load = pd.Series([1.0, 2.0], midnights, name="Load")
+    days = {DAY: 1, datetime.date(2024, 3, 5): 2}
+    for source in (load.to_frame(), load, [load], {"Load": load.rename(None)}):
+        assert read(source, read_covariates, timezone="Asia/Tokyo") == {"load": days}
+    both = read({"Load": load, "Wind": load[:1]}, read_covariates, timezone="Asia/Tokyo")
+    assert both == {"load": days, "wind": {DAY: 1}}
+
+
+def test_series_that_share_their_dates_are_one_table(read, steps):
+    assert steps(read(dict(frame().set_index("date").items()))) == STEPS
+    assert steps(read(dict(frame().set_index("date", drop=False).items()))) == STEPS

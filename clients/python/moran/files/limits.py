@@ -11,6 +11,7 @@ CELLS = 48_000_000
 DISTINCT_CELLS = 4_000_000
 ROW_CHARACTERS = 100_000
 CURVES = 400_000
+MEMBERS = 10_000
 
 # Tables of bids pack 4 to 20 times; a small file that swells far beyond that is no such table.
 EXPANSION = 100

@@ -27,6 +27,8 @@ Row: TypeAlias = Sequence[Cell]
 Mask: TypeAlias = NDArray[np.bool_]
 Codes: TypeAlias = NDArray[np.integer[Any]]
 
+UNCALCULATED = "#UNCALCULATED!"  # Stands for a workbook's formula that has no saved value.
+
 _T = TypeVar("_T")
 _BATCH_CELLS = 20_000
 _AS_FLOAT = re.compile(r"\d{1,8}[.,]00?|\d(?:[.,]\d{1,16})?e\+0?\d", re.ASCII)
@@ -139,6 +141,8 @@ class CellTable:
         """An error at one cell; the cause follows its value."""
         value = text(column.at(row))
         subject = f"{quoted(value)} {cause}" if value else "is empty"
+        if value == UNCALCULATED:
+            subject = "is a formula without a saved value; open the workbook in Excel and save it"
         if self.guessed_encoding and not value.isascii():
             subject += f" (read as {self.guessed_encoding}; --encoding names another code page)"
         return FileError(f"{self.source}, {self.place(row)}: {column.name[:40]} {subject}")

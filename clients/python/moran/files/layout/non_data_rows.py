@@ -13,7 +13,7 @@ import numpy as np
 
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
-from moran.files.cells.table import Cell, CellTable, Column, Mask, text
+from moran.files.cells.table import UNCALCULATED, Cell, CellTable, Column, Mask, text
 from moran.files.cells.vocabulary import TOTALS, UNIT, Vocabulary, word_key
 from moran.files.errors import FileError, quoted
 from moran.files.layout.columns import Layout
@@ -84,9 +84,13 @@ def _looks_like_data(
     if "date" in columns:
         data |= columns["date"].where(lambda cell: _CUT_DATE.fullmatch(text(cell)))
     rest = ~data
-    numbers = sum(table.columns[position].take(rest).where(is_number) * 1 for position in values)
+    numbers = sum(table.columns[position].take(rest).where(_is_value) * 1 for position in values)
     data[rest] = numbers >= (2 if "price" in columns else 1)
     return dated, data
+
+
+def _is_value(cell: Cell) -> bool:
+    return cell == UNCALCULATED or is_number(cell)
 
 
 def _repeats_header(table: CellTable, among: Mask) -> Mask:

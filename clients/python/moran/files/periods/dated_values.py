@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from moran.errors import warn
 from moran.files.cells.numbers import is_number, read_numbers
-from moran.files.cells.table import Cell, CellTable, Column, text
+from moran.files.cells.table import UNCALCULATED, Cell, CellTable, Column, text
 from moran.files.cells.vocabulary import Role, Vocabulary, word_key
 from moran.files.errors import FileError
 from moran.files.exchanges.conventions import Exchange
@@ -26,7 +26,7 @@ Choose = Callable[[CellTable, Deliveries, bool, ReadOptions], list[Delivery | No
 
 _ROLES: tuple[Role, ...] = ("date", "part", "period")
 _NO_VALUE = ("na", "n/a", "#n/a", "n/e", "nan", "null", "-", "\u2013", "\u2014")
-_STARTS_AS_NUMBER = re.compile(r"\W*\d")
+_STARTS_AS_NUMBER = re.compile(rf"\W*\d|{UNCALCULATED}")
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,11 @@ _SEPARATORS = ",;\t|"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?\s*', re.IGNORECASE)
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\ufffd]")
+_OTHER_TEXT = {
+    r"<!doctype html|<html": "a web page, as a failed download leaves; download it again",
+    r"<\?xml|<\w[^<>]*>[ \r\n]*<\w": "XML, which is not read; save its table as CSV or xlsx",
+    r'\{\s*"|\[\s*[{\[]': "JSON, which is not read; save its table as CSV or xlsx",
+}
 _NO_HEADER = HeaderCandidate(0, False, 0, 0)
 
 
@@ -33,7 +38,7 @@ def read_delimited(
     try:
         opening = io.StringIO(stream.read(limits.ROW_CHARACTERS), newline="")
         head = [opening.readline() for _ in range(HEAD_ROWS)]
-        _refuse_binary(source, "".join(head))
+        _refuse_other_formats(source, "".join(head))
         separator = _separator(head, vocabulary)
         stream.seek(0)
         table = below_header(source, _rows(source, stream, separator), vocabulary)
@@ -45,10 +50,14 @@ def read_delimited(
     return replace(table, separator=separator, guessed_encoding=guessed)
 
 
-def _refuse_binary(source: str, head: str) -> None:
+def _refuse_other_formats(source: str, head: str) -> None:
+    for opening, what in _OTHER_TEXT.items():
+        if re.match(opening, head.lstrip(), re.IGNORECASE):
+            raise FileError(f"{source}: is {what}")
     if _CONTROLS.subn("", head)[1] > len(head) / 10:
         raise FileError(
-            f"{source}: is not text, xlsx, Parquet or gzip; if it is text, give its --encoding"
+            f"{source}: is not text, a workbook, Parquet, gzip or zip; if it is text, give its "
+            "--encoding"
         )
 
 

@@ -16,13 +16,35 @@ from moran.files.cells.table import (
     from_columns,
     to_cell,
 )
+from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, quoted
+
+_DATE_KINDS = ("datetime64", "datetime", "date", "period")
 
 
 def is_frame(source: object) -> bool:
     if isinstance(source, np.ndarray):
         return source.dtype.names is not None
     return isinstance(source, Mapping) or hasattr(type(source), "columns")
+
+
+def series_as_frames(source: Any, vocabulary: Vocabulary) -> list[Any]:
+    """A pandas Series by date, or a mapping of names to such, as frames; otherwise none."""
+    if _is_dated_series(source):
+        source = {"value" if source.name is None else source.name: source}
+    if not (isinstance(source, Mapping) and source and all(map(_is_dated_series, source.values()))):
+        return []
+    if any(vocabulary.role(str(name)) == "date" for name in source):
+        return []
+    index = next(iter(source.values())).index
+    if all(series.index.equals(index) for series in source.values()):
+        return [{"date": index, **source}]
+    return [{"date": series.index, name: series} for name, series in source.items()]
+
+
+def _is_dated_series(values: Any) -> bool:
+    kind = getattr(getattr(values, "index", None), "inferred_type", None)
+    return hasattr(values, "to_frame") and kind in _DATE_KINDS
 
 
 def read_frame(source: str, frame: Any) -> CellTable:
@@ -54,7 +76,7 @@ def _index_items(frame: Any) -> Iterable[tuple[object, Any]]:
     """The levels of a pandas index that hold data: those with a name, or with dates."""
     for level, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(level)
-        if name is None and values.inferred_type in ("datetime64", "datetime", "date", "period"):
+        if name is None and values.inferred_type in _DATE_KINDS:
             name = "date"
         if name is not None and name not in frame.columns:
             yield name, values

@@ -1,10 +1,8 @@
 """Open whatever the caller has, telling formats by their bytes and never by a file's name."""
 
-import gzip
 import io
 import os
 import sys
-import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any, Protocol, TypeAlias
@@ -15,10 +13,12 @@ from moran.files import limits
 from moran.files.cells.table import CellTable
 from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, short_message
+from moran.files.sources import xlsx
+from moran.files.sources.archives import GZIP, ZIP, Archive, gunzip
 from moran.files.sources.delimited import read_delimited
-from moran.files.sources.frames import is_frame, read_frame
+from moran.files.sources.frames import is_frame, read_frame, series_as_frames
 from moran.files.sources.parquet import read_parquet
-from moran.files.sources.workbook import read_workbook
+from moran.files.sources.workbook import XLS, read_workbook
 
 
 class Frame(Protocol):
@@ -33,31 +33,29 @@ Sources: TypeAlias = Source | Iterable[Source]
 
 _BLOCK = limits.MIB
 _UNREAD_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook; save it as xlsx or CSV",
     b"%PDF": "a PDF; download the data as CSV or xlsx",
     b"BZh9": "packed with bzip2; unpack it first",
     b"\xfd7zXZ": "packed with xz; unpack it first",
     b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
     b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
-    b"\x1f\x8b": "packed with gzip twice; unpack it first",
-    b"<!doctype html": "a web page, as a failed download leaves; download it again",
-    b"<html": "a web page, as a failed download leaves; download it again",
+    GZIP: "packed with gzip twice; unpack it first",
 }
 
 
 def tables(sources: Sources, vocabulary: Vocabulary) -> Iterator[CellTable]:
-    """The table of each source, one at a time."""
+    """The table of each source and of each file in an archive, one at a time."""
+    sources = series_as_frames(sources, vocabulary) or sources
     single = isinstance(sources, str | bytes) or hasattr(sources, "read") or is_frame(sources)
     several = list(sources) if isinstance(sources, Iterable) and not single else [sources]
     if not several:
         raise FileError("no files were given")
     for number, source in enumerate(several, start=1):
-        yield _table(source, f" {number}" if len(several) > 1 else "", vocabulary)
+        yield from _tables(source, f" {number}" if len(several) > 1 else "", vocabulary)
 
 
-def _table(source: Any, number: str, vocabulary: Vocabulary) -> CellTable:
-    if is_frame(source):
-        return read_frame(f"table{number}", source)
+def _tables(source: Any, number: str, vocabulary: Vocabulary) -> Iterable[CellTable]:
+    if frames := series_as_frames(source, vocabulary) or ([source] if is_frame(source) else []):
+        return (read_frame(f"table{number}", frame) for frame in frames)
     if isinstance(source, str | os.PathLike):
         name = "standard input" if source == "-" else os.fspath(source)
     elif hasattr(source, "read"):
@@ -69,8 +67,8 @@ def _table(source: Any, number: str, vocabulary: Vocabulary) -> CellTable:
         )
     data, decoded = _contents(name, source)
     if decoded:
-        return read_delimited(name, data, vocabulary, decoded=True)
-    return _from_bytes(name, _gunzip(name, data) if data[:2] == b"\x1f\x8b" else data, vocabulary)
+        return [read_delimited(name, data, vocabulary, decoded=True)]
+    return _from_bytes(name, data, vocabulary)
 
 
 def _contents(name: str, source: Any) -> tuple[bytes, bool]:
@@ -102,25 +100,32 @@ def _read_all(name: str, stream: Any) -> tuple[bytes, bool]:
     return data.getvalue(), decoded
 
 
-def _gunzip(name: str, packed: bytes) -> bytes:
-    data = io.BytesIO()
-    try:
-        with gzip.open(io.BytesIO(packed)) as stream:
-            while block := stream.read(_BLOCK):
-                data.write(block)
-                limits.check_expansion(name, len(packed), data.tell())
-    except (OSError, EOFError, zlib.error) as error:
-        raise FileError(f"{name}: is a damaged or cut gzip file ({short_message(error)})") from None
-    return data.getvalue()
+def _from_bytes(
+    name: str, data: bytes, vocabulary: Vocabulary, *, in_archive: bool = False
+) -> Iterator[CellTable]:
+    if data.startswith(GZIP):
+        data = gunzip(name, data)
+    if not data.startswith(ZIP):
+        yield _single_table(name, data, vocabulary)
+        return
+    archive = Archive(name, data)
+    if xlsx.WORKBOOK_PART in archive.names:
+        yield read_workbook(name, xlsx.prepared(archive, len(data)), vocabulary)
+    elif {"[Content_Types].xml", "mimetype"} & set(archive.names):
+        raise FileError(f"{name}: is an ods, xlsb or other document; save it as xlsx or CSV")
+    elif in_archive:
+        raise FileError(f"{name}: is an archive within an archive; unpack the outer one first")
+    else:
+        for member, content in archive.data_files():
+            yield from _from_bytes(f"{name}/{member[:200]}", content, vocabulary, in_archive=True)
 
 
-def _from_bytes(name: str, data: bytes, vocabulary: Vocabulary) -> CellTable:
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+def _single_table(name: str, data: bytes, vocabulary: Vocabulary) -> CellTable:
+    if data.startswith(XLS):
         return read_workbook(name, data, vocabulary)
     if data.startswith(b"PAR1"):
         return read_parquet(name, data)
-    opening = data[:64].lstrip().lower()
     for magic, what in _UNREAD_FORMATS.items():
-        if opening.startswith(magic.lower()):
+        if data.startswith(magic):
             raise FileError(f"{name}: is {what}")
     return read_delimited(name, data, vocabulary)

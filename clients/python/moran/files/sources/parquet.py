@@ -89,8 +89,23 @@ def _refuse_unfit_columns(source: str, schema: Any) -> None:
 
 def _extend(builder: ColumnBuilder, values: Any, arrow: Any) -> None:
     if not arrow.types.is_dictionary(values.type):
-        values = values.dictionary_encode()
+        values = _plain(values, arrow).dictionary_encode()
     distinct = values.dictionary
     narrow = arrow.types.is_float32(distinct.type)
     cells = [*map(to_cell, distinct.to_numpy() if narrow else distinct.to_pylist()), ""]
     builder.extend(cells[-1 if code is None else code] for code in values.indices.to_pylist())
+
+
+def _plain(values: Any, arrow: Any) -> Any:
+    """The values in a type that pyarrow can both encode and, without pandas, give to Python."""
+    kind = values.type
+    if isinstance(kind, arrow.BaseExtensionType):  # UUID, JSON and the like
+        return values.storage
+    if getattr(kind, "unit", "") == "ns":
+        if arrow.types.is_timestamp(kind):
+            return values.cast(arrow.timestamp("us", kind.tz), safe=False)
+        microseconds = arrow.time64 if arrow.types.is_time(kind) else arrow.duration
+        return values.cast(microseconds("us"), safe=False)
+    if arrow.types.is_decimal(kind):
+        return values.cast(arrow.decimal256(76, kind.scale))
+    return values
