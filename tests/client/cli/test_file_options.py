@@ -30,6 +30,11 @@ def test_flags_arrive_as_one_keyword():
     assert options == ReadOptions(period="3b", date_order="dmy", date=datetime.date(2030, 1, 2))
 
 
+def test_where_may_be_repeated():
+    _, options = run("tokyo", "--where", "auction=day-ahead", "--where", "note=a=b, c")
+    assert options.conditions() == [("auction", "day-ahead"), ("note", "a=b, c")]
+
+
 def test_every_flag_that_a_message_names_exists():
     code = "".join(p.read_text("utf-8") for p in ROOT.glob("clients/python/moran/files/**/*.py"))
     named = set(re.findall(r"--[a-z][a-z-]+", code))

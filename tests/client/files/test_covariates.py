@@ -118,3 +118,18 @@ def test_a_range_is_a_day_or_less(read, refusal):
     day = export(("14.01.2030 00:00 - 15.01.2030 00:00", 5), header="MTU,load")
     assert read(day, read_covariates) == {"load": {FIRST: 5}}
     assert "a day or less" in refusal(day.replace("15.01", "21.01"), reader=read_covariates)
+
+
+@pytest.mark.parametrize(
+    ("forecast", "outcome"),
+    [
+        ("Day-ahead Total Load Forecast [MW] - BZN|XX", "Actual Total Load [MW] - BZN|XX"),
+        ("Generation - Solar  [MW] Day Ahead/ BZN|XX", "Generation - Solar  [MW] Current / BZN|XX"),
+    ],
+)
+def test_an_outcome_beside_a_forecast_is_named(read, forecast, outcome):
+    content = f"Time (CET/CEST),{forecast},{outcome}\n14.01.2030 12:00 - 14.01.2030 13:00,5,6\n"
+    with pytest.warns(UserWarning, match="known only after the auction") as caught:
+        found = read(content, read_covariates)
+    assert "Ahead" not in str(caught[0].message).title()
+    assert list(found.values()) == [{FIRST: 5}, {FIRST: 6}]

@@ -47,3 +47,28 @@ def test_prices_get_the_labels_of_their_curves(read, zone, last):
     by_label = {period.label: price for (_, period), price in prices.items()}
     assert by_label == {label: bids.curves[0].prices[0] for label, bids in curves.items()}
     assert by_label[last] == 23
+
+
+ZONES = "date,Area,price\n2030-01-14,BZN|DK1,1\n2030-01-14,BZN|DK2,2\n"
+
+
+def test_one_area_of_several_is_chosen(read, refusal):
+    assert "--where" in refusal(ZONES, reader=read_published)
+    assert read(ZONES, read_published, area="dk2") == {FIRST: 2}
+    assert read(ZONES, read_published, where="area=BZN|DK1") == {FIRST: 1}
+    with pytest.warns(UserWarning, match="read as one series"):
+        read(ZONES.replace("14,BZN|DK2", "15,BZN|DK2"), read_published)
+
+
+def test_prices_have_one_currency(refusal):
+    content = "date,price,currency\n2030-01-14,1,EUR\n2030-01-15,4,PLN\n"
+    assert "'EUR', 'PLN'" in refusal(content, reader=read_published)
+    files = ["date,price (EUR/MWh)\n2030-01-14,1", "date,price (PLN/MWh)\n2030-01-15,4"]
+    assert "different price units" in refusal(files, reader=read_published)
+
+
+def test_hours_and_quarter_hours_are_not_silently_one_series(read):
+    content = "MTU,price\n2030-01-14 18:00 - 19:00,1\n2030-01-15 18:00 - 18:15,2\n"
+    with pytest.warns(UserWarning, match="periods of 15, 60 minutes"):
+        read(content, read_published, period="18:00")
+    assert read(content, read_published, period="18:00", period_minutes=15) == {SECOND: 2}

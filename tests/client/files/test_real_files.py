@@ -5,7 +5,8 @@ import csv
 import numpy as np
 import pytest
 
-from moran.files import read_periods
+from moran.files import read_periods, read_published
+from moran.files.published import read_period_published
 from moran_engine.auction import Curve, clear
 
 
@@ -45,6 +46,27 @@ def test_epex_steps_clear_beside_the_crossing_of_the_slopes(read, real_data):
     assert len(errors) == 24
     assert np.median(errors) < 0.05
     assert max(errors) < 0.5
+
+
+def test_nord_pool(read, real_data):
+    periods = read(real_data / "native/nordpool_mcp_20170214.xlsx", read_periods)
+    published = read(real_data / "native/nordpool_mcp_20170214.prices.csv", read_period_published)
+    assert len(published) == 24
+    assert {label: clearings(bids)[0].price for label, bids in periods.items()} == pytest.approx(
+        {period.label: price for (_, period), price in published.items()}, abs=0.1
+    )
+
+
+def test_henex(read, real_data):
+    periods = read(real_data / "native/20240910_EL-DAM_AggrCurves_EN_v01.xlsx", read_periods)
+    assert [clearings(periods[h])[0].price for h in ("1", "13", "20")] == [228.7, 167.7, 635.64]
+
+
+def test_entsoe(read, real_data):
+    path = real_data / "native/entsoe_prices_2023.csv"
+    rows = list(csv.reader(path.read_text().splitlines()))[1:]
+    at_two = [float(row[1]) for row in rows if row[0][11:16] == "02:00" and row[1].strip("-")]
+    assert list(read(path, read_published, period="02:00").values()) == at_two
 
 
 def test_a_long_series(read, real_data):

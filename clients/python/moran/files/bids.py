@@ -15,7 +15,7 @@ class Bids:
     Attributes:
         price_unit: Such as "EUR/MWh"; empty if the source does not say. So is `quantity_unit`.
         period_minutes: The length of the delivery period, if known.
-        format: "plain", "cumulative", "sloped", "jepx", "omie" or "epex".
+        format: "plain", "cumulative", "sloped", or an exchange such as "jepx".
         notes: What was decided on the way, in words for the user.
         rows_read: The rows that went into the curves.
         rows_skipped: Every other row, as (kind, count).

@@ -1,6 +1,7 @@
 """Read values known in advance: a date column, and a column of numbers for each name."""
 
 import datetime
+import re
 import unicodedata
 from dataclasses import replace
 
@@ -25,6 +26,8 @@ Covariates = dict[str, dict[datetime.date, float]]
 PeriodCovariates = dict[str, dict[Delivery, float]]
 
 _YES_OR_NO: dict[str, Cell] = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+# ENTSO-E exports these beside the day-ahead forecasts.
+_OUTCOME = re.compile(r"\b(?:Actual|Intraday|Current)\b.*[(\[]MW[)\]]|\[MW\] (?:Intraday|Current)")
 
 
 def read_covariates(sources: Sources, options: ReadOptions = DETECT) -> Covariates:
@@ -75,4 +78,11 @@ def _with_numbers(dated: DatedTable) -> list[Column]:
         raise FileError(f"{dated.table.source}: has no column of numbers beside the date")
     if others := [quoted(column.name) for column in columns if column not in numeric]:
         warn([f"{dated.table.source}: no numbers in {listed(others)}; not read"])
+    if outcomes := [quoted(column.name) for column in numeric if _OUTCOME.search(column.name)]:
+        warn(
+            [
+                f"{dated.table.source}: {listed(outcomes)} seems to be known only after the "
+                "auction, which would flatter a backtest; leave it out with --ignore-columns"
+            ]
+        )
     return numeric

@@ -1,7 +1,9 @@
 """Every setting of the readers. Each defaults to "detect, or refuse if ambiguous"."""
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from numbers import Real
 from typing import Literal, get_args
 
 from moran._types import Side
@@ -53,6 +55,8 @@ class ReadOptions:
         supply_word: What the side column calls supply.
         status: Which rows to read where a file has both; offered ones by default.
         area: The bidding area to read; the system curve by default.
+        where: Read only the rows with these values: "auction=day-ahead", several such texts, or
+            {"auction": "day-ahead"}. Of several values for one column, a row needs any.
     """
 
     period: int | str | None = None
@@ -80,9 +84,15 @@ class ReadOptions:
     demand_word: str | None = None
     supply_word: str | None = None
     status: Status | None = None
-    area: str | None = None
+    area: str | int | None = None
+    where: str | Sequence[str] | Mapping[str, object] | None = None
 
     def __post_init__(self) -> None:
+        for field in fields(self):  # An area, a side or a frame's column may be called 0.
+            value = getattr(self, field.name)
+            if isinstance(value, Real) and field.name not in ("period", "period_minutes"):
+                object.__setattr__(self, field.name, str(value))
+        object.__setattr__(self, "where", tuple(_condition_texts(self.where or ())) or None)
         for name, choices in _CHOICES.items():
             value = getattr(self, name)
             if value is not None and value not in choices:
@@ -96,6 +106,23 @@ class ReadOptions:
             except ValueError:
                 raise FileError(f"--date takes YYYY-MM-DD, not {quoted(self.date)}") from None
             object.__setattr__(self, "date", date)
+
+    def conditions(self) -> list[tuple[str, str]]:
+        """`where` as pairs of a column and a value."""
+        parts = (condition.partition("=") for condition in self.where or ())
+        return [(column.strip(), value.strip()) for column, _, value in parts]
+
+
+def _condition_texts(where: str | Sequence[str] | Mapping[str, object]) -> Iterator[str]:
+    if isinstance(where, Mapping):
+        for column, wanted in where.items():
+            values = wanted if isinstance(wanted, list | tuple | set | frozenset) else [wanted]
+            yield from (f"{column}={value}" for value in values)
+        return
+    for condition in [where] if isinstance(where, str) else where:
+        if not isinstance(condition, str) or condition.find("=") < 1:
+            raise FileError(f"--where takes COLUMN=VALUE, not {quoted(condition)}")
+        yield condition
 
 
 DETECT = ReadOptions()

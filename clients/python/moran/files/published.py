@@ -1,9 +1,17 @@
 """Read the prices that an exchange published: a date, perhaps a period, and a price."""
 
 import datetime
+import re
 
 from moran.files.cells.table import Column
-from moran.files.cells.vocabulary import Vocabulary, is_named, mentions_price
+from moran.files.cells.vocabulary import (
+    UNIT,
+    Vocabulary,
+    is_named,
+    mentions_price,
+    split_unit,
+    standard_unit,
+)
 from moran.files.errors import FileError, quoted
 from moran.files.options import DETECT, ReadOptions
 from moran.files.periods.dated_values import (
@@ -39,8 +47,14 @@ def read_period_published(sources: Sources, options: ReadOptions = DETECT) -> di
 
 def _read(sources: Sources, options: ReadOptions, choose: Choose) -> dict[Delivery, float]:
     found: dict[Delivery, float] = {}
+    units = []
     for dated in dated_tables(sources, options, choose):
         column = _price_column(dated)
+        if re.fullmatch(UNIT, unit := split_unit(column.name)[1], re.IGNORECASE):
+            units.append((standard_unit(unit), dated.table.source))
+        if units and units[-1][0] != units[0][0]:
+            each = " and ".join(f"{unit} in {source}" for unit, source in (units[0], units[-1]))
+            raise FileError(f"the files have different price units, {each}; convert them to one")
         dated.add(found, column, *dated.numbers([column], "; see --price-column"))
     if not found:
         raise FileError("every price that was asked for is empty")

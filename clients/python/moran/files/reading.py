@@ -15,6 +15,9 @@ from moran.files.curves.selection import SYSTEM
 from moran.files.curves.steps import SLOPE_STEPS, SLOPE_WIDTH
 from moran.files.day_curve import DayCurve
 from moran.files.errors import FileError, quoted
+from moran.files.exchanges.conventions import Exchange
+from moran.files.layout.unread_columns import check_one_series
+from moran.files.layout.where import read_matching
 from moran.files.options import DETECT, ReadOptions
 from moran.files.periods.period import in_day_order
 from moran.files.sources.opening import Sources, tables
@@ -100,7 +103,7 @@ def read_periods(sources: Sources, options: ReadOptions = DETECT) -> dict[str, B
 
 def _read_each(sources: Sources, options: ReadOptions) -> Iterator[_SourceCurves]:
     vocabulary = Vocabulary(options, ROLES, enough=2)
-    return (_read(table, vocabulary) for table in tables(sources, vocabulary))
+    return read_matching(tables(sources, vocabulary), lambda table: _read(table, vocabulary))
 
 
 def _read(table: CellTable, vocabulary: Vocabulary) -> _SourceCurves:
@@ -124,8 +127,16 @@ def _read(table: CellTable, vocabulary: Vocabulary) -> _SourceCurves:
         rows=len(rows.table),
         skipped=rows.skipped,
         notes=(*rows.notes, _SLOPES) if rows.kind == "sloped" else rows.notes,
-        warnings=rows.warnings,
+        warnings=(*_missed_price(rows.exchange, vocabulary.options), *rows.warnings),
     )
+
+
+def _missed_price(exchange: Exchange, options: ReadOptions) -> Iterator[str]:
+    if exchange.misses_price and options.status != "matched":
+        yield (
+            f"{exchange.name.upper()}'s offered curves miss its published price, as "
+            f"{exchange.misses_price}; send its prices with: moran published push NAME FILE"
+        )
 
 
 def _names(read: list[_SourceCurves]) -> str:
@@ -203,6 +214,8 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
     warnings = [
         warning for source, period in parts for warning in (*source.warnings, *period.warnings)
     ]
+    warnings += check_one_series(stated for _, period in parts for stated in period.stated)
+    minutes = next((period.minutes for _, period in parts if period.minutes), None)
     absent = {date for source in read for date in source.dates}
     absent -= {date for date, _ in (*curves, *empty)}
     if absent and not (label.endswith("b") or options.date or options.period_minutes):
@@ -210,10 +223,8 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
     return Bids(
         curves=tuple(curves[key] for key in sorted(curves)),
         price_unit=_common_value(used, "price units", [source.price_unit for source in used]),
-        quantity_unit=_common_value(
-            used, "quantity units", [source.quantity_unit for source in used]
-        ),
-        period_minutes=next((period.minutes for _, period in parts if period.minutes), None),
+        quantity_unit=_common_value(used, "quantity units", _quantity_units(used, minutes)),
+        period_minutes=minutes,
         format="+".join(dict.fromkeys(source.format for source in used)),
         notes=_first_distinct(notes),
         rows_read=sum(period.read for _, period in parts),
@@ -222,6 +233,12 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
         doubts=_first_distinct(warnings),
         time_zone=_time_zone(read, options),
     )
+
+
+def _quantity_units(sources: list[_SourceCurves], minutes: int | None) -> list[str]:
+    """Over an hour, MW and MWh are the same number; OMIE's header changed from one to the other."""
+    units = [source.quantity_unit for source in sources]
+    return [unit + "h" if minutes == 60 and unit + "h" in units else unit for unit in units]
 
 
 def _time_zone(read: list[_SourceCurves], options: ReadOptions) -> str:

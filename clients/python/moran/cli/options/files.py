@@ -41,6 +41,7 @@ _FLAGS: dict[str, tuple[str | None, str]] = {
     "supply_word": ("WORD", "What the side column calls supply."),
     "status": (None, "Rows to read where a file has both.  [default: offered]"),
     "area": ("NAME", "Bidding area to read.  [default: the system curve]"),
+    "where": ("COLUMN=VALUE", "Read only the rows with this value. May be repeated."),
 }
 _TYPES: dict[str, Any] = {
     "period_minutes": click.IntRange(1, 24 * 60),
@@ -65,6 +66,7 @@ def file_options(command: Callable[..., _Result]) -> Callable[..., _Result]:
             "--" + field.name.replace("_", "-"),
             type=click.Choice(choices, case_sensitive=False) if choices else _TYPES.get(field.name),
             metavar=metavar,
+            multiple=field.name == "where",
             help=text,
         )(with_options)
     return with_options

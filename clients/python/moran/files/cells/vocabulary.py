@@ -16,12 +16,12 @@ ROLES: tuple[Role, ...] = get_args(Role)
 
 _LONGEST_WORD = 200
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
-_CURRENCY = (
+CURRENCY = (
     r"(?:c|ct|cent)?(?:eur|euro|usd|gbp|jpy|yen|chf|dkk|nok|sek|pln|czk|huf|ron|aud|cad|inr"
-    r"|kr|[€$£¥円])"
+    r"|bgn|nzd|brl|cny|krw|rub|uah|zar|kr|[€$£¥円])"
 )
 _AMOUNT = r"(?:[kmgt]wh?|[gm]j|mmbtu|therms?|s?m3|kg|t)"
-UNIT = rf"(?:{_CURRENCY}(?:[/_ ]{_AMOUNT})?|{_AMOUNT})"
+UNIT = rf"(?:{CURRENCY}(?:[/_ ]{_AMOUNT})?|{_AMOUNT})"
 _UNIT_SPELLINGS = {
     **{unit.lower(): unit for unit in ("kW", "kWh", "MWh", "GWh", "TWh", "MMBtu", "Sm3", "cEUR")},
     **{unit: unit for unit in ("therm", "therms", "m3", "kg", "t", "kr")},
@@ -89,6 +89,13 @@ MOMENTS = word_keys(
     "time timestamp datetime start start-time delivery-start delivery-time zeit 日時"
 )
 
+PERIOD_WORDS = word_keys(
+    "period periods delivery-period settlement-period trading-period periodo periode slot "
+    "interval mtu час период"
+).union(PERIOD_MINUTES)
+# The first cell of a Nord Pool report, whose header holds times in place of names.
+REPORT_HEADING = word_key("Bid curve chart data (Reference time)")
+
 _CUMULATIVE = re.compile("cumulative|cumulated|cumul|cum|acumulad[ao]|kumuliert|累積")
 _AMOUNTS = word_keys("quantity quantities qty volume volumes vol amount 量")
 _NAMES: dict[Role, frozenset[str]] = {
@@ -120,10 +127,7 @@ _NAMES: dict[Role, frozenset[str]] = {
         )
         for side in _SIDES
     },
-    "period": word_keys(
-        "period periods delivery-period settlement-period trading-period periodo periode slot "
-        "interval mtu час период"
-    ).union(PERIOD_MINUTES),
+    "period": PERIOD_WORDS,
     "status": word_keys("status offered-matched ofertada-o-casada-c"),
     "area": word_keys(
         "area zone bidding-zone bidding-area region country pais zona エリア 分断エリア連番"
@@ -131,9 +135,12 @@ _NAMES: dict[Role, frozenset[str]] = {
 }
 # These count only where no column has a surer name.
 _LOOSE_NAMES: dict[Role, frozenset[str]] = {
-    "date": MOMENTS | word_keys("day data tag jour dia giorno"),
-    "side": word_keys("type order-type bid-type curve purpose b-s tipo typ"),
-    "quantity": word_keys("size energy power energia mw mwh"),
+    "date": MOMENTS | word_keys("day data tag jour dia giorno dday bid-offer-date-dt"),
+    "side": word_keys("type order-type bid-type curve purpose b-s tipo typ side-descr purpose-cd"),
+    "price": word_keys("unit-price energy-price-no"),
+    "quantity": word_keys("size energy power energia mw mwh quantity-no"),
+    "period": word_keys("interval-no"),
+    "area": word_keys("zona-mercato zone-cd"),
 }
 
 
@@ -207,6 +214,11 @@ def name_words(name: str) -> list[str]:
     """The keys of the words in a column's name, whether "Bid ID", "BID_ID" or "BidId"."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:_LONGEST_WORD])
     return [word_key(word) for word in re.findall(r"[^\W\d_]+", parted)]
+
+
+def area_keys(cell: Cell) -> set[str]:
+    """The keys of an area's cell and of its parts, as in "NORD;CNOR" or "BZN|DK1"."""
+    return set(map(word_key, (cell, *re.split("[;|]", text(cell))))) - {""}
 
 
 def mentions_price(name: str) -> bool:

@@ -10,11 +10,13 @@ import numpy as np
 from moran._types import Side
 from moran.files.cells.table import Mask, text
 from moran.files.cells.vocabulary import split_unit, word_key
+from moran.files.curves.mixed_rows import check_mixed_rows
 from moran.files.curves.repeated_hour import refuse_summed_hour
 from moran.files.curves.rows import SIDES, BidRows
 from moran.files.curves.steps import NotMonotoneError, looks_cumulative, looks_doubled, to_steps
 from moran.files.day_curve import DayCurve
 from moran.files.errors import FileError, quoted
+from moran.files.layout.unread_columns import OF_A_SERIES, Stated, stated_in
 from moran.files.options import ReadOptions
 from moran.files.periods.period import wanted_period
 from moran.notation import listed
@@ -32,6 +34,7 @@ class PeriodCurves:
     read: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
+    stated: list[Stated] = field(default_factory=list)
     minutes: int | None = None
 
 
@@ -58,6 +61,7 @@ def curves_by_period(rows: BidRows, options: ReadOptions) -> dict[str, PeriodCur
     for period, number in count(keep & ~zero):
         period.read += number
 
+    _check_unread_columns(found, rows, keep)
     refuse_summed_hour(rows, keep, options)
     _add_curves(found, rows, keep, options)
     return dict(found)
@@ -73,6 +77,22 @@ def _unwanted(rows: BidRows, options: ReadOptions) -> Iterator[tuple[str, Mask]]
     yield from rows.selection.unwanted.items()
     if options.side:
         yield "other side", np.isnan(rows.quantities[options.side])
+
+
+def _check_unread_columns(found: dict[str, PeriodCurves], rows: BidRows, keep: Mask) -> None:
+    if not (rows.unread and keep.any()):
+        return
+    table, codes = rows.table.take(keep), rows.deliveries.codes[keep]
+    unread = [(column.take(keep), holds) for column, holds in rows.unread]
+    sides = np.isnan(rows.quantities["demand"][keep]) * 1
+    warnings = list(check_mixed_rows(table, unread, codes, sides))
+    labels = np.array([period.label for _, period in rows.deliveries.distinct])
+    for label, period in found.items():
+        period.warnings += warnings
+        own = (labels == label)[codes]
+        for column, holds in unread:
+            if holds in OF_A_SERIES:
+                period.stated.append(stated_in(table.source, column.take(own), holds))
 
 
 def _add_curves(

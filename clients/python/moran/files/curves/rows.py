@@ -10,13 +10,23 @@ from moran._types import Floats, Side
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import Numbers, read_numbers
 from moran.files.cells.table import Cell, CellTable, Codes, Column, Mask, text
-from moran.files.cells.vocabulary import Role, Vocabulary, is_cumulative, split_unit, standard_unit
-from moran.files.curves.selection import Selection, refuse_unread_period_or_status, select
+from moran.files.cells.vocabulary import (
+    Role,
+    Vocabulary,
+    is_cumulative,
+    is_named,
+    split_unit,
+    standard_unit,
+    word_key,
+)
+from moran.files.curves.selection import Selection, select
 from moran.files.errors import CellError, FileError, quoted
 from moran.files.exchanges import recognise
 from moran.files.exchanges.conventions import Exchange
-from moran.files.layout.columns import find_layout, require_bid_columns
+from moran.files.layout.columns import Layout, find_layout, require_bid_columns
 from moran.files.layout.non_data_rows import DataRows, find_data_rows
+from moran.files.layout.unread_columns import Holds, holds
+from moran.files.layout.where import Conditions, find_conditions, matching_rows
 from moran.files.options import Quantities
 from moran.files.periods.deliveries import Deliveries, read_deliveries
 from moran.notation import listed
@@ -32,6 +42,7 @@ class BidRows:
     Attributes:
         prices: Shape (rows,).
         quantities: For each side, shape (rows,); NaN where the row says nothing of that side.
+        unread: The columns without a role that may tell auctions apart, and what each holds.
         skipped: The rows already set aside, by kind.
     """
 
@@ -45,6 +56,7 @@ class BidRows:
     quantities: dict[Side, Floats]
     price_unit: str
     quantity_unit: str
+    unread: tuple[tuple[Column, Holds | None], ...]
     skipped: Counter[str]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -62,13 +74,17 @@ class BidRows:
 
 
 def read_rows(raw: CellTable, vocabulary: Vocabulary) -> BidRows:
-    options, exchange = vocabulary.options, recognise(raw)
-    layout = find_layout(raw, vocabulary)
+    options = vocabulary.options
+    raw, exchange = recognise(raw, options)
+    layout = find_layout(raw, vocabulary, exchange.period_column)
     require_bid_columns(raw, layout, options)
     amounts = [role for role in _AMOUNTS if role in layout.positions]
     values = [layout.positions["price"], *(layout.positions[role] for role in amounts)]
     data_rows = find_data_rows(raw, layout, values, vocabulary)
-    table, warnings = _without_empty_rows(data_rows.table, layout.positions.get("date"), values)
+    conditions = find_conditions(raw, options)
+    chosen = matching_rows(data_rows.table, conditions)
+    standing = _without_withdrawn(chosen, layout, conditions, exchange)
+    table, warnings = _without_empty_rows(standing, layout.positions.get("date"), values)
     columns = layout.columns(table)
 
     deliveries = read_deliveries(table, columns, exchange, options)
@@ -80,13 +96,16 @@ def read_rows(raw: CellTable, vocabulary: Vocabulary) -> BidRows:
 
     notes = [*raw.notes, *data_rows.notes, *deliveries.notes]
     notes += [note for numbers in (prices, *sizes) for note in numbers.notes]
-    others = [] if exchange.name else [table.columns[position] for position in layout.others]
-    for column in others:
-        refuse_unread_period_or_status(
-            table, column, 2 * deliveries.codes + np.isnan(quantities["demand"])
-        )
-    if others := [column for column in others if column.name and not column.blank().all()]:
-        notes.append(f"did not read the columns {listed(quoted(c.name) for c in others)}")
+    others = [table.columns[position] for position in layout.others if position not in conditions]
+    others = [column for column in others if not column.blank().all()]
+    if not exchange.name and (names := [quoted(column.name) for column in others if column.name]):
+        notes.append(f"did not read the columns {listed(names)}")
+    unread = [(c, holds(c)) for c in others if word_key(c.name) not in exchange.bid_columns]
+    left_out = {
+        "other values": len(data_rows.table) - len(chosen),
+        "withdrawn": len(chosen) - len(standing),
+        "empty": len(standing) - len(table),
+    }
 
     usual_prices = exchange.price_units({date for date, _ in deliveries.distinct})
     stated_prices = _units(data_rows, numeric[0], prices)
@@ -104,10 +123,34 @@ def read_rows(raw: CellTable, vocabulary: Vocabulary) -> BidRows:
         quantities,
         _one_unit(table, "prices", stated_prices or usual_prices),
         _one_unit(table, "quantities", stated_sizes or {exchange.quantity_unit}),
-        data_rows.skipped + Counter(empty=len(data_rows.table) - len(table)),
+        tuple((column, kind) for column, kind in unread if kind != "bids"),
+        data_rows.skipped + Counter(left_out),
         tuple(notes),
-        (*warnings, *selection.warnings),
+        (*_lost_dates(data_rows.table, chosen, layout), *warnings, *selection.warnings),
     )
+
+
+def _without_withdrawn(
+    table: CellTable, layout: Layout, conditions: Conditions, exchange: Exchange
+) -> CellTable:
+    """The user's own choice among that column's values goes first."""
+    name, withdrawn = exchange.withdrawn or ("", frozenset())
+    for position in set(layout.others) - conditions.keys():
+        if is_named(table.columns[position].name, name):
+            table = table.take(
+                table.columns[position].where(lambda c: word_key(c) not in withdrawn)
+            )
+    if not len(table):
+        raise FileError(f"{table.source}: every bid was withdrawn")
+    return table
+
+
+def _lost_dates(whole: CellTable, chosen: CellTable, layout: Layout) -> list[str]:
+    if (position := layout.positions.get("date")) is None or chosen is whole:
+        return []
+    kept = set(chosen.columns[position].cells)
+    lost = [text(cell) for cell in whole.columns[position].cells if cell not in kept]
+    return [f"{whole.source}: no row is as --where asks on {listed(lost)}"] if lost else []
 
 
 def _without_empty_rows(

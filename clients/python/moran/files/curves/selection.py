@@ -16,16 +16,13 @@ from moran.files.cells.table import (
     number_combinations,
     text,
 )
-from moran.files.cells.vocabulary import STATUSES, Role, word_key, word_keys
+from moran.files.cells.vocabulary import STATUSES, Role, area_keys, word_key
 from moran.files.errors import CellError, FileError, quoted
 from moran.files.exchanges.conventions import Exchange
 from moran.files.options import ReadOptions, Status
-from moran.files.periods.period import parse_period
 from moran.notation import listed
 
 SYSTEM = "system"
-_MOST_PERIODS = 300
-_BIDDERS = word_keys("bidder participant trader unit unidad owner agent member order step plant")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +56,16 @@ def select(
     keys = table.parse(column, lambda cell: _area_in_file(cell, exchange))
     names = {key: text(cell) or SYSTEM for key, cell in zip(keys, column.cells, strict=True)}
     wanted = _wanted_areas(table, column, names, exchange, options)
-    rank = np.array([wanted.index(key) if key in wanted else len(wanted) for key in keys])
+    known_as = [{key, *area_keys(cell)} for key, cell in zip(keys, column.cells, strict=True)]
+    rank = np.array(
+        [next((n for n, key in enumerate(wanted) if key in own), len(wanted)) for own in known_as]
+    )
     # Of several areas asked for, each auction takes the first that it has.
     best = np.full(int(auctions.max()) + 1, len(wanted) - 1)
     np.minimum.at(best, auctions, rank[column.codes])
     unwanted["other areas"] = rank[column.codes] != best[auctions]
+    if len(set(rank.tolist()) - {len(wanted)}) < (rank < len(wanted)).sum():
+        _refuse_two_areas(table, column, keys, auctions, ~unwanted["other areas"])
     counts = np.bincount(column.codes)
     lone_areas = np.flatnonzero((counts == 1) & (rank == len(wanted))).tolist()
     warnings = tuple(
@@ -72,6 +74,16 @@ def select(
         for code in lone_areas[:1]
     )
     return Selection(unwanted, ",".join(wanted), tuple(names.values()), warnings)
+
+
+def _refuse_two_areas(
+    table: CellTable, column: Column, keys: list[str], auctions: Codes, kept: Mask
+) -> None:
+    """One name may stand in two cells, as DE does in "DE;FR" and "DE;AT"."""
+    areas = np.unique(keys, return_inverse=True)[1][column.codes]
+    if len(number_combinations(auctions[kept], areas[kept])[1]) > len(np.unique(auctions[kept])):
+        found = listed(map(quoted, column.take(kept).cells))
+        raise FileError(f"{table.source}: --area fits each of {found}; give one in full")
 
 
 def _area_key(cell: Cell, exchange: Exchange) -> str:
@@ -96,8 +108,7 @@ def _wanted_areas(
 ) -> list[str]:
     if options.area:
         return [_area_key(name, exchange) for name in str(options.area).split(",")]
-    # Outside the exchanges' own files, a blank area is as likely a slip as the system curve.
-    if SYSTEM in names and (exchange.name or not column.blank().any()):
+    if SYSTEM in names and (exchange.blank_is_system or not column.blank().any()):
         return [SYSTEM]
     if len(names) == 1:
         return list(names)
@@ -126,38 +137,3 @@ def _other_status(table: CellTable, column: Column, wanted: Status | None) -> di
         raise FileError(f"{table.source}: has matched rows only; read them with --status matched")
     other: Status = "offered" if wanted == "matched" else "matched"
     return {other: np.array([status == other for status in statuses])[column.codes]}
-
-
-def refuse_unread_period_or_status(table: CellTable, column: Column, curves: Codes) -> None:
-    """Refuse an unknown column that seems to part each curve into periods or statuses.
-
-    `curves`, shape (rows,), numbers each row's curve.
-    """
-    if not 2 <= len(column.cells) <= _MOST_PERIODS:
-        return
-    parts, whole = len(number_combinations(curves, column.codes)[1]), len(np.unique(curves))
-    if parts == whole:
-        return
-    keys = {word_key(cell) for cell in column.cells}
-    if all(keys & called for called in STATUSES.values()) and len(keys) == len(STATUSES):
-        role, what = "status", "offered and matched rows"
-    # A counter of rows gives each part one row; a period gives it a whole curve.
-    elif len(table) >= 2 * parts and _holds_periods(column):
-        role, what = "period", "delivery periods"
-    else:
-        return
-    raise FileError(
-        f"{table.source}: column {quoted(column.name)} may hold {what}, which are never added up; "
-        f"give --{role}-column {quoted(column.name)} or --ignore-columns {quoted(column.name)}"
-    )
-
-
-def _holds_periods(column: Column) -> bool:
-    name = word_key(column.name)
-    if name.startswith(tuple(_BIDDERS)):
-        return False
-    try:
-        periods = [parse_period(cell) for cell in column.cells]
-    except CellError:
-        return all(":" in text(cell) for cell in column.cells)
-    return all(p.start is not None or (p.number is not None and p.number <= 100) for p in periods)

@@ -11,6 +11,7 @@ _JEPX = Exchange(
     quantities="cumulative",
     price_unit="JPY/kWh",
     quantity_unit="MW",
+    blank_is_system=True,
     areas=r"\d+",
     time_zone="Asia/Tokyo",
 )

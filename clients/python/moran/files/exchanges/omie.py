@@ -20,6 +20,8 @@ _OMIE = Exchange(
     areas="es|pt",
     time_zone="Europe/Madrid",
     central_european=True,
+    bid_columns=word_keys("tipología-de-oferta"),
+    misses_price="they lack the flows from France and hold complex orders that were rejected",
 )
 
 

@@ -16,6 +16,7 @@ from moran.files.cells.vocabulary import (
     word_key,
 )
 from moran.files.errors import FileError, quoted
+from moran.files.layout.unread_columns import holds
 from moran.files.options import ReadOptions
 from moran.notation import listed
 
@@ -37,8 +38,8 @@ class Layout:
         return {role: table.columns[position] for role, position in self.positions.items()}
 
 
-def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
-    """Give roles by the options first, then by sure names, then by loose ones."""
+def find_layout(table: CellTable, vocabulary: Vocabulary, period_column: str = "") -> Layout:
+    """Give roles by the options, then by the exchange's `period_column`, then by their names."""
     free = {
         position: column.name
         for position, column in enumerate(table.columns)
@@ -64,6 +65,8 @@ def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
             raise FileError(
                 f"{table.source}: has no --{role}-column {quoted(given)}; {_columns_seen(table)}"
             )
+    if period_column and "period" not in positions:
+        assign("period", [p for p, name in free.items() if word_key(name) == period_column])
     if "part" in vocabulary.roles:
         hours = [
             n for n in (c.name for c in table.columns) if PERIOD_MINUTES.get(word_key(n)) == 60
@@ -73,6 +76,8 @@ def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
         for role in vocabulary.roles:
             if role not in positions and not _is_replaced(role, positions):
                 assign(role, [p for p, name in free.items() if look_up(name) == role])
+    if vocabulary.options.area and "area" not in positions:
+        assign("area", [p for p in free if _names_areas(table.columns[p])][:1])
     if "date" not in positions and _has_timestamps(table, positions.get("period")):
         positions["date"] = positions.pop("period")
     if "period" not in positions:
@@ -80,6 +85,11 @@ def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
     if "period" not in positions and "part" in positions:
         positions["period"] = positions.pop("part")
     return Layout(positions, tuple(free))
+
+
+def _names_areas(column: Column) -> bool:
+    """Not so a column like "Load - BZN|DK1", which holds an area's numbers."""
+    return holds(column) == "areas" and not any(map(is_number, column.cells))
 
 
 def _has_timestamps(table: CellTable, position: int | None) -> bool:

@@ -8,7 +8,7 @@ from moran.files import limits
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
 from moran.files.cells.table import CellTable, Row, from_rows, text
-from moran.files.cells.vocabulary import Vocabulary
+from moran.files.cells.vocabulary import REPORT_HEADING, ROLES, Vocabulary, word_key
 from moran.files.errors import FileError
 from moran.files.layout.columns import missing_column
 
@@ -37,6 +37,8 @@ def find_header(head: Sequence[Row], vocabulary: Vocabulary) -> HeaderCandidate 
         return _first_data_row(head, vocabulary, len(vocabulary.options.header.split(",")))
     candidates = []
     for index, row in enumerate(head):
+        if len(row) > 1 and word_key(row[0]) == REPORT_HEADING:
+            return HeaderCandidate(len(ROLES), True, len(row), -index)
         names = [name for cell in row[:_HEAD_COLUMNS] if (name := text(cell))]
         roles = {vocabulary.role(name) or vocabulary.loose_role(name) for name in names} - {None}
         below = head[index + 1 : index + 1 + _ROWS_TO_DATA]

@@ -1,19 +1,31 @@
 """Columns of numbers by delivery, which is what covariates and published prices both are."""
 
 import datetime
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from moran.errors import warn
 from moran.files.cells.numbers import is_number, read_numbers
 from moran.files.cells.table import UNCALCULATED, Cell, CellTable, Column, text
-from moran.files.cells.vocabulary import Role, Vocabulary, word_key
+from moran.files.cells.vocabulary import Role, Vocabulary, area_keys, word_key
 from moran.files.errors import FileError
 from moran.files.exchanges.conventions import Exchange
 from moran.files.layout.columns import Layout, find_layout, missing_column
 from moran.files.layout.non_data_rows import find_data_rows
+from moran.files.layout.unread_columns import (
+    OF_A_SERIES,
+    Stated,
+    check_one_series,
+    holds,
+    stated_in,
+    value_key,
+)
+from moran.files.layout.where import Conditions, find_conditions, matching_rows, read_matching
 from moran.files.options import ReadOptions
 from moran.files.periods.deliveries import Deliveries, read_deliveries
 from moran.files.periods.period import Period, in_day_order, wanted_period
@@ -55,22 +67,43 @@ class DatedTable:
                 date, period = key
                 when = f"period {period.label} of {date}" if period.label else date
                 advice = "keep one" if period.label else "keep one a day"
-                cause = f"is a second value for {when}, after {found[key]:g}; {advice}"
+                cause = (
+                    f"is a second value for {when}, after {found[key]:g}; {advice}, or see --where"
+                )
                 raise self.table.error(row, column, cause)
 
 
 def dated_tables(sources: Sources, options: ReadOptions, choose: Choose) -> Iterator[DatedTable]:
     vocabulary = Vocabulary(options, _ROLES, enough=1)
-    for raw in tables(sources, vocabulary):
-        layout = _layout(raw, vocabulary)
-        table = find_data_rows(raw, layout, layout.others, vocabulary).table
-        roles = layout.columns(table)
-        # ENTSO-E, whose word this is, writes the day first, also with slashes.
-        order = Exchange(date_order="dmy" if word_key(roles["date"].name)[:3] == "mtu" else None)
-        deliveries = read_deliveries(table, roles, order, options, one_row_each=True)
-        chosen = choose(table, deliveries, "period" in roles, options)
-        columns = [_without_marks(table.columns[position]) for position in layout.others]
-        yield DatedTable(table, columns, [chosen[c] for c in deliveries.codes.tolist()], options)
+    stated: list[Stated] = []
+    for dated in read_matching(tables(sources, vocabulary), lambda t: _read(t, vocabulary, choose)):
+        yield dated
+        asked = np.array([key is not None for key in dated.keys])
+        for column in dated.columns:
+            if not holds_numbers(column) and (kind := holds(column)) in OF_A_SERIES:
+                stated.append(stated_in(dated.table.source, column.take(asked), kind))
+    warn(check_one_series(stated))
+
+
+def _read(raw: CellTable, vocabulary: Vocabulary, choose: Choose) -> DatedTable:
+    options, layout = vocabulary.options, _layout(raw, vocabulary)
+    conditions = {**_area_condition(raw, layout, options), **find_conditions(raw, options)}
+    table = matching_rows(find_data_rows(raw, layout, layout.others, vocabulary).table, conditions)
+    roles = layout.columns(table)
+    # ENTSO-E, whose word this is, writes the day first, also with slashes.
+    order = Exchange(date_order="dmy" if word_key(roles["date"].name)[:3] == "mtu" else None)
+    deliveries = read_deliveries(table, roles, order, options, one_row_each=True)
+    chosen = choose(table, deliveries, "period" in roles, options)
+    columns = [_without_marks(table.columns[p]) for p in layout.others if p not in conditions]
+    return DatedTable(table, columns, [chosen[c] for c in deliveries.codes.tolist()], options)
+
+
+def _area_condition(table: CellTable, layout: Layout, options: ReadOptions) -> Conditions:
+    if "area" not in layout.positions:
+        return {}
+    position, area = layout.positions["area"], str(options.area)
+    cells = [cell for cell in table.columns[position].cells if word_key(area) in area_keys(cell)]
+    return {position: frozenset(map(value_key, cells or [area]))}
 
 
 def holds_numbers(column: Column) -> bool:
@@ -115,9 +148,18 @@ def of_one_period(
             f"{table.source}: has the delivery periods {listed(in_day_order(labels))}; "
             "choose one with --period"
         )
+    lengths = {p.minutes for _, p in itertools.compress(deliveries.distinct, asked) if p.minutes}
+    if len(lengths) > 1 and not options.period_minutes:
+        warn(
+            [
+                f"{table.source}: periods of {listed(sorted(lengths))} minutes were read as one "
+                "series; choose one length with --period-minutes"
+            ]
+        )
+    others = lengths - {options.period_minutes} if options.period_minutes in lengths else set()
     return [
-        (date, Period()) if is_asked else None
-        for (date, _), is_asked in zip(deliveries.distinct, asked, strict=True)
+        (date, Period()) if is_asked and period.minutes not in others else None
+        for (date, period), is_asked in zip(deliveries.distinct, asked, strict=True)
     ]
 
 
