@@ -155,3 +155,17 @@ def test_a_wrong_condition_is_named(refusal, where, named):
 
 def test_options_with_conditions_stay_hashable():
     assert len({ReadOptions(where={"a": 1}), ReadOptions(where=["a=1"])}) == 1
+
+
+def test_a_timestamp_at_which_no_period_starts_is_a_time_of_entry(read, refusal, steps):
+    frame = pd.read_csv(io.StringIO(table("timestamp", 0, 0)))
+    entered = [f"2030-01-06 09:15:{second}" for second in (10, 21, 32, 43)]
+    assert steps(read(frame.assign(timestamp=entered))) == BOTH
+    entered = [f"2030-01-06 09:{minute}" for minute in (10, 21, 32, 43)]
+    assert steps(read(frame.assign(timestamp=entered))) == BOTH
+    ends = [f"2030-01-07 {hour}:59:59" for hour in (10, 10, 11, 11)]
+    assert "2 delivery periods" in refusal(frame.assign(timestamp=ends))
+
+
+def test_two_columns_of_currencies_need_not_agree(read, steps):
+    assert steps(read(table("currency,settlement currency", "EUR,PLN", "EUR,PLN"))) == BOTH

@@ -214,7 +214,7 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
     warnings = [
         warning for source, period in parts for warning in (*source.warnings, *period.warnings)
     ]
-    warnings += check_one_series(stated for _, period in parts for stated in period.stated)
+    warnings += check_one_series([stated for _, period in parts for stated in period.stated])
     minutes = next((period.minutes for _, period in parts if period.minutes), None)
     absent = {date for source in read for date in source.dates}
     absent -= {date for date, _ in (*curves, *empty)}

@@ -29,9 +29,8 @@ def check_mixed_rows(
         if len(part_rows) == len(first_rows):
             continue
         # A counter of rows gives each part one row; a period gives it a whole curve.
-        holds = holds or (
-            "periods" if len(table) >= 2 * len(part_rows) and _periods(column) else None
-        )
+        if not holds and len(table) >= 2 * len(part_rows) and _periods(column):
+            holds = "periods"
         name = quoted(column.name)
         if _statuses(column):
             raise _needs_a_role(table, name, "status", "offered and matched rows")

@@ -1,5 +1,6 @@
 """Which column plays which role."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -21,6 +22,7 @@ from moran.files.options import ReadOptions
 from moran.notation import listed
 
 _SAMPLE_CELLS = 10
+_MINUTE_AND_SECOND = re.compile(r"\d:(\d\d)(?::(\d\d))?")
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,10 @@ def find_layout(table: CellTable, vocabulary: Vocabulary, period_column: str = "
     if "date" not in positions and _has_timestamps(table, positions.get("period")):
         positions["date"] = positions.pop("period")
     if "period" not in positions:
-        assign("period", [p for p, name in free.items() if word_key(name) in MOMENTS][:1])
+        moments = [p for p, name in free.items() if word_key(name) in MOMENTS]
+        if "price" in positions:
+            moments = [p for p in moments if not _has_times_of_entry(table.columns[p])]
+        assign("period", moments[:1])
     if "period" not in positions and "part" in positions:
         positions["period"] = positions.pop("part")
     return Layout(positions, tuple(free))
@@ -97,6 +102,13 @@ def _has_timestamps(table: CellTable, position: int | None) -> bool:
     # A range's start is enough, so that a fault in its end is named when it is parsed.
     starts = (text(cell).split(" - ")[0].partition("(")[0] for cell in cells)
     return any(":" in start and is_date(start) for start in starts)
+
+
+def _has_times_of_entry(column: Column) -> bool:
+    """Bids are entered at any moment, but periods start and end on multiples of five minutes."""
+    times = [time for cell in column.cells if (time := _MINUTE_AND_SECOND.search(text(cell)))]
+    seconds = [60 * int(time[1]) + int(time[2] or 0) for time in times]
+    return sum(0 < second % 300 < 299 for second in seconds) > max(len(seconds) / 2, 1)
 
 
 def _is_replaced(role: Role, positions: Mapping[Role, int]) -> bool:

@@ -6,7 +6,8 @@ column of auctions, zones, versions, periods or units tells auctions apart, and 
 
 import re
 import shlex
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -129,12 +130,14 @@ def stated_in(source: str, column: Column, kind: Holds) -> Stated:
     return Stated(source, column.name, kind, frozenset(values))
 
 
-def check_one_series(stated: Iterable[Stated]) -> list[str]:
+def check_one_series(stated: Sequence[Stated]) -> list[str]:
     """Refuse a series whose currency or unit changes; warn of one whose auction or area does."""
     groups: dict[tuple[Holds, str], list[Stated]] = {}
+    distinct = {(one.source, one.holds, one.column) for one in stated}  # Sources may share a name.
+    columns = Counter((source, kind) for source, kind, _ in distinct)
     for one in stated:
-        # A file has one column of currencies, but may have several of units.
-        name = "" if one.holds == "currencies" else word_key(one.column)
+        # Files may name a column differently, so names count only where a file has several.
+        name = word_key(one.column) if columns[one.source, one.holds] > 1 else ""
         groups.setdefault((one.holds, name), []).append(one)
     warnings = []
     for (kind, _), group in groups.items():

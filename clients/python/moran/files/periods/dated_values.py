@@ -66,10 +66,8 @@ class DatedTable:
             if key and not math.isnan(value) and found.setdefault(key, value) != value:
                 date, period = key
                 when = f"period {period.label} of {date}" if period.label else date
-                advice = "keep one" if period.label else "keep one a day"
-                cause = (
-                    f"is a second value for {when}, after {found[key]:g}; {advice}, or see --where"
-                )
+                advice = f"keep one{'' if period.label else ' a day'}, or choose rows with --where"
+                cause = f"is a second value for {when}, after {found[key]:g}; {advice}"
                 raise self.table.error(row, column, cause)
 
 
