@@ -1,11 +1,12 @@
 """Which column plays which role."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
-from moran.files.cells.table import CellTable, Column
+from moran.files.cells.table import CellTable, Column, text
 from moran.files.cells.vocabulary import (
     MOMENTS,
     PARTS_OF_HOUR,
@@ -16,8 +17,12 @@ from moran.files.cells.vocabulary import (
     word_key,
 )
 from moran.files.errors import FileError, quoted
+from moran.files.layout.unread_columns import holds
 from moran.files.options import ReadOptions
 from moran.notation import listed
+
+_SAMPLE_CELLS = 10
+_MINUTE_AND_SECOND = re.compile(r"\d:(\d\d)(?::(\d\d))?")
 
 
 @dataclass(frozen=True)
@@ -35,8 +40,8 @@ class Layout:
         return {role: table.columns[position] for role, position in self.positions.items()}
 
 
-def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
-    """Give roles by the options first, then by sure names, then by loose ones."""
+def find_layout(table: CellTable, vocabulary: Vocabulary, period_column: str = "") -> Layout:
+    """Give roles by the options, then by the exchange's `period_column`, then by their names."""
     free = {
         position: column.name
         for position, column in enumerate(table.columns)
@@ -62,6 +67,8 @@ def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
             raise FileError(
                 f"{table.source}: has no --{role}-column {quoted(given)}; {_columns_seen(table)}"
             )
+    if period_column and "period" not in positions:
+        assign("period", [p for p, name in free.items() if word_key(name) == period_column])
     if "part" in vocabulary.roles:
         hours = [
             n for n in (c.name for c in table.columns) if PERIOD_MINUTES.get(word_key(n)) == 60
@@ -71,11 +78,37 @@ def find_layout(table: CellTable, vocabulary: Vocabulary) -> Layout:
         for role in vocabulary.roles:
             if role not in positions and not _is_replaced(role, positions):
                 assign(role, [p for p, name in free.items() if look_up(name) == role])
+    if vocabulary.options.area and "area" not in positions:
+        assign("area", [p for p in free if _names_areas(table.columns[p])][:1])
+    if "date" not in positions and _has_timestamps(table, positions.get("period")):
+        positions["date"] = positions.pop("period")
     if "period" not in positions:
-        assign("period", [p for p, name in free.items() if word_key(name) in MOMENTS][:1])
+        moments = [p for p, name in free.items() if word_key(name) in MOMENTS]
+        if "price" in positions:
+            moments = [p for p in moments if not _has_times_of_entry(table.columns[p])]
+        assign("period", moments[:1])
     if "period" not in positions and "part" in positions:
         positions["period"] = positions.pop("part")
     return Layout(positions, tuple(free))
+
+
+def _names_areas(column: Column) -> bool:
+    """Not so a column like "Load - BZN|DK1", which holds an area's numbers."""
+    return holds(column) == "areas" and not any(map(is_number, column.cells))
+
+
+def _has_timestamps(table: CellTable, position: int | None) -> bool:
+    cells = () if position is None else table.columns[position].cells[:_SAMPLE_CELLS]
+    # A range's start is enough, so that a fault in its end is named when it is parsed.
+    starts = (text(cell).split(" - ")[0].partition("(")[0] for cell in cells)
+    return any(":" in start and is_date(start) for start in starts)
+
+
+def _has_times_of_entry(column: Column) -> bool:
+    """Bids are entered at any moment, but periods start and end on multiples of five minutes."""
+    times = [time for cell in column.cells if (time := _MINUTE_AND_SECOND.search(text(cell)))]
+    seconds = [60 * int(time[1]) + int(time[2] or 0) for time in times]
+    return sum(0 < second % 300 < 299 for second in seconds) > max(len(seconds) / 2, 1)
 
 
 def _is_replaced(role: Role, positions: Mapping[Role, int]) -> bool:
