@@ -52,11 +52,12 @@ class PaperModel(CurveModel):
             first, last = (
                 forecast_quantities(end, history.steps, horizon, draws, rng) for end in ends.T
             )
-            if (known := history.first_jump(side, request.target)) is not None:
-                first = np.full(draws, known)
             latest = _quantities(history.days[-1].curve(side), bounds, n)
             eta = resample(posterior, draws, rng)
             moved = _move(_scaled(latest[:-1]), eta, horizon, rng, checkpoint)
+            if (known := history.first_jump(side, request.target)) is not None:
+                # The particles at 0 may all have moved, which would lift the start above L.
+                first, moved[:, 0] = np.full(draws, known), 0
             rows = first[:, None] + np.maximum(last - first, 0)[:, None] * moved
             rows = np.column_stack((rows, rows[:, -1] + (latest[-1] - latest[-2])))
             drawn[side] = np.ascontiguousarray(rising(rows.clip(0, LARGEST), side))
