@@ -24,7 +24,14 @@ from moran_engine.evaluation.replay import (
     unplanned,
 )
 from moran_engine.evaluation.report import report
-from moran_engine.evaluation.trial import Past, Trial, price_of, rival_prices, score_forecast
+from moran_engine.evaluation.trial import (
+    FORECASTERS,
+    Past,
+    Trial,
+    price_of,
+    rival_prices,
+    score_forecast,
+)
 from moran_engine.forecast import check_fit, fit_model, predict
 from moran_engine.forecast.fitting import in_effect
 from moran_engine.models.covariates import require_covariates
@@ -67,7 +74,7 @@ def backtest(
                 )
                 trials[target, forecast.horizon] = origin, trial
     reports = [
-        report(np.array(found), horizon, settings.band_level)
+        report(np.array(found), FORECASTERS, horizon, settings.band_level)
         for horizon in settings.horizons
         if (found := [trial.measures for (_, h), (_, trial) in trials.items() if h == horizon])
     ]

@@ -16,6 +16,7 @@ from moran_engine.evaluation.report import (
     scores_of,
 )
 from moran_engine.evaluation.scoring import DieboldMariano
+from moran_engine.evaluation.trial import FORECASTERS
 from moran_engine.forecast.blocks import block_price
 
 
@@ -51,9 +52,9 @@ def day_report(
     days = np.array([_mean(np.array(list(trial.periods.values()))) for trial in trials])
     means = np.array([trial.mean.measures for trial in trials])
     return DayReport(
-        **vars(report(days, horizon, band_level)),
+        **vars(report(days, FORECASTERS, horizon, band_level)),
         periods=tuple(
-            PeriodReport(label, report(np.array(found), horizon, band_level))
+            PeriodReport(label, report(np.array(found), FORECASTERS, horizon, band_level))
             for label in labels
             if (found := [trial.periods[label] for trial in trials if label in trial.periods])
         ),

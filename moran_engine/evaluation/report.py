@@ -10,10 +10,9 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.evaluation.scoring import DieboldMariano, diebold_mariano
 from moran_engine.evaluation.trial import FORECASTERS, INTERVALS, MEASURES, MODEL
+from moran_engine.evaluation.verdict import cover_verdict, loss_verdict, standing
 
-_SIGNIFICANT = 0.05
-_ENOUGH = 30  # targets
-_COVER_SLACK = 0.05
+_JUDGED_INTERVAL = 0.9
 
 
 @dataclass(frozen=True)
@@ -46,29 +45,47 @@ class HorizonReport:
     target_count: int
     scores: tuple[Scores, ...]  # the model first
     verdict: str
+    best_rival: str = ""  # the one that the verdict is about
+    best_rival_p_value: float | None = None  # allows for its being picked after the fact
 
 
-def report(measures: Floats, horizon: int, band_level: float) -> HorizonReport:
-    """Sum up the (targets, FORECASTERS, MEASURES) of trials in the order of their days."""
-    scores = tuple(scores_of(measures, name, horizon, band_level) for name in FORECASTERS)
+def report(
+    measures: Floats, forecasters: Sequence[str], horizon: int, band_level: float
+) -> HorizonReport:
+    """Sum up the (targets, FORECASTERS, MEASURES) of trials in the order of their days.
+
+    The verdict goes by CRPS, or by curve error where nothing clears.
+    """
+    scores = tuple(scores_of(measures, name, horizon, band_level) for name in forecasters)
+    if any(rival.price_crps is not None for rival in scores[1:]):
+        loss, title, intervals, level = "crps", "Price CRPS", "price intervals", _JUDGED_INTERVAL
+        hits = _series(measures, MODEL, f"{level} hit")
+    else:
+        loss, title, intervals, level = "curve", "Curve error", "bands", band_level
+        hits = _series(measures, MODEL, "pointwise hit")
+    losses = {name: _series(measures, name, loss) for name in forecasters}
+    verdict = "Nothing to score: the curves hold no bids."
+    if found := standing(losses.pop(MODEL), losses, horizon):
+        cover = cover_verdict(intervals, level, hits, horizon)
+        verdict = f"{loss_verdict(title, found, horizon)} {cover}".rstrip()
     return HorizonReport(
         horizon=horizon,
         target_count=len(measures),
         scores=scores,
-        verdict=verdict(scores, len(measures)),
+        verdict=verdict,
+        best_rival=found.rival if found else "",
+        best_rival_p_value=found.p_value if found else None,
     )
 
 
 def mean_of(measures: Floats, name: str, measure: str) -> float | None:
-    values = measures[:, FORECASTERS.index(name), MEASURES.index(measure)]
+    values = _series(measures, name, measure)
     return None if np.isnan(values).all() else float(values[~np.isnan(values)].mean())
 
 
 def compare(measures: Floats, name: str, measure: str, horizon: int) -> DieboldMariano | None:
     """The model against one rival, on the days on which that has the measure."""
-    ours, theirs = (
-        measures[:, FORECASTERS.index(who), MEASURES.index(measure)] for who in (MODEL, name)
-    )
+    ours, theirs = (_series(measures, who, measure) for who in (MODEL, name))
     return diebold_mariano(ours[~np.isnan(theirs)], theirs[~np.isnan(theirs)], horizon)
 
 
@@ -96,38 +113,5 @@ def scores_of(measures: Floats, name: str, horizon: int, band_level: float) -> S
     )
 
 
-def verdict(scores: Sequence[Scores], count: int) -> str:
-    """Set the model against its best rival: by CRPS, or by curve error where nothing clears."""
-    if count < _ENOUGH:
-        return f"Too few targets to judge ({count}); replay {_ENOUGH} or more."
-    model = scores[0]
-    if any(rival.price_crps is not None for rival in scores[1:]):
-        what, ours = "price CRPS", model.price_crps
-        contests = [(rival.price_crps, rival.forecaster, rival.crps_test) for rival in scores[1:]]
-        spread = "price intervals", next((c for c in model.price_intervals if c.level == 0.9), None)
-    else:
-        what, ours = "curve error", model.curve_error
-        contests = [(rival.curve_error, rival.forecaster, rival.curve_test) for rival in scores[1:]]
-        spread = "bands", model.pointwise_band
-    scored = [(loss, rival, test) for loss, rival, test in contests if loss is not None]
-    if ours is None or not scored:
-        return "Nothing to score: the curves hold no bids."
-    theirs, rival, test = min(scored, key=lambda contest: contest[0])
-    standing = "Better than" if ours < theirs else "Worse than"
-    if math.isclose(ours, theirs, abs_tol=1e-9) or (test and test.p_value >= _SIGNIFICANT):
-        standing = "Level with"
-    margin = f"{ours / theirs - 1:+.0%}" if theirs > 1e-9 else f"{ours:.3g} against none"
-    chance = f"p = {test.p_value:.2g}" if test else "untested"
-    return (
-        f"{standing} the best rival, {rival} ({what} {margin}, {chance}){_cover_verdict(*spread)}."
-    )
-
-
-def _cover_verdict(what: str, cover: Cover | None) -> str:
-    if cover is None:
-        return ""
-    miss = cover.cover - cover.level
-    judgement = (
-        "hold" if abs(miss) <= _COVER_SLACK else "are too " + ("wide" if miss > 0 else "narrow")
-    )
-    return f"; its {cover.level:.0%} {what} {judgement}, covering {cover.cover:.0%}"
+def _series(measures: Floats, name: str, measure: str) -> Floats:
+    return measures[:, FORECASTERS.index(name), MEASURES.index(measure)]

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from moran_engine.arrays import Floats
+from moran_engine.evaluation.sampling_error import mean_variance
 
 PERCENTILES = np.arange(1, 100) / 100
 
@@ -23,25 +24,13 @@ def crps(percentiles: Floats, truth: float) -> float:
 
 
 def diebold_mariano(ours: Floats, theirs: Floats, horizon: int) -> DieboldMariano | None:
-    """Test two series of losses for equal means. None if they are too few or differ constantly.
-
-    Forecasts `horizon` steps ahead overlap, so the variance of the mean difference takes in
-    autocovariances: up to twice the overlap, under Bartlett weights, which keep it positive. The
-    small-sample factor and Student's t are Harvey, Leybourne and Newbold's.
-    """
-    gap, count = ours - theirs, len(ours)
-    if count < max(10, 3 * horizon):
+    """Test two series of losses for equal means. None if they are too few or differ constantly."""
+    gap = ours - theirs
+    error = mean_variance(gap, horizon)
+    if error is None or error.variance <= 1e-20 * np.square(gap).mean():
         return None
-    centred = gap - gap.mean()
-    lags = max(2 * (horizon - 1), int(count ** (1 / 3)))
-    variance = centred @ centred + 2 * sum(
-        (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1)
-    )
-    if variance <= 1e-20 * (gap @ gap):
-        return None
-    correction = np.sqrt((count + 1 - 2 * horizon + horizon * (horizon - 1) / count) / count)
-    statistic = float(correction * gap.sum() / np.sqrt(variance))
-    return DieboldMariano(statistic, float(2 * stdtr(count - 1, -abs(statistic))))
+    statistic = float(gap.mean() / np.sqrt(error.variance))
+    return DieboldMariano(statistic, float(2 * stdtr(error.degrees_of_freedom, -abs(statistic))))
 
 
 def variogram_score(drawn: Floats, truth: Floats) -> float:

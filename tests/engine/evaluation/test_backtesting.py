@@ -91,16 +91,17 @@ def test_bids_are_added_to_forecast_and_outcome_alike():
 def test_forecasts_from_a_missing_day_are_counted_out():
     found = replay(linear_market(LOAD, [t for t in range(60) if t != 55]), 54, 59)
     assert found.warnings[0].startswith("2 of 10 forecasts were left out")
-    assert found.reports[0].verdict.startswith("Too few targets")
+    assert "needs 20 targets, and has 4" in found.reports[0].verdict
     with pytest.raises(InsufficientDataError, match="curves run from 2024-01-01 to 2024-07-18"):
         replay(MARKET, 300, 310)
 
 
 def test_one_side_is_judged_by_its_curves():
     history = replace(MARKET, days=tuple(replace(one, supply=None) for one in MARKET.days))
-    found = replay(history, 150, 199, horizons=(1,))
+    found = replay(history, 100, 199, horizons=(1,))
     assert (found.forecasts, found.reports[0].scores[0].price_mae) == ((), None)
-    assert found.reports[0].verdict.startswith("Better than the best rival, last-week (curve error")
+    assert found.reports[0].verdict.startswith("Curve error is")
+    assert "best rival, last-week: the model is better" in found.reports[0].verdict
 
 
 def test_a_missing_covariate_is_refused_before_any_work():

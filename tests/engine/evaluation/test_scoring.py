@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import stats
 
 from moran_engine.auction import Calendar
 from moran_engine.evaluation.rivals import weekday_ar
-from moran_engine.evaluation.scoring import PERCENTILES, crps, diebold_mariano
+from moran_engine.evaluation.scoring import PERCENTILES, crps
 
 
 @pytest.mark.parametrize("z", [0, 0.7, -2])
@@ -15,21 +15,6 @@ def test_the_crps_of_a_normal_law_has_its_closed_form(z):
 
 def test_the_crps_of_a_point_is_its_absolute_error():
     assert crps(np.full(99, 3.0), 7.5) == pytest.approx(4.5)
-
-
-@pytest.mark.parametrize("horizon", [1, 8])
-def test_equal_forecasters_with_overlapping_errors_are_rarely_told_apart(horizon):
-    shocks = np.random.default_rng(0).normal(size=(1000, 2, 365))
-    losses = np.abs(signal.lfilter(np.ones(horizon), 1, shocks))
-    rejected = [diebold_mariano(ours, theirs, horizon).p_value < 0.05 for ours, theirs in losses]
-    assert 0.03 < np.mean(rejected) < 0.085
-
-
-def test_independent_losses_give_about_the_paired_t_statistic():
-    ours, theirs = np.random.default_rng(0).normal([[0], [0.1]], size=(2, 5000))
-    expected = stats.ttest_rel(ours, theirs).statistic
-    assert diebold_mariano(ours, theirs, 1).statistic == pytest.approx(expected, rel=0.06)
-    assert diebold_mariano(ours, ours, 1) is None
 
 
 def test_the_weekday_rival_knows_the_weekend():

@@ -54,15 +54,18 @@ class Variogram:
 
 @dataclass(frozen=True)
 class HorizonReport:
-    """The scores at one horizon. The last four are empty but for a group.
+    """The scores at one horizon. Only a group has periods, mean, spread and variogram.
 
     Attributes:
         scores: By forecaster: "model", then its rivals. A group's are means over its periods.
-        verdict: One sentence on whether to trust the model at this horizon.
+        verdict: In words, how far the model lies from its best rival and its cover from the
+            stated level, and whether chance could explain either.
         periods: The same report for each period, by label in the day's order.
         mean: By forecaster, the price scores of the day's mean.
         spread: Likewise, of the day's dearest sixth of periods less its cheapest.
         variogram: By forecaster, the variogram score of order 1/2.
+        best_rival: The rival that the verdict is about, if any.
+        best_rival_p_value: The verdict's, which allows for that rival being picked after the fact.
     """
 
     horizon: int
@@ -73,6 +76,8 @@ class HorizonReport:
     mean: Mapping[str, Scores] = field(default_factory=dict, repr=False)
     spread: Mapping[str, Scores] = field(default_factory=dict, repr=False)
     variogram: Mapping[str, Variogram] = field(default_factory=dict, repr=False)
+    best_rival: str | None = None
+    best_rival_p_value: float | None = None
 
 
 def read_report(message: backtest_pb2.HorizonReport) -> HorizonReport:
@@ -91,6 +96,8 @@ def read_report(message: backtest_pb2.HorizonReport) -> HorizonReport:
             part.forecaster: Variogram(_wire.optional(part, "score"), _read_test(part, "test"))
             for part in message.variogram
         },
+        best_rival=message.best_rival or None,
+        best_rival_p_value=_wire.optional(message, "best_rival_p_value"),
     )
 
 

@@ -44,7 +44,7 @@ class BacktestSettings(_message.Message):
     def __init__(self, first_target: _Optional[str] = ..., last_target: _Optional[str] = ..., horizons: _Optional[_Iterable[int]] = ..., refit_days: _Optional[int] = ..., fit: _Optional[_Union[_settings_pb2.FitSettings, _Mapping]] = ..., draws: _Optional[int] = ..., band_level: _Optional[float] = ..., bids: _Optional[_Iterable[_Union[_auction_pb2.Bid, _Mapping]]] = ..., keep_scenarios: bool = ...) -> None: ...
 
 class HorizonReport(_message.Message):
-    __slots__ = ("horizon", "target_count", "scores", "verdict", "periods", "mean", "spread", "variogram")
+    __slots__ = ("horizon", "target_count", "scores", "verdict", "periods", "mean", "spread", "variogram", "best_rival", "best_rival_p_value")
     HORIZON_FIELD_NUMBER: _ClassVar[int]
     TARGET_COUNT_FIELD_NUMBER: _ClassVar[int]
     SCORES_FIELD_NUMBER: _ClassVar[int]
@@ -53,6 +53,8 @@ class HorizonReport(_message.Message):
     MEAN_FIELD_NUMBER: _ClassVar[int]
     SPREAD_FIELD_NUMBER: _ClassVar[int]
     VARIOGRAM_FIELD_NUMBER: _ClassVar[int]
+    BEST_RIVAL_FIELD_NUMBER: _ClassVar[int]
+    BEST_RIVAL_P_VALUE_FIELD_NUMBER: _ClassVar[int]
     horizon: int
     target_count: int
     scores: _containers.RepeatedCompositeFieldContainer[Scores]
@@ -61,7 +63,9 @@ class HorizonReport(_message.Message):
     mean: _containers.RepeatedCompositeFieldContainer[Scores]
     spread: _containers.RepeatedCompositeFieldContainer[Scores]
     variogram: _containers.RepeatedCompositeFieldContainer[VariogramScore]
-    def __init__(self, horizon: _Optional[int] = ..., target_count: _Optional[int] = ..., scores: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., verdict: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[PeriodReport, _Mapping]]] = ..., mean: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., spread: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., variogram: _Optional[_Iterable[_Union[VariogramScore, _Mapping]]] = ...) -> None: ...
+    best_rival: str
+    best_rival_p_value: float
+    def __init__(self, horizon: _Optional[int] = ..., target_count: _Optional[int] = ..., scores: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., verdict: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[PeriodReport, _Mapping]]] = ..., mean: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., spread: _Optional[_Iterable[_Union[Scores, _Mapping]]] = ..., variogram: _Optional[_Iterable[_Union[VariogramScore, _Mapping]]] = ..., best_rival: _Optional[str] = ..., best_rival_p_value: _Optional[float] = ...) -> None: ...
 
 class PeriodReport(_message.Message):
     __slots__ = ("label", "report")

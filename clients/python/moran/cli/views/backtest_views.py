@@ -39,10 +39,12 @@ def show_backtest(job: moran.BacktestJob, market: Info) -> None:
             _show_periods(report.periods, market)
     say()
     say("In brackets: the model's error against the rival's; * where p < 0.05 (Diebold-Mariano).")
+    say("Without a *, the sample cannot tell the difference from chance, however large it is.")
     say("A band holds the curve at one price; whole, at all prices at once.")
     if isinstance(market, moran.GroupInfo):
         say("The day's spread is its dearest sixth of periods less its cheapest.")
         say("The variogram scores the differences between periods; lower is better.")
+        say("Each period is tested alone, so up to one in twenty may get a * by chance.")
     say()
     # Last, so that it is what stays on the screen.
     for report in job.reports.values():
@@ -59,7 +61,7 @@ def _show_errors(report: moran.HorizonReport, market: Info) -> None:
     ) -> tuple[str, str]:
         own = None if scores is model else getattr(model, name)
         places = curve_places if name == "curve_error" else price_places
-        return _compared(getattr(scores, name), own, test, places)
+        return _compared(getattr(scores, name), own, _p_value(test), places)
 
     unit = market.price_unit
     headings = ["Forecaster", f"Price MAE\n{unit}", "", f"CRPS\n{unit}", "", f"RMSE\n{unit}"]
@@ -108,9 +110,12 @@ def _show_day(report: moran.HorizonReport, group: Info) -> None:
         row = [name]
         for part in parts:
             scores, model = part[name], None if name == "model" else part["model"].price_crps
-            row += [*_compared(scores.price_crps, model, scores.crps_test, places), _cover(scores)]
+            row += _compared(scores.price_crps, model, _p_value(scores.crps_test), places)
+            row.append(_cover(scores))
         model = None if name == "model" else own
-        row += _compared(variogram.score, model, variogram.test, notation.decimals([own], 3))
+        row += _compared(
+            variogram.score, model, _p_value(variogram.test), notation.decimals([own], 3)
+        )
         rows.append(row)
     unit, cover = group.price_unit, f"{notation.level(_COVER_LEVEL)}\ncover"
     mean, spread = (f"Day's {name}: CRPS\n{unit}" for name in ("mean", "spread"))
@@ -132,23 +137,24 @@ def _show_periods(periods: Mapping[str, moran.HorizonReport], group: moran.Group
 
 
 def _best_rival(report: moran.HorizonReport, places: int) -> tuple[str, str, str]:
-    scores = report.scores
-    errors = {name: one.price_crps for name, one in scores.items() if one.price_crps is not None}
-    own = errors.pop("model", None)
-    if not errors:
+    if report.best_rival is None:
         return "-", "-", ""
-    best = min(errors, key=errors.__getitem__)
-    return best, *_compared(errors[best], own, scores[best].crps_test, places)
+    its, own = (report.scores[name].price_crps for name in (report.best_rival, "model"))
+    return report.best_rival, *_compared(its, own, report.best_rival_p_value, places)
 
 
 def _compared(
-    error: float | None, model: float | None, test: moran.DieboldMariano | None, places: int
+    error: float | None, model: float | None, p_value: float | None, places: int
 ) -> tuple[str, str]:
     """A forecaster's error, and the model's against it if that is given."""
     if model is None or not error:
         return number_cell(error, places), ""
-    mark = "*" if test and test.p_value < _SIGNIFICANCE else " "
+    mark = "*" if p_value is not None and p_value < _SIGNIFICANCE else " "
     return number_cell(error, places), f"({model / error - 1:+z.0%}){mark}"
+
+
+def _p_value(test: moran.DieboldMariano | None) -> float | None:
+    return test.p_value if test else None
 
 
 def _cover(scores: moran.Scores) -> str:

@@ -1,0 +1,93 @@
+"""What a backtest tells a trader: how the model stands to its best rival, and how its cover did."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.evaluation.sampling_error import SIGNIFICANCE, cover_range, fewest_targets
+from moran_engine.evaluation.scoring import diebold_mariano
+
+_NO_LOSS = 1e-9
+_NEAR_COVER = 0.05
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The model against its best rival, on the targets on which both were scored."""
+
+    rival: str
+    ours: float  # the mean loss
+    theirs: float
+    targets: int
+    rivals: int  # that it was picked from
+    p_value: float | None
+
+
+def standing(ours: Floats, rivals: Mapping[str, Floats], horizon: int) -> Standing | None:
+    """From (targets,) losses, NaN where there is none. None if no rival has any.
+
+    The best rival is picked after the fact, so it is partly the luckiest. That only makes a lead
+    over it harder to show. But each rival is one more chance for the model to trail by luck, so
+    the p-value of a deficit is multiplied by their number (Bonferroni).
+    """
+    shared = {name: ~np.isnan(ours - theirs) for name, theirs in rivals.items()}
+    pairs = {name: (ours[days], rivals[name][days]) for name, days in shared.items() if days.any()}
+    if not pairs:
+        return None
+    best = max(pairs, key=lambda name: float(np.subtract(*pairs[name]).mean()))
+    ours, theirs = pairs[best]
+    p_value = None
+    if test := diebold_mariano(ours, theirs, horizon):
+        p_value = min(test.p_value * (len(pairs) if test.statistic > 0 else 1), 1.0)
+    return Standing(best, float(ours.mean()), float(theirs.mean()), len(ours), len(pairs), p_value)
+
+
+def loss_verdict(loss: str, found: Standing, horizon: int) -> str:
+    """The size of the difference, and then whether chance could explain it."""
+    rival = f"that of the best rival, {found.rival}"
+    if math.isclose(found.ours, found.theirs, abs_tol=_NO_LOSS):
+        return f"{loss} equals {rival}."
+    ahead = found.ours < found.theirs
+    size = f"{loss} is {_difference(found)} {'lower' if ahead else 'higher'} than {rival}"
+    if found.targets < (needed := fewest_targets(horizon)):
+        return (
+            f"{size}, but the sample cannot tell that from chance: this horizon needs {needed} "
+            f"targets, and has {found.targets}."
+        )
+    if found.p_value is None:
+        return f"{size}, by the same amount on every target."
+    chance = "p < 0.001" if found.p_value < 0.001 else f"p = {found.p_value:.2g}"
+    if not ahead and found.rivals > 1:
+        chance += f", allowing for the choice among {found.rivals} rivals"
+    if found.p_value >= SIGNIFICANCE:
+        return f"{size}, but the sample cannot tell that from chance ({chance})."
+    return f"{size}: the model is {'better' if ahead else 'worse'} ({chance})."
+
+
+def cover_verdict(intervals: str, level: float, hits: Floats, horizon: int) -> str:
+    """From (targets,) hits or shares of hits, NaN where there is none. Empty if all are."""
+    hits = hits[~np.isnan(hits)]
+    if not len(hits):
+        return ""
+    found = f"Its {100 * level:g}% {intervals} cover {hits.mean():.0%}"
+    if (ends := cover_range(hits, horizon)) is None:
+        return f"{found}, on too few targets to judge."
+    low, high = ends
+    if not low <= level <= high:
+        judgement = f" and are too {'narrow' if high < level else 'wide'}"
+    elif abs(hits.mean() - level) <= _NEAR_COVER:
+        judgement = ", as stated within sampling error"
+    else:
+        judgement = f", but the sample cannot tell that from {100 * level:g}%"
+    return f"{found}{judgement} (true cover {low:.0%} to {high:.0%})."
+
+
+def _difference(found: Standing) -> str:
+    """As a share of the rival's loss, unless it has none."""
+    gap = abs(found.ours - found.theirs)
+    if found.theirs <= _NO_LOSS:
+        return f"{gap:.3g}"
+    return f"{gap / found.theirs:.0%}" if gap >= 0.01 * found.theirs else "under 1%"
