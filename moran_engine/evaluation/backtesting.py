@@ -25,7 +25,7 @@ from moran_engine.evaluation.replay import (
 )
 from moran_engine.evaluation.report import report
 from moran_engine.evaluation.trial import (
-    FORECASTERS,
+    MARKET_FORECASTERS,
     Past,
     Trial,
     price_of,
@@ -68,13 +68,15 @@ def backtest(
                     fit, past.history, target, draws=settings.draws, checkpoint=refits.report
                 )
                 rng = np.random.default_rng([settings.fit.seed, place[origin], forecast.horizon])
-                rivals, realised = rival_prices(forecast, past, rng), history.days[place[target]]
+                series = past.series(fit.settings.covariates, target)
+                rivals = rival_prices(forecast, past, series, rng) if series else {}
+                realised = history.days[place[target]]
                 trial = score_forecast(
                     forecast, past, rivals, realised, settings.bids, settings.band_level
                 )
                 trials[target, forecast.horizon] = origin, trial
     reports = [
-        report(np.array(found), FORECASTERS, horizon, settings.band_level)
+        report(np.array(found), MARKET_FORECASTERS, horizon, settings.band_level)
         for horizon in settings.horizons
         if (found := [trial.measures for (_, h), (_, trial) in trials.items() if h == horizon])
     ]

@@ -143,7 +143,9 @@ class _Replay:
         realised = {
             label: day for label, past in self.pasts.items() if (day := past.history.on(target))
         }
-        trial = score_day(forecast, pasts, realised, settings.band_level, rng, checkpoint)
+        trial = score_day(
+            forecast, pasts, fit.settings.covariates, realised, settings.band_level, rng, checkpoint
+        )
         if not trial.periods:
             return InsufficientDataError(f"no period with enough history has curves on {target}")
         scenarios = BacktestScenarios(

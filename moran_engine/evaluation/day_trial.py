@@ -1,15 +1,17 @@
 """One forecast of a whole day, and its rivals', set against what happened."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import Day
-from moran_engine.evaluation import rivals
+from moran_engine.auction import Day, Period
+from moran_engine.evaluation.rivals.day_ridge import day_ridge
+from moran_engine.evaluation.rivals.series import WINDOW
 from moran_engine.evaluation.scoring import variogram_score
 from moran_engine.evaluation.trial import (
+    DAY_RIDGE,
     LAST_CURVE,
     LAST_WEEK,
     MODEL,
@@ -19,14 +21,15 @@ from moran_engine.evaluation.trial import (
     rival_prices,
     score_forecast,
     score_prices,
+    within_range,
 )
 from moran_engine.forecast import DayForecast
 from moran_engine.forecast.blocks import block_price, daily_spread
 from moran_engine.forecast.crossing import cross
 from moran_engine.models.sampling import Checkpoint
 
-# The paper's price rival knows nothing of how periods move together.
-DAY_FORECASTERS = (MODEL, LAST_CURVE, LAST_WEEK, WEEKDAY_AR)
+# The paper's price rival and the Laplace walk know nothing of how periods move together.
+DAY_FORECASTERS = (MODEL, LAST_CURVE, LAST_WEEK, WEEKDAY_AR, DAY_RIDGE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,22 +43,32 @@ class DayTrial:
 def score_day(
     forecast: DayForecast,
     pasts: Mapping[str, Past],
+    covariates: Sequence[str] | None,
     realised: Mapping[str, Day],
     band_level: float,
     rng: np.random.Generator,
     checkpoint: Checkpoint,
 ) -> DayTrial:
     """`pasts`, which end at the origin, and `realised` are by label."""
-    steps = max((past.history.steps for past in pasts.values()), key=len)[-rivals.WINDOW :]
+    steps = max((past.history.steps for past in pasts.values()), key=len)[-WINDOW:]
     shock_days = rng.choice(steps[len(steps) // 10 :], (forecast.horizon, forecast.draws))
+    series = {
+        label: found
+        for label, past in pasts.items()
+        if not Period(label).repeated and (found := past.series(covariates, forecast.target))
+    }
+    ridge = day_ridge(list(series.values()), forecast.draws).T if series else ()
+    ridge_draws = dict(zip(series, ridge, strict=True))
     measures, scenarios, truths = {}, [], []
     drawn: dict[str, list[Floats]] = {name: [] for name in DAY_FORECASTERS}
     for period in forecast.periods:
         curves = forecast.period(period.label, checkpoint)
         scenarios.append(cross(curves).prices)
         if period.label in realised:
-            past = pasts[period.first_pass]
-            others = rival_prices(curves, past, rng, shock_days)
+            past, others = pasts[period.first_pass], {}
+            if own := series.get(period.first_pass):
+                others = rival_prices(curves, past, own, rng, shock_days)
+                others[DAY_RIDGE] = within_range(ridge_draws[period.first_pass], curves)
             trial = score_forecast(curves, past, others, realised[period.label], (), band_level)
             measures[period.label] = trial.measures
             if others and trial.realised_price is not None:

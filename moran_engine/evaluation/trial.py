@@ -11,7 +11,9 @@ import numpy as np
 from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction import Bid, Curve, Day, History, Side, clear
 from moran_engine.auction.curves import rising
-from moran_engine.evaluation import rivals
+from moran_engine.evaluation.rivals.series import PriceSeries
+from moran_engine.evaluation.rivals.walks import laplace_walk, paper_ar
+from moran_engine.evaluation.rivals.weekday_ar import weekday_ar
 from moran_engine.evaluation.scoring import PERCENTILES, crps
 from moran_engine.forecast import LOOKBACK, Forecast
 from moran_engine.forecast.bands import pointwise, widened
@@ -19,7 +21,9 @@ from moran_engine.forecast.crossing import cross
 
 MODEL, LAST_CURVE, LAST_WEEK = "model", "last-curve", "last-week"
 PAPER_AR, WEEKDAY_AR = "paper-ar", "weekday-ar"
-FORECASTERS = (MODEL, LAST_CURVE, LAST_WEEK, PAPER_AR, WEEKDAY_AR)
+LAPLACE_WALK, DAY_RIDGE = "laplace-walk", "day-ridge"
+MARKET_FORECASTERS = (MODEL, LAST_CURVE, LAST_WEEK, PAPER_AR, WEEKDAY_AR, LAPLACE_WALK)
+FORECASTERS = (*MARKET_FORECASTERS, DAY_RIDGE)
 INTERVALS = (0.5, 0.8, 0.9, 0.95)
 
 _RECENT = 90  # days whose prices say where the market clears
@@ -66,8 +70,18 @@ class Past:
         return Past(self.history.window(first, end), self.prices[first:end])
 
     def naive_days(self, target: date) -> dict[str, int]:
-        """The places of the days that the naive rivals repeat."""
-        return {LAST_CURVE: -1, LAST_WEEK: rivals.same_weekday(self.history, target)}
+        """The places of the days that the naive rivals repeat.
+
+        They are the latest day, and the latest of the target's type if there is one. That is its
+        weekday, but a holiday is like a Sunday.
+        """
+        calendar = self.history.calendar
+        steps = np.append(self.history.steps[-_RECENT:], calendar.number(target))
+        day_types = calendar.timeline(steps).day_types
+        return {LAST_CURVE: -1, LAST_WEEK: -1 - int((day_types[-2::-1] == day_types[-1]).argmax())}
+
+    def series(self, covariates: Sequence[str] | None, target: date) -> PriceSeries | None:
+        return PriceSeries.of(self.history, self.prices, covariates or (), target)
 
 
 def price_of(day: Day, bids: Sequence[Bid]) -> float | None:
@@ -111,23 +125,26 @@ def measure_table(measures: Mapping[str, Measures]) -> Floats:
 
 
 def rival_prices(
-    forecast: Forecast, past: Past, rng: np.random.Generator, shock_days: Ints | None = None
+    forecast: Forecast,
+    past: Past,
+    series: PriceSeries,
+    rng: np.random.Generator,
+    shock_days: Ints | None = None,
 ) -> dict[str, Floats]:
-    """Each rival's draws of the price. `shock_days` are as in `rivals.weekday_ar`."""
-    traded = ~np.isnan(past.prices)
-    prices, calendar = past.prices[traded], past.history.calendar
-    if len(prices) < 3:
-        return {}
+    """The draws of each rival that reads one market. `shock_days` are as in `weekday_ar`."""
     drawn = {
-        name: np.array([past.prices[place] if traded[place] else prices[-1]])
+        name: np.nan_to_num(past.prices[[place]], nan=series.prices[-1])
         for name, place in past.naive_days(forecast.target).items()
     }
-    steps, draws = past.history.steps[traded], forecast.draws
-    ahead = calendar.number(forecast.target) - int(steps[-1])
-    drawn[PAPER_AR] = rivals.paper_ar(prices, steps, ahead, draws, rng)
-    drawn[WEEKDAY_AR] = rivals.weekday_ar(prices, steps, calendar, ahead, draws, rng, shock_days)
-    drawn[WEEKDAY_AR] = drawn[WEEKDAY_AR].clip(*forecast.prices[[0, -1]])
+    drawn[PAPER_AR] = paper_ar(series.prices, series.steps, series.horizon, forecast.draws, rng)
+    drawn[WEEKDAY_AR] = within_range(weekday_ar(series, forecast.draws, rng, shock_days), forecast)
+    drawn[LAPLACE_WALK] = within_range(laplace_walk(series), forecast)
     return drawn
+
+
+def within_range(prices: Floats, forecast: Forecast) -> Floats:
+    """A rival's prices, kept between the floor and the cap that the model knows."""
+    return prices.clip(forecast.prices[0], forecast.prices[-1])
 
 
 def _price_measures(drawn: Floats, truth: float) -> Measures:

@@ -11,7 +11,7 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.auction.curves import rising
-from moran_engine.evaluation.rivals import paper_ar
+from moran_engine.evaluation.rivals.walks import paper_ar
 from moran_engine.evaluation.synthetic import gas_market
 from moran_engine.forecast import (
     Distribution,

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from moran_engine.auction import Bid, Side
+from moran_engine.auction import Bid, Calendar, Side
 from moran_engine.errors import InsufficientDataError, MissingValueError
 from moran_engine.evaluation import BacktestSettings, backtest, check_backtest
 from moran_engine.evaluation.scoring import PERCENTILES
@@ -102,6 +102,29 @@ def test_one_side_is_judged_by_its_curves():
     assert (found.forecasts, found.reports[0].scores[0].price_mae) == ((), None)
     assert found.reports[0].verdict.startswith("Curve error is")
     assert "best rival, last-week: the model is better" in found.reports[0].verdict
+
+
+def test_the_rivals_keep_their_order(result):
+    names = ["model", "last-curve", "last-week", "paper-ar", "weekday-ar", "laplace-walk"]
+    assert [one.forecaster for one in result.reports[0].scores] == names
+
+
+def test_the_weekday_rival_gets_the_covariates_of_the_fit_and_no_others():
+    history = replace(MARKET, covariates={"load": {day(t): LOAD[t] for t in range(200)}})
+    told, untold = (
+        replay(history, 195, 199, horizons=(3,), fit=FitSettings(abc=QUICK, covariates=names))
+        .reports[0]
+        .scores[4]
+        for names in (None, ())
+    )
+    assert told.price_crps < untold.price_crps / 3
+
+
+@pytest.mark.parametrize(("target", "repeated"), [(59, 55), (66, 52), (62, 59)])
+def test_last_week_takes_a_holiday_for_a_sunday(target, repeated):
+    history = replace(MARKET, calendar=Calendar(days_off={day(59)}))
+    scores = replay(history, target, target, horizons=(1,)).reports[0].scores[2]
+    assert scores.price_mae == pytest.approx(abs(PRICES[target] - PRICES[repeated]))
 
 
 def test_a_missing_covariate_is_refused_before_any_work():

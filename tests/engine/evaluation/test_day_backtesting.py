@@ -1,5 +1,6 @@
 from dataclasses import replace
 from unittest.mock import Mock
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -55,9 +56,9 @@ def test_the_scores_are_those_of_the_kept_scenarios(result):
     assert [one.score for one in report.variogram[:2]] == pytest.approx(expected)
 
 
-def test_the_model_and_the_joint_rival_cover_the_days_mean(result):
+def test_the_model_and_the_joint_rivals_cover_the_days_mean(result):
     by_name = {scores.forecaster: scores for scores in result.reports[0].mean}
-    for name in ("model", "weekday-ar"):
+    for name in ("model", "weekday-ar", "day-ridge"):
         # Periods drawn apart would give about two fifths of this width.
         assert by_name[name].price_intervals[2].width == pytest.approx(2 * 1.645 * 2, rel=0.25)
 
@@ -104,6 +105,28 @@ def test_a_day_without_its_covariate_is_left_out_with_the_cause():
     assert found.warnings[0].startswith(
         "2 of 4 forecasts were left out, the first as period 1: cov"
     )
+
+
+def test_the_fitted_rivals_get_the_groups_covariates():
+    known = {day(t): mean for t, mean in enumerate(PRICES.mean(axis=1))}
+    (report,) = replay(group_of(PRICES, covariates={"mean": known}), 156, 159).reports
+    assert [one.forecaster for one in report.mean[3:]] == ["weekday-ar", "day-ridge"]
+    assert max(one.price_mae for one in report.mean[3:]) < 0.3  # 1.6 without it
+
+
+@pytest.mark.parametrize(("change", "hours"), [(90, 23), (300, 25)])
+def test_every_rival_is_scored_on_a_change_of_clocks_and_the_day_after(change, hours):
+    labels = [*map(str, range(1, 25)), "3b"]
+    prices = 20 + np.random.default_rng(0).normal(size=(22, 25))
+    prices[:, 24] = np.nan
+    prices[20, [2, 24]] = np.nan if hours == 23 else 21
+    group = group_of(prices, labels=labels, zone=ZoneInfo("Europe/Madrid"), first=change - 20)
+    found = replay(group, change, change + 1, draws=20)
+    assert [len(one.periods) for one in found.scenarios] == [hours, 24]
+    (report,) = found.reports
+    for scores in (report.mean, report.spread, *(one.report.scores for one in report.periods)):
+        assert scores[-1].forecaster == "day-ridge"
+        assert all(one.price_crps < 6 for one in scores)
 
 
 def test_progress_rises_and_a_raise_cancels():

@@ -17,7 +17,7 @@ from moran.tables import Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_RIVAL_SHADES = ("#4d4d4d", "#858585", "#b3b3b3", "#d9d9d9")
+_RIVAL_SHADES = ("#262626", "#4d4d4d", "#737373", "#999999", "#bfbfbf", "#e0e0e0")
 _HORIZON_STYLES = ((canvas.GREEN, "o"), (canvas.ORANGE, "s"), (canvas.PURPLE, "^"))
 _MOST_HORIZONS = len(_HORIZON_STYLES)
 

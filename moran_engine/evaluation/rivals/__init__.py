@@ -1,0 +1,1 @@
+"""Simple forecasters that a model must beat to be worth its keep."""
