@@ -11,7 +11,7 @@ from moran_engine.evaluation.sampling_error import SIGNIFICANCE, cover_range, fe
 from moran_engine.evaluation.scoring import diebold_mariano
 
 _NO_LOSS = 1e-9
-_NEAR_COVER = 0.05
+_NEAR_COVER = 0.05  # for the cover found; its sampling error may reach twice as far
 
 
 @dataclass(frozen=True)
@@ -78,10 +78,10 @@ def cover_verdict(intervals: str, level: float, hits: Floats, horizon: int) -> s
     low, high = ends
     if not low <= level <= high:
         judgement = f" and are too {'narrow' if high < level else 'wide'}"
-    elif abs(hits.mean() - level) <= _NEAR_COVER:
+    elif abs(hits.mean() - level) <= _NEAR_COVER and high - low <= 4 * _NEAR_COVER:
         judgement = ", as stated within sampling error"
     else:
-        judgement = f", but the sample cannot tell that from {100 * level:g}%"
+        judgement = ", but the sample cannot tell whether they hold"
     return f"{found}{judgement} (true cover {low:.0%} to {high:.0%})."
 
 

@@ -57,6 +57,7 @@ def test_a_backtest_ends_in_verdicts_and_writes_its_percentiles(run, client, pow
     lines = run(f"{line} --forecasts out.csv --plot out.png").stdout.splitlines()
     reports = client.backtest_job(lines[0].partition(":")[0]).reports
     assert lines[-2:] == [f"Horizon {h}: {reports[h].verdict}" for h in (1, 3)]
+    assert f"the best rival, {reports[1].best_rival}" in reports[1].verdict
     model, naive = (reports[1].scores[name].price_mae for name in ("model", "last-curve"))
     shown = next(line for line in lines if line.startswith("last-curve"))
     assert f"({model / naive - 1:+z.0%})" in shown.split()[2]

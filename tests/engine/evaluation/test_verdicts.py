@@ -80,8 +80,9 @@ def test_only_the_targets_that_both_have_count():
     ("count", "miss_every", "judgement"),
     [
         (30, 2, "50% and are too narrow"),
-        (30, 5, "80%, but the sample cannot tell that from 90%"),
-        (30, 99, "100%, but the sample cannot tell that from 90%"),
+        (30, 5, "80%, but the sample cannot tell whether they hold"),
+        (30, 9, "90%, but the sample cannot tell whether they hold"),
+        (30, 99, "100%, but the sample cannot tell whether they hold"),
         (360, 5, "80% and are too narrow"),
         (360, 9, "89%, as stated within sampling error"),
         (360, 30, "97% and are too wide"),
