@@ -157,6 +157,16 @@ def test_covariates_may_be_pandas_series_by_date(market):
         market.set_covariates(load.rename(None))
 
 
+def test_a_series_in_utc_is_stored_as_its_frame_is(market):
+    market.create()
+    load = pd.Series(
+        [1.0, 2.0], pd.date_range("2024-07-31 15:00", periods=2, tz="UTC"), name="Load"
+    )
+    tokyo = moran.ReadOptions(timezone="Asia/Tokyo")
+    assert market.set_covariates(load.to_frame(), tokyo) == 2
+    assert market.set_covariates(load, tokyo) == market.set_covariates({"Load": load}, tokyo) == 0
+
+
 def test_curves_made_by_hand_may_be_lists_or_empty(market):
     day = toy_market.LAST_DAY
     curves = DayCurve(day, "demand", [], []), DayCurve(day, "supply", [7, 2], [1, 1])

@@ -42,8 +42,10 @@ from moran.results.groups import GroupHistory, GroupInfo, GroupUpload, PeriodInf
 from moran.results.markets import MarketInfo, Series, Upload
 from moran.results.posteriors import Parameter, Posterior
 from moran.results.prices import Distribution, Fill, Price, Prices
+from moran.results.published import CrossingMiss, PublishedPrices
 from moran.results.scenarios import DayScenarios
 from moran.results.scores import Cover, DieboldMariano, HorizonReport, Scores, Variogram
+from moran.results.suspects import Suspect
 from moran.settings import FitSettings, Gamma, GroupRules, MarketRules, Thresholds, Uniform
 from moran.tables import Table, Tabular
 
@@ -59,6 +61,7 @@ __all__ = [
     "BlockPrice",
     "Client",
     "Cover",
+    "CrossingMiss",
     "Curve",
     "Curves",
     "DayForecast",
@@ -101,12 +104,14 @@ __all__ = [
     "Posterior",
     "Price",
     "Prices",
+    "PublishedPrices",
     "ReadOptions",
     "Rung",
     "Scenario",
     "Scores",
     "Series",
     "ServerError",
+    "Suspect",
     "Table",
     "Tabular",
     "Thresholds",

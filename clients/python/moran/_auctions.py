@@ -1,24 +1,40 @@
 """What a market and a group have in common: curves, known values, fits and backtests."""
 
+import abc
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, Unpack
 
-from moran import _uploads, _wire
+from google.protobuf.message import Message
+
+from moran import _uploads, _values, _wire
 from moran._calls import Handle, Mode, call
 from moran._transport import Transport
 from moran._types import Side
 from moran._wire import Day
 from moran.errors import InvalidArgumentError
+from moran.files import ReadOptions, Sources
 from moran.jobs import BacktestJob, FitJob
 from moran.results.curves import History, read_history
-from moran.results.markets import read_known_values
+from moran.results.groups import GroupInfo
+from moran.results.markets import MarketInfo, read_known_values
+from moran.results.published import PublishedPrices, read_published_prices
+from moran.results.suspects import Suspect, read_suspects, warn_of
 from moran.settings import FitSettings, settings_message
 from moran.tables import Table
-from moran.v1 import auction_pb2, backtest_pb2, fit_pb2, forecast_pb2, market_pb2
+from moran.v1 import (
+    auction_pb2,
+    backtest_pb2,
+    fit_pb2,
+    forecast_pb2,
+    market_pb2,
+    published_pb2,
+    suspect_pb2,
+)
 
 
-class Auctions(Handle[Mode]):
+class Auctions(Handle[Mode], abc.ABC):
     """A series of daily auctions on the server.
 
     Attributes:
@@ -43,13 +59,19 @@ class Auctions(Handle[Mode]):
         return answer.deleted_count
 
     @call
-    async def set_first_jumps(self, side: Side, values: Mapping[Any, float | None]) -> int:
+    async def set_first_jumps(
+        self, side: Side, values: Mapping[Any, float | None], *, strict: bool = False
+    ) -> int:
         """Store the quantity that takes any price. Returns how many values changed.
 
-        A market's values go by date, and a group's by (date, label).
+        A market's values go by date, and a group's by (date, label). `strict` is as in `push`.
         """
         number = _wire.to_enum(auction_pb2.Side, side, "side")
-        return await self._set_known(_uploads.known_values(values, first_jump=number))
+        return await self._set(
+            market_pb2.SetKnownValuesRequest,
+            _uploads.known_values(values, first_jump=number),
+            strict,
+        )
 
     @call
     async def known_values(self) -> Table:
@@ -60,6 +82,49 @@ class Auctions(Handle[Mode]):
         request = market_pb2.ListKnownValuesRequest(market=self.name)
         pages = await self._transport.pages(request)
         return read_known_values(pages, by_period=_wire.is_group(self.name))
+
+    @call
+    async def set_published_prices(
+        self,
+        prices: Sources | Mapping[Any, float | None],
+        options: ReadOptions | None = None,
+        *,
+        strict: bool = False,
+    ) -> int:
+        """Store the prices that the exchange published. Returns how many changed.
+
+        Forecasts then aim at these prices, and are scored by them.
+
+        Args:
+            prices: A file or frame with a date, for a group a period, and a price. Or
+                {date: price}, for a group {(date, label): price}, where None removes a price.
+            strict: As in `push`.
+        """
+        by_date: Any = prices
+        if not _uploads.is_by_date(prices):
+            read = partial(_values.prices, by_date, options, await self._info())
+            by_date = await self._transport.compute(read)
+        values = _uploads.published_prices(by_date)
+        return await self._set(published_pb2.SetPublishedPricesRequest, values, strict)
+
+    @call
+    async def published_prices(
+        self, first: Day | None = None, last: Day | None = None
+    ) -> PublishedPrices:
+        """The published prices from `first` to `last`, and how far the curves cross from them."""
+        return await self._published_prices(first, last)
+
+    @call
+    async def suspects(self) -> tuple[Suspect, ...]:
+        """What looks wrong in the days that forecasts read, and in the values for later ones."""
+        answer = await self._transport.call(suspect_pb2.ListSuspectsRequest(market=self.name))
+        return read_suspects(answer.suspects)
+
+    @call
+    async def confirm(self, *days: Day) -> None:
+        """Declare that all that is stored for these days is real, however wrong it looks."""
+        dates = [str(_wire.iso(day)) for day in days]
+        await self._transport.call(suspect_pb2.ConfirmDaysRequest(market=self.name, dates=dates))
 
     @call
     async def fit(
@@ -134,15 +199,30 @@ class Auctions(Handle[Mode]):
         )
         return read_history(await self._transport.pages(request))
 
-    async def _set_covariates(self, named: Mapping[str, Any]) -> int:
-        return await self._set_known(
-            known for name in named for known in _uploads.known_values(named[name], covariate=name)
+    async def _published_prices(self, first: Day | None, last: Day | None) -> PublishedPrices:
+        request = published_pb2.ListPublishedPricesRequest(
+            market=self.name, first_date=_wire.iso(first), last_date=_wire.iso(last)
         )
+        pages = await self._transport.pages(request)
+        return read_published_prices(pages, by_period=_wire.is_group(self.name))
 
-    async def _set_known(self, values: Iterable[market_pb2.KnownValue]) -> int:
-        request = market_pb2.SetKnownValuesRequest(market=self.name, values=values)
-        answer: market_pb2.SetKnownValuesResponse = await self._transport.call(request)
-        return answer.changed_count
+    @abc.abstractmethod
+    async def _info(self) -> MarketInfo | GroupInfo: ...
+
+    async def _set_covariates(self, named: Mapping[str, Any], strict: bool) -> int:
+        values = (
+            one for name in named for one in _uploads.known_values(named[name], covariate=name)
+        )
+        return await self._set(market_pb2.SetKnownValuesRequest, values, strict)
+
+    async def _set(self, kind: Callable[..., Message], values: Iterable[Any], strict: bool) -> int:
+        """Send known values or published prices, and warn of those that look wrong."""
+        answers = await self._send(partial(kind, market=self.name, strict=strict), values)
+        warn_of(read_suspects(one for answer in answers for one in answer.suspects))
+        return sum(answer.changed_count for answer in answers)
+
+    async def _send(self, request: Callable[..., Message], values: Iterable[Any]) -> list[Any]:
+        return [await self._transport.call(request(values=values))]
 
 
 def new_request_id() -> str:

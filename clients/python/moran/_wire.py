@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
@@ -18,6 +19,8 @@ Day = datetime.date | np.datetime64 | str
 Orders = Iterable[Any]
 
 M = TypeVar("M", bound=Message)
+
+_SIDE_COLUMNS = ("side", "action", "direction", "buysell", "bidask", "purpose")
 
 
 def build(kind: type[M], **fields: Any) -> M:
@@ -144,9 +147,27 @@ def bids(buy: Orders, sell: Orders) -> list[auction_pb2.Bid]:
     ]
 
 
+def _refuse_other_side(orders: Any, names: Iterable[Any], action: str) -> None:
+    """A frame that says which rows buy and which sell must not have them all taken as one."""
+    own = {
+        action,
+        action[0],
+        *(("demand", "bid") if action == "buy" else ("supply", "offer", "ask")),
+    }
+    for name in (one for one in names if re.sub("[^a-z]", "", str(one).lower()) in _SIDE_COLUMNS):
+        if others := {str(word).strip().lower() for word in orders[name]} - own:
+            raise InvalidArgumentError(
+                f"{action} was given a frame whose column {name} has {min(others)!r}; give the "
+                "purchases as buy and the sales as sell, or drop that column"
+            )
+
+
 def _pairs(orders: Any, argument: str) -> list[tuple[float, float]]:
+    fields = getattr(getattr(orders, "dtype", None), "names", None)
+    names = getattr(orders, "column_names", None) or list(getattr(orders, "columns", fields or ()))
+    _refuse_other_side(orders, names, argument)
     try:
-        if hasattr(orders, "columns") or getattr(getattr(orders, "dtype", None), "names", None):
+        if names:
             orders = zip(orders["quantity"], orders["price"], strict=True)
         rows = np.array(list(orders), np.float64)
     except Exception:  # each kind of frame has its own error for a missing column

@@ -1,9 +1,11 @@
 """The delivery periods of one day, each a market: pushed, fitted and forecast as one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
-from moran import _group_uploads, _group_values, _uploads, _wire, plots
+from google.protobuf.message import Message
+
+from moran import _group_uploads, _uploads, _values, _wire, plots
 from moran._auctions import Auctions, new_request_id
 from moran._calls import Mode, call
 from moran._transport import Transport
@@ -15,7 +17,6 @@ from moran.errors import (
     InvalidArgumentError,
     NotFoundError,
     PermissionDeniedError,
-    warn,
 )
 from moran.files import Bids, ReadOptions, Sources, read_periods
 from moran.files.day_report import day_report
@@ -29,8 +30,9 @@ from moran.results.groups import (
     read_group_upload,
     start_of_last,
 )
+from moran.results.suspects import warn_of
 from moran.settings import FitSettings, GroupRules, rules_message, update_mask
-from moran.v1 import group_pb2, market_pb2
+from moran.v1 import group_pb2
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,6 +101,7 @@ class Group(Auctions[Mode]):
         quantity_unit: str | None = None,
         validate_only: bool = False,
         request_id: str | None = None,
+        strict: bool = False,
     ) -> GroupUpload:
         """Store the curves of every period, creating the group and its markets as needed.
 
@@ -110,7 +113,7 @@ class Group(Auctions[Mode]):
             options: How to read them. Their `timezone` becomes that of a group without one.
             price_unit: The unit, where the source does not say; so is `quantity_unit`.
             validate_only: Get the server's answer, but store nothing.
-            request_id: As in `Market.push`.
+            request_id: As in `Market.push`; so is `strict`.
         """
         periods = _already_read(bids, options) or await self._read(bids, options)
         units = {"price": price_unit, "quantity": quantity_unit}
@@ -121,6 +124,7 @@ class Group(Auctions[Mode]):
             period_minutes=_group_uploads.agreed(periods, "period_minutes"),
             time_zone=_group_uploads.agreed(periods, "time_zone"),
             validate_only=validate_only,
+            strict=strict,
             **{
                 f"{name}_unit": _uploads.agreed_unit(
                     name, given, _group_uploads.agreed(periods, f"{name}_unit")
@@ -132,9 +136,12 @@ class Group(Auctions[Mode]):
             lambda: {label: bids.report() for label, bids in periods.items()}
         )
         report = day_report(periods, reports)
-        warn(report.suspect)
+        _uploads.warn_of_rows(report)
         answers = await _group_uploads.upload(self._transport, heading, periods)
-        return read_group_upload(answers, periods, reports, report)
+        upload = read_group_upload(answers, periods, reports, report)
+        _uploads.warn_of_prices(report, upload.group.published_days)
+        warn_of(upload.suspects)
+        return upload
 
     @call
     async def history(
@@ -144,21 +151,22 @@ class Group(Auctions[Mode]):
         return await self._history(await self._info(), first, last, side)
 
     @call
-    async def set_covariates(self, values: Sources, options: ReadOptions | None = None) -> int:
+    async def set_covariates(
+        self, values: Sources, options: ReadOptions | None = None, *, strict: bool = False
+    ) -> int:
         """Store values known ahead of each auction. Returns how many changed.
 
         Args:
             values: As in `Market.set_covariates`, for the whole group. Values are for single
                 periods in a file or frame with a period column, and as
                 {name: {(date, label): value}}.
+            strict: As in `push`.
         """
         named: Any = _uploads.by_name_and_date(values)
         if named is None:
             group = await self._info()
-            named = await self._transport.compute(
-                lambda: _group_values.read(values, options, group)
-            )
-        return await self._set_covariates(named)
+            named = await self._transport.compute(lambda: _values.read(values, options, group))
+        return await self._set_covariates(named, strict)
 
     def forecast(
         self,
@@ -230,8 +238,8 @@ class Group(Auctions[Mode]):
             }
         )
 
-    async def _set_known(self, values: Iterable[market_pb2.KnownValue]) -> int:
-        return await _group_values.store(self._transport, self.name, values)
+    async def _send(self, request: Callable[..., Message], values: Iterable[Any]) -> list[Any]:
+        return await _values.send(self._transport, request, values)
 
 
 def _already_read(bids: object, options: ReadOptions | None) -> dict[str, Bids]:

@@ -10,12 +10,13 @@ from moran._calls import Mode, call
 from moran._transport import Transport
 from moran._types import FilePath, Side
 from moran._wire import Day, Orders
-from moran.errors import FailedPreconditionError, InvalidArgumentError, warn
+from moran.errors import FailedPreconditionError, InvalidArgumentError
 from moran.files import Bids, ReadOptions, Sources, read_bids, read_covariates
 from moran.forecast import Forecast, price_batch
 from moran.jobs import BacktestJob, FitJob
 from moran.results.curves import History
 from moran.results.markets import MarketInfo, Upload, read_market, read_upload
+from moran.results.suspects import warn_of
 from moran.settings import FitSettings, MarketRules, rules_message, update_mask
 from moran.v1 import market_pb2
 
@@ -69,6 +70,7 @@ class Market(Auctions[Mode]):
         quantity_unit: str | None = None,
         validate_only: bool = False,
         request_id: str | None = None,
+        strict: bool = False,
     ) -> Upload:
         """Store curves, all or none, creating the market if it is new.
 
@@ -79,6 +81,8 @@ class Market(Auctions[Mode]):
             validate_only: Get the server's answer, but store nothing.
             request_id: Makes a repeat from another process take effect once. Retries within
                 this call are safe without it.
+            strict: Store nothing if anything looks wrong beside the stored days, and raise
+                `FailedPreconditionError`. Without it, that is a warning.
         """
         if isinstance(bids, Bids):
             if options is not None:
@@ -98,12 +102,17 @@ class Market(Auctions[Mode]):
             period_minutes=read.period_minutes,
             validate_only=validate_only,
             curve_count=len(read.curves),
+            strict=strict,
+            delivery_period=read.period,
         )
         messages = await self._transport.compute(lambda: _uploads.curve_messages(read, first))
         report = read.report()
-        warn(report.suspect)
+        _uploads.warn_of_rows(report)
         answer = await self._transport.call(messages)
-        return read_upload(answer, report, read.notes)
+        upload = read_upload(answer, report, read.notes)
+        _uploads.warn_of_prices(report, upload.market.published_days)
+        warn_of(upload.suspects)
+        return upload
 
     @call
     async def history(
@@ -113,20 +122,23 @@ class Market(Auctions[Mode]):
         return await self._curves(self.name, first, last, side)
 
     @call
-    async def set_covariates(self, values: Sources, options: ReadOptions | None = None) -> int:
+    async def set_covariates(
+        self, values: Sources, options: ReadOptions | None = None, *, strict: bool = False
+    ) -> int:
         """Store values known ahead of each auction. Returns how many changed.
 
         Args:
             values: A file or frame with a date column and a column for each covariate, or
                 {name: {date: value}}, where None removes a value. A pandas Series by date may
                 stand for one {date: value}, or alone under its own name.
+            strict: As in `push`.
         """
         named: Any = _uploads.by_name_and_date(values)
         if named is None:
             named = await self._transport.compute(
                 lambda: read_covariates(values, options or ReadOptions())
             )
-        return await self._set_covariates(named)
+        return await self._set_covariates(named, strict)
 
     def forecast(
         self,
@@ -213,7 +225,8 @@ class Market(Auctions[Mode]):
         prices = list(await price_batch(self._transport, scenarios))
         origin = prices[0].basis.origin
         recent = await self._curves(self.name, origin - _FAN_HISTORY, origin)
-        return await self._transport.compute(lambda: plots.outlook(prices, recent, path))
+        published = await self._published_prices(origin - _FAN_HISTORY, origin)
+        return await self._transport.compute(lambda: plots.outlook(prices, recent, published, path))
 
     async def _info(self) -> MarketInfo:
         request = market_pb2.GetMarketRequest(name=self.name)

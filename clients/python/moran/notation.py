@@ -83,3 +83,9 @@ def orders(bids: Sequence[tuple[str, float, float]], quantity_unit: str) -> str:
         f"{action} {with_unit(plain(quantity), quantity_unit)} at {plain(limit)}"
         for action, quantity, limit in bids
     )
+
+
+def camel_case(name: str) -> str:
+    """A field's name as protobuf JSON spells it."""
+    first, *rest = name.split("_")
+    return first + "".join(word.capitalize() for word in rest)

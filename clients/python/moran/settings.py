@@ -46,12 +46,7 @@ class Thresholds:
     relative: bool = False
 
 
-class MarketRules(TypedDict, total=False):
-    """A market's description. Weekdays run from Monday 1 to Sunday 7. None unsets a value.
-
-    `days_off` trade like a holiday, and `closed_days` have no auction.
-    """
-
+class _Rules(TypedDict, total=False):
     price_unit: Annotated[str | None, "Such as EUR/MWh.", "UNIT"]
     quantity_unit: Annotated[str | None, "Such as MWh.", "UNIT"]
     trading_weekdays: Sequence[int] | None
@@ -63,10 +58,21 @@ class MarketRules(TypedDict, total=False):
     days_off: Sequence[_wire.Day] | None
     closed_days: Sequence[_wire.Day] | None
     refit_days: Annotated[int | None, "Fit again after this many days of new curves.", "DAYS"]
+    price_limits_from: _wire.Day | None
 
 
-class GroupRules(MarketRules, total=False):
-    """A group's description. Its `time_zone`, such as "Europe/Madrid", places clock changes."""
+class MarketRules(_Rules, total=False):
+    """A market's description. Weekdays run from Monday 1 to Sunday 7. None unsets a value.
+
+    `days_off` trade like a holiday, and `closed_days` have no auction. The floor and the cap hold
+    from `price_limits_from` on, which by default is the first day that the stored curves allow.
+    """
+
+    delivery_period: Annotated[str | None, "The period that it holds, such as 19.", "LABEL"]
+
+
+class GroupRules(_Rules, total=False):
+    """A group's description, as a market's. Its `time_zone` places clock changes."""
 
     time_zone: str | None
 
@@ -92,7 +98,7 @@ class FitSettings(TypedDict, total=False):
     covariates: Sequence[str]
 
 
-def rules_message(kind: type[Ruled], rules: MarketRules, name: str = "") -> Ruled:
+def rules_message(kind: type[Ruled], rules: _Rules, name: str = "") -> Ruled:
     known = GroupRules if kind is group_pb2.Group else MarketRules
     _refuse_unknown(rules, known.__annotations__, "rule")
     fields = _wire.with_enum_numbers(kind, rules)
@@ -101,10 +107,11 @@ def rules_message(kind: type[Ruled], rules: MarketRules, name: str = "") -> Rule
             fields[key] = [
                 _wire.iso(day) for day in ([days] if isinstance(days, _wire.Day) else days)
             ]
+    fields["price_limits_from"] = _wire.iso(fields.get("price_limits_from"))
     return _wire.build(kind, name=name, **fields)
 
 
-def update_mask(rules: MarketRules) -> FieldMask:
+def update_mask(rules: _Rules) -> FieldMask:
     if not rules:
         raise InvalidArgumentError("name a rule to change")
     return FieldMask(paths=list(rules))

@@ -86,6 +86,7 @@ def _group_message(group: GroupOverview) -> pb.Group:
         data_version=group.data_version,
         serving_fit=fit_name(group.name, group.serving_fit),
         create_time=fields.timestamp(group.created_at),
+        published_day_count=group.published_days,
     )
 
 

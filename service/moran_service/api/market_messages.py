@@ -32,6 +32,7 @@ def market_message(market: Overview) -> pb.Market:
         create_time=fields.timestamp(market.created_at),
         group=member.group if member else "",
         period=member.label if member else "",
+        published_day_count=market.published_days,
     )
 
 

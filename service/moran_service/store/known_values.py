@@ -5,7 +5,7 @@ from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, delete, func, insert, select, tuple_
+from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, insert, select, tuple_
 
 from moran_service.store.schema import known_values as table
 
@@ -65,9 +65,18 @@ def priced_days(
     connection: Connection, market_ids: Collection[int], first: date, last: date
 ) -> dict[date, int]:
     """The days on which any of these markets has a published price, with how many do."""
-    prices = table.c.market_id.in_(market_ids) & (table.c.kind == Kind.PUBLISHED_PRICE)
-    query = select(table.c.day, func.count()).where(prices, table.c.day.between(first, last))
+    query = select(table.c.day, func.count())
+    query = query.where(_prices_of(market_ids), table.c.day.between(first, last))
     return {day: count for day, count in connection.execute(query.group_by(table.c.day))}  # noqa: C416
+
+
+def priced_day_count(connection: Connection, market_ids: Collection[int]) -> int:
+    query = select(func.count(table.c.day.distinct())).where(_prices_of(market_ids))
+    return connection.execute(query).scalar_one()
+
+
+def _prices_of(market_ids: Collection[int]) -> ColumnElement[bool]:
+    return table.c.market_id.in_(market_ids) & (table.c.kind == Kind.PUBLISHED_PRICE)
 
 
 def put(connection: Connection, market_id: int, changes: Mapping[Key, float | None]) -> None:

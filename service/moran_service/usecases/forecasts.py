@@ -123,7 +123,7 @@ class Forecasts:
             history = histories.recent(connection, market, query.as_of, fit.sides)
             origin = origin_of(history.until(query.last_known), fit.sides, date.max)
             basis = basis_of(market, start, max(origin, start.origin), fit, query, self.limits)
-            basis = _with_data(connection, basis, fit, history)
+            basis = _with_data(connection, basis, fit, history, query.as_of)
             if market.membership and jobs.by_id(connection, start.fit_id).market_id != market.id:
                 fit = _without_others_covariates(connection, fit, market.membership, history)
         forecast = predict(
@@ -139,7 +139,7 @@ class Forecasts:
             origin = groups.last_priced(connection, group, start.origin, query.last_known)
             basis = basis_of(group.row, start, origin, fit, query, self.limits, len(group.periods))
             history = histories.of_group(connection, group, origin)
-            basis = _with_data(connection, basis, fit, history)
+            basis = _with_data(connection, basis, fit, history, query.as_of)
             latest = groups.latest_day(connection, group.members, query.as_of)
         forecast = predict_day(
             fit, history, basis.target, draws=basis.draws, seed=basis.seed, checkpoint=checkpoint
@@ -167,9 +167,13 @@ def _with_data(
     basis: Basis,
     fit: Fit,
     read: History | GroupHistory,
+    as_of: date,
 ) -> Basis:
     job = jobs.by_id(connection, basis.fit.id)
     warnings = [*basis.warnings, *provenance.staleness(connection, basis.fit, job, fit, read)]
+    holders, day = [one.id for one in markets.holders(connection, basis.market)], basis.target
+    if day <= as_of and known_values.priced_days(connection, holders, day, day):
+        warnings.append(f"the price of {day} is published already, and is not used here")
     digest = provenance.data_digest(read, basis.target)
     return replace(basis, warnings=tuple(warnings), data_digest=digest)
 

@@ -41,6 +41,7 @@ class GroupOverview:
     data_version: int
     serving_fit: int | None
     created_at: float
+    published_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,7 @@ def overview(connection: Connection, group: Group) -> GroupOverview:
         data_version=row.data_version,
         serving_fit=start.fit_id if start else None,
         created_at=row.created_at,
+        published_days=known_values.priced_day_count(connection, owners),
     )
 
 

@@ -29,6 +29,7 @@ class Overview:
     serving_fit: int | None
     created_at: float
     membership: Membership | None = None
+    published_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,7 @@ def overviews(connection: Connection, among: Sequence[Market]) -> list[Overview]
                 serving_fit=start.fit_id if start else None,
                 created_at=market.created_at,
                 membership=market.membership,
+                published_days=known_values.priced_day_count(connection, [market.id]),
             )
         )
     return found

@@ -18,22 +18,25 @@ from google.protobuf.message import Message
 
 import moran
 from moran.notation import printable
+from moran.results.basis import Answer
 
 Command = Callable[..., None]
+Form = Literal["table", "json", "csv"]
 
 
 @dataclass(frozen=True)
 class Output:
     """The form in which the user wants the answer."""
 
-    form: Literal["table", "json", "csv"] = "table"
+    form: Form = "table"
+    with_basis: bool = False
 
     def answer(self, message: Any, rows: moran.Tabular | None, show: Callable[[], None]) -> None:
         """Print `message` as JSON, `rows` as CSV, or call `show`."""
         if self.form == "json":
             _write(json.dumps(message, indent=2, default=_as_json))
         elif self.form == "csv" and rows is not None:
-            write_csv(rows)
+            write_csv(rows.with_basis() if self.with_basis and isinstance(rows, Answer) else rows)
         else:
             show()
 
@@ -48,18 +51,24 @@ def _as_json(message: Message) -> dict[str, Any]:
     return MessageToDict(message, always_print_fields_with_no_presence=True)
 
 
-def output_options(*, csv: bool = True) -> Callable[[Command], Command]:
+def output_options(*, csv: bool = True, basis: bool = False) -> Callable[[Command], Command]:
     """Add --json and --csv to a command, which gets them as the keyword `output`."""
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
-        def with_output(*, want_json: bool, want_csv: bool = False, **kwargs: Any) -> None:
+        def with_output(
+            *, want_json: bool, want_csv: bool = False, with_basis: bool = False, **kwargs: Any
+        ) -> None:
             if want_json and want_csv:
                 raise click.UsageError("give --json or --csv, not both")
-            command(
-                output=Output("json" if want_json else "csv" if want_csv else "table"), **kwargs
-            )
+            if with_basis and not (want_json or want_csv):
+                raise click.UsageError("--with-basis adds columns to --csv; give that too")
+            form: Form = "json" if want_json else "csv" if want_csv else "table"
+            command(output=Output(form, with_basis), **kwargs)
 
+        if basis:
+            text = "Add to each row of CSV what it rests on: fit, digests and warnings."
+            click.option("--with-basis", is_flag=True, help=text)(with_output)
         if csv:
             click.option("--csv", "want_csv", is_flag=True, help="Print CSV.")(with_output)
         click.option("--json", "want_json", is_flag=True, help="Print protobuf JSON.")(with_output)

@@ -15,6 +15,7 @@ from moran.cli.commands import (
     history,
     jobs,
     markets,
+    published,
     push,
 )
 from moran.cli.exits import EXIT_CODES, PlainErrors
@@ -50,7 +51,7 @@ class Program(PlainErrors):
 
 
 def program(server_commands: FindCommands = distribution.server_commands) -> Program:
-    modules = (push, clear, jobs, forecasts, day, history, covariates, markets, groups)
+    modules = (push, clear, jobs, forecasts, day, history, covariates, published, markets, groups)
     version = click.Option(
         ["--version"],
         is_flag=True,

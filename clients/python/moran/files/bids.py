@@ -22,6 +22,7 @@ class Bids:
         empty_curves: The (date, side) whose quantities are all zero, which give no curve.
         doubts: What looked wrong in the rows; the report adds what looks wrong in the curves.
         time_zone: The one that was given, or else the exchange's; empty if neither is known.
+        period: The label of the delivery period; empty if the source has none.
     """
 
     curves: tuple[DayCurve, ...]
@@ -35,6 +36,7 @@ class Bids:
     empty_curves: tuple[tuple[datetime.date, Side], ...] = ()
     doubts: tuple[str, ...] = ()
     time_zone: str = ""
+    period: str = ""
 
     def report(self) -> Report:
         """Say what was read, and what in it looks wrong."""

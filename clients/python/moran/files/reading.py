@@ -20,6 +20,7 @@ from moran.files.layout.unread_columns import check_one_series
 from moran.files.layout.where import read_matching
 from moran.files.options import DETECT, ReadOptions
 from moran.files.periods.period import in_day_order
+from moran.files.report import SEND_PUBLISHED
 from moran.files.sources.opening import Sources, tables
 from moran.notation import listed, printable
 
@@ -135,7 +136,7 @@ def _missed_price(exchange: Exchange, options: ReadOptions) -> Iterator[str]:
     if exchange.misses_price and options.status != "matched":
         yield (
             f"{exchange.name.upper()}'s offered curves miss its published price, as "
-            f"{exchange.misses_price}; send its prices with: moran published push NAME FILE"
+            f"{exchange.misses_price}{SEND_PUBLISHED}"
         )
 
 
@@ -232,6 +233,7 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
         empty_curves=tuple(sorted(empty)),
         doubts=_first_distinct(warnings),
         time_zone=_time_zone(read, options),
+        period=label,
     )
 
 

@@ -10,6 +10,8 @@ from moran._types import Side
 from moran.files.day_curve import DayCurve
 from moran.notation import listed
 
+SEND_PUBLISHED = "; send its prices with: moran published push NAME FILE"
+
 _DAY = datetime.timedelta(days=1)
 _RECENT_DAYS = 28
 _FEWEST_DAYS_TO_COMPARE = 3

@@ -12,6 +12,7 @@ from moran.plots.stored_curves import daily_crossings
 from moran.results.curves import Curve
 from moran.results.decisions import Impact
 from moran.results.prices import Distribution, Price
+from moran.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +43,9 @@ def fan_intervals(prices: Sequence[Distribution], level: float) -> list[tuple[st
     ]
 
 
-def outlook(prices: Sequence[Price], recent: Sequence[Curve], path: FilePath | None) -> "Figure":
+def outlook(
+    prices: Sequence[Price], recent: Sequence[Curve], published: Table, path: FilePath | None
+) -> "Figure":
     first, basis = prices[0], prices[0].basis
     days = np.array([price.basis.target for price in prices], "datetime64[D]")
     lines = [canvas.describe_basis(basis)]
@@ -56,7 +59,10 @@ def outlook(prices: Sequence[Price], recent: Sequence[Curve], path: FilePath | N
     axes: Any = figure.subplots()
 
     dates, cleared, _ = daily_crossings(recent)
-    axes.plot(dates, cleared, "o-", color=canvas.INK, ms=3, lw=1, label="Cleared")
+    if len(published):
+        dates, cleared = published["date"].astype("datetime64[D]"), published["price"]
+    name = "Published" if len(published) else "Cleared"
+    axes.plot(dates, cleared, "o-", color=canvas.INK, ms=3, lw=1, label=name)
     axes.axvline(np.datetime64(basis.origin), color=canvas.GREY, lw=0.8, ls=":")
     medians = _column(price.median for price in prices)
     axes.plot(days, medians, "o-", color=canvas.BLUE, ms=4, lw=1.8, label="Median", zorder=4)

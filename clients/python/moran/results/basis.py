@@ -1,11 +1,13 @@
 """What a forecast rests on."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from moran import _wire
 from moran.errors import warn
+from moran.tables import Table, Tabular, columns_of_records
 from moran.v1 import forecast_pb2, settings_pb2
 
 
@@ -16,9 +18,13 @@ class Basis:
     Attributes:
         market: The id of the market, or of the group whose day was forecast.
         fit: The name of the fit job.
-        origin: The last day whose curves were used.
+        origin: The last day whose curves or published price were known.
         target: The day forecast, `horizon` trading days later.
         warnings: Reasons to trust the answer less. Each is also issued as a `MoranWarning`.
+        model_version: Rises with each release in which the same fit and data give other draws.
+        data_digest: Of the data that was read. Unlike `data_version`, it never comes again for
+            other data, as after a restore. `fit_digest` is the same for the fit.
+        last_curves: The last day with curves: the origin, unless that has only its price.
     """
 
     market: str
@@ -33,6 +39,29 @@ class Basis:
     price_unit: str
     quantity_unit: str
     warnings: tuple[str, ...]
+    model_version: int = 0
+    data_digest: str = ""
+    fit_digest: str = ""
+    last_curves: datetime.date | None = None
+
+
+class Answer(Tabular):
+    """A forecast's answer as a table, which has a `basis`."""
+
+    def with_basis(self) -> Table:
+        """The same rows, each followed by those fields of its basis that it lacks."""
+        columns = self.to_dict()
+        rows = len(next(iter(columns.values())))
+        added = columns_of_records([_basis_columns(one) for one in self._bases(rows)])
+        columns |= {name: column for name, column in added.items() if name not in columns}
+        return Table(list(columns), zip(*columns.values(), strict=True))
+
+    def _bases(self, rows: int) -> Sequence[Basis | None]:
+        return [vars(self)["basis"]] * rows
+
+
+def _basis_columns(basis: Basis | None) -> dict[str, Any]:
+    return vars(basis) | {"warnings": " | ".join(basis.warnings)} if basis else {}
 
 
 def read_basis(message: forecast_pb2.ForecastBasis) -> Basis:
@@ -50,6 +79,10 @@ def read_basis(message: forecast_pb2.ForecastBasis) -> Basis:
         price_unit=message.price_unit,
         quantity_unit=message.quantity_unit,
         warnings=tuple(message.warnings),
+        model_version=message.model_version,
+        data_digest=message.data_digest,
+        fit_digest=message.fit_digest,
+        last_curves=_wire.day(message.last_curves or message.origin),
     )
 
 

@@ -12,7 +12,7 @@ from moran import _wire
 from moran._types import Floats, Side
 from moran.errors import InvalidArgumentError
 from moran.files import DayCurve
-from moran.results.basis import Basis, read_basis
+from moran.results.basis import Answer, Basis, read_basis
 from moran.tables import Tabular, columns_of
 from moran.v1 import auction_pb2, forecast_pb2, market_pb2
 
@@ -74,7 +74,7 @@ class History(Tabular, Sequence[Curve]):
 
 
 @dataclass(frozen=True, eq=False)
-class Curves(Tabular):
+class Curves(Answer):
     """The point forecast of each side; None for a side that was not fitted."""
 
     basis: Basis
@@ -98,7 +98,7 @@ class Band:
 
 
 @dataclass(frozen=True, eq=False)
-class Bands(Tabular):
+class Bands(Answer):
     """The credible band of each side; None for a side that was not fitted."""
 
     basis: Basis

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from moran import _wire, notation
-from moran.results.basis import Basis, key_columns, read_basis
+from moran.results.basis import Answer, Basis, key_columns, read_basis
 from moran.results.prices import Distribution, read_distribution, summary_columns
-from moran.tables import Tabular, columns_of_records
+from moran.tables import columns_of_records
 from moran.v1 import forecast_pb2
 
 
@@ -47,7 +47,7 @@ class BlockPrice:
 
 
 @dataclass(frozen=True)
-class DayPrices(Tabular):
+class DayPrices(Answer):
     """A whole day, read from joint scenarios. As a table, it has a row for each part below.
 
     Attributes:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from moran._types import Action
-from moran.results.basis import Basis, key_columns, read_basis
+from moran.results.basis import Answer, Basis, key_columns, read_basis
 from moran.results.prices import Distribution, read_distribution, summary_columns
-from moran.tables import Tabular, columns_of_records
+from moran.tables import columns_of_records
 from moran.v1 import forecast_pb2
 
 
@@ -21,7 +21,7 @@ class Rung:
 
 
 @dataclass(frozen=True)
-class Impact(Tabular):
+class Impact(Answer):
     """The price-impact curve: one rung for each quantity of the ladder."""
 
     basis: Basis
@@ -44,7 +44,7 @@ class Impact(Tabular):
 
 
 @dataclass(frozen=True)
-class MaxQuantity(Tabular):
+class MaxQuantity(Answer):
     """The most that is filled in full within `price_limit`, with the chance `probability`.
 
     Attributes:

@@ -10,6 +10,7 @@ from moran.files import Bids, Report
 from moran.files.report import less_closed
 from moran.results.curves import CURVE_COLUMNS, History
 from moran.results.markets import Series, Upload, read_series, read_shared_fields, read_upload
+from moran.results.suspects import Suspect, read_suspects
 from moran.tables import Tabular
 from moran.v1 import group_pb2, market_pb2
 
@@ -62,6 +63,8 @@ class GroupInfo:
     data_version: int
     serving_fit: str | None
     create_time: datetime.datetime
+    price_limits_from: datetime.date | None
+    published_days: int
     message: group_pb2.Group = field(repr=False, compare=False)
 
 
@@ -82,6 +85,7 @@ class GroupUpload:
     replaced_dates: tuple[datetime.date, ...]
     report: Report
     periods: Mapping[str, Upload] = field(repr=False)
+    suspects: tuple[Suspect, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +164,10 @@ def read_group_upload(
             total.replaced_count += part.replaced_count
             total.unchanged_count += part.unchanged_count
             total.replaced_dates.extend(part.replaced_dates)
+            label = part.market.period
+            total.suspects.extend(
+                one for one in answer.suspects if label in (one.periods or [label])
+            )
     each = {label: read_upload(sums[label], reports[label], periods[label].notes) for label in sums}
     return GroupUpload(
         group=read_group(answers[-1].group),
@@ -169,4 +177,5 @@ def read_group_upload(
         replaced_dates=tuple(sorted({day for one in each.values() for day in one.replaced_dates})),
         report=less_closed(report, set(map(_wire.day, closed))),
         periods=each,
+        suspects=read_suspects(one for answer in answers for one in answer.suspects),
     )

@@ -7,6 +7,7 @@ from typing import Any
 from moran import _wire
 from moran.files import Report
 from moran.files.report import less_closed
+from moran.results.suspects import Suspect, read_suspects
 from moran.tables import Table
 from moran.v1 import auction_pb2, group_pb2, market_pb2
 
@@ -30,6 +31,9 @@ class MarketInfo:
         serving_fit: The name of the fit that answers forecasts from the latest curve, if any.
         holidays: The country or region whose public holidays count; empty for none.
         group: The id of the group of which it is a period, if any; `period` is its label there.
+        price_limits_from: The first day on which the floor and the cap hold; None for all days.
+        delivery_period: The label of the period that it holds outside a group, if known.
+        published_days: The days that have a published price.
     """
 
     id: str
@@ -53,6 +57,9 @@ class MarketInfo:
     refit_days: int | None = None
     group: str | None = None
     period: str | None = None
+    price_limits_from: datetime.date | None = None
+    delivery_period: str = ""
+    published_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,7 @@ class Upload:
         market: The market afterwards.
         report: What was read: days, gaps, price range, rows left out, and anything suspect.
         notes: What the reader decided on the way.
+        suspects: What looks wrong beside the stored days. Each is also issued as a `MoranWarning`.
     """
 
     market: MarketInfo
@@ -73,6 +81,7 @@ class Upload:
     report: Report
     notes: tuple[str, ...]
     message: market_pb2.UploadCurvesResponse = field(repr=False, compare=False)
+    suspects: tuple[Suspect, ...] = ()
 
 
 def read_market(message: market_pb2.Market) -> MarketInfo:
@@ -82,6 +91,7 @@ def read_market(message: market_pb2.Market) -> MarketInfo:
         supply=read_series(message, "supply"),
         group=_wire.owner_id(message.group) or None,
         period=message.period or None,
+        delivery_period=message.delivery_period,
         message=message,
     )
 
@@ -97,6 +107,8 @@ def read_shared_fields(message: market_pb2.Market | group_pb2.Group) -> dict[str
         "trading_weekdays": tuple(message.trading_weekdays or range(1, 8)),
         "days_off": tuple(map(_wire.day, message.days_off)),
         "closed_days": tuple(map(_wire.day, message.closed_days)),
+        "price_limits_from": _wire.day(limits) if (limits := message.price_limits_from) else None,
+        "published_days": message.published_day_count,
         "covariates": tuple(message.covariates),
         "serving_fit": message.serving_fit or None,
         "create_time": message.create_time.ToDatetime(datetime.UTC),
@@ -122,6 +134,7 @@ def read_upload(
         less_closed(report, set(map(_wire.day, message.closed_dates))),
         notes,
         message,
+        read_suspects(message.suspects),
     )
 
 

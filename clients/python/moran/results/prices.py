@@ -7,8 +7,8 @@ from typing import Any, overload
 from moran import _wire
 from moran._types import Action
 from moran.errors import MoranError, from_status
-from moran.results.basis import Basis, key_columns, read_basis
-from moran.tables import Tabular, columns_of_records
+from moran.results.basis import Answer, Basis, key_columns, read_basis
+from moran.tables import columns_of_records
 from moran.v1 import forecast_pb2
 
 SUMMARIES = ("mean", "median", "lower", "upper")
@@ -47,7 +47,7 @@ class Fill:
 
 
 @dataclass(frozen=True)
-class Price(Distribution, Tabular):
+class Price(Distribution, Answer):
     """The clearing price given a trade, with the caller's bids included.
 
     Attributes:
@@ -83,7 +83,7 @@ class Price(Distribution, Tabular):
 
 
 @dataclass(frozen=True)
-class Prices(Tabular, Sequence[Price]):
+class Prices(Answer, Sequence[Price]):
     """The answers of a batch, in order. Reading one that failed raises its own error.
 
     Attributes:
@@ -118,6 +118,9 @@ class Prices(Tabular, Sequence[Price]):
         ]
         errors = [None if isinstance(o, Price) else str(o) for o in self.outcomes]
         return columns_of_records(records) | {"error": errors}
+
+    def _bases(self, rows: int) -> Sequence[Basis | None]:
+        return [one.basis if isinstance(one, Price) else None for one in self.outcomes]
 
 
 def summary_columns(name: str, distribution: Distribution) -> dict[str, float | None]:

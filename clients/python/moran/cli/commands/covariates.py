@@ -8,7 +8,7 @@ from typing import Any, Literal
 import click
 
 import moran
-from moran import _group_values, notation
+from moran import _values, notation
 from moran.cli import names
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
@@ -61,6 +61,7 @@ def list_known(client: moran.Client, output: Output, name: str) -> None:
     type=click.Choice(["demand", "supply"]),
     help="Store the file's one column as this side's first jumps.",
 )
+@flags.strict
 @file_options
 @output_options(csv=False)
 @connected
@@ -71,6 +72,7 @@ def push_known(
     files: tuple[str, ...],
     options: ReadOptions,
     first_jump: Literal["demand", "supply"] | None,
+    strict: bool,
 ) -> None:
     """Store FILEs with a date column and a column for each covariate.
 
@@ -79,16 +81,16 @@ def push_known(
     handle = names.market_or_group(client, name)
     named: Mapping[str, Mapping[Key, float]]
     if isinstance(handle, moran.Group):
-        named = _group_values.read(files, options, handle.info())
+        named = _values.read(files, options, handle.info())
     else:
         named = {
             covariate: {(day, ""): value for day, value in values.items()}
             for covariate, values in read_covariates(files, options).items()
         }
     if first_jump is None:
-        changed = handle.set_covariates(named)
+        changed = handle.set_covariates(named, strict=strict)
     elif len(named) == 1:
-        changed = handle.set_first_jumps(first_jump, *named.values())
+        changed = handle.set_first_jumps(first_jump, *named.values(), strict=strict)
     else:
         raise click.UsageError(
             f"--first-jump takes one column, not {', '.join(named)}; see --ignore-columns"

@@ -36,7 +36,7 @@ def _pair(text: str) -> tuple[str, str]:
 @flags.scenarios
 @flags.plot("the fan of prices through the day")
 @flags.basis
-@output_options()
+@output_options(basis=True)
 @connected
 def day(
     client: moran.Client,

@@ -33,7 +33,7 @@ def _which_auction(command: Command) -> Command:
     return flags.together(
         flags.when,
         flags.basis,
-        output_options(),
+        output_options(basis=True),
         connected,
     )(with_auction)
 
@@ -104,7 +104,7 @@ def price(
 @flags.level
 @flags.plot("one market's fan of prices")
 @flags.basis
-@output_options()
+@output_options(basis=True)
 @connected
 def outlook(
     client: moran.Client,

@@ -1,7 +1,6 @@
-"""Look at and delete the stored curves of a market or a group."""
+"""Look at, check and delete the stored curves of a market or a group."""
 
 import datetime
-from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -12,27 +11,20 @@ from moran.cli import names
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
-from moran.cli.output import Command, Output, output_options, saved, say
+from moran.cli.output import Output, output_options, saved, say
 from moran.cli.views import history_views
 from moran.results.groups import start_of_last
 from moran.v1 import market_pb2
 
 
-def _range_options(*, required: bool) -> Callable[[Command], Command]:
-    return flags.together(
-        click.option("--from", "first", required=required, help="The first day.", **flags.DATE),
-        click.option("--to", "last", required=required, help="The last day.", **flags.DATE),
-    )
-
-
 @click.group(cls=ListByDefault)
 def history() -> None:
-    """Show, draw, export or delete the stored curves of a market or a group."""
+    """Show, draw, export, check or delete the stored curves of a market or a group."""
 
 
 @history.command("list")
 @flags.market_or_group
-@_range_options(required=False)
+@flags.day_range(required=False)
 @flags.plot("the curves and their prices")
 @output_options()
 @connected
@@ -74,7 +66,7 @@ def _list_group(
 
 @history.command("delete")
 @flags.market_or_group
-@_range_options(required=True)
+@flags.day_range(required=True)
 @flags.yes
 @output_options(csv=False)
 @connected
@@ -91,6 +83,39 @@ def delete_curves(
     count = names.market_or_group(client, name).delete_curves(first, last)
     message = market_pb2.DeleteCurvesResponse(deleted_count=count)
     output.answer(message, None, lambda: say(f"Deleted {notation.count(count, 'curve')}."))
+
+
+@history.command("check")
+@flags.market_or_group
+@output_options()
+@connected
+def check(client: moran.Client, output: Output, name: str) -> None:
+    """List what looks wrong in the stored curves, prices and covariates."""
+    found = names.market_or_group(client, name).suspects()
+    records = [{**vars(one), "date": str(one.date)} for one in found]
+    rows = [(one.date, one.cause, one.description, " ".join(one.periods)) for one in found]
+
+    def show() -> None:
+        for line in [one.description for one in found] or ["Nothing looks wrong."]:
+            say(line)
+        if found:
+            say(f"To keep a day as it is: moran history confirm {name} {found[-1].date}")
+
+    table = moran.Table(("date", "cause", "description", "periods"), rows)
+    output.answer({"suspects": records}, table, show)
+
+
+@history.command("confirm")
+@flags.market_or_group
+@click.argument("days", metavar="DATE...", nargs=-1, required=True, type=flags.DATE["type"])
+@output_options(csv=False)
+@connected
+def confirm(
+    client: moran.Client, output: Output, name: str, days: tuple[datetime.date, ...]
+) -> None:
+    """Declare that all that is stored for these days is real, however wrong it looks."""
+    names.market_or_group(client, name).confirm(*days)
+    output.answer({}, None, lambda: say(f"Confirmed {notation.listed(days)}."))
 
 
 COMMANDS = (history,)

@@ -27,6 +27,7 @@ from moran.files.reading import CHOOSE_A_PERIOD
 )
 @click.option("--dry-run", is_flag=True, help="Say what was read and stop; needs no server.")
 @click.option("--validate-only", is_flag=True, help="Also ask the server, but store nothing.")
+@flags.strict
 @click.option("--price-unit", metavar="UNIT", help="Where the file does not say.")
 @click.option("--quantity-unit", metavar="UNIT", help="Where the file does not say.")
 @file_options
@@ -51,6 +52,8 @@ def push(
         raise click.UsageError("give --period or --each-period, not both")
     if _wire.is_group(name) and not each_period:
         raise click.UsageError(f"{name} is a group; add --each-period")
+    if dry_run and upload["strict"]:
+        raise click.UsageError("--strict needs the server; use --validate-only for --dry-run")
     send = _push_group if each_period else _push_market
     answer = send(client, output, name, files, options, None if dry_run else upload)
     if dry_run:

@@ -98,9 +98,12 @@ orders = together(
     click.option("--buy", multiple=True, help="Add a bid to buy. Repeatable.", **_ORDER),
     click.option("--sell", multiple=True, help="Add an offer to sell. Repeatable.", **_ORDER),
 )
+strict = click.option(
+    "--strict", is_flag=True, help="Store nothing if anything looks wrong beside the stored days."
+)
 yes = click.option("--yes", is_flag=True, help="Do not ask first.")
 when = together(
-    click.option("--horizon", type=int, help="Trading days after the last curve.  [default: 1]"),
+    click.option("--horizon", type=int, help="Trading days after the origin.  [default: 1]"),
     click.option("--target", help="Or the day of the auction.", **DATE),
 )
 basis = together(
@@ -109,6 +112,13 @@ basis = together(
     click.option("--draws", type=int, help="Predictive draws.  [default: 1000]"),
     click.option("--seed", type=int, help="Their seed.  [default: the fit's]"),
 )
+
+
+def day_range(*, required: bool) -> Callable[[Command], Command]:
+    return together(
+        click.option("--from", "first", required=required, help="The first day.", **DATE),
+        click.option("--to", "last", required=required, help="The last day.", **DATE),
+    )
 
 
 def plot(shows: str, default: str | None = None) -> Callable[[Command], Command]:

@@ -42,6 +42,9 @@ _FLAGS = {
     "closed_days": click.option(
         "--closed-days", help="All further dates without an auction.", **_DATES
     ),
+    "price_limits_from": click.option(
+        "--price-limits-from", help="The first day of the floor and the cap.", **flags.DATE
+    ),
     # Spelled as the flag by which files are read.
     "time_zone": click.option(
         "--timezone", "time_zone", metavar="ZONE", help="Such as Europe/Madrid, for clock changes."

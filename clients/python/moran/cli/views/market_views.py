@@ -72,6 +72,7 @@ def show_market(info: moran.MarketInfo) -> None:
     rows = [
         *([("Group", f"{info.group}, as its period {info.period}")] if info.group else []),
         ("Period", f"{info.period_minutes} minutes" if info.period_minutes else "not set"),
+        *([("Delivery period", info.delivery_period)] if info.delivery_period else []),
         ("Demand", _series(info.demand)),
         ("Supply", _series(info.supply)),
     ]
@@ -109,6 +110,7 @@ def _described(
 
     kind = "with no auction" if info.closed_on_holidays else "trading like a day off"
     if_set = (
+        ("Limits from", str(info.price_limits_from or "")),
         ("Days off", notation.listed(info.days_off)),
         ("Closed days", notation.listed(info.closed_days)),
         ("Refit", f"every {notation.count(info.refit_days, 'day')}" if info.refit_days else ""),
@@ -123,6 +125,10 @@ def _described(
         *(row for row in if_set if row[1]),
         *own,
         ("Covariates", ", ".join(info.covariates) or "none"),
+        *(
+            [("Published prices", notation.count(info.published_days, "day"))]
+            * bool(info.published_days)
+        ),
         ("Serving fit", info.serving_fit or "none"),
     ]
 

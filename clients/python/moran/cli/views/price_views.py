@@ -195,7 +195,10 @@ def show_max_quantity(answer: moran.MaxQuantity) -> None:
 
 
 def show_basis(basis: moran.Basis) -> None:
-    say(f"{basis.market} on {basis.target:%a %Y-%m-%d}, from the curves up to {basis.origin}")
+    known = f"the curves up to {basis.last_curves}"
+    if basis.last_curves != basis.origin:
+        known += f" and the published prices up to {basis.origin}"
+    say(f"{basis.market} on {basis.target:%a %Y-%m-%d}, from {known}")
     draws = notation.count(basis.draws, "draw")
     say(f"{basis.fit}: {basis.model} model, {draws}, seed {basis.seed}")
     say()

@@ -2,7 +2,6 @@
 
 import dataclasses
 import datetime
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -108,4 +107,4 @@ def report_fields(bids: Bids) -> dict[str, Any]:
         "format": bids.format,
         "notes": bids.notes,
     }
-    return {re.sub("_(.)", lambda m: m[1].upper(), name): value for name, value in fields.items()}
+    return {notation.camel_case(name): value for name, value in fields.items()}

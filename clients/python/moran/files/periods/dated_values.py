@@ -154,7 +154,13 @@ def of_one_period(
                 "series; choose one length with --period-minutes"
             ]
         )
-    others = lengths - {options.period_minutes} if options.period_minutes in lengths else set()
+    others = lengths - {options.period_minutes} if options.period_minutes else set()
+    if wanted and others and others == lengths:
+        raise FileError(
+            f"{table.source}: its periods last {listed(sorted(lengths))} minutes, not "
+            f"{options.period_minutes}; give values for periods of that length"
+        )
+    others = others if options.period_minutes in lengths else set()
     return [
         (date, Period()) if is_asked and period.minutes not in others else None
         for (date, period), is_asked in zip(deliveries.distinct, asked, strict=True)

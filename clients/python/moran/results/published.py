@@ -1,0 +1,60 @@
+"""The prices that an exchange published, beside those at which the stored curves cross."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from moran import _wire
+from moran.tables import Table
+from moran.v1 import published_pb2
+
+_FIGURES = ("price", "crossing_price", "net_supply")
+
+
+@dataclass(frozen=True)
+class CrossingMiss:
+    """How far the curves cross from the published prices.
+
+    Attributes:
+        auctions: Those that have both a published price and curves that cross.
+        missed: Those of them that need a price-taking quantity to cross at that price.
+        mean_absolute: The mean distance between the two prices.
+        mean: The mean of the curves' price less the published one.
+        net_supply: The mean of that quantity. Below zero, it is demand.
+    """
+
+    auctions: int
+    missed: int
+    mean_absolute: float
+    mean: float
+    net_supply: float
+
+
+class PublishedPrices(Table):
+    """The columns date, price, crossing_price and net_supply; a group's also have a period."""
+
+    @property
+    def miss(self) -> CrossingMiss | None:
+        """None if no day has curves too."""
+        columns = self.to_dict()
+        table = np.array([columns[name] for name in _FIGURES], np.float64).reshape(3, -1)
+        price, crossing, net_supply = table[:, ~np.isnan(table).any(axis=0)]
+        if not len(price):
+            return None
+        return CrossingMiss(
+            auctions=len(price),
+            missed=int(np.count_nonzero(net_supply)),
+            mean_absolute=float(np.abs(crossing - price).mean()),
+            mean=float((crossing - price).mean()),
+            net_supply=float(net_supply.mean()),
+        )
+
+
+def read_published_prices(
+    message: published_pb2.ListPublishedPricesResponse, *, by_period: bool
+) -> PublishedPrices:
+    rows = (
+        (_wire.day(one.date), *(_wire.optional(one, name) for name in _FIGURES), one.period)
+        for one in message.values
+    )
+    return PublishedPrices(("date", *_FIGURES, *["period"] * by_period), rows, message)
