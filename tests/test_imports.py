@@ -48,7 +48,7 @@ def test_no_code_beside_the_table_asks_which_model_it_has():
     outside = [file for file in files if file.parent.parent.name != "models"]
     assert {file.name for file in outside if named.search(file.read_text())} == {
         "settings.py",  # the default
-        "rivals.py",  # the paper's price rival shares the paper's autoregression
+        "walks.py",  # the paper's price rival shares the paper's autoregression
         "application.py",  # the paper's own study
         "enums.py",  # an example in its docstring
     }

@@ -23,7 +23,6 @@ from scipy.special import stdtrit
 from moran_engine.arrays import Floats
 
 SIGNIFICANCE = 0.05
-_FEWEST_COSINES = 2  # with one, a mean would have to lie 13 standard errors out
 
 
 @dataclass(frozen=True)
@@ -33,14 +32,14 @@ class MeanVariance:
 
 
 def fewest_targets(horizon: int) -> int:
-    """Below this count, the sampling error cannot be estimated."""
-    return _FEWEST_COSINES * _targets_per_cosine(horizon)
+    """The targets that each cosine needs, to be much slower than the overlap of the forecasts."""
+    return 4 * horizon + 6
 
 
 def mean_variance(values: Floats, horizon: int) -> MeanVariance | None:
     """Of (targets,) figures of forecasts `horizon` steps ahead. None if they are too few."""
-    count, span = len(values), _targets_per_cosine(horizon)
-    if count < fewest_targets(horizon):
+    count, span = len(values), fewest_targets(horizon)
+    if count < span:
         return None
     cosines = min(int(0.4 * count ** (2 / 3)), count // span)
     squares = np.square(dct(values, norm="ortho")[1 : cosines + 1])
@@ -62,8 +61,3 @@ def cover_range(hits: Floats, horizon: int) -> tuple[float, float] | None:
     pull = stdtrit(error.degrees_of_freedom, 1 - SIGNIFICANCE / 2) ** 2 / independent
     centre, half = cover + pull / 2, math.sqrt(pull * cover * (1 - cover) + pull**2 / 4)
     return max(float((centre - half) / (1 + pull)), 0), min(float((centre + half) / (1 + pull)), 1)
-
-
-def _targets_per_cosine(horizon: int) -> int:
-    """Enough for even the fastest cosine to be much slower than the overlap of the forecasts."""
-    return 4 * horizon + 6

@@ -54,11 +54,11 @@ def loss_verdict(loss: str, found: Standing, horizon: int) -> str:
     size = f"{loss} is {_difference(found)} {'lower' if ahead else 'higher'} than {rival}"
     if found.targets < (needed := fewest_targets(horizon)):
         return (
-            f"{size}, but the sample cannot tell that from chance: this horizon needs {needed} "
-            f"targets, and has {found.targets}."
+            f"{size}, but the sample cannot tell that from chance: it has {found.targets} of the "
+            f"{needed} or more targets that a test needs at this horizon."
         )
     if found.p_value is None:
-        return f"{size}, by the same amount on every target."
+        return f"{size}, but the difference varies too little to be tested."
     chance = "p < 0.001" if found.p_value < 0.001 else f"p = {found.p_value:.2g}"
     if not ahead and found.rivals > 1:
         chance += f", allowing for the choice among {found.rivals} rivals"

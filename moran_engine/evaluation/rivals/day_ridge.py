@@ -12,10 +12,10 @@ import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.evaluation.rivals.series import PriceSeries
+from moran_engine.evaluation.rivals.smoothing import age_weights, running_mean
 from moran_engine.evaluation.rivals.walks import SPREAD_GROWTH
-from moran_engine.models.anchored.smoothing import recency, trailing_mean
 
-# Half-lives, in trading days.
+# Half-lives, in days on record.
 _SHORT, _WEEK, _USUAL, _MEMORY = 2.0, 7.0, 28.0, 300.0
 _VOLATILITY = (14.0, 90.0)
 # Shares of the day.
@@ -37,7 +37,7 @@ class _Days:
     steps: Ints  # (days,)
     traded: Mask  # (days, periods)
     prices: Floats  # (days, periods); estimated where there was no trade
-    usual: Floats  # (days, periods) their trailing means
+    usual: Floats  # (days, periods) their running means
 
 
 def day_ridge(periods: Sequence[PriceSeries], draws: int) -> Floats:
@@ -51,7 +51,8 @@ def day_ridge(periods: Sequence[PriceSeries], draws: int) -> Floats:
     targets = np.flatnonzero(earlier >= 0)
     origins = np.append(earlier[targets], len(steps) - 1)
 
-    unit = float((days.prices - days.usual).std()) or 1.0
+    # The bound keeps the rounding errors of a constant price from passing for its moves.
+    unit = max(float((days.prices - days.usual).std()), _TINY * np.abs(days.prices).max()) or 1.0
     changes = (days.prices[targets] - days.usual[origins[:-1]]) / unit
     terms, ridge = _terms(periods, days, unit, origins, np.append(targets, len(steps)))
     change, errors = _fit(terms, changes.T, days.traded[targets].T, ridge, lag)
@@ -70,7 +71,7 @@ def _lined_up(periods: Sequence[PriceSeries]) -> _Days:
     usual, deviations = np.zeros((2, *traded.shape))
     for column, period in enumerate(periods):
         rows = steps.searchsorted(period.steps)
-        means = trailing_mean(period.prices[:, None], period.steps, _USUAL)[:, 0]
+        means = running_mean(period.prices, _USUAL)
         traded[rows, column], deviations[rows, column] = True, period.prices - means
         usual[:, column] = means[(traded[:, column].cumsum() - 1).clip(0)]
     return _Days(steps, traded, usual + _across_periods(deviations, traded), usual)
@@ -94,7 +95,7 @@ def _terms(
     """
     steps, count = days.steps, len(periods)
     timeline = periods[0].calendar.timeline(np.append(steps, periods[0].target))
-    means = (trailing_mean(days.prices, steps, half_life) for half_life in (_SHORT, _WEEK))
+    means = (running_mean(days.prices, half_life) for half_life in (_SHORT, _WEEK))
     today, short, week = ((one - days.usual)[origins] / unit for one in (days.prices, *means))
     # The day before the origin, and the latest one on the target's weekday.
     back = (timeline.steps[origins] - timeline.steps[targets]) % timeline.week
@@ -129,7 +130,7 @@ def _covariate_terms(
             values[:-1, column] = np.interp(steps[:-1], period.steps, known[:-1])
             values[-1, column] = known[-1]
     short, week, usual = (
-        trailing_mean(values, steps, half_life)[origins] for half_life in (_SHORT, _WEEK, _USUAL)
+        running_mean(values, half_life)[origins] for half_life in (_SHORT, _WEEK, _USUAL)
     )
     terms = [value - usual for value in (values[targets], values[origins], short, week)]
     spread = terms[0][:-1].std(axis=0)
@@ -146,7 +147,7 @@ def _fit(
     of their error, so leverage counts for more at a longer `lag`.
     """
     x, pooling = terms[:, :-1], _neighbours(len(terms), _POOLED)
-    weights = recent = traded * recency(x.shape[1], _MEMORY)
+    weights = recent = traded * age_weights(x.shape[1], _MEMORY)
     for done in range(1, _FITS + 1):
         weighted = x.transpose(0, 2, 1) * weights[:, None]
         inverse = np.linalg.inv(np.tensordot(pooling, weighted @ x, 1) + np.diag(ridge))
@@ -167,7 +168,7 @@ def _at_latest_volatility(errors: Floats, steps: Ints, lag: int) -> Floats:
     # The overall mean comes first, so that no error is divided by just one or two before it.
     first = np.tile(sizes.mean(axis=0), (int(_WEEK), 1))
     sizes, days = np.vstack((first, sizes)), np.append(np.full(len(first), steps[0] - lag), steps)
-    volatility = np.sum([trailing_mean(sizes, days, h) for h in _VOLATILITY], axis=0) + _TINY
+    volatility = np.sum([running_mean(sizes, h) for h in _VOLATILITY], axis=0) + _TINY
     then = days.searchsorted(steps - lag, "right") - 1
     return np.asarray(errors * volatility[-1] / volatility[then])
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.evaluation.rivals.series import WINDOW, PriceSeries
-from moran_engine.models.anchored.smoothing import recency
+from moran_engine.evaluation.rivals.smoothing import age_weights
 from moran_engine.models.paper.autoregression import forecast_levels
 
 SPREAD_GROWTH = 0.4  # the power of the horizon; under a pure walk's 0.5, as moves partly reverse
@@ -33,5 +33,5 @@ def laplace_walk(series: PriceSeries) -> Floats:
     last_week = prices[steps > steps[-1] - len(series.calendar.weekdays)]
     centre = _LAST_PRICE_SHARE * prices[-1] + (1 - _LAST_PRICE_SHARE) * last_week.mean()
     changes = np.abs(np.diff(prices)) * (series.horizon / np.diff(steps)) ** SPREAD_GROWTH
-    scale = np.average(changes, weights=recency(len(changes), _SCALE_HALF_LIFE))
+    scale = np.average(changes, weights=age_weights(len(changes), _SCALE_HALF_LIFE))
     return np.asarray(centre + scale * _LAPLACE)

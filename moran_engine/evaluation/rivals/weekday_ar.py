@@ -6,11 +6,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction.calendar import Timeline
 from moran_engine.evaluation.rivals.series import WINDOW, PriceSeries
-from moran_engine.models.anchored.regression import robust_ridge
 
 # Before data say otherwise, a price is this mix of its last value, its mean over a week of steps
 # and its mean over four.
 _PRIOR = np.array([0.55, 0.0, 0.25, 0.15])
+_RIDGE = 0.5  # days of evidence for no effect
 
 
 def weekday_ar(
@@ -64,12 +64,12 @@ def _known_effects(
     columns = (*np.eye(week)[recorded.day_types].T, recorded.holidays, *past.known.values())
     terms = np.column_stack([np.interp(grid, steps, column) for column in columns])
     both, rows = np.column_stack((terms[:-1], series)), np.flatnonzero(on_record[memory:])
-    windows, none = sliding_window_view(both, memory + 1, axis=0), np.zeros(len(columns))
+    windows, ridge = sliding_window_view(both, memory + 1, axis=0), _RIDGE * np.eye(len(columns))
 
     def effects_under(taps: Floats) -> Floats:
         filtered = (windows @ np.append(-taps, 1))[rows]
         x, y = filtered[:, :-1], filtered[:, -1]
-        return np.asarray(terms @ robust_ridge(x, y, np.ones(len(y)), none, none + 1))
+        return np.asarray(terms @ np.linalg.solve(x.T @ x + ridge, x.T @ y))
 
     rest = series - effects_under(_PRIOR @ _lags(week, memory))[:-1]
     return effects_under(_fit_filter(rest, timeline.day_types, on_record, week, memory)[0])

@@ -91,7 +91,7 @@ def test_bids_are_added_to_forecast_and_outcome_alike():
 def test_forecasts_from_a_missing_day_are_counted_out():
     found = replay(linear_market(LOAD, [t for t in range(60) if t != 55]), 54, 59)
     assert found.warnings[0].startswith("2 of 10 forecasts were left out")
-    assert "needs 20 targets, and has 4" in found.reports[0].verdict
+    assert "it has 4 of the 10 or more targets" in found.reports[0].verdict
     with pytest.raises(InsufficientDataError, match="curves run from 2024-01-01 to 2024-07-18"):
         replay(MARKET, 300, 310)
 

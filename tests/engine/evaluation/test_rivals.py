@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal, stats
 
 from moran_engine.auction import Calendar, Day, History, Side
 from moran_engine.evaluation.rivals.day_ridge import day_ridge
 from moran_engine.evaluation.rivals.series import PriceSeries
+from moran_engine.evaluation.rivals.smoothing import running_mean
 from moran_engine.evaluation.rivals.walks import laplace_walk
 from moran_engine.evaluation.rivals.weekday_ar import weekday_ar
 from moran_engine.evaluation.scoring import PERCENTILES
@@ -83,6 +85,13 @@ def test_a_rare_event_is_not_wild_and_a_wild_target_is_bounded():
 )
 def test_a_covariate_that_never_varies_or_lacks_the_target_or_a_past_is_passed_over(values):
     assert series_of(NOISE[:, 0], covariates={"wind": by_day(values)}).known == {}
+
+
+def test_running_means_are_those_of_pandas_however_long_the_history():
+    values = np.tile(NOISE, (8, 1))
+    found, expected = running_mean(values, 2), pd.DataFrame(values).ewm(halflife=2).mean()
+    assert np.isfinite(found).all()
+    assert found[-1000:] == pytest.approx(expected.to_numpy()[-1000:])
 
 
 def test_the_laplace_walk_has_its_closed_form():

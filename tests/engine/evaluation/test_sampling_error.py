@@ -75,7 +75,8 @@ def true_hits(runs, count, horizon, rng):
 
 
 def rejected(gaps, horizon):
-    return np.mean([diebold_mariano(gap, 0 * gap, horizon).p_value < 0.05 for gap in gaps])
+    tests = (diebold_mariano(gap, 0 * gap, horizon) for gap in gaps)
+    return np.mean([test.p_value < 0.05 for test in tests if test])
 
 
 def faulted(hits, horizon):
@@ -105,7 +106,7 @@ def power(runs, count, horizon, lead):
     return rejected((1 - lead) * ours - theirs, horizon)
 
 
-@pytest.mark.parametrize(("count", "horizon"), [(20, 1), (90, 1), (76, 8), (365, 14)])
+@pytest.mark.parametrize(("count", "horizon"), [(10, 1), (30, 1), (38, 8), (76, 8), (365, 14)])
 def test_what_is_equal_is_told_apart_under_8_times_in_100(count, horizon):
     found = false_alarms(1500, count, horizon)
     assert {kind: share for kind, share in found.items() if share >= 0.08} == {}
@@ -116,7 +117,7 @@ def test_a_year_shows_a_lead_of_15_percent_and_a_cover_of_80():
     assert faulted(1.0 * (np.random.default_rng(0).random((300, 365)) < 0.8), 1) > 0.95
 
 
-@pytest.mark.parametrize(("horizon", "fewest"), [(1, 20), (8, 76), (28, 236)])
+@pytest.mark.parametrize(("horizon", "fewest"), [(1, 10), (8, 38), (28, 118)])
 def test_too_few_targets_get_no_test(horizon, fewest):
     ours, theirs = np.random.default_rng(0).random((2, fewest))
     assert diebold_mariano(ours, theirs, horizon) is not None
@@ -155,7 +156,8 @@ if __name__ == "__main__":
     shares = defaultdict(list)
     for horizon in (1, 2, 3, 8, 14, 28):
         fewest = fewest_targets(horizon)
-        for count in {fewest, *(n for n in (30, 46, 60, 90, 130, 180, 365, 700) if n > fewest)}:
+        usual = (n for n in (30, 46, 60, 90, 130, 180, 365, 700) if n > fewest)
+        for count in {fewest, 2 * fewest - 1, 2 * fewest, *usual}:
             for kind, share in false_alarms(4000, count, horizon).items():
                 shares[kind].append((share, count, horizon))
     for kind, found in shares.items():

@@ -61,19 +61,19 @@ def test_the_report_names_the_rival_and_the_p_value_of_its_verdict():
 
 
 def test_too_few_targets_still_give_the_size():
-    found = judged(horizon=14, crps=losses(2.11, 1e-5), **{"0.9 hit": [np.ones(100)]})
+    found = judged(horizon=28, crps=losses(2.11, 1e-5), **{"0.9 hit": [np.ones(100)]})
     assert found.verdict == (
-        f"Price CRPS is 111% higher than that of the best rival, weekday-ar{CANNOT_TELL}: this "
-        "horizon needs 124 targets, and has 100. Its 90% price intervals cover 100%, on too few "
-        "targets to judge."
+        f"Price CRPS is 111% higher than that of the best rival, weekday-ar{CANNOT_TELL}: it has "
+        "100 of the 118 or more targets that a test needs at this horizon. Its 90% price intervals "
+        "cover 100%, on too few targets to judge."
     )
 
 
 def test_only_the_targets_that_both_have_count():
-    ours, theirs = np.repeat([[50, 1], [np.nan, 2]], [90, 10], axis=1)
+    ours, theirs = np.repeat([[50, 1], [np.nan, 2]], [91, 9], axis=1)
     verdict = judged(crps=(ours, theirs)).verdict
     assert verdict.startswith("Price CRPS is 50% lower")
-    assert verdict.endswith("needs 20 targets, and has 10.")
+    assert "it has 9 of the 10 or more targets" in verdict
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,7 @@ def test_where_nothing_clears_the_pointwise_bands_are_judged():
     ("ours", "verdict"),
     [
         (0, "equals that of the best rival, last-curve."),
-        (0.25, "is 0.25 higher than that of the best rival, last-curve, by the same amount on"),
+        (0.25, "is 0.25 higher than that of the best rival, last-curve, but the difference varies"),
     ],
 )
 def test_a_faultless_rival_is_not_divided_by(ours, verdict):
