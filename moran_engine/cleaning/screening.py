@@ -32,7 +32,7 @@ class Realised:
 
     history: History
     prices: Mapping[date, float]  # of those that traded, if their price is known
-    left_out: tuple[date, ...]
+    unpriced: frozenset[date] = frozenset()  # none was published, and their curves would miss it
 
 
 def clean(history: History, sides: Sequence[Side], fewest: int = 0) -> Cleaned:
@@ -61,7 +61,7 @@ def clean(history: History, sides: Sequence[Side], fewest: int = 0) -> Cleaned:
 def realised(history: History) -> Realised:
     """Of a history whose days have the same sides. Nothing is mended, as that is a guess."""
     if not (sides := history.sides):
-        return Realised(history, {}, ())
+        return Realised(history, {})
     mended, found = _mended(history, sides)
     changed = {one.date for one in found if one.treatment != AS_IT_IS}
     left_out = tuple(
@@ -69,12 +69,15 @@ def realised(history: History) -> Realised:
     )
     history = curves.with_days(history, dict.fromkeys(left_out))
     if len(sides) < len(Side) or not history.days:
-        return Realised(history, {}, left_out)
-    history, misses, _ = _at_published_prices(history.until(history.days[-1].date))
+        return Realised(history, {})
+    if max(history.published, default=date.min) > history.days[-1].date:
+        history = history.until(history.days[-1].date)
+    history, misses, _ = _at_published_prices(history)
     prices = np.where(misses.own, misses.published, misses.crossing)
     known = ~(np.isnan(prices) | misses.estimated)
-    by_date = zip((day.date for day in history.days), prices.tolist(), strict=True)
-    return Realised(history, dict(compress(by_date, known)), left_out)
+    days = [day.date for day in history.days]
+    by_date = dict(compress(zip(days, prices.tolist(), strict=True), known))
+    return Realised(history, by_date, frozenset(compress(days, misses.estimated)))
 
 
 def suspects(history: History) -> list[Suspect]:

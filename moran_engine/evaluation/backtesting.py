@@ -12,6 +12,7 @@ import numpy as np
 
 from moran_engine.auction import History, Side
 from moran_engine.errors import InsufficientDataError, InvalidInputError
+from moran_engine.evaluation.past import Past, unscored
 from moran_engine.evaluation.replay import (
     Backtest,
     BacktestForecast,
@@ -26,9 +27,7 @@ from moran_engine.evaluation.replay import (
 from moran_engine.evaluation.report import report
 from moran_engine.evaluation.trial import (
     MARKET_FORECASTERS,
-    Past,
     Trial,
-    price_of,
     rival_prices,
     score_forecast,
 )
@@ -50,29 +49,27 @@ def backtest(
     monitor: Callable[[BacktestProgress], bool] | None = None,
 ) -> Backtest:
     """Replay the targets. `monitor` returns False to end the fit in hand, and raises to cancel."""
-    history, origins = _checked_plan(history, settings)
-    clears = len(history.sides) == len(Side)
-    prices = [price_of(day, settings.bids) if clears else None for day in history.days]
-    whole = Past(history, np.array(prices, float))
-    place = {day.date: index for index, day in enumerate(history.days)}
+    whole, origins = _checked_plan(history, settings)
+    place = {day.date: index for index, day in enumerate(whole.sent.days)}
     refits, done = Refits(monitor), 0
     trials: dict[tuple[date, int], tuple[date, Trial]] = {}
     for run in by_refit(origins, settings.refit_days):
         refits.fraction = done / len(origins)
-        fitted = whole.until(next(iter(run))).history
+        fitted = whole.until(next(iter(run))).sent
         fit = refits.fit(partial(fit_model, fitted, settings.fit, workers=workers))
         for origin, targets in run.items():
             past, refits.fraction, done = whole.until(origin), done / len(origins), done + 1
             for target in targets:
                 forecast = predict(
-                    fit, past.history, target, draws=settings.draws, checkpoint=refits.report
+                    fit, past.sent, target, draws=settings.draws, checkpoint=refits.report
                 )
                 rng = np.random.default_rng([settings.fit.seed, place[origin], forecast.horizon])
                 series = past.series(fit.settings.covariates, target)
                 rivals = rival_prices(forecast, past, series, rng) if series else {}
-                realised = history.days[place[target]]
+                outcome = whole.outcome(target)
+                assert outcome is not None
                 trial = score_forecast(
-                    forecast, past, rivals, realised, settings.bids, settings.band_level
+                    forecast, past, rivals, outcome, settings.bids, settings.band_level
                 )
                 trials[target, forecast.horizon] = origin, trial
     reports = [
@@ -86,22 +83,31 @@ def backtest(
     ]
     return Backtest(
         reports=tuple(reports),
-        forecasts=tuple(forecasts) if clears else (),
-        warnings=(*unplanned(list(place), settings, origins), *refits.warnings),
+        forecasts=tuple(forecasts) if len(history.sides) == len(Side) else (),
+        warnings=(
+            *unscored([whole], settings.first_target, settings.last_target),
+            *unplanned(_scored(whole), settings, origins),
+            *refits.warnings,
+        ),
     )
 
 
-def _checked_plan(history: History, settings: BacktestSettings) -> tuple[History, Plan]:
+def _checked_plan(history: History, settings: BacktestSettings) -> tuple[Past, Plan]:
     """The days that have every side, and the plan over them."""
     if settings.keep_scenarios:
         raise InvalidInputError("only a group's backtest keeps scenarios; ask for its forecasts")
     check_fit(history, settings.fit)
     if settings.bids and len(history.sides) < len(Side):
         raise InsufficientDataError("bids need both demand and supply curves; push the other side")
-    complete = history.complete(history.sides)
-    origins = plan([day.date for day in complete.days], history.calendar, settings)
+    whole = Past.of(history.complete(history.sides), settings.bids)
+    dates = [day.date for day in whole.history.days]
+    origins = plan(dates, history.calendar, settings, whole.unpriced)
     names = in_effect(history, settings.fit).covariates or ()
     for origin, targets in origins.items():
         for target in targets:
             require_covariates(history, names, origin, target)
-    return complete, origins
+    return whole, origins
+
+
+def _scored(whole: Past) -> list[date]:
+    return [day.date for day in whole.history.days if day.date not in whole.unpriced]

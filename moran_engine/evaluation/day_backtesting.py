@@ -21,6 +21,7 @@ from moran_engine.errors import (
 )
 from moran_engine.evaluation.day_report import day_report
 from moran_engine.evaluation.day_trial import DayTrial, score_day
+from moran_engine.evaluation.past import Past, unscored
 from moran_engine.evaluation.processes import in_processes
 from moran_engine.evaluation.replay import (
     Backtest,
@@ -34,7 +35,6 @@ from moran_engine.evaluation.replay import (
     plan,
     unplanned,
 )
-from moran_engine.evaluation.trial import Past
 from moran_engine.forecast import Fit, fit_group, predict_day
 from moran_engine.forecast.group_fitting import check_group_fit
 from moran_engine.models.sampling import Checkpoint
@@ -81,7 +81,8 @@ def backtest_days(
     failures = [one for one in found if not isinstance(one, _Scored)]
     if len(failures) == total:
         raise failures[0]
-    warnings = unplanned(group.dates, settings, origins)
+    warnings = unscored(replay.pasts.values(), settings.first_target, settings.last_target)
+    warnings += unplanned(group.dates, settings, origins)
     if failures:
         warnings.append(
             f"{len(failures)} of {total} forecasts were left out, the first as {failures[0]}"
@@ -118,8 +119,7 @@ class _Replay:
         pasts = {}
         for period, history in group.histories.items():
             checkpoint()
-            prices = np.array([day.clearing.price for day in history.days], float)
-            pasts[period.label] = Past(history, prices)
+            pasts[period.label] = Past.of(history)
         return cls(group, settings, pasts)
 
     def score(
@@ -128,7 +128,7 @@ class _Replay:
         """A day that cannot be forecast gives its error, and does not end the year's replay."""
         settings = self.settings
         pasts = {label: past.until(origin) for label, past in self.pasts.items()}
-        histories = {period: pasts[period.label].history for period in self.group.histories}
+        histories = {period: pasts[period.label].sent for period in self.group.histories}
         try:
             forecast = predict_day(
                 fit,
@@ -141,13 +141,13 @@ class _Replay:
             return error.with_traceback(None)
         rng = np.random.default_rng([settings.fit.seed, origin.toordinal(), forecast.horizon, 1])
         realised = {
-            label: day for label, past in self.pasts.items() if (day := past.history.on(target))
+            label: found for label, past in self.pasts.items() if (found := past.outcome(target))
         }
         trial = score_day(
             forecast, pasts, fit.settings.covariates, realised, settings.band_level, rng, checkpoint
         )
         if not trial.periods:
-            return InsufficientDataError(f"no period with enough history has curves on {target}")
+            return InsufficientDataError(f"no period with enough history can be scored on {target}")
         scenarios = BacktestScenarios(
             origin=origin,
             target=target,

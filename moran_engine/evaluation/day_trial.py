@@ -7,16 +7,14 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Day, Period
+from moran_engine.evaluation.past import LAST_CURVE, LAST_WEEK, Past
 from moran_engine.evaluation.rivals.day_ridge import day_ridge
 from moran_engine.evaluation.rivals.series import WINDOW
 from moran_engine.evaluation.scoring import variogram_score
 from moran_engine.evaluation.trial import (
     DAY_RIDGE,
-    LAST_CURVE,
-    LAST_WEEK,
     MODEL,
     WEEKDAY_AR,
-    Past,
     Trial,
     rival_prices,
     score_forecast,
@@ -44,7 +42,7 @@ def score_day(
     forecast: DayForecast,
     pasts: Mapping[str, Past],
     covariates: Sequence[str] | None,
-    realised: Mapping[str, Day],
+    realised: Mapping[str, tuple[Day, float | None]],
     band_level: float,
     rng: np.random.Generator,
     checkpoint: Checkpoint,
@@ -64,7 +62,7 @@ def score_day(
     for period in forecast.periods:
         curves = forecast.period(period.label, checkpoint)
         scenarios.append(cross(curves).prices)
-        if period.label in realised:
+        if period.label in realised and pasts[period.first_pass].history.days:
             past, others = pasts[period.first_pass], {}
             if own := series.get(period.first_pass):
                 others = rival_prices(curves, past, own, rng, shock_days)

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Self
@@ -122,18 +122,30 @@ class Refits:
         return fit
 
 
-def plan(dates: Sequence[date], calendar: Calendar, settings: BacktestSettings) -> Plan:
-    """The forecasts that can be made and scored, given the rising days that have curves."""
+def plan(
+    dates: Sequence[date],
+    calendar: Calendar,
+    settings: BacktestSettings,
+    unpriced: Collection[date] = (),
+) -> Plan:
+    """The forecasts that can be made and scored, given the rising days that have curves.
+
+    Those that are `unpriced` serve as origins alone.
+    """
     place = {step: index for index, step in enumerate(calendar.numbers(dates).tolist())}
     targets = defaultdict(list)
     for step, index in place.items():
-        if settings.first_target <= dates[index] <= settings.last_target:
+        if (
+            settings.first_target <= dates[index] <= settings.last_target
+            and dates[index] not in unpriced
+        ):
             for horizon in settings.horizons:
                 if place.get(step - horizon, -1) >= MIN_DAYS - 1:
                     targets[dates[place[step - horizon]]].append(dates[index])
     if not targets:
+        priced = ", a published price" if unpriced else ""
         raise InsufficientDataError(
-            f"no day from {settings.first_target} to {settings.last_target} has curves and an "
+            f"no day from {settings.first_target} to {settings.last_target} has curves{priced} and an "
             f"origin with {MIN_DAYS} days of history; the curves run from {dates[0]} to {dates[-1]}"
         )
     return dict(sorted(targets.items()))

@@ -1,32 +1,30 @@
 """One forecast, and its rivals', set against what happened."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
-from moran_engine.auction import Bid, Curve, Day, History, Side, clear
+from moran_engine.auction import Bid, Curve, Day, Side
 from moran_engine.auction.curves import rising
+from moran_engine.evaluation.past import LAST_CURVE, LAST_WEEK, RECENT, Past
 from moran_engine.evaluation.rivals.series import PriceSeries
 from moran_engine.evaluation.rivals.walks import laplace_walk, paper_ar
 from moran_engine.evaluation.rivals.weekday_ar import weekday_ar
 from moran_engine.evaluation.scoring import PERCENTILES, crps
-from moran_engine.forecast import LOOKBACK, Forecast
+from moran_engine.forecast import Forecast
 from moran_engine.forecast.bands import pointwise, widened
 from moran_engine.forecast.crossing import cross
 
-MODEL, LAST_CURVE, LAST_WEEK = "model", "last-curve", "last-week"
+MODEL = "model"
 PAPER_AR, WEEKDAY_AR = "paper-ar", "weekday-ar"
 LAPLACE_WALK, DAY_RIDGE = "laplace-walk", "day-ridge"
 MARKET_FORECASTERS = (MODEL, LAST_CURVE, LAST_WEEK, PAPER_AR, WEEKDAY_AR, LAPLACE_WALK)
 FORECASTERS = (*MARKET_FORECASTERS, DAY_RIDGE)
 INTERVALS = (0.5, 0.8, 0.9, 0.95)
 
-_RECENT = 90  # days whose prices say where the market clears
 _CURVE_PRICES = 50
 _SLACK = 1e-9
 _QUANTILES = np.append(PERCENTILES, [((1 - level) / 2, (1 + level) / 2) for level in INTERVALS])
@@ -56,47 +54,15 @@ class Trial:
         return 1 - int(np.count_nonzero(~np.isnan(self.prices))) / max(len(self.prices), 1)
 
 
-@dataclass(frozen=True, eq=False)
-class Past:
-    """A history, and the price of each of its days: NaN without a trade."""
-
-    history: History
-    prices: Floats
-
-    def until(self, origin: date) -> "Past":
-        """What a forecast from `origin` reads."""
-        end = bisect_right(self.history.days, origin, key=lambda day: day.date)
-        first = max(end - LOOKBACK, 0)
-        return Past(self.history.window(first, end), self.prices[first:end])
-
-    def naive_days(self, target: date) -> dict[str, int]:
-        """The places of the days that the naive rivals repeat.
-
-        They are the latest day, and the latest of the target's type if there is one. That is its
-        weekday, but a holiday is like a Sunday.
-        """
-        calendar = self.history.calendar
-        steps = np.append(self.history.steps[-_RECENT:], calendar.number(target))
-        day_types = calendar.timeline(steps).day_types
-        return {LAST_CURVE: -1, LAST_WEEK: -1 - int((day_types[-2::-1] == day_types[-1]).argmax())}
-
-    def series(self, covariates: Sequence[str] | None, target: date) -> PriceSeries | None:
-        return PriceSeries.of(self.history, self.prices, covariates or (), target)
-
-
-def price_of(day: Day, bids: Sequence[Bid]) -> float | None:
-    """The day's clearing price had `bids` been in the auction."""
-    return clear(*(day.curve(side).with_bids(bids) for side in Side)).price
-
-
 def score_forecast(
     forecast: Forecast,
     past: Past,
     rival_draws: Mapping[str, Floats],
-    realised: Day,
+    outcome: tuple[Day, float | None],
     bids: Sequence[Bid],
     band_level: float,
 ) -> Trial:
+    realised, price = outcome
     measures: dict[str, Measures] = {name: {} for name in FORECASTERS}
     measures[MODEL], medians = _band_measures(forecast, realised, band_level)
     for name, error in _curve_errors(medians, past, realised).items():
@@ -104,7 +70,7 @@ def score_forecast(
     if len(forecast.quantities) < len(Side):
         return Trial(measure_table(measures), np.empty(0))
     drawn = {**rival_draws, MODEL: cross(forecast, bids).prices}
-    return score_prices(drawn, price_of(realised, bids), measures)
+    return score_prices(drawn, price, measures)
 
 
 def score_prices(
@@ -169,9 +135,9 @@ def _curve_errors(medians: list[Curve], past: Past, realised: Day) -> Measures:
     Where nothing has cleared, as in a one-sided market, recent bid prices stand in.
     """
     sides, days = [curve.side for curve in medians], past.history.days
-    prices = past.prices[~np.isnan(past.prices)][-_RECENT:]
+    prices = past.prices[~np.isnan(past.prices)][-RECENT:]
     if not len(prices):
-        bids = [day.curve(side).prices for day in days[-_RECENT:] for side in sides]
+        bids = [day.curve(side).prices for day in days[-RECENT:] for side in sides]
         prices = np.concatenate(bids)
     if not len(prices):
         return {}
