@@ -98,6 +98,15 @@ groups:
         annotations:
           summary: "{{ $labels.market }} has not been fitted for 30 days."
 
+      - alert: MoranDayLooksWrong
+        expr: max by (market) (moran_market_suspect_days{job="moran"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Recent data of {{ $labels.market }} looks wrong.
+            `moran history check {{ $labels.market }}` says why.
+
       # Too low: three binomial standard errors below 90%. Too high: no miss in a full window.
       - alert: MoranCoverDrifting
         expr: |
@@ -135,6 +144,15 @@ groups:
           summary: >-
             {{ $labels.group }} lacks {{ $value }} of its last day's periods.
             `moran groups {{ $labels.group }}` shows which.
+
+      - alert: MoranGroupDayLooksWrong
+        expr: max by (group) (moran_group_suspect_days{job="moran"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            Recent data of {{ $labels.group }} looks wrong.
+            `moran history check groups/{{ $labels.group }}` says why.
 
       - alert: MoranGroupFitStale
         expr: max by (group) (moran_group_posterior_age_seconds{job="moran"}) > 30 * 86400

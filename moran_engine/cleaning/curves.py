@@ -79,12 +79,16 @@ class _Judge:
     def slips(self) -> Iterator[_Slip]:
         """At most one a day. A cause comes before those that it could pass for."""
         m = self.measures
-        sources = signs.repeated_from(m)
+        sources, far = signs.repeated_from(m), signs.far_price(m)
         checks = (
             (signs.swapped_sides(m)[:, None], self._swapped),
             (signs.price_scale(m), self._price_scale),
             (signs.cut_short(m), self._cut_short),
             (signs.quantity_scale(m) | signs.large_bid(m, 4, 0.2), self._too_much_or_little),
+            (
+                m.own[..., LARGEST_PRICE] > far[:, None],
+                lambda place, at: self._far_bid(place, at, float(far[place])),
+            ),
             (sources[:, None] >= 0, lambda place, _: self._repeated(place, int(sources[place]))),
         )
         open_days = np.ones(len(self.days), bool)
@@ -187,6 +191,23 @@ class _Judge:
             day = day.with_curve(Curve.from_bids(side, **steps | {what: _over(steps[what], power)}))
         treatment = f"forecasts {'divide' if power > 1 else 'multiply'} them by "
         return self._slip(place, cause, finding, day, f"{treatment}{max(power, 1 / power):,.0f}")
+
+    def _far_bid(self, place: int, at: Mask, bound: float) -> _Slip:
+        day, dearest = self.days[place], self.measures[place].high[:, LARGEST_PRICE].max()
+        curve = day.curve(self.sides[int(at.argmax())])
+        prices, far = curve.prices.copy(), np.abs(curve.prices) > bound
+        prices[far] = _over(prices[far], _THOUSAND)
+        typed, meant = curve.prices[far][0], prices[far][0]
+        finding = (
+            f"its {curve.side} has a bid at {typed:,.10g}, far beyond the {dearest:,.10g} of the "
+            "days around it, as if mistyped"
+        )
+        if far.sum() > 1 or at.sum() > 1 or abs(meant) > dearest:
+            return self._slip(place, Cause.LARGE_BID, finding)
+        mended = day.with_curve(Curve.from_bids(curve.side, prices, curve.quantities))
+        return self._slip(
+            place, Cause.LARGE_BID, finding, mended, f"forecasts read it as {meant:,.10g}"
+        )
 
     def _repeated(self, place: int, source: int) -> _Slip:
         finding = f"it is a copy of {self.days[source].date}, as if an old file was sent again"

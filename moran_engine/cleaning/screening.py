@@ -28,7 +28,7 @@ class Cleaned:
 
 @dataclass(frozen=True, eq=False)
 class Realised:
-    """What forecasts are scored against: the days that look right, at their published prices."""
+    """What forecasts are scored against: days whose curves cross at their published prices."""
 
     history: History
     prices: Mapping[date, float]  # of those that traded, if their price is known
@@ -58,17 +58,19 @@ def clean(history: History, sides: Sequence[Side], fewest: int = 0) -> Cleaned:
     return Cleaned(history, tuple(sorted(found + of_curves)), misses)
 
 
-def realised(history: History) -> Realised:
-    """Of a history whose days have the same sides. Nothing is mended, as that is a guess."""
-    if not (sides := history.sides):
-        return Realised(history, {})
-    mended, found = _mended(history, sides)
+def looking_right(history: History) -> History:
+    """Without the days that a forecast would mend or leave out. All must have the same sides."""
+    if not history.days:
+        return history
+    mended, found = _mended(history, history.sides)
     changed = {one.date for one in found if one.treatment != AS_IT_IS}
-    left_out = tuple(
-        day.date for day in history.days if day.date in changed or not mended.on(day.date)
-    )
-    history = curves.with_days(history, dict.fromkeys(left_out))
-    if len(sides) < len(Side) or not history.days:
+    wrong = (day.date for day in history.days if day.date in changed or not mended.on(day.date))
+    return curves.with_days(history, dict.fromkeys(wrong))
+
+
+def realised(history: History) -> Realised:
+    """All days must have the same sides."""
+    if len(history.sides) < len(Side):
         return Realised(history, {})
     if max(history.published, default=date.min) > history.days[-1].date:
         history = history.until(history.days[-1].date)

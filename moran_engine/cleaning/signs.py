@@ -52,6 +52,12 @@ def large_bid(m: Measures, factor: float, share: float) -> Mask:
     )
 
 
+def far_price(m: Measures) -> Floats:
+    """(days,) the size beyond which a price is mistyped: sooner, where bids stand at a cap."""
+    low, high = (part[..., LARGEST_PRICE].max(axis=1) for part in (m.low, m.high))
+    return np.asarray(np.where(high > 0, high * np.where(low == high, 3, 100), np.inf))
+
+
 def cut_short(m: Measures) -> Mask:
     """(days, sides) an end of the price range is missing, with its steps or its quantity."""
     own, low, high = m.own, m.low, m.high

@@ -18,9 +18,10 @@ _RECENT = 90  # days whose curves show what a first jump usually is
 def wild(values: Floats, least_gap: float = 0.0) -> Mask:
     """Which values of a series in the order of time are cut off from the rest by a wide gap.
 
-    The gap must be many daily changes wide. It must also exceed the range of the rest, tenfold if
-    more than two values lie beyond it, since holidays lie apart too. A positive series needs no
-    such margin to a few values of zero or less, which often stand for "missing".
+    The gap must be many daily changes wide. It must also exceed the range of the rest: tenfold if
+    more than two values lie beyond it, as holidays may, and far more if as many do as weekends. A
+    positive series needs no such margin to a few values near or below zero, which are in another
+    unit or mean "missing".
     """
     changes = np.abs(np.diff(values))
     if len(values) < _FEWEST or not changes.any():
@@ -35,11 +36,13 @@ def wild(values: Floats, least_gap: float = 0.0) -> Mask:
 
     def near(cut: int, beyond: int) -> bool:
         spread = rising[cuts[high] - 1] - rising[cuts[low]]
-        return bool(gaps[cut - 1] <= (10 if beyond > 2 else 1) * spread)
+        margin = 200 if beyond > max(len(values) / 7, 1) else 10 if beyond > 2 else 1
+        return bool(gaps[cut - 1] <= margin * spread)
 
     while True:
         first, end = cuts[low], cuts[high]
-        missing = first and rising[first - 1] <= 0 < rising[first] and 10 * first <= len(values)
+        tiny = max(10 * rising[first - 1], 0) < rising[first]
+        missing = tiny and 10 * first <= len(values)
         if first and not missing and near(first, first):
             low -= 1
         elif end < len(values) and near(end, len(values) - end):
@@ -70,7 +73,9 @@ def wild_first_jumps(
         curve.quantities[0 if side == Side.SUPPLY else -1] if len(curve.prices) else 0.0
         for curve in (day.curve(side) for day in history.days[-_RECENT:])
     ]
-    at_limit = recent.at(np.array(history.price_range(recent.prices)))[:, int(side == Side.DEMAND)]
+    at_limit = recent.at(np.array(history.price_range(recent.prices), float))[
+        :, int(side == Side.DEMAND)
+    ]
     for day, value in known.items():
         if all(_is_wild(value, np.array(past)) for past in (ends, at_limit)):
             finding = f"its first jump of {side} of {_outside(value, at_limit)}"
@@ -86,6 +91,6 @@ def _is_wild(value: float, past: Floats) -> bool:
 
 def _outside(value: float, others: Floats) -> str:
     return (
-        f"{value:,.10g} lies far outside all past values, {others.min():,.6g} to "
+        f"{value:,.10g} lies far outside all other values, {others.min():,.6g} to "
         f"{others.max():,.6g}, as if in another unit or a mark for a missing value"
     )

@@ -15,7 +15,7 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Day, History, Side, clear
 from moran_engine.cleaning.findings import listed
-from moran_engine.cleaning.screening import realised
+from moran_engine.cleaning.screening import looking_right, realised
 from moran_engine.evaluation.rivals.series import PriceSeries
 from moran_engine.forecast import LOOKBACK
 
@@ -33,7 +33,7 @@ class Past:
     @classmethod
     def of(cls, sent: History, bids: Sequence[Bid] = ()) -> Self:
         """All days must have the same sides. The prices are those with `bids` in the auction."""
-        found = realised(sent)
+        found = realised(looking_right(sent))
         clears, known = len(sent.sides) == len(Side), {} if bids else found.prices
         prices = [
             known[day.date] if day.date in known else price_of(day, bids) if clears else None

@@ -145,8 +145,9 @@ def plan(
     if not targets:
         priced = ", a published price" if unpriced else ""
         raise InsufficientDataError(
-            f"no day from {settings.first_target} to {settings.last_target} has curves{priced} and an "
-            f"origin with {MIN_DAYS} days of history; the curves run from {dates[0]} to {dates[-1]}"
+            f"no day from {settings.first_target} to {settings.last_target} has curves{priced} and "
+            f"an origin with {MIN_DAYS} days of history; the curves run from {dates[0]} to "
+            f"{dates[-1]}"
         )
     return dict(sorted(targets.items()))
 

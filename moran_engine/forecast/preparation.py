@@ -77,7 +77,7 @@ def prepare(
         history.calendar,
     )
     read = with_covariates(found.history, names, target)
-    covariates, suspects = covariate_table(read, names, target)
+    covariates, suspects, warnings = covariate_table(read, names, target)
     for side in fit.sides:
         if (first_jump := history.first_jump(side, target)) is not None:
             wild = wild_first_jumps(read, side, {target: first_jump})
@@ -92,7 +92,7 @@ def prepare(
         posteriors={side: fit.posteriors[side] for side in fit.sides},
         draws=draws,
     )
-    warnings = history_warnings(read) + _warnings(request) + _price_warnings(found, history)
+    warnings += history_warnings(read) + _warnings(request) + _price_warnings(found, history)
     if (days := len(found.history.days)) > len(read.days):
         warnings.append(
             f"a covariate is missing on {days - len(read.days)} of the past {days} days"

@@ -137,3 +137,12 @@ def test_warnings_in_answers_reach_the_caller(fitted):
         with pytest.warns(moran.MoranWarning) as caught:
             answer = ask()
         assert tuple(str(warning.message) for warning in caught) == answer.basis.warnings
+
+
+def test_a_frame_of_both_sides_is_not_taken_as_one(power):
+    orders = pd.DataFrame({"Side": ["buy", "sell"], "quantity": [5, 7], "price": [20, 9]})
+    for frame in (orders, orders.to_records(index=False)):
+        with pytest.raises(moran.InvalidArgumentError, match="column Side has 'sell'"):
+            power.forecast().price(buy=frame)
+    fills = power.forecast().price(buy=orders[:1], sell=orders[1:]).fills
+    assert [(fill.action, fill.quantity) for fill in fills] == [("buy", 5), ("sell", 7)]

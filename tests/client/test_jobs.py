@@ -88,6 +88,6 @@ def test_a_backtests_scores_are_those_of_its_forecasts(client, backtest):
         errors = np.abs(forecasts["q50"] - forecasts["realised_price"])[rows]
         assert report.scores["model"].price_mae == pytest.approx(errors.mean())
         assert report.scores["model"].mae_test is None
-    assert backtest.to_polars().shape[0] == 2 * 5
+    assert backtest.to_polars().shape[0] == 2 * 6
     assert client.backtest_job(backtest.name).reports == backtest.reports
     assert backtest.name in [job.name for job in client.backtest_jobs()]

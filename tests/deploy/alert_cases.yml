@@ -220,6 +220,28 @@ tests:
           - exp_labels: {severity: warning, group: stale}
             exp_annotations: {summary: stale has not been fitted for 30 days.}
 
+  - name: a slip stays in a market and in a group; another is corrected within three minutes
+    interval: 1m
+    input_series:
+      - {series: 'moran_market_suspect_days{job="moran", market="wrong"}', values: 0x5 1x20}
+      - {series: 'moran_market_suspect_days{job="moran", market="mended"}', values: 0x5 1x2 0x20}
+      - {series: 'moran_group_suspect_days{job="moran", group="wrong"}', values: 0x5 2x20}
+    alert_rule_test:
+      - {alertname: MoranDayLooksWrong, eval_time: 8m}
+      - {alertname: MoranGroupDayLooksWrong, eval_time: 8m}
+      - alertname: MoranDayLooksWrong
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning, market: wrong}
+            exp_annotations:
+              summary: Recent data of wrong looks wrong. `moran history check wrong` says why.
+      - alertname: MoranGroupDayLooksWrong
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning, group: wrong}
+            exp_annotations:
+              summary: Recent data of wrong looks wrong. `moran history check groups/wrong` says why.
+
   - name: two periods never come to one group; all come to another within half an hour
     interval: 1m
     input_series:

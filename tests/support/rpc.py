@@ -29,6 +29,8 @@ from moran.v1 import (
     job_pb2,
     market_pb2,
     market_pb2_grpc,
+    published_pb2_grpc,
+    suspect_pb2_grpc,
 )
 
 DEMAND, SUPPLY = auction_pb2.SIDE_DEMAND, auction_pb2.SIDE_SUPPLY
@@ -100,6 +102,8 @@ class Api:
         channel = grpc.intercept_channel(self.channel, _Bearer(token)) if token else self.channel
         self.markets = market_pb2_grpc.MarketServiceStub(channel)
         self.groups = group_pb2_grpc.GroupServiceStub(channel)
+        self.publishedprices = published_pb2_grpc.PublishedPriceServiceStub(channel)
+        self.suspects = suspect_pb2_grpc.SuspectServiceStub(channel)
         self.fits = fit_pb2_grpc.FitServiceStub(channel)
         self.forecasts = forecast_pb2_grpc.ForecastServiceStub(channel)
         self.backtests = backtest_pb2_grpc.BacktestServiceStub(channel)

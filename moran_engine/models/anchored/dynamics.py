@@ -44,15 +44,17 @@ def outlook(series: AnchorSeries) -> Outlook:
     if np.isnan(series.covariates).any():
         filled = with_imputed(*_columns(values, near), series.timeline, series.covariates)
         series = replace(series, covariates=filled)
+    series, extrapolated = _within_past(values, near, series)
     expected = _expected(values, near, series, pairs)
     if series.prices is not None:
         excess = values[pairs.targets, 0]
         expected[:, 0] += _price_signal(expected[:, 0], excess, near, series, pairs)[:, None]
+    expected[-1] += extrapolated
     return Outlook(
         anchors=series.anchors,
         expected=expected,
         errors=values[pairs.targets] - expected[:-1],
-        extrapolated=_extrapolated(values, near, series),
+        extrapolated=extrapolated,
         near=near,
         pairs=pairs,
         timeline=series.timeline,
@@ -76,14 +78,17 @@ def _columns(values: Floats, near: Floats) -> tuple[Floats, Floats]:
     return values.reshape(len(values), -1), np.tile(near[-1], values.shape[1])
 
 
-def _extrapolated(values: Floats, near: Floats, series: AnchorSeries) -> Floats:
-    """(blocks, anchors) the part of the target's effects that lies beyond the covariates' past."""
+def _within_past(values: Floats, near: Floats, series: AnchorSeries) -> tuple[AnchorSeries, Floats]:
+    """The target's covariates within their past range; the (blocks, anchors) effect of the rest.
+
+    The price signal must not see that effect, since it would pull any new price back to past ones.
+    """
     past = series.covariates[:-1]
     seen = series.covariates.clip(past.min(axis=0), past.max(axis=0))
     if np.array_equal(seen, series.covariates):
-        return np.zeros(values.shape[1:])
+        return series, np.zeros(values.shape[1:])
     within = replace(series, covariates=seen)
-    return np.asarray(_effects(values, near, series)[-1] - _effects(values, near, within)[-1])
+    return within, _effects(values, near, series)[-1] - _effects(values, near, within)[-1]
 
 
 def _nearness(series: AnchorSeries) -> Floats:

@@ -80,12 +80,13 @@ def _volatility_ratio(level: Floats, weights: Floats, pairs: Pairs) -> Floats:
 def _extrapolation_errors(effect: Floats, near: Floats, level: Floats, weights: Floats) -> Floats:
     """(pairs, blocks, anchors) errors of an effect that no past day has shown: as large as it is.
 
-    They go the way of each day's own error, so an interval holds the one that the covariates would
-    give at the edge of their past. It cannot shrink where the curves turn flat.
+    They go the way of each day's own error, and at most cancel the effect. So an interval holds
+    the one that the covariates give at the edge of their past, however flat the curves turn.
     """
     spread = np.sqrt(weights @ np.square(level))
     standard = level / spread if spread > 0 else np.resize([-1.0, 1.0], len(level))
-    return np.asarray(np.multiply.outer(standard * np.copysign(1, effect[0] @ near), effect))
+    shares = np.maximum(standard * np.copysign(1, effect[0] @ near), -1)
+    return np.asarray(np.multiply.outer(shares, effect))
 
 
 def _james_stein_weight(mean: Floats, noise: Floats, days: int) -> Floats:

@@ -84,22 +84,23 @@ def _read(market: Market, origin: date, day: date, connection: Connection) -> _W
     return partial(_score, fit, history, histories.around(connection, market, day, day), day)
 
 
-def _known_prices(around: History) -> Mapping[date, float]:
-    return realised(around.complete(_BOTH)).prices
+def _known_prices(history: History) -> Mapping[date, float]:
+    """By rising date: as published, or else where the curves cross."""
+    return realised(history.complete(_BOTH)).prices
 
 
-def _before(prices: Mapping[date, float], day: date) -> float | None:
-    return next((prices[on] for on in reversed(list(prices)) if on < day), None)
+def _last_price(history: History) -> float | None:
+    return next(reversed(list(_known_prices(history).values())), None)
 
 
 def _score(fit: Fit, history: History, around: History, day: date) -> Score | None:
-    prices = _known_prices(around)
-    if day not in prices or (previous := _before(prices, day)) is None:
+    came, previous = _known_prices(around).get(day), _last_price(history)
+    if came is None or previous is None:
         return None
     price = intersect(predict(fit, history, day), level=scores.LEVEL).price
     if price is None:
         return None
-    return Score(day, prices[day], previous, price.median, price.lower, price.upper)
+    return Score(day, came, previous, price.median, price.lower, price.upper)
 
 
 def _due_in_group(connection: Connection, row: Market) -> _Due:
@@ -138,7 +139,7 @@ def _score_day(
     scenarios, scored = predict_day(fit, history, day).scenarios(), []
     for period, drawn in zip(scenarios.periods, scenarios.prices.T, strict=True):
         price = known.get(period.label, {}).get(day)
-        previous = _before(known[period.first_pass], day)
+        previous = _last_price(history.history_for(period))
         if price is not None and previous is not None and not np.isnan(drawn).all():
             scored.append((drawn, price, previous))
     if not scored:

@@ -4,38 +4,23 @@ Errors are divided by those of repeating the origin's price. The bounds lie a li
 the model achieves: tighten them when it improves.
 """
 
-import csv
-from collections import defaultdict
 from datetime import date
 
-import numpy as np
 import pytest
 
-from moran_engine.auction import Curve, Day, History, Side
 from moran_engine.evaluation import BacktestSettings, backtest
 from moran_engine.forecast import FitSettings
 from moran_engine.inference import AbcSettings
+from support.real_data import read, with_published
 
 SEED = 0
 TARGETS = {
     "jepx_1800": (date(2024, 2, 4), date(2024, 8, 3)),
     "gme_0700": (date(2023, 4, 1), date(2023, 12, 31)),
+    "gme_0700_offered": (date(2023, 7, 1), date(2024, 6, 30)),
     "sttm_sydney": (date(2026, 7, 6), date(2026, 8, 20)),
     "sttm_adelaide": (date(2026, 7, 6), date(2026, 8, 20)),
 }
-
-
-def read(file):
-    bids = defaultdict(list)
-    with file.open(newline="") as rows:
-        for row in csv.DictReader(rows):
-            bids[row["date"], row["side"]].append((float(row["price"]), float(row["quantity"])))
-
-    def auction(day):
-        curves = (Curve.from_bids(side, *np.transpose(bids[day, side])) for side in Side)
-        return Day(date.fromisoformat(day), *curves)
-
-    return History(tuple(map(auction, sorted({day for day, _ in bids}))))
 
 
 def replay(folder, series, horizon):
@@ -48,7 +33,10 @@ def replay(folder, series, horizon):
         fit=FitSettings(abc=AbcSettings(samples=100, max_simulations=1000), seed=SEED),
         draws=300,
     )
-    (report,) = backtest(read(folder / f"{series}.csv"), settings).reports
+    history = read(folder, series)
+    if series.endswith("offered"):
+        history = with_published(history, folder, series)
+    (report,) = backtest(history, settings).reports
     scores = {one.forecaster: one for one in report.scores}
     return scores["model"], scores["last-curve"]
 
@@ -59,6 +47,7 @@ def replay(folder, series, horizon):
         ("jepx_1800", 1, 0.92, 0.66, 0.88, (0.83, 0.95)),
         ("jepx_1800", 8, 0.82, 0.61, 0.84, (0.85, 0.96)),
         ("gme_0700", 1, 0.92, 0.69, 0.55, (0.82, 0.95)),
+        ("gme_0700_offered", 1, 0.81, 0.61, 0.85, (0.86, 0.94)),
         ("sttm_sydney", 1, 1.07, 0.82, 0.96, (0.82, 0.99)),
         ("sttm_sydney", 3, 0.98, 0.99, 0.88, (0.82, 0.99)),
         ("sttm_adelaide", 1, 1.03, 0.82, 0.97, (0.82, 0.99)),

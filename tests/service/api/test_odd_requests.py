@@ -23,7 +23,9 @@ from support.rpc import (
 
 ROUNDS = 60
 FOR_GROUPS = re.compile(".*Group.*|ForecastDay|ListBacktestScenarios")
-FOR_BOTH = re.compile("Create.*Job|DeleteCurves|.*KnownValues")
+FOR_BOTH = re.compile(
+    "Create.*Job|DeleteCurves|.*KnownValues|.*PublishedPrices|ListSuspects|ConfirmDays"
+)
 CASES = [
     pytest.param(method, grouped, id=method.name + "-group" * grouped)
     for method in METHODS
@@ -99,6 +101,7 @@ def sound_request(method, api, market):
         "market_id": market.removeprefix("markets/") + "-odd",
         "curves": made_up([20], steps=2),
         "values": [{"date": day(0), "first_jump": DEMAND, "value": 1}],
+        "dates": [day(0)],
         "first_date": day(0),
         "last_date": day(1),
         "side": DEMAND,
@@ -117,11 +120,14 @@ def sound_request(method, api, market):
             "scenario_count": 3,
         }
         values["settings"] |= {"keep_scenarios": True} if "Backtest" in method.name else {}
-    if "Backtest" in method.name:
+    if "Published" in method.name:
+        period = values["values"][0].get("period")
+        values["values"] = [{"date": day(at), "period": period, "price": 50} for at in (0, 21)]
+    elif "Backtest" in method.name:
         create = backtest_pb2.CreateBacktestJobRequest(market=market, settings=values["settings"])
         values["name"] = values["backtest"] = api.backtests.CreateBacktestJob(create).name
         finish(api, values["name"])
-    elif method.containing_service.name not in ("MarketService", "GroupService"):
+    elif method.containing_service.name in ("FitService", "ForecastService"):
         values["name"] = values["fit"] = api.fit(market).name
     return request_of(method, values)
 

@@ -129,12 +129,12 @@ def test_every_change_to_a_member_changes_the_cached_day(api):
     api.set_known(name, load(15))
     api.fit(name)
     market = member(name, 2)
-    far_off = {"date": day(14), "covariate": "load", "value": 9}
+    far_off = {"date": day(14), "covariate": "load", "value": 2}
     seen = [api.day(name)]
     for change in (
         lambda: api.upload(market, made_up([13], seed=1)),
         lambda: api.set_known(market, [far_off]),
-        lambda: api.set_known(name, [{**far_off, "value": -9, "period": "2"}]),
+        lambda: api.set_known(name, [{**far_off, "value": -2, "period": "2"}]),
         lambda: api.set_known(name, [far_off]),
         lambda: api.delete_curves(market, day(13), day(13)),
         lambda: api.update(market, price_cap=500),

@@ -44,7 +44,7 @@ def made_up_day(labels, draws):
     """Drawn without a model, which would take a minute for so many periods."""
     periods = tuple(map(Period, labels))
     values = np.random.default_rng(0).random((draws, len(periods)))
-    days = dict.fromkeys(("origin", "target"), date.min)
+    days = dict.fromkeys(("origin", "target", "last_curves"), date.min)
     market = SimpleNamespace(data_version=1, description=Description())
     basis = Basis(
         market=market,
@@ -54,6 +54,7 @@ def made_up_day(labels, draws):
         draws=draws,
         seed=0,
         warnings=(),
+        fit_digest="",
         **days,
     )
     scenarios = Scenarios(periods, values, values)

@@ -21,6 +21,7 @@ WRITES = {
         for kind in ("Fit", "Backtest")
     ),
     *("SetKnownValues", "CreateGroup", "UpdateGroup", "DeleteGroup", "UploadGroupCurves"),
+    *("SetPublishedPrices", "ConfirmDays"),
 }
 
 
@@ -106,7 +107,10 @@ def test_every_method_checks_token_scope_and_market(connect, method):
     if method.name not in ("ListMarkets", "ListGroups", "BatchForecastIntersections"):
         with connect(OWNER) as api, refused("PERMISSION_DENIED", "MARKET_NOT_ALLOWED"):
             call_on(api, method, "theirs")
-    if re.search("Job|Group[^s]|Group$|KnownValues|DeleteCurves|List(Post|Back)", method.name):
+    if re.search(
+        "Job|Group[^s]|Group$|Values|Prices|Suspects|Confirm|DeleteCurves|List(Post|Back)",
+        method.name,
+    ):
         # Nor does a market's name cover the group that is spelled alike.
         with connect(OWNER) as api, refused("PERMISSION_DENIED", "MARKET_NOT_ALLOWED"):
             call_on(api, method, "mine", "groups")
