@@ -27,6 +27,8 @@ PAGES = (
     "README.md",
     "docs/walkthrough.md",
     "docs/groups.md",
+    "docs/checks.md",
+    "docs/published.md",
     "docs/api.md",
     "docs/model.md",
     "docs/inference.md",
@@ -58,6 +60,7 @@ def desk(tmp_path, monkeypatch):
     toy_market.write(tmp_path / "periods.csv", toy_market.periods())
     toy_market.write(tmp_path / "load.csv", toy_market.load())
     for name, columns in {
+        "prices.csv": {"date": toy_market.load(0)["date"], "price": [15.0] * toy_market.DAYS},
         "days.csv": toy_market.whole_days(21),
         "next-day.csv": toy_market.whole_days(1, toy_market.day(1)),
         "wind.csv": toy_market.load_by_period(21),

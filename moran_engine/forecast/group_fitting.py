@@ -60,7 +60,8 @@ def fit_group(
     settings = in_effect(longest, settings)
     n = load(settings.model).particles(longest, _BOTH, settings)
     histories = _long_enough(group)
-    recent = [_recent(history, days_read(len(histories))) for history in histories]
+    days = days_read(len(histories))
+    recent = [_as_read(history, days) for history in histories]
 
     def observe(side: Side) -> Observed:
         tasks = (delayed(observed)(history, _BOTH, settings, n, side) for history in recent)
@@ -81,9 +82,9 @@ def days_read(periods: int) -> int:
     return max(LOOKBACK // periods, _FEWEST_DAYS_READ)
 
 
-def _recent(history: History, days: int) -> History:
-    sent = history.window(max(len(history.days) - days, 0), len(history.days))
-    return clean(sent, _BOTH, MIN_DAYS).history
+def _as_read(history: History, days: int) -> History:
+    latest = replace(history, days=history.days[-days:]).until(history.days[-1].date)
+    return clean(latest, _BOTH, MIN_DAYS).history
 
 
 def _long_enough(group: GroupHistory) -> list[History]:
