@@ -58,6 +58,20 @@ class Stacked(NamedTuple):
         steps = slice(starts[0], starts[-1])
         return Stacked(self.prices[steps], self.quantities[steps], starts - starts[0])
 
+    def with_curves(self, changes: Mapping[int, Curve | None]) -> "Stacked":
+        """With other curves at these rising places; None leaves one out."""
+        parts: list[Stacked | Curve] = []
+        first, sizes = 0, np.diff(self.starts)
+        for place, curve in changes.items():
+            parts += [self.days(first, place), *filter(None, [curve])]
+            first, sizes[place] = place + 1, len(curve.prices) if curve else -1
+        parts.append(self.days(first, len(sizes)))
+        return Stacked(
+            np.concatenate([part.prices for part in parts]),
+            np.concatenate([part.quantities for part in parts]),
+            np.append(0, sizes[sizes >= 0].cumsum()),
+        )
+
 
 class Entry(NamedTuple):
     """One thing that is on record for a day."""
@@ -147,6 +161,20 @@ class History:
         )
         history = replace(self, days=tuple(days))
         history._stacked.update(stacked)
+        return history
+
+    def with_days(self, changes: Mapping[datetime.date, Day | None]) -> "History":
+        """With other days on these dates; None leaves one out. Stacked curves stay stacked."""
+        places = {
+            place: changes[day.date] for place, day in enumerate(self.days) if day.date in changes
+        }
+        if not places:
+            return self
+        days = (places.get(place, day) for place, day in enumerate(self.days))
+        history = replace(self, days=tuple(filter(None, days)))
+        for side, stacked in self._stacked.items():
+            curves = {place: day.curve(side) if day else None for place, day in places.items()}
+            history._stacked[side] = stacked.with_curves(curves)
         return history
 
     def window(self, first: int, end: int) -> "History":

@@ -1,6 +1,6 @@
 """From the history as it was sent to the one that the models read. Stored data never changes."""
 
 from moran_engine.cleaning.findings import Cause, Suspect
-from moran_engine.cleaning.screening import Cleaned, clean, group_suspects, suspects
+from moran_engine.cleaning.screening import group_suspects, suspects
 
-__all__ = ["Cause", "Cleaned", "Suspect", "clean", "group_suspects", "suspects"]
+__all__ = ["Cause", "Suspect", "group_suspects", "suspects"]

@@ -4,9 +4,8 @@ A day that is undone exactly leaves a forecast as it would have been. One that i
 two of its past errors, which shows in a short history.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from itertools import compress
 from typing import Self
 
@@ -50,20 +49,12 @@ def without_slips(history: History, sides: Sequence[Side]) -> tuple[History, lis
         changes |= {day.date: None for day in history.days if day.date < change.date}
         found = [change, *(suspect for suspect in found if suspect.date >= change.date)]
     if changes:
-        history = with_days(history, changes)
+        history = history.with_days(changes)
         if len(history.days) < FEWEST_DAYS:
             return history, found
         judge = _Judge.of(history, sides)
     trimmed = {day.date: day for day in judge.trimmed() if Entry(day.date) not in history.confirmed}
-    return with_days(history, trimmed), found
-
-
-def with_days(history: History, changes: Mapping[date, Day | None]) -> History:
-    """With other days on these dates; None leaves one out."""
-    if not changes:
-        return history
-    days = (changes.get(day.date, day) for day in history.days)
-    return replace(history, days=tuple(filter(None, days)))
+    return history.with_days(trimmed), found
 
 
 @dataclass(frozen=True, eq=False)

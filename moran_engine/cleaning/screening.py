@@ -46,7 +46,7 @@ def clean(history: History, sides: Sequence[Side], fewest: int = 0) -> Cleaned:
         return Cleaned(history, ())
     mended, of_curves = _mended(history, sides)
     if len(mended.days) < min(fewest, len(history.days)):
-        mended = curves.with_days(history, {day.date: day for day in mended.days})
+        mended = history.with_days({day.date: day for day in mended.days})
         of_curves = [
             one if one.keeps_days else replace(one, treatment=TOO_FEW) for one in of_curves
         ]
@@ -65,7 +65,7 @@ def looking_right(history: History) -> History:
     mended, found = _mended(history, history.sides)
     changed = {one.date for one in found if one.treatment != AS_IT_IS}
     wrong = (day.date for day in history.days if day.date in changed or not mended.on(day.date))
-    return curves.with_days(history, dict.fromkeys(wrong))
+    return history.with_days(dict.fromkeys(wrong))
 
 
 def realised(history: History) -> Realised:
@@ -125,7 +125,7 @@ def _mended(history: History, sides: Sequence[Side]) -> tuple[History, list[Susp
     last = history.days[-1]
     found = _unconfirmed(history, dates.far_dates(history))
     foreign = _unconfirmed(history, periods.labelled_otherwise(history))
-    history = curves.with_days(history, {suspect.date: None for suspect in foreign})
+    history = history.with_days({suspect.date: None for suspect in foreign})
     history, slips = curves.without_slips(history, sides)
     if history.days and history.days[-1] is last:
         found += _unconfirmed(history, periods.unlike_recent_days(history, sides))

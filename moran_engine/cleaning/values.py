@@ -73,9 +73,8 @@ def wild_first_jumps(
         curve.quantities[0 if side == Side.SUPPLY else -1] if len(curve.prices) else 0.0
         for curve in (day.curve(side) for day in history.days[-_RECENT:])
     ]
-    at_limit = recent.at(np.array(history.price_range(recent.prices), float))[
-        :, int(side == Side.DEMAND)
-    ]
+    floor, cap = history.price_range(recent.prices)
+    at_limit = recent.at(np.array([cap if side == Side.DEMAND else floor], float))[:, 0]
     for day, value in known.items():
         if all(_is_wild(value, np.array(past)) for past in (ends, at_limit)):
             finding = f"its first jump of {side} of {_outside(value, at_limit)}"

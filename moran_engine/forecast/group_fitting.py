@@ -10,7 +10,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from moran_engine.auction import GroupHistory, History, Side
-from moran_engine.cleaning import clean
+from moran_engine.cleaning.screening import clean
 from moran_engine.errors import InsufficientDataError, InvalidInputError
 from moran_engine.forecast.fitting import (
     Monitor,

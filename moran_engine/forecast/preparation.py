@@ -6,8 +6,9 @@ from datetime import date
 import numpy as np
 
 from moran_engine.auction import History, Side
-from moran_engine.cleaning import Cleaned, Suspect, clean
+from moran_engine.cleaning import Suspect
 from moran_engine.cleaning.published import priced_after
+from moran_engine.cleaning.screening import Cleaned, clean
 from moran_engine.cleaning.values import wild_first_jumps
 from moran_engine.errors import InsufficientDataError
 from moran_engine.models.covariates import covariate_table, with_covariates
@@ -71,11 +72,8 @@ def prepare(
         )
     if history.limits_from and target < history.limits_from:
         history = replace(history, floor=None, cap=None)
-    found, names, calendar = (
-        cleaned(history, fit.sides),
-        settings.covariates or (),
-        history.calendar,
-    )
+    found = cleaned(history, fit.sides)
+    names, calendar = settings.covariates or (), history.calendar
     read = with_covariates(found.history, names, target)
     covariates, suspects, warnings = covariate_table(read, names, target)
     for side in fit.sides:

@@ -49,3 +49,20 @@ def test_a_history_is_cut_by_date_and_by_side():
 )
 def test_the_price_range_is_never_empty(rules, prices, expected):
     assert History((), **rules).price_range(np.array(prices, float)) == expected
+
+
+@given(st.dictionaries(st.integers(0, 6), st.none() | st.integers(0, 3), max_size=5))
+def test_stacked_curves_follow_the_days_that_are_replaced_or_left_out(changes):
+    def auction(n, steps):
+        bids = [(10 * n + step, n + 1) for step in range(steps)]
+        return Day(day(n), *(curve(side, bids) for side in Side))
+
+    history = History(tuple(auction(n, 2) for n in range(6))).compact()
+    changed = history.with_days(
+        {day(n): None if steps is None else auction(n, steps) for n, steps in changes.items()}
+    )
+    kept = [n for n in range(6) if changes.get(n, 2) is not None]
+    assert [one.date for one in changed.days] == list(map(day, kept))
+    for side in Side:
+        assert np.diff(changed.stacked(side).starts).tolist() == [changes.get(n, 2) for n in kept]
+        np.testing.assert_equal(changed.stacked(side), History(changed.days).stacked(side))

@@ -5,8 +5,9 @@ import pytest
 
 from moran_engine.auction import Bid, Entry, GroupHistory, Side, day_periods
 from moran_engine.auction.periods import differ
-from moran_engine.cleaning import clean, group_suspects, suspects
+from moran_engine.cleaning import group_suspects, suspects
 from moran_engine.cleaning.measures import usual_ranges
+from moran_engine.cleaning.screening import clean
 from moran_engine.forecast import intersect, predict
 from support.auctions import day, quick_fit
 from support.slips import (

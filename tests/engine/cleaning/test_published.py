@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moran_engine.auction import Bid, Day, GroupHistory, History, Side, day_periods
-from moran_engine.cleaning import clean, suspects
+from moran_engine.cleaning import suspects
 from moran_engine.cleaning.published import Misses, reconciled
+from moran_engine.cleaning.screening import clean
 from moran_engine.evaluation import BacktestSettings, backtest, backtest_days
 from moran_engine.forecast import FitSettings, intersect, predict
 from support.auctions import ORDERS, QUICK, curve, day, plain_clearing, quick_fit
