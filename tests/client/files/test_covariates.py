@@ -114,6 +114,21 @@ def test_the_zone_that_a_header_names_is_honoured(read, refusal):
         assert by_label(found)[label] == 1
 
 
+@pytest.mark.parametrize(
+    ("zone", "label"),
+    [
+        ("UTC+1", "14 1100"),
+        ("UTC-5", "14 1700"),
+        ("GMT -03:30", "14 1530"),
+        ("UTC+05:30", "14 0630"),
+        ("UTC+0545", "14 0615"),
+    ],
+)
+def test_an_offset_in_the_header_keeps_its_sign_and_its_minutes(read, zone, label):
+    content = f"Time ({zone}),load\n2030-01-14 12:00,1\n2030-01-14 13:00,2\n"
+    assert by_label(read(content, read_period_covariates, timezone="UTC"))[label] == 1
+
+
 def test_a_range_is_a_day_or_less(read, refusal):
     day = export(("14.01.2030 00:00 - 15.01.2030 00:00", 5), header="MTU,load")
     assert read(day, read_covariates) == {"load": {FIRST: 5}}

@@ -14,7 +14,10 @@ from moran.files.periods.period import Period
 
 Delivery = tuple[datetime.date, Period]
 
-_ZONE = re.compile(r"(?:(?<![a-z])|(?<=hour)|(?<=time))(utc|gmt|[cew]et)(?![a-z])([-+]\d\d?)?")
+_ZONE = re.compile(
+    r"(?:(?<![a-z])|(?<=hour)|(?<=time))(?P<name>utc|gmt|[cew]et)(?![a-z])"
+    r"(?: ?(?P<sign>[-+\u2212]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?!\d))?"
+)
 _EUROPEAN_ZONES = {"cet": "Europe/Brussels", "eet": "Europe/Helsinki", "wet": "Europe/Lisbon"}
 
 
@@ -51,9 +54,12 @@ def read_timestamps(
 
 def _stated_zone(stated: re.Match[str], options: ReadOptions) -> datetime.tzinfo | None:
     """The zone of "MTU (UTC)" or "Time (CET/CEST)". A European one may be the market's own."""
-    if stated[1] not in _EUROPEAN_ZONES:
-        return datetime.timezone(datetime.timedelta(hours=int(stated[2] or 0) % 24))
-    return time_zone(_EUROPEAN_ZONES[stated[1]]) if options.timezone else None
+    if stated["name"] in _EUROPEAN_ZONES:
+        return time_zone(_EUROPEAN_ZONES[stated["name"]]) if options.timezone else None
+    offset = datetime.timedelta(
+        minutes=60 * int(stated["hours"] or 0) + int(stated["minutes"] or 0)
+    )
+    return datetime.timezone(offset if stated["sign"] == "+" else -offset)
 
 
 def _at_clock_change(moment: datetime.datetime, zone: str | None) -> int:
