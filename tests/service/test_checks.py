@@ -352,6 +352,39 @@ def test_the_live_score_waits_for_the_published_price(shared_server, market):
     assert metric("scored_days") == 0
 
 
+def test_a_day_that_looks_wrong_is_scored_once_it_is_corrected_or_confirmed(shared_server, market):
+    def metric(name):
+        return shared_server.metric(f"moran_market_{name}", market=market.id)
+
+    market.push(new_day(price=100))
+    market.push(new_day(2, seed=6, quantity=1000))
+    market.push(new_day(3, seed=7))
+    came = crossings(market)
+    naive = pytest.approx(abs(came[day(3)] - came[day(0)]))
+    wait_until(lambda: metric("scored_days"))
+    assert (metric("scored_days"), metric("naive_price_mae")) == (1, naive)
+    market.push(new_day())
+    wait_until(lambda: metric("scored_days") == 2)
+    market.confirm(day(2))
+    wait_until(lambda: metric("scored_days") == 3)
+
+
+def test_a_groups_day_is_not_scored_while_one_period_looks_wrong(shared_server, client, group):
+    def metric(name):
+        return shared_server.metric(f"moran_group_{name}", group=group.id)
+
+    # The latest day is scored first, so the wrong one has had its turn once there is a score.
+    days = toy_market.whole_days(2, day(2), count=3)
+    wrong = (days["date"] == str(day(2))) & (days["period"] == 2)
+    group.push(days | {"price": days["price"] * np.where(wrong, 100, 1)})
+    came = [crossings(client.market(f"{group.id}-{label}")) for label in "123"]
+    naive = pytest.approx(np.mean([abs(one[day(1)] - one[day(0)]) for one in came]))
+    wait_until(lambda: metric("scored_days"))
+    assert (metric("scored_days"), metric("naive_price_mae")) == (1, naive)
+    group.confirm(day(2))
+    wait_until(lambda: metric("scored_days") == 2)
+
+
 def test_a_market_takes_its_own_period_from_a_file_of_all(client):
     market = client.market(new_name())
     market.push(toy_market.periods(1), moran.ReadOptions(period=2))

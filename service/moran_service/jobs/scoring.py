@@ -12,7 +12,7 @@ from sqlalchemy import Connection
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import GroupHistory, History, Side
-from moran_engine.cleaning.screening import realised
+from moran_engine.cleaning.screening import looking_right, realised
 from moran_engine.errors import EngineError
 from moran_engine.forecast import Fit, intersect, predict, predict_day
 from moran_engine.forecast.blocks import block_price
@@ -85,8 +85,13 @@ def _read(market: Market, origin: date, day: date, connection: Connection) -> _W
 
 
 def _known_prices(history: History) -> Mapping[date, float]:
-    """By rising date: as published, or else where the curves cross."""
-    return realised(history.complete(_BOTH)).prices
+    """Of the days that look right, by rising date: as published, or else where the curves cross."""
+    return realised(looking_right(history.complete(_BOTH))).prices
+
+
+def _looks_wrong(history: History, day: date) -> bool:
+    whole = history.complete(_BOTH)
+    return whole.on(day) is not None and looking_right(whole).on(day) is None
 
 
 def _last_price(history: History) -> float | None:
@@ -133,6 +138,9 @@ def _read_group(group: Group, day: date, digest: bytes, connection: Connection) 
 def _score_day(
     fit: Fit, history: GroupHistory, came: GroupHistory, day: date, digest: bytes
 ) -> DayScore | None:
+    # The whole day waits: a score of its other periods would outlast a confirmation.
+    if any(_looks_wrong(one, day) for one in came.histories.values()):
+        return None
     known = {period.label: _known_prices(one) for period, one in came.histories.items()}
     if not any(day in prices for prices in known.values()):
         return None
