@@ -14,9 +14,11 @@ from click.testing import CliRunner
 
 import moran
 from moran.cli import main
+from moran.v1 import published_pb2
 from moran_service.store import backup
 from support import toy_market
 from support.desk import new_name
+from support.rpc import all_pages
 from support.servers import serve, wait_until
 from support.toy_market import day
 
@@ -135,6 +137,21 @@ def test_strict_stores_nothing_that_looks_wrong(market):
     assert market.push(new_day(), strict=True).added == 2
 
 
+def test_a_push_answers_only_for_what_it_sent(market):
+    market.push(new_day(quantity=1000))
+    assert market.set_covariates(toy_market.load(), strict=True) > 0
+    assert [one.cause for one in market.suspects()] == ["quantity_scale"]
+
+
+def test_the_metric_counts_only_the_latest_days(shared_server, client):
+    market = client.market(new_name())
+    market.push(toy_market.bids(100))
+    for offset in (-70, -2):
+        market.push(new_day(offset, quantity=1000))
+    assert [one.date for one in market.suspects()] == [day(-70), day(-2)]
+    assert shared_server.metric("moran_market_suspect_days", market=market.id) == 1
+
+
 def test_a_confirmation_holds_until_what_it_confirms_changes(market):
     market.set_covariates(toy_market.load())
     market.push(new_day(quantity=1000))
@@ -153,6 +170,16 @@ def test_a_confirmation_holds_until_what_it_confirms_changes(market):
     with pytest.raises(moran.NotFoundError, match=f"nothing stored for {day(99)}"):
         market.confirm(day(1), day(99))
     assert len(market.suspects()) == 1
+
+
+def test_a_confirmation_goes_with_its_deleted_curves(market):
+    before = price(market).basis.data_digest
+    market.delete_curves(day(-3), day(-3))
+    gapped = price(market).basis.data_digest
+    market.push(new_day(-3))
+    market.confirm(day(-3))
+    market.delete_curves(day(-3), day(-3))
+    assert price(market).basis.data_digest == gapped != before
 
 
 def test_a_market_remembers_its_delivery_period(client):
@@ -220,6 +247,10 @@ def test_a_fit_says_when_its_data_has_changed(market):
     market.push(toy_market.bids(DAYS))
     assert about(price(market).basis, "refit") == []
 
+    market.delete_curves(day(-99), day(-12))
+    assert about(price(market).basis, f"{DAYS - 12} of the {DAYS} days")
+    market.push(toy_market.bids(DAYS))
+
     market.set_covariates(toy_market.load())
     assert about(price(market).basis, "older than the covariate load")
     market.fit(covariates=[], **QUICK).wait()
@@ -251,6 +282,21 @@ def test_the_digests_change_with_all_that_an_answer_reads(client, market):
         change()
         seen.add(price(market).basis.data_digest)
         assert len(seen) == number
+
+
+def test_the_data_digest_ignores_values_for_days_after_the_target(market):
+    market.set_covariates({"load": {day(1): 1}})
+    before = price(market).basis.data_digest
+    market.set_covariates({"load": {day(2): 1}})
+    assert price(market).basis.data_digest == before
+
+
+def test_the_data_digest_knows_a_day_that_was_sent_as_another_period(market):
+    market.update(delivery_period="1")
+    market.push(new_day() | {"period": np.full(len(new_day()["date"]), 2)})
+    foreign = price(market).basis.data_digest
+    market.update(delivery_period="2")
+    assert price(market).basis.data_digest != foreign
 
 
 def test_a_basis_comes_again_after_a_restore_only_with_its_answer(new_database, tmp_path):
@@ -322,6 +368,14 @@ def test_published_prices_are_reported_and_aimed_at(run, market, tmp_path):
     assert market.set_published_prices(pd.Series(published).rename(index=pd.Timestamp)) == 0
     run(f"published delete {market.id} --from {day(-99)} --to {day(0)} --yes")
     assert price(market).median == own.median
+
+
+def test_pages_of_published_prices_hold_each_price_once(api, group):
+    prices = {(day(offset), label): 15 for label in "123" for offset in (-2, -1, 0)}
+    group.set_published_prices(prices)
+    request = published_pb2.ListPublishedPricesRequest(market=group.name, page_size=2)
+    listed = all_pages(api.publishedprices.ListPublishedPrices, request, "values")
+    assert [(one.date, one.period) for one in listed] == [(str(on), label) for on, label in prices]
 
 
 def test_a_price_before_its_curves_is_the_origin(run, market):

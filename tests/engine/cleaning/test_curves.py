@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from moran_engine.auction import Bid, Entry, GroupHistory, Side, day_periods
+from moran_engine.auction import Bid, Day, Entry, GroupHistory, History, Side, day_periods
 from moran_engine.auction.periods import differ
 from moran_engine.cleaning import group_suspects, suspects
 from moran_engine.cleaning.measures import usual_ranges
-from moran_engine.cleaning.screening import clean
+from moran_engine.cleaning.screening import clean, looking_right
 from moran_engine.forecast import intersect, predict
-from support.auctions import day, quick_fit
+from support.auctions import curve, day, quick_fit
 from support.slips import (
     cumulative,
     cut,
@@ -47,6 +47,7 @@ LEFT_OUT = {
     "no cheap offers": (cut(SUPPLY, slice(20, None)), "cut_short"),
     "no bid at the cap": (cut(DEMAND, slice(-1)), "cut_short"),
     "every third offer": (cut(SUPPLY, slice(None, None, 3)), "cut_short"),
+    "a price that no thousandth explains": (one_step(SUPPLY, 15, price=1e6), "large_bid"),
     "no offers": (cut(SUPPLY, slice(0)), "cut_short"),
 }
 
@@ -110,6 +111,11 @@ def test_a_modest_bid_is_trimmed_in_silence_once_it_has_passed():
     assert totals[0] < 60 < totals[1]
 
 
+def test_a_modest_bid_stays_if_the_next_day_has_it_too():
+    history = with_slip(HISTORY, [98, 99], one_step(SUPPLY, 7, quantity=5))
+    assert clean(history, BOTH).history is history
+
+
 @pytest.mark.parametrize(
     "shock",
     [
@@ -134,6 +140,8 @@ def test_a_run_of_slips_is_undone_until_it_is_the_rule():
     month = with_slip(HISTORY, range(70, 100), kilowatts)
     assert found(month) == [(day(70), "quantity_scale")]
     assert clean(month, BOTH).history.days == month.days[70:]
+    confirmed = replace(month, confirmed=frozenset([Entry(day(70))]))
+    assert (found(confirmed), clean(confirmed, BOTH).history.days) == ([], month.days)
 
 
 @pytest.mark.parametrize("source", [98, 92])
@@ -150,11 +158,20 @@ def test_a_copy_is_named_unless_the_market_has_a_habit_of_it(source):
     assert [date for date, _ in found(weekends) if date > day(21)] == []
 
 
+def test_curves_of_one_step_may_come_again_by_chance():
+    days = (
+        Day(day(number), curve(DEMAND, [(3000, load)]), HISTORY.days[0].supply)
+        for number, load in enumerate([*range(1000, 1030), 1029])
+    )
+    assert found(History(tuple(days))) == []
+
+
 @pytest.mark.parametrize(("moved", "to"), [(99, 465), (99, 130), (0, -365)])
 def test_a_far_date_is_named_and_kept(moved, to):
     history = with_slip(HISTORY, moved, lambda one: replace(one, date=day(to)))
     assert found(history) == [(day(to), "far_date")]
     assert clean(history, BOTH).history is history
+    assert looking_right(history) is history
 
 
 def test_a_gap_is_no_slip_where_gaps_are_usual_or_the_days_go_on():
@@ -179,6 +196,12 @@ def test_curves_unlike_all_recent_ones_are_named_and_kept():
     history = with_slip(HISTORY, -1, scaled(quantities=1.6))
     assert found(history) == [(day(99), "other_period")]
     assert clean(history, BOTH).history is history
+
+
+def test_a_day_sent_as_another_period_is_named_and_left_out():
+    history = replace(HISTORY, other_periods={day(60): ("4", "19")})
+    assert found(history) == [(day(60), "other_period")]
+    assert clean(history, BOTH).history.days == HISTORY.days[:60] + HISTORY.days[61:]
 
 
 @pytest.mark.parametrize(
@@ -270,6 +293,15 @@ def test_a_group_is_checked_by_period_and_as_a_whole(change, expected):
         (day(24), cause, periods) for cause, periods, _ in expected
     ]
     assert all(words in str(one) for one, (*_, words) in zip(seen, expected, strict=True))
+
+
+def test_a_groups_short_day_can_be_confirmed():
+    def short(hour, plain):
+        if hour >= 20:
+            return plain[hour].until(day(23))
+        return replace(plain[hour], confirmed=frozenset([Entry(day(24))]))
+
+    assert group_suspects(day_of_hours(short)) == []
 
 
 @pytest.mark.parametrize("days", [3, 8, 21, 22, 60])

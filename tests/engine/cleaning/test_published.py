@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from moran_engine.auction import Bid, Day, GroupHistory, History, Side, day_periods
+from moran_engine.auction import Bid, Calendar, Day, GroupHistory, History, Side, day_periods
 from moran_engine.cleaning import suspects
 from moran_engine.cleaning.published import Misses, reconciled
 from moran_engine.cleaning.screening import clean
@@ -103,6 +103,13 @@ def test_a_price_that_comes_before_its_curves_moves_the_origin_and_the_forecast(
     assert (forecast.origin, forecast.horizon, forecast.warnings) == (day(100), 1, ())
     assert interval(fit, after(90), 101)[1] > interval(fit, after(30), 101)[1] + 2
     assert prices_of(clean(after(90), BOTH).history)[:100] == prices_of(WHOLE)
+
+
+def test_a_price_on_a_day_without_an_auction_is_no_origin(fit):
+    weekdays = tuple(one for one in WHOLE.days[:96] if one.date.weekday() < 5)
+    history = History(weekdays, Calendar((1, 2, 3, 4, 5)), published={day(96): 60.0})
+    assert f"{day(96):%A}" == "Saturday"
+    assert predict(fit, history, day(98), draws=10).origin == day(95)
 
 
 def test_prices_far_ahead_of_the_curves_are_warned_of(fit):

@@ -119,3 +119,6 @@ def test_a_wild_first_jump_is_named_and_honoured(fit, side, usual):
     forecast = predict(fit, told(1000 * usual), day(100), draws=20)
     assert f"first jump of {side}" in forecast.warnings[0]
     assert (forecast.side(side).min(axis=1) == 1000 * usual).all()
+    real = frozenset([Entry(day(100), "first_jump", side.value)])
+    confirmed = replace(told(1000 * usual), confirmed=real)
+    assert (suspects(confirmed), predict(fit, confirmed, day(100), draws=20).warnings) == ([], ())
