@@ -30,8 +30,8 @@ class StackedCurves:
         return StackedCurves(self.side, self.curves.days(max(count - days, 0), count))
 
     def at(self, levels: Floats) -> Floats:
-        """(days, levels) cumulative quantities at rising prices."""
-        return quantities_at(*self.curves, levels, self.side == Side.SUPPLY)
+        """(days, levels) cumulative quantities at rising prices, which may differ by day."""
+        return quantities_at(*self.curves, np.atleast_2d(levels), self.side == Side.SUPPLY)
 
 
 def clearing_prices(demand: StackedCurves, supply: StackedCurves) -> Floats:
@@ -39,12 +39,13 @@ def clearing_prices(demand: StackedCurves, supply: StackedCurves) -> Floats:
     return clear_days(*demand.curves, *supply.curves, TOLERANCE)
 
 
-@kernel("f8[:, ::1](f8[::1], f8[::1], i8[::1], f8[::1], b1)")
+@kernel("f8[:, ::1](f8[::1], f8[::1], i8[::1], f8[:, ::1], b1)")
 def quantities_at(
-    prices: Floats, quantities: Floats, starts: Ints, levels: Floats, supply: bool
+    prices: Floats, quantities: Floats, starts: Ints, rows: Floats, supply: bool
 ) -> Floats:
-    table = np.empty((len(starts) - 1, len(levels)))
+    table = np.empty((len(starts) - 1, rows.shape[1]))
     for day in range(len(table)):
+        levels = rows[min(day, len(rows) - 1)]
         total, first, last = 0.0, starts[day], starts[day + 1] - 1
         for place in range(len(levels)):
             level = place if supply else len(levels) - 1 - place

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from moran_engine.auction import History, Side
-from moran_engine.errors import InsufficientDataError, InvalidInputError
+from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
 from moran_engine.evaluation.past import Past, unscored
 from moran_engine.evaluation.replay import (
     Backtest,
@@ -33,7 +33,7 @@ from moran_engine.evaluation.trial import (
 )
 from moran_engine.forecast import check_fit, fit_model, predict
 from moran_engine.forecast.fitting import in_effect
-from moran_engine.models.covariates import require_covariates
+from moran_engine.models.covariates import missing_values
 
 
 def check_backtest(history: History, settings: BacktestSettings) -> None:
@@ -105,7 +105,8 @@ def _checked_plan(history: History, settings: BacktestSettings) -> tuple[Past, P
     names = in_effect(history, settings.fit).covariates or ()
     for origin, targets in origins.items():
         for target in targets:
-            require_covariates(history, names, origin, target)
+            for reason in missing_values(history, names, origin, target).values():
+                raise MissingValueError(f"{reason}; set one, or fit without that covariate")
     return whole, origins
 
 

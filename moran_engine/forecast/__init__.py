@@ -1,6 +1,7 @@
 """From a market's history to a fit, predictive draws, and the answers read from them."""
 
 from moran_engine.forecast.bands import Band, band, median_curve, nearest_draw
+from moran_engine.forecast.covariate_effects import CovariateEffect, covariate_effects
 from moran_engine.forecast.day import DayForecast, Scenarios, predict_day
 from moran_engine.forecast.decisions import MaxQuantity, Rung, max_quantity, price_impact
 from moran_engine.forecast.distribution import Distribution
@@ -15,6 +16,7 @@ from moran_engine.models.table import Model
 __all__ = [
     "LOOKBACK",
     "Band",
+    "CovariateEffect",
     "DayForecast",
     "Distribution",
     "Fill",
@@ -29,6 +31,7 @@ __all__ = [
     "band",
     "check_fit",
     "compile_kernels",
+    "covariate_effects",
     "fit_group",
     "fit_model",
     "intersect",

@@ -91,6 +91,7 @@ def predict_day(
     *,
     draws: int = 1000,
     seed: int | None = None,
+    skip_missing_covariates: bool = False,
     checkpoint: Checkpoint = lambda: None,
 ) -> DayForecast:
     """Draw every period of `target`. The origin is the latest of the periods' own, as in `predict`.
@@ -108,7 +109,9 @@ def predict_day(
         if (days := len(group.history_for(period).days)) < MIN_DAYS:
             warnings[period.label] = [f"left out, as it has {days} of the {MIN_DAYS} days needed"]
         else:
-            prepared[period] = _prepare(fit, group, period, origin, target, draws)
+            prepared[period] = _prepare(
+                fit, group, period, origin, target, draws, skip_missing_covariates
+            )
             warnings[period.label] = prepared[period].warnings
     if not prepared:
         raise InsufficientDataError(f"no period has the {MIN_DAYS} days needed; push more days")
@@ -133,7 +136,13 @@ def predict_day(
 
 
 def _prepare(
-    fit: Fit, group: GroupHistory, period: Period, origin: date, target: date, draws: int
+    fit: Fit,
+    group: GroupHistory,
+    period: Period,
+    origin: date,
+    target: date,
+    draws: int,
+    skip: bool,
 ) -> Prepared:
     history = group.history_for(period)
     # A period does without a covariate that only others have. One that all have lost is an error.
@@ -145,7 +154,7 @@ def _prepare(
     )
     settings = replace(fit.settings, covariates=names) if fit.settings.covariates else fit.settings
     try:
-        prepared = prepare(fit, history, target, draws, settings)
+        prepared = prepare(fit, history, target, draws, settings, skip)
     except MissingValueError as error:
         raise MissingValueError(f"period {period.label}: {error}") from None
     last = origin_of(history, fit.sides, target)

@@ -15,8 +15,9 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import History, Side
 from moran_engine.cleaning import findings
 from moran_engine.errors import FitError, MissingValueError
-from moran_engine.forecast.preparation import cleaned, history_warnings, usable
+from moran_engine.forecast.preparation import cleaned, history_warnings, latest_inputs, usable
 from moran_engine.inference import Posterior, Progress, Summaries, infer, summarise
+from moran_engine.models.protocol import Samples
 from moran_engine.models.sampling import child_seed
 from moran_engine.models.settings import Fit, FitSettings
 from moran_engine.models.table import load
@@ -60,16 +61,34 @@ def fit_model(
     history = found.history
     settings = in_effect(history, settings)
     n = load(settings.model).particles(history, sides, settings)
-    observe = partial(observed, history, sides, settings, n)
+    learnt = hyperparameters([history], sides, settings, monitor)
+    observe = partial(observed, history, sides, settings, n, learnt)
     fit = fit_sides(observe, sides, settings, n, last_date, workers, monitor)
     warnings = (*findings.warnings(found.suspects), *history_warnings(history), *fit.warnings)
-    return replace(fit, warnings=warnings)
+    return replace(fit, warnings=warnings, hyperparameters=learnt)
+
+
+def hyperparameters(
+    periods: Sequence[History],
+    sides: tuple[Side, ...],
+    settings: FitSettings,
+    monitor: Monitor | None,
+) -> Samples:
+    """The monitor may cancel this step, but not cut it short."""
+    inputs = [latest_inputs(one, sides, settings.covariates or ())[0] for one in periods]
+    rng = np.random.default_rng([settings.seed, 1])
+    return load(settings.model).learn(inputs, rng, lambda: monitor and monitor(Progress(0, 0, 0)))
 
 
 def observed(
-    history: History, sides: Sequence[Side], settings: FitSettings, n: int, side: Side
+    history: History,
+    sides: Sequence[Side],
+    settings: FitSettings,
+    n: int,
+    learnt: Samples,
+    side: Side,
 ) -> Observed:
-    shapes, atoms = load(settings.model).shapes(history, sides, side, n)
+    shapes, atoms = load(settings.model).shapes(history, sides, side, n, learnt)
     return summarise(shapes, np.diff(history.steps) == 1), atoms
 
 

@@ -1,7 +1,8 @@
 """One fit for all periods of a group.
 
-The periods of an auction have the same bidders, so they share one posterior for each side. It is
-fitted to the mean of their summaries, which costs no more simulations than a single market does.
+The periods of an auction have the same bidders, so they share their hyperparameters and one
+posterior for each side. Neighbours tell much the same, so a few periods across the day are read.
+The particles are fitted to the mean of their summaries, with no more simulations than one market's.
 """
 
 from dataclasses import replace
@@ -16,6 +17,7 @@ from moran_engine.forecast.fitting import (
     Monitor,
     Observed,
     fit_sides,
+    hyperparameters,
     in_effect,
     observed,
     require_stored,
@@ -27,7 +29,8 @@ from moran_engine.models.settings import LOOKBACK, MIN_DAYS, Fit, FitSettings
 from moran_engine.models.table import Model, load
 
 _BOTH = tuple(Side)
-_FEWEST_DAYS_READ = 91  # of each period; eight periods then show as many curves as one market
+_PERIODS_READ = 8
+_FEWEST_DAYS_READ = 365  # of each
 
 
 def day_model(model: Model) -> DayModel:
@@ -60,11 +63,15 @@ def fit_group(
     settings = in_effect(longest, settings)
     n = load(settings.model).particles(longest, _BOTH, settings)
     histories = _long_enough(group)
-    days = days_read(len(histories))
-    recent = [_as_read(history, days) for history in histories]
+    count = min(len(histories), _PERIODS_READ)
+    chosen = [histories[(2 * place + 1) * len(histories) // (2 * count)] for place in range(count)]
+    read = [_as_read(history, days_read(count)) for history in chosen]
+    learnt = hyperparameters(read, _BOTH, settings, monitor)
+    # Together, these show the particles as many curves as one market would.
+    recent = [one.window(max(len(one.days) - LOOKBACK // count, 0), len(one.days)) for one in read]
 
     def observe(side: Side) -> Observed:
-        tasks = (delayed(observed)(history, _BOTH, settings, n, side) for history in recent)
+        tasks = (delayed(observed)(history, _BOTH, settings, n, learnt, side) for history in recent)
         summaries, tables = zip(*Parallel(workers, require="sharedmem")(tasks), strict=True)
         if tables[0] is None:
             return pooled(summaries), None
@@ -74,7 +81,9 @@ def fit_group(
     by_side = {side: observe(side) for side in _BOTH}
     last_date = max(history.days[-1].date for history in histories)
     fit = fit_sides(by_side.__getitem__, _BOTH, settings, n, last_date, workers, monitor)
-    return replace(fit, warnings=(*history_warnings(longest), *fit.warnings))
+    return replace(
+        fit, warnings=(*history_warnings(longest), *fit.warnings), hyperparameters=learnt
+    )
 
 
 def days_read(periods: int) -> int:

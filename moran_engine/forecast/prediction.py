@@ -24,18 +24,20 @@ def predict(
     *,
     draws: int = 1000,
     seed: int | None = None,
+    skip_missing_covariates: bool = False,
     checkpoint: Checkpoint = lambda: None,
 ) -> Forecast:
     """Draw the curves of `target`. The origin is the last day that has all the fitted sides, or a
     later one before the target that has its published price.
 
-    To start earlier, pass `history.until(day)` with a fit that saw nothing later. `checkpoint` is
+    To start earlier, pass `history.until(day)` with a fit that saw nothing later. A covariate that
+    has no value for the origin or the target is an error, unless it may be skipped. `checkpoint` is
     called between pieces of the work, and may raise to stop it.
     """
     usable(history, fit.sides)
     origin = origin_of(history, fit.sides, target)
     rng = generator(fit, history.calendar, origin, target, draws, seed)
-    prepared = prepare(fit, history, target, draws, fit.settings)
+    prepared = prepare(fit, history, target, draws, fit.settings, skip_missing_covariates)
     prices, quantities = load(fit.settings.model).draw(prepared.request, rng, checkpoint)
     return Forecast(
         origin=origin,

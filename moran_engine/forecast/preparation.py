@@ -1,18 +1,20 @@
 """What a model reads of a history, and the reasons to trust its answer less."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from moran_engine.auction import History, Side
+from moran_engine.auction.calendar import Timeline
 from moran_engine.cleaning import Suspect
 from moran_engine.cleaning.published import priced_after
 from moran_engine.cleaning.screening import Cleaned, clean
 from moran_engine.cleaning.values import wild_first_jumps
-from moran_engine.errors import InsufficientDataError
-from moran_engine.models.covariates import covariate_table, with_covariates
-from moran_engine.models.protocol import DrawRequest, ModelSettings
+from moran_engine.errors import InsufficientDataError, MissingValueError
+from moran_engine.models.covariates import covariate_table, missing_values, with_covariates
+from moran_engine.models.protocol import DrawRequest, Inputs, ModelSettings
 from moran_engine.models.settings import LOOKBACK, MIN_DAYS, Fit
 
 SHORT_HISTORY = 90
@@ -62,8 +64,30 @@ def history_warnings(history: History) -> list[str]:
     ]
 
 
+def latest_inputs(
+    history: History, sides: tuple[Side, ...], covariates: Sequence[str]
+) -> tuple[Inputs, list[str]]:
+    """What a fit learns from: a clean history with its last day as the target, and the covariates
+    that are used. Those are none if too few days have them all."""
+    names = [name for name in covariates if history.covariates.get(name)]
+    if len((read := with_covariates(history, names)).days) <= MIN_DAYS:
+        read, names = history, []
+    past, target = read.window(0, len(read.days) - 1), read.days[-1].date
+    table = covariate_table(past, names, target)
+    timeline = _timeline(past, target)
+    inputs = Inputs(
+        history=past, sides=sides, target=target, timeline=timeline, covariates=table.values
+    )
+    return inputs, table.names
+
+
 def prepare(
-    fit: Fit, history: History, target: date, draws: int, settings: ModelSettings
+    fit: Fit,
+    history: History,
+    target: date,
+    draws: int,
+    settings: ModelSettings,
+    skip_missing_covariates: bool,
 ) -> Prepared:
     """What the model is asked."""
     if any(day >= target for day in history.published):
@@ -73,21 +97,28 @@ def prepare(
     if history.limits_from and target < history.limits_from:
         history = replace(history, floor=None, cap=None)
     found = cleaned(history, fit.sides)
-    names, calendar = settings.covariates or (), history.calendar
-    read = with_covariates(found.history, names, target)
-    covariates, suspects, warnings = covariate_table(read, names, target)
+    names, skipped = _covariates_at_hand(found.history, settings, target, skip_missing_covariates)
+    read = with_covariates(found.history, names)
+    if names and len(read.days) < MIN_DAYS:
+        raise MissingValueError(
+            f"only {len(read.days)} days with curves have values of {', '.join(map(repr, names))}, "
+            f"and at least {MIN_DAYS} are needed; set their past values too"
+        )
+    _, covariates, suspects, warnings = covariate_table(read, names, target)
     for side in fit.sides:
         if (first_jump := history.first_jump(side, target)) is not None:
             wild = wild_first_jumps(read, side, {target: first_jump})
             suspects += [one for one in wild if one.entry not in history.confirmed]
     request = DrawRequest(
         history=read,
+        sides=fit.sides,
         target=target,
-        timeline=calendar.timeline(np.append(read.steps, calendar.number(target))),
+        timeline=_timeline(read, target),
         covariates=covariates,
         settings=settings,
         particles=fit.particles,
         posteriors={side: fit.posteriors[side] for side in fit.sides},
+        hyperparameters=fit.hyperparameters,
         draws=draws,
     )
     warnings += history_warnings(read) + _warnings(request) + _price_warnings(found, history)
@@ -95,7 +126,30 @@ def prepare(
         warnings.append(
             f"a covariate is missing on {days - len(read.days)} of the past {days} days"
         )
-    return Prepared(request, (*found.suspects, *suspects), tuple(warnings))
+    return Prepared(request, (*found.suspects, *suspects), (*skipped, *warnings))
+
+
+def _covariates_at_hand(
+    history: History, settings: ModelSettings, target: date, skip_missing: bool
+) -> tuple[list[str], list[str]]:
+    """Their names, and a warning for each of the others."""
+    names = settings.covariates or ()
+    missing = missing_values(history, names, history.days[-1].date, target)
+    if missing and not skip_missing:
+        raise MissingValueError(
+            f"{next(iter(missing.values()))}; set one, or forecast without it by "
+            "--skip-missing-covariates (skip_missing_covariates in a call)"
+        )
+    warnings = [
+        f"{reason}, so the forecast does without it and its intervals are wider"
+        for reason in missing.values()
+    ]
+    return [name for name in names if name not in missing], warnings
+
+
+def _timeline(history: History, target: date) -> Timeline:
+    calendar = history.calendar
+    return calendar.timeline(np.append(history.steps, calendar.number(target)))
 
 
 def _warnings(request: DrawRequest) -> list[str]:

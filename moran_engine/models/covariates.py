@@ -1,8 +1,8 @@
 """Covariates, lined up with the days of a history."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,6 @@ from moran_engine.auction import History
 from moran_engine.auction.curves import LARGEST, require_number
 from moran_engine.cleaning import Suspect
 from moran_engine.cleaning.values import wild_covariates
-from moran_engine.errors import MissingValueError
-from moran_engine.models.settings import MIN_DAYS
 
 _FAR_BEYOND = 0.1  # of the past range; each season sets smaller records
 
@@ -21,39 +19,34 @@ _FAR_BEYOND = 0.1  # of the past range; each season sets smaller records
 class CovariateTable(NamedTuple):
     """A wild past value is NaN. A covariate with a wild origin or target has no column."""
 
-    values: Floats  # (days + 1, columns); the last row is the target's
+    names: list[str]
+    values: Floats  # (days + 1, names); the last row is the target's
     suspects: list[Suspect]
     warnings: list[str]
 
 
-def require_covariates(history: History, names: Sequence[str], origin: date, target: date) -> None:
-    for name in names:
-        for role, day in (("target", target), ("origin", origin)):
-            if day not in history.covariates.get(name, {}):
-                raise MissingValueError(
-                    f"covariate {name!r} has no value for the {role} {day}; set one, or fit "
-                    "without that covariate"
-                )
+def missing_values(
+    history: History, names: Sequence[str], origin: date, target: date
+) -> dict[str, str]:
+    """The covariates that a forecast cannot use, each with the reason."""
+    return {
+        name: f"covariate {name!r} has no value for the {role} {day}"
+        for name in names
+        for role, day in (("origin", origin), ("target", target))
+        if day not in history.covariates.get(name, {})
+    }
 
 
-def with_covariates(history: History, names: Sequence[str], target: date) -> History:
-    """The days that have every covariate; the others count as gaps. Origin and target must."""
-    if not names:
-        return history
-    require_covariates(history, names, history.days[-1].date, target)
-    series = [history.covariates[name] for name in names]
-    days = tuple(day for day in history.days if all(day.date in values for values in series))
-    if len(days) < MIN_DAYS:
-        raise MissingValueError(
-            f"only {len(days)} days with curves have values of {', '.join(map(repr, names))}, "
-            f"and at least {MIN_DAYS} are needed; set their past values too"
-        )
-    return replace(history, days=days)
+def with_covariates(history: History, names: Sequence[str]) -> History:
+    """The days that have every covariate; the others count as gaps."""
+    dates = {day.date for day in history.days} if names else set()
+    lacking = (day for name in names for day in dates.difference(history.covariates[name]))
+    return history.with_days(dict.fromkeys(lacking))
 
 
 def covariate_table(history: History, names: Sequence[str], target: date) -> CovariateTable:
     if not names:
-        return CovariateTable(np.empty((len(history.days) + 1, 0)), [], [])
+        return CovariateTable([], np.empty((len(history.days) + 1, 0)), [], [])
     dates = [*(day.date for day in history.days), target]
     table = np.array([[history.covariates[name][day] for name in names] for day in dates], float)
     if not (np.abs(table) <= LARGEST).all():
@@ -71,4 +64,5 @@ def covariate_table(history: History, names: Sequence[str], target: date) -> Cov
                 f"{name} is {column[-1]:,.6g} on {target}, beyond its past range of {low:,.6g} to "
                 f"{high:,.6g}; its effect is extrapolated, and the intervals are wider for that"
             )
-    return CovariateTable(table[:, ~np.isnan(table[-2:]).any(axis=0)], suspects, warnings)
+    kept = ~np.isnan(table[-2:]).any(axis=0)
+    return CovariateTable(list(compress(names, kept)), table[:, kept], suspects, warnings)

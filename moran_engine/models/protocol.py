@@ -1,7 +1,7 @@
 """What fitting and forecasting ask of a model.
 
-A model does two things. It turns past curves into particles, whose dynamics ABC then fits; and it
-turns that posterior and the history into draws of a later day's curves.
+A model may first learn hyperparameters of its own. It then turns past curves into particles, whose
+dynamics ABC fits; and it turns both posteriors and the history into draws of a later day's curves.
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,6 +16,8 @@ from moran_engine.auction import History, Side
 from moran_engine.auction.calendar import Timeline
 from moran_engine.inference import Posterior
 from moran_engine.models.sampling import Checkpoint
+
+Samples = Mapping[str, Floats]  # equally weighted, by parameter; row i of all is one sample
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,25 +37,42 @@ class Shapes(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DrawRequest:
-    """One forecast to be drawn. The history ends at the origin, and every day has every side."""
+class Inputs:
+    """All that is known of a target. The history ends at the origin; every day has every side."""
 
     history: History
+    sides: tuple[Side, ...]  # demand first
     target: date
     timeline: Timeline  # the history's days, then the target
     covariates: Floats  # (days + 1, names) likewise; NaN for a past value that is not known
-    settings: ModelSettings  # in effect
-    particles: int
-    posteriors: Mapping[Side, Posterior]  # demand first
-    draws: int
-
-    @property
-    def sides(self) -> tuple[Side, ...]:
-        return tuple(self.posteriors)
 
     @property
     def horizon(self) -> int:
         return int(self.timeline.steps[-1] - self.timeline.steps[-2])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DrawRequest(Inputs):
+    """One forecast to be drawn."""
+
+    settings: ModelSettings  # in effect
+    particles: int
+    posteriors: Mapping[Side, Posterior]
+    hyperparameters: Samples  # empty for a fit that learnt none
+    draws: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Response:
+    """What one covariate adds at some of its values, against its median one. All are (values,)."""
+
+    values: Floats  # rising, over its past range
+    reference: float  # the median one
+    quantities: Mapping[Side, Floats]  # at the price at which the market clears now
+    # The change in the price, and its 95% interval; None for a market that does not clear.
+    price: Floats | None
+    price_lower: Floats | None
+    price_upper: Floats | None
 
 
 class CurveDraws(NamedTuple):
@@ -74,13 +93,25 @@ class CurveModel(Protocol):
     def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
         """The number of particles in one population."""
 
-    def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
+    def learn(
+        self, periods: Sequence[Inputs], rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> Samples:
+        """The posterior of the model's hyperparameters, if it has any; the periods share it."""
+        return {}
+
+    def shapes(
+        self, history: History, sides: Sequence[Side], side: Side, n: int, learnt: Samples
+    ) -> Shapes:
         """What the dynamics of `side` are fitted to."""
 
     def draw(
         self, request: DrawRequest, rng: np.random.Generator, checkpoint: Checkpoint
     ) -> CurveDraws:
         """The target day's curves."""
+
+    def responses(self, inputs: Inputs, learnt: Samples) -> Sequence[Response]:
+        """One for each column of the covariates, if the model takes any."""
+        return ()
 
     def compile_kernels(self) -> None:
         """Load the model's own compiled code, if it has any."""

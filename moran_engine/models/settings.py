@@ -8,7 +8,7 @@ from itertools import product
 from moran_engine.auction import Side
 from moran_engine.errors import InvalidInputError
 from moran_engine.inference import AbcSettings, Posterior
-from moran_engine.models.protocol import ModelSettings
+from moran_engine.models.protocol import ModelSettings, Samples
 from moran_engine.models.table import Model, load
 
 LOOKBACK = 730  # fits and forecasts read at most this many of the latest days
@@ -56,13 +56,15 @@ class FitSettings(ModelSettings):
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """The particle dynamics of each side. All else is estimated afresh at each origin."""
+    """What is learnt once. Regressions and past errors are estimated afresh at each origin."""
 
     settings: FitSettings  # in effect
     last_date: date  # the last day that the fit saw
     particles: int  # in one population
-    posteriors: Mapping[Side, Posterior]
+    posteriors: Mapping[Side, Posterior]  # of each side's particle dynamics
     warnings: tuple[str, ...] = ()
+    # Samples of the model's other parameters. Without them, forecasts use their priors.
+    hyperparameters: Samples = field(default_factory=dict)
 
     @property
     def sides(self) -> tuple[Side, ...]:

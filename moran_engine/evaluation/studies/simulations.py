@@ -77,7 +77,7 @@ def run(study: Study, seed: int, sampler: Sampler = Sampler.SMC, workers: int = 
     posterior = infer(summarise(past[None]), settings, seed=child_seed(rng), workers=workers)
     outlooks = {}
     for horizon in HORIZONS:
-        eta = resample(posterior, _DRAWS, rng)
+        eta = resample(posterior.samples, _DRAWS, rng)
         drawn = curves_on_grid(_advance(past[-1], eta, horizon, rng))
         true = curves_on_grid(continue_truly(horizon))
         ideal, futures = true[:_DRAWS], true[_DRAWS:]

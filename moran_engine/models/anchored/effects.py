@@ -1,98 +1,147 @@
-"""What day types and covariates add to each anchor.
+"""What day types and covariates add to each column of a series.
 
-Both the anchors and the known values first lose their local means, so that slow drifts, which
+Both the columns and the known values first lose their local means, so that slow drifts, which
 any two series share by chance, cannot pass for effects (Speckman's partial regression).
+
+A covariate enters as a line with two bends, and so does its mean over the last days, since a cold
+spell tells more than a cold day. Each such group of terms is shrunk by as much as the data suggest
+(MacKay's automatic relevance determination), so a useless one costs little.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats
-from moran_engine.auction.calendar import Timeline
+from moran_engine.arrays import Floats, Ints
 from moran_engine.models.anchored.regression import huber_weights
-from moran_engine.models.anchored.smoothing import centred_mean, recency
+from moran_engine.models.anchored.series import AnchorSeries
+from moran_engine.models.anchored.smoothing import centred_mean, recency, trailing_mean
 
 _LOCAL = 5.0  # half-life of the local mean, in trading days
-_MEMORY = 270.0
-_RIDGE = 0.5  # days of evidence for no effect
-_POOLING = 0.25
+_MEMORY = 200.0
+_SPELL = 2.0  # half-life of a covariate's recent mean
+_BENDS = np.array([-0.6, 0.6])  # in standard deviations from the covariate's mean
+_ROUNDING = 0.1  # of the bends
+_GROUPS = np.array([0, 1, 1, 2, 3, 3])  # the line and the bends, today and over the spell
+_DAYS_A_SAMPLE = 1.5  # neighbouring days are alike, so each is less than one independent sample
+_ROUNDS = 3
+_HYPER = 0.3
+_CANDIDATES = 201  # values tried for a covariate that is not known
 
 
-class _Regression(NamedTuple):
-    known: Floats  # (days + 1, terms), the covariates last
+@dataclass(frozen=True, eq=False)
+class Effects:
+    series: AnchorSeries  # its covariates are all known
+    terms: Floats  # (days + 1, terms), the covariates' last
     coefficients: Floats  # (terms, columns)
+    covariance: Floats  # (terms, terms) of a column's coefficients, over its residuals' variance
     residuals: Floats  # (days, columns)
     standard: Floats  # (columns,) factors that make the columns comparable
-    units: Floats  # (terms,) what the known values were divided by
+    freedom: float  # how many terms it has in effect
+
+    @classmethod
+    def of(cls, series: AnchorSeries) -> Self:
+        """A past covariate that is not known takes the value that its day's curves suggest."""
+        unknown, filled = np.isnan(series.covariates), series.covariates.copy()
+        if not unknown.any():
+            return cls._fitted(series)
+        steps = series.timeline.steps
+        for column, lacking in zip(filled.T, unknown.T, strict=True):
+            column[lacking] = np.interp(steps[lacking], steps[~lacking], column[~lacking])
+        first = cls._fitted(replace(series, covariates=filled.copy()))
+        for day, name in np.argwhere(unknown):
+            filled[day, name] = first._likeliest(day, name)
+        return cls._fitted(replace(series, covariates=filled))
+
+    @classmethod
+    def _fitted(cls, series: AnchorSeries) -> Self:
+        terms, groups = _terms(series, series.covariates)
+        x, y = (
+            one - centred_mean(one, series.steps, _LOCAL) for one in (terms[:-1], series.values)
+        )
+        standard = np.sqrt(series.importance) / _unit(y)
+        recent = weights = recency(len(y), _MEMORY)
+        penalties, scaled = np.ones(len(groups)), y * standard
+        for remaining in range(_ROUNDS, -1, -1):
+            weighted = x.T * weights
+            inverse = np.linalg.inv(weighted @ x + np.diag(penalties))
+            used = 1 - penalties * inverse.diagonal()
+            fitted = inverse @ (weighted @ scaled)
+            if remaining:
+                misses = np.square(scaled - x @ fitted).sum(axis=1)
+                noise = _DAYS_A_SAMPLE * (weights @ misses) / max(weights.sum() - used.sum(), 1)
+                signal = np.bincount(groups, np.square(fitted).sum(axis=1)) / (noise or 1)
+                penalties = ((np.bincount(groups, used) + _HYPER) / (signal + _HYPER))[groups]
+                penalties = penalties.clip(1e-6)
+                weights = recent * huber_weights(np.sqrt(misses), recent)
+        coefficients = inverse @ (weighted @ y)
+        residuals, covariance = y - x @ coefficients, _DAYS_A_SAMPLE * inverse
+        return cls(series, terms, coefficients, covariance, residuals, standard, used.sum())
+
+    @property
+    def table(self) -> Floats:
+        """(days + 1, columns); the last row is the target's."""
+        return np.asarray(self.terms @ self.coefficients)
+
+    @property
+    def extrapolated(self) -> Floats:
+        """(columns,) the part of the target's effect that covariates beyond their past add."""
+        covariates = self.series.covariates
+        seen = covariates.clip(covariates[:-1].min(axis=0), covariates[:-1].max(axis=0))
+        if np.array_equal(seen, covariates):
+            return np.zeros(self.coefficients.shape[1])
+        return np.asarray((self.terms[-1] - _terms(self.series, seen)[0][-1]) @ self.coefficients)
+
+    def contrasts(self, name: int, values: Floats, against: float, spell: float = 1) -> Floats:
+        """(values, terms) how the terms change if a covariate has other values than `against`.
+
+        `spell` is the share of the change that reaches its recent mean: all, if the value lasts.
+        """
+        past = self.series.covariates[:-1, name, None]
+        bent = _bent(np.append(values, against)[:, None], past)[:, 0]
+        change, found = bent[:-1] - bent[-1], np.zeros((len(values), len(self.coefficients)))
+        first = len(self.coefficients) - len(_GROUPS) * (self.series.covariates.shape[1] - name)
+        found[:, first : first + len(_GROUPS)] = np.hstack((change, (spell - 1) * change))
+        return found
+
+    def _likeliest(self, day: int, name: int) -> float:
+        """The posterior mode of one value, given its neighbours' and the day's curves.
+
+        So a strong covariate is read off the curves, and a weak one leaves the day's error alone.
+        """
+        past = self.series.covariates[:-1, name]
+        candidates = np.linspace(past.min(), past.max(), _CANDIDATES)
+        contrasts = self.contrasts(name, candidates, past[day], 1 - 0.5 ** (1 / _SPELL))
+        # The local mean has taken its share of the day's residual.
+        changes = 0.5 ** (1 / _LOCAL) * contrasts @ self.coefficients * self.standard
+        direction = changes[np.square(changes).sum(axis=1).argmax()]
+        residuals = self.residuals * self.standard @ direction
+        noise, spread = np.delete(residuals, day).var(), np.diff(past).var()
+        misses = np.square(residuals[day] - changes @ direction) * spread
+        return float(candidates[np.argmin(misses + np.square(candidates - past[day]) * noise)])
 
 
-def known_effects(
-    values: Floats, importance: Floats, timeline: Timeline, covariates: Floats
-) -> Floats:
-    """(days + 1, columns) effects on (days, columns) `values`; the last row is the target's.
-
-    `timeline` and `covariates` (days + 1, names) run to the target too. `importance`
-    (columns,) says which columns decide what an outlier, and the week's common pattern, are.
-    """
-    fitted = _regress(values, importance, timeline, covariates)
-    return np.asarray(fitted.known @ fitted.coefficients)
-
-
-def with_imputed(
-    values: Floats, importance: Floats, timeline: Timeline, covariates: Floats
-) -> Floats:
-    """The covariates with each past NaN replaced by the value that the day's curves suggest.
-
-    That is the neighbours' value, moved by the posterior mean of its distance from them. A strong
-    covariate is so read off the curves, and a weak one leaves the day's own error in place.
-    """
-    unknown, filled = np.isnan(covariates), covariates.copy()
-    days, names = np.flatnonzero(unknown.any(axis=1)), covariates.shape[1]
-    for column, lacking in zip(filled.T, unknown.T, strict=True):
-        steps = timeline.steps
-        column[lacking] = np.interp(steps[lacking], steps[~lacking], column[~lacking])
-    # A term for each such day takes up all that is unusual about it.
-    own_terms = np.arange(len(filled))[:, None] == days
-    fitted = _regress(values, importance, timeline, np.hstack((own_terms, filled)))
-    effects = (fitted.coefficients * fitted.standard)[-len(days) - names :]
-    units = fitted.units[-len(days) - names :]
-    unusual, slopes = effects[: len(days)] / units[: len(days), None], effects[len(days) :]
-    for name, slope in enumerate(slopes):
-        if strength := slope @ slope:
-            noise = (fitted.residuals * fitted.standard @ slope / strength).var()
-            distance = unusual @ slope / strength / (1 + noise) * units[len(days) + name]
-            filled[days, name] += distance * unknown[days, name]
-    return filled
-
-
-def _regress(
-    values: Floats, importance: Floats, timeline: Timeline, covariates: Floats
-) -> _Regression:
-    past, week = timeline.steps[:-1], timeline.week
+def _terms(series: AnchorSeries, covariates: Floats) -> tuple[Floats, Ints]:
+    """(days + 1, terms), and the group of each."""
+    timeline = series.timeline
     # A holiday has a Sunday's type, and one more term learns how it differs.
-    holidays = timeline.holidays[:, None] if timeline.holidays.any() else covariates[:, :0]
-    known = np.hstack((np.eye(week)[timeline.day_types], holidays, covariates - covariates[-2]))
-    x, y = (part - centred_mean(part, past, _LOCAL) for part in (known[:-1], values))
-    indicators = week + holidays.shape[1]
-    units = np.concatenate((np.ones(indicators), _unit(x[:, indicators:])))
-    x, known = x / units, known / units
-    standard = np.sqrt(importance) / _unit(y)
+    days = np.column_stack((np.eye(timeline.week)[timeline.day_types], timeline.holidays))
+    today = _bent(covariates, covariates[:-1])
+    spell = trailing_mean(today.reshape(len(days), -1), timeline.steps, _SPELL)
+    both = np.concatenate((today, spell.reshape(today.shape) - today), axis=-1)
+    groups = 2 + (_GROUPS.max() + 1) * np.arange(covariates.shape[1])[:, None] + _GROUPS
+    terms = np.hstack((days, both.reshape(len(days), -1)))
+    return terms, np.concatenate(([0] * timeline.week, [1], groups.ravel()))
 
-    def solve(weights: Floats) -> Floats:
-        weighted = x.T * weights
-        return np.asarray(np.linalg.solve(weighted @ x + _RIDGE * np.eye(len(units)), weighted @ y))
 
-    weights = recency(len(past), _MEMORY)
-    outlyingness = np.linalg.norm((y - x @ solve(weights)) * standard, axis=1)
-    effects = solve(weights * huber_weights(outlyingness, weights))
-    # One pattern, such as working day against weekend, runs through all anchors: lean on it.
-    weekly = effects[:week] - effects[:week].mean(axis=0)
-    pattern = np.linalg.svd(weekly * standard, full_matrices=False)[0][:, :1]
-    effects[:week] = (1 - _POOLING) * weekly + _POOLING * pattern @ (pattern.T @ weekly)
-    return _Regression(known, effects, y - x @ effects, standard, units)
+def _bent(values: Floats, past: Floats) -> Floats:
+    """(rows, names, 3) the line and the bends at (rows, names) `values`."""
+    standard = ((values - past.mean(axis=0)) / _unit(past))[..., None]
+    return np.concatenate((standard, np.sqrt(np.square(standard - _BENDS) + _ROUNDING)), axis=-1)
 
 
 def _unit(columns: Floats) -> Floats:
+    """Each column's standard deviation; 1 where that is only rounding."""
     spread = columns.std(axis=0)
-    return np.where(spread > 0, spread, 1.0)
+    return np.where(spread > 1e-12 * np.abs(columns).max(axis=0), spread, 1.0)

@@ -1,82 +1,117 @@
-"""The expected anchors, one horizon on, from every past origin and from today's.
+"""The expected columns, one horizon on, from every past origin and from today's.
 
-A change over the horizon is regressed on how far today stands from its own trailing means, short
-and long. A block of anchors is split into its level near the clearing price, which all share, and
-its shape around that level; each part forgets at its own pace. So a few coefficients, shrunk to
-a prior, do the work of the thousands in a full vector autoregression.
+The prior of `reversion` gives a first expectation, and two ridge regressions correct it. One takes
+the error in a part's shape from the pulls on that shape, with the same coefficients at all anchors.
+The other takes the errors in the levels from the pulls on all levels, and from how the origin's
+whole day, its last hours and the neighbouring periods stood. Neighbours pool their evidence. So a
+few coefficients do the work of the thousands in a full vector autoregression.
 """
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.auction.calendar import Timeline
+from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.pairs import Pairs
-from moran_engine.models.anchored.regression import ridge, robust_ridge
-from moran_engine.models.anchored.smoothing import centred_mean, recency, trailing_mean
+from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
+from moran_engine.models.anchored.reversion import Pulls
+from moran_engine.models.anchored.smoothing import recency
 
-_HALF_LIVES = np.array([1.0, 4.0, 16.0, 64.0])
-_ONE_STEP_PRIOR = np.array([0.2, 0.15, 0.1, 0.15])  # tomorrow's pull towards each of those means
-_PRIOR_DAYS = 20.0
-_CROSS_PRIOR_DAYS = 50.0  # for no pull from the other block's level
 _MEMORY = 200.0
+# The days of evidence that the prior counts for, for each day of the horizon: for a level's own
+# pulls and another level's, then for the same two in other periods.
+_PRIOR_DAYS = np.array([[60.0, 150.0], [25.0, 50.0]])
+_SHAPE_PRIOR_DAYS = 4.0  # each day shows several anchors
 _FAR_WEIGHT = 0.01  # of an anchor far from the clearing price, in learning the shape
-_ANNUAL_SHARE = 0.1  # of last year's move over the same weeks
+_LAST_HOURS = 1 / 12  # of the day, as are the next two
+_NEIGHBOURS = 1 / 24
+_POOLING = 1 / 24
+_DAY_PULL = 1  # the pull by which other periods are read
+_REWEIGHTINGS = 2
 
 
-def expect(series: Floats, near: Floats, timeline: Timeline, pairs: Pairs) -> Floats:
-    """(pairs + 1, blocks, anchors) expectations of (days, blocks, anchors) `series`.
-
-    `near` (days, anchors) weighs the anchors by their nearness to each day's usual price.
-    """
-    flat, steps = series.reshape(len(series), -1), timeline.steps[:-1]
-    start = series[pairs.origins]
-    means = [trailing_mean(flat, steps, half_life)[pairs.origins] for half_life in _HALF_LIVES]
-    pulls = np.stack(means).reshape(-1, *start.shape) - start  # (memories, pairs + 1, ...)
-    start = start + _annual_move(flat, timeline, pairs).reshape(start.shape)
-    change, near = series[pairs.targets] - start[:-1], near[pairs.origins]
-    level_pulls = np.einsum("mpba,pa->bpm", pulls, near)
-    level_change = np.einsum("pba,pa->bp", change, near[:-1])
-    weights, prior = recency(len(change), _MEMORY), _prior(pairs.lag)
-    for block in range(series.shape[1]):
-        level = _level(np.roll(level_pulls, -block, axis=0), level_change[block], weights, prior)
-        start[:, block] += level[:, None]
-        if series.shape[2] > 1:
-            x = pulls[:, :, block] - level_pulls[block].T[:, :, None]
-            y = change[:, block] - level_change[block][:, None]
-            start[:, block] += _shape(x, y, weights[:, None] * (near[:-1] + _FAR_WEIGHT), prior)
-    return start
+def outlooks(periods: Sequence[Pulls], reversion: float) -> list[Outlook]:
+    """Of a day's periods, in its order."""
+    first = [Outlook.by_prior(pulls, reversion) for pulls in periods]
+    moves, freedom = _level_moves(first, list(_level_terms(first)))
+    return [
+        outlook.moved(_shape_moves(outlook) + move[:, outlook.series.parts], float(terms))
+        for outlook, move, terms in zip(first, moves, freedom, strict=True)
+    ]
 
 
-def _level(pulls: Floats, change: Floats, weights: Floats, prior: Floats) -> Floats:
-    """(pairs + 1,) moves of a level, from (blocks, pairs + 1, memories) pulls, its own first."""
-    x = np.hstack(list(pulls))
-    others = x.shape[1] - len(prior)
-    days = np.repeat([_PRIOR_DAYS, _CROSS_PRIOR_DAYS], [len(prior), others])
-    return np.asarray(x @ robust_ridge(x[:-1], change, weights, np.pad(prior, (0, others)), days))
+def _shape_moves(outlook: Outlook) -> Floats:
+    """(pairs + 1, columns)."""
+    pulls, series, pairs = outlook.pulls, outlook.series, outlook.pairs
+    shapes = series.blocks(pulls.columns[:, pairs.origins])
+    shapes -= pulls.levels[:, pairs.origins, :-1, None]
+    errors = series.blocks(outlook.errors) - outlook.levels[:, :-1, None]
+    weights = _recency(pairs)[:, None] * (series.near[pairs.origins[:-1]] + _FAR_WEIGHT)
+    moves = []
+    for block in range(errors.shape[1]):
+        x = shapes[:, :-1, block].reshape(len(shapes), -1).T
+        days = np.full((1, len(shapes)), _SHAPE_PRIOR_DAYS * pairs.lag)
+        y = errors[:, block].reshape(-1, 1)
+        coefficients, _ = pooled_ridge([x], [y], [weights.ravel()], days, np.eye(1))
+        moves.append(np.tensordot(coefficients.ravel(), shapes[:, :, block], 1))
+    return np.column_stack((*moves, np.zeros(len(pairs.origins))))
 
 
-def _shape(pulls: Floats, change: Floats, weights: Floats, prior: Floats) -> Floats:
-    """(pairs + 1, anchors) moves of a shape, with one set of coefficients for all its anchors."""
-    x = pulls[:, :-1].reshape(len(pulls), -1).T
-    days = np.full(len(prior), _PRIOR_DAYS / 5)  # each day shows several anchors
-    return np.tensordot(ridge(x, change.ravel(), weights.ravel(), prior, days), pulls, 1)
+def _level_terms(periods: Sequence[Outlook]) -> Iterator[Floats]:
+    """Each period's (pairs + 1, terms, parts) regressors at its origins, its own pulls first."""
+    count, pulls = len(periods), [one.pulls.levels / one.pulls.units for one in periods]
+    steps = np.unique(np.concatenate([one.series.steps for one in periods]))
+    table, known = np.zeros((count, len(steps), pulls[0].shape[-1])), np.zeros((count, len(steps)))
+    for place, one in enumerate(periods):
+        days = steps.searchsorted(one.series.steps)
+        table[place, days], known[place, days] = pulls[place][_DAY_PULL], 1
+
+    def mean(weights: Floats) -> Floats:
+        return np.asarray(np.tensordot(weights, table, 1) / (weights @ known + 1e-12)[..., None])
+
+    last_hours = np.arange(count) >= count - max(int(_LAST_HOURS * count), 1)
+    shared = mean(np.array([last_hours, np.ones(count)]))
+    neighbours = mean(_closeness(count, max(_NEIGHBOURS, 0.7 / count)))
+    for place, one in enumerate(periods):
+        own = pulls[place][:, one.pairs.origins]
+        if count > 1:
+            days = steps.searchsorted(one.series.steps[one.pairs.origins])
+            others = np.concatenate((shared[:, days], neighbours[None, place, days]))
+            own = np.concatenate((own, others - own[_DAY_PULL]))
+        yield own.swapaxes(0, 1)
 
 
-def _prior(lag: int) -> Floats:
-    """The one-step prior run forward `lag` steps, as pulls on today's trailing means."""
-    forecast = np.concatenate(([1 - _ONE_STEP_PRIOR.sum()], _ONE_STEP_PRIOR))
-    gain = np.concatenate(([1.0], 1 - 0.5 ** (1 / _HALF_LIVES)))
-    step = np.diag(1 - gain) + np.outer(gain, forecast)
-    return np.asarray(np.linalg.matrix_power(step, lag)[0, 1:])
+def _level_moves(
+    periods: Sequence[Outlook], terms: Sequence[Floats]
+) -> tuple[list[Floats], Floats]:
+    """Each period's (pairs + 1, parts) moves, and the number of terms that it has in effect."""
+    _, count, parts = terms[0].shape
+    of_others = np.repeat(np.arange(count) >= len(periods[0].pulls.levels), parts)
+    crosswise = np.tile(np.eye(parts) == 0, count)
+    days = _PRIOR_DAYS[of_others.astype(int), crosswise.astype(int)]
+    days = days * min(one.pairs.lag for one in periods)  # overlapping errors tell less
+    xs = [one.reshape(len(one), -1) for one in terms]
+    ys = [one.levels / one.pulls.units for one in periods]
+    weights = recent = [_recency(one.pairs) for one in periods]
+    past, pooling = [x[:-1] for x in xs], _closeness(len(periods), _POOLING)
+    for remaining in range(_REWEIGHTINGS, -1, -1):
+        coefficients, freedom = pooled_ridge(past, ys, weights, days, pooling)
+        fitted = [x @ own for x, own in zip(xs, coefficients, strict=True)]
+        if remaining:
+            weights = [
+                own * huber_weights(np.abs(y - fit[:-1]) @ one.series.price_weights, own)
+                for one, y, fit, own in zip(periods, ys, fitted, recent, strict=True)
+            ]
+    return [fit * one.pulls.units for one, fit in zip(periods, fitted, strict=True)], freedom
 
 
-def _annual_move(flat: Floats, timeline: Timeline, pairs: Pairs) -> Floats:
-    """(pairs + 1, columns): a share of the smoothed move that followed 52 weeks earlier."""
-    steps, week, then = timeline.steps[:-1], timeline.week, timeline.year_before[pairs.origins]
-    lag = min(pairs.lag, 52 * week)  # a year back, a longer horizon would end after the origin
-    origin, target = steps.searchsorted(then), steps.searchsorted(then + lag)
-    seen = (origin > 3 * week) & (steps[target] - then <= lag + week)
-    if not seen.any():
-        return np.zeros((len(then), flat.shape[1]))
-    move = centred_mean(flat, steps, 10.0)[target] - trailing_mean(flat, steps, 16.0)[origin]
-    return np.asarray(_ANNUAL_SHARE * move * seen[:, None])
+def _closeness(periods: int, width: float) -> Floats:
+    """(periods, periods) Gaussian weights, with rows that sum to 1; `width` is a share of the day."""
+    places = np.arange(periods) / periods
+    weights = np.exp(-0.5 * np.square((places[:, None] - places) / width))
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def _recency(pairs: Pairs) -> Floats:
+    return recency(len(pairs.targets), _MEMORY)

@@ -14,14 +14,21 @@ from moran_engine.cleaning.stacked import StackedCurves
 
 RECENT = 60  # days that say where the market clears now
 _RECENT_QUANTILES = np.concatenate(([0], (np.arange(8) + 0.5) / 8, [1]))
+_ALIGNED_QUANTILES = (0.1, 0.5, 0.9)
 _PAST_QUANTILES = (0, 0.03, 0.15, 0.35, 0.65, 0.85, 0.97, 1)
 _OUTWARD = 0.5 * 5.0 ** np.arange(3)  # in widths of the range of past prices
 _FINEST = 1e-6  # anchors closer than this share of their size are one
 
 
-def anchor_prices(focus: Floats, floor: float, cap: float) -> Floats:
-    """Rising anchors from floor to cap. `focus` holds the prices of interest, the latest last."""
-    recent = np.quantile(focus[-RECENT:], _RECENT_QUANTILES, method="nearest")
+def anchor_prices(focus: Floats, aligned: Floats, floor: float, cap: float) -> Floats:
+    """Rising anchors from floor to cap.
+
+    `focus` holds the prices of interest, the latest last, and `aligned` the same before repricing.
+    """
+    recent = np.append(
+        np.quantile(focus[-RECENT:], _RECENT_QUANTILES, method="nearest"),
+        np.quantile(aligned[-RECENT:], _ALIGNED_QUANTILES, method="nearest"),
+    )
     past = np.quantile(focus, _PAST_QUANTILES, method="nearest")
     reach = _OUTWARD * (past[-1] - past[0])
     inner = np.unique(np.concatenate((recent, past, past[0] - reach, past[-1] + reach)))

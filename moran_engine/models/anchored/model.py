@@ -6,28 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Mask
+from moran_engine.arrays import Floats
 from moran_engine.auction import History, Side
 from moran_engine.auction.curves import LARGEST, rising
-from moran_engine.cleaning.stacked import (
-    StackedCurves,
-    clearing_prices,
-)
 from moran_engine.inference import Posterior
-from moran_engine.models.anchored import segments
-from moran_engine.models.anchored.dynamics import AnchorSeries, outlook
-from moran_engine.models.anchored.levels import RECENT, anchor_prices, price_levels
-from moran_engine.models.anchored.outlook import Outlook, to_blocks
+from moran_engine.models.anchored import learning, segments
+from moran_engine.models.anchored.expectation import outlooks
+from moran_engine.models.anchored.grid import PriceGrid
+from moran_engine.models.anchored.hyperparameters import Means, or_prior
 from moran_engine.models.anchored.profiles import turned_to_target
+from moran_engine.models.anchored.repricing import Repricing, move_steps
 from moran_engine.models.anchored.residuals import Residuals
+from moran_engine.models.anchored.responses import responses
+from moran_engine.models.anchored.reversion import Pulls
 from moran_engine.models.anchored.scenarios import draw_residuals
+from moran_engine.models.anchored.series import AnchorSeries
 from moran_engine.models.anchored.smoothing import decayed_means
 from moran_engine.models.protocol import (
     CurveDraws,
     DayModel,
     DrawRequest,
+    Inputs,
     ModelSettings,
     PeriodDraws,
+    Response,
+    Samples,
     Shapes,
 )
 from moran_engine.models.sampling import Checkpoint, resample
@@ -35,7 +38,7 @@ from moran_engine.models.sampling import Checkpoint, resample
 
 class AnchoredModel(DayModel):
     title = "the anchored model"
-    version = 2
+    version = 3
     takes = frozenset({"covariates"})
     beta_base = False
     short_paths = True
@@ -49,10 +52,18 @@ class AnchoredModel(DayModel):
     def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
         return segments.PARTICLES
 
-    def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
+    def learn(
+        self, periods: Sequence[Inputs], rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> Samples:
+        return learning.learn(periods, rng, checkpoint)
+
+    def shapes(
+        self, history: History, sides: Sequence[Side], side: Side, n: int, learnt: Samples
+    ) -> Shapes:
         """A series for each segment, and a table of atoms that is typical of them."""
-        grid = _price_grid(history, sides, n)
-        particles, _ = segments.to_particles(rising(grid.curves[side].at(grid.levels), side), n)
+        grid = PriceGrid.of(history, sides, Means.of(learnt).price_share)
+        rows = grid.read(side, grid.levels(n), len(history.days))
+        particles, _ = segments.to_particles(rising(rows, side), n)
         size = segments.MEMORY * n
         return Shapes(particles, np.quantile(particles, (np.arange(size) + 0.5) / size))
 
@@ -65,40 +76,26 @@ class AnchoredModel(DayModel):
     def draw_day(
         self, requests: Sequence[DrawRequest], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Sequence[PeriodDraws]:
-        periods = []
+        learnt, draws = or_prior(requests[0].hyperparameters), requests[0].draws
+        means, grids, pulls = Means.of(learnt), [], []
         for request in requests:
             checkpoint()
-            periods.append(_prepare(request))
-        outlooks = turned_to_target([period.outlook for period in periods])
-        drawn = draw_residuals([Residuals.of(one) for one in outlooks], requests[0].draws, rng)
+            grids.append(PriceGrid.of(request.history, request.sides, means.price_share))
+            pulls.append(Pulls.of(AnchorSeries.of(grids[-1], request)))
+        expected = turned_to_target(outlooks(pulls, means.reversion))
+        residuals = [Residuals.of(one, means) for one in expected]
+        sampled, errors = resample(learnt, draws, rng), draw_residuals(residuals, draws, rng)
         return [
-            _draw_anchors(request, period, residuals)
-            for request, period, residuals in zip(requests, periods, drawn, strict=True)
+            _drawn_anchors(request, grid, own.outlook.series, own.added(drawn, sampled), sampled)
+            for request, grid, own, drawn in zip(requests, grids, residuals, errors, strict=True)
         ]
 
+    def responses(self, inputs: Inputs, learnt: Samples) -> Sequence[Response]:
+        return list(responses(inputs, Means.of(learnt).price_share))
+
     def compile_kernels(self) -> None:
-        for kernel in (decayed_means, segments.scale_between):
+        for kernel in (decayed_means, segments.scale_between, move_steps):
             kernel.load()
-
-
-@dataclass(frozen=True, eq=False)
-class _PriceGrid:
-    """The curves of a history, and the prices at which they are read."""
-
-    curves: dict[Side, StackedCurves]
-    clearing: Floats | None  # (days,) a day without a trade repeats the price before it
-    anchors: Floats
-    levels: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class _Prepared:
-    """All of one period's forecast that needs no random numbers."""
-
-    levels: Floats
-    outlook: Outlook
-    recent: dict[Side, Floats]  # each (days, levels), rising
-    ever_bid: dict[Side, Mask]  # each (anchors,), rising: where any past curve had a step
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,83 +105,63 @@ class _DrawnAnchors:
     levels: Floats
     horizon: int
     posteriors: Mapping[Side, Posterior]
-    recent: dict[Side, Floats]
-    anchors: dict[Side, Floats]  # each (draws, anchors), rising
+    recent: dict[Side, Floats]  # each (days, levels), aligned and rising
+    anchors: dict[Side, Floats]  # each (draws, anchors), likewise
+    repricing: Repricing
+    moves: Floats  # (draws,)
 
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for part in (*self.recent.values(), *self.anchors.values()))
+        parts = (*self.recent.values(), *self.anchors.values(), self.moves)
+        return sum(part.nbytes for part in parts)
 
     def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws:
         drawn = {}
         for side, anchors in self.anchors.items():
-            eta = resample(self.posteriors[side], len(anchors), rng)
+            eta = resample(self.posteriors[side].samples, len(anchors), rng)
             drawn[side] = np.empty((len(anchors), len(self.levels)))
             recent, out = self.recent[side], rising(drawn[side], side)
             segments.draw_between(recent, anchors, eta, self.horizon, rng, checkpoint, out)
+            self.repricing.apply(self.levels, self.moves, drawn[side], side)
         return CurveDraws(self.levels, drawn)
 
 
-def _prepare(request: DrawRequest) -> _Prepared:
-    grid = _price_grid(request.history, request.sides, request.particles)
-    series, recent, ever_bid = _anchor_series(grid, request), {}, {}
-    for place, side in enumerate(request.sides):
-        recent[side] = rising(grid.curves[side].latest(segments.MEMORY).at(grid.levels), side)
-        steps = np.diff(rising(series.quantities[:, place], side), prepend=0)
-        ever_bid[side] = np.asarray((steps > 0).any(axis=0))
-    return _Prepared(grid.levels, outlook(series), recent, ever_bid)
-
-
-def _draw_anchors(request: DrawRequest, period: _Prepared, residuals: Floats) -> _DrawnAnchors:
-    sides, anchors = len(request.sides), {}
-    moved = to_blocks(sides).T / sides @ (period.outlook.expected[-1] + residuals)
-    for place, side in enumerate(request.sides):
-        anchors[side] = _valid(moved[:, place], period.ever_bid[side])
+def _drawn_anchors(
+    request: DrawRequest, grid: PriceGrid, series: AnchorSeries, rows: Floats, sampled: Samples
+) -> _DrawnAnchors:
+    """From (draws, columns) `rows`."""
+    levels, recent, anchors = grid.levels(request.particles), {}, {}
+    for side, drawn in zip(request.sides, series.sides(rows), strict=True):
+        recent[side] = rising(grid.read(side, levels, segments.MEMORY), side)
+        anchors[side] = _valid(drawn, rising(grid.at_anchors[side], side))
         if (first_jump := request.history.first_jump(side, request.target)) is not None:
             anchors[side] = np.maximum(anchors[side], first_jump)
             anchors[side][:, 0] = first_jump
-    return _DrawnAnchors(period.levels, request.horizon, request.posteriors, period.recent, anchors)
+    moves = _moves(series, rows, sampled["price_share"])
+    return _DrawnAnchors(
+        levels, request.horizon, request.posteriors, recent, anchors, grid.repricing, moves
+    )
 
 
-def _valid(drawn: Floats, ever_bid: Mask) -> Floats:
-    """(draws, anchors) rising quantities, flat wherever no past curve had a step.
+def _moves(series: AnchorSeries, rows: Floats, shares: Floats) -> Floats:
+    """(draws,) each one's move in price, at its own price share.
+
+    The curves were aligned at the mean share. To first order, a higher one takes the price towards
+    the drawn price column, and away from where the quantities alone would have put it.
+    """
+    repricing = series.repricing
+    if not repricing.share:
+        return np.zeros(len(rows))
+    by_quantity = repricing.asinh(series.crossings(rows)) / (1 - repricing.share)
+    other_share = (shares - repricing.share) * (rows[:, -1] - by_quantity)
+    return repricing.moves(repricing.share * rows[:, -1] + other_share)
+
+
+def _valid(drawn: Floats, past: Floats) -> Floats:
+    """(draws, anchors) rising quantities, flat wherever none of the rising `past` had a step.
 
     Sorting is the monotone rearrangement, which never takes a draw further from any valid curve.
     """
+    ever_bid = (np.diff(past, prepend=0) > 0).any(axis=0)
     last_bid = np.maximum.accumulate(np.where(ever_bid, np.arange(len(ever_bid)), -1))
     return np.where(last_bid >= 0, np.sort(drawn.clip(0, LARGEST), axis=1)[:, last_bid], 0)
-
-
-def _price_grid(history: History, sides: Sequence[Side], n: int) -> _PriceGrid:
-    stacks = {side: StackedCurves.of(history, side) for side in sides}
-    extremes = [(b.prices.min(), b.prices.max()) for b in stacks.values() if len(b.prices)]
-    floor, cap = history.price_range(np.array(extremes))
-    recent = [stack.latest(segments.MEMORY) for stack in stacks.values()]
-    prices = clearing_prices(*stacks.values()) if len(stacks) == 2 else np.empty(0)
-    traded = np.flatnonzero(~np.isnan(prices))
-    if len(traded):
-        latest_trade = (traded.searchsorted(np.arange(len(prices)), "right") - 1).clip(0)
-        focus = clearing = prices[traded[latest_trade]]
-    else:  # nothing clears, so look where the bids are
-        pool = np.concatenate([[floor], *(stack.prices for stack in recent)])
-        focus, clearing = np.quantile(pool, np.linspace(0, 1, RECENT), method="nearest"), None
-    anchors = anchor_prices(focus, floor, cap)
-    return _PriceGrid(stacks, clearing, anchors, price_levels(anchors, n, recent))
-
-
-def _anchor_series(grid: _PriceGrid, request: DrawRequest) -> AnchorSeries:
-    history, target = request.history, request.target
-    tables = {side: stack.at(grid.anchors) for side, stack in grid.curves.items()}
-    # A known first jump is one more covariate, whose past is in the curves themselves.
-    first_jumps = [
-        np.append(rising(table, side)[:, 0], known)
-        for side, table in tables.items()
-        if (known := history.first_jump(side, target)) is not None
-    ]
-    return AnchorSeries(
-        anchors=grid.anchors,
-        quantities=np.stack(list(tables.values()), axis=1),
-        prices=grid.clearing,
-        timeline=request.timeline,
-        covariates=np.column_stack((request.covariates, *first_jumps)),
-    )

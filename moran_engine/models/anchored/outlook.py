@@ -1,35 +1,47 @@
-"""What the regressions leave for one period: its expectation, and how past ones have missed."""
+"""One period's expectation at a horizon, and how the past ones have missed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints, Mask
-from moran_engine.auction.calendar import Timeline
+from moran_engine.arrays import Floats, Ints
 from moran_engine.models.anchored.pairs import Pairs
+from moran_engine.models.anchored.reversion import Pulls
+from moran_engine.models.anchored.series import AnchorSeries
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False)
 class Outlook:
-    anchors: Floats  # (anchors,) rising prices
-    expected: Floats  # (pairs + 1, blocks, anchors); the last is the target's
-    errors: Floats  # (pairs, blocks, anchors)
-    extrapolated: Floats  # (blocks, anchors) what covariates beyond their past add to the target
-    near: Floats  # (days, anchors) weights that centre on each day's usual price
+    pulls: Pulls
     pairs: Pairs
-    timeline: Timeline
+    expected: Floats  # (pairs + 1, columns); the last is the target's
+    errors: Floats  # (pairs, columns)
+    freedom: float  # how many coefficients the errors have been fitted with, in effect
+
+    @classmethod
+    def by_prior(cls, pulls: Pulls, reversion: float, horizon: int | None = None) -> Self:
+        """At the target's horizon, unless another is given."""
+        series = pulls.series
+        pairs = Pairs.of(series.steps, horizon or int(series.timeline.steps[-1] - series.steps[-1]))
+        expected = pulls.expected(pairs, reversion)
+        errors = series.values[pairs.targets] - expected[:-1]
+        return cls(pulls, pairs, expected, errors, pulls.effects.freedom)
+
+    def moved(self, moves: Floats, freedom: float) -> Self:
+        """With (pairs + 1, columns) corrections that took `freedom` more coefficients."""
+        expected, errors = self.expected + moves, self.errors - moves[:-1]
+        return replace(self, expected=expected, errors=errors, freedom=self.freedom + freedom)
+
+    @property
+    def series(self) -> AnchorSeries:
+        return self.pulls.series
 
     @cached_property
     def levels(self) -> Floats:
-        """(pairs, blocks) the errors near the price that was usual at their origin."""
-        return np.asarray(np.einsum("pba,pa->pb", self.errors, self.near[self.pairs.origins[:-1]]))
-
-    @property
-    def alike(self) -> Mask:
-        """(pairs,) whether each error was made on a day of the target's type."""
-        day_types = self.timeline.day_types
-        return np.asarray(day_types[self.pairs.targets] == day_types[-1])
+        """(pairs, parts) the errors near the price that was usual at their origin."""
+        return self.series.levels(self.errors, self.pairs.origins[:-1])
 
     @cached_property
     def dates(self) -> Ints:
@@ -39,18 +51,4 @@ class Outlook:
         """
         targets = self.pairs.targets
         later = targets.searchsorted(targets, "right") - 1 - np.arange(len(targets))
-        return np.asarray((self.timeline.steps[targets] << 20) - later)
-
-
-def to_blocks(sides: int) -> Floats:
-    """From demand and supply to excess demand and total quantity. One side stays as it is."""
-    return np.array([[1.0, -1.0], [1.0, 1.0]]) if sides == 2 else np.eye(1)
-
-
-def crossing(excess: Floats, anchors: Floats) -> Floats:
-    """(rows,) the price at which each row of excess demand, joined by lines, falls through zero."""
-    after = (excess > 0).sum(axis=1).clip(1, len(anchors) - 1)
-    rows = np.arange(len(excess))
-    high, low = excess[rows, after - 1], excess[rows, after]
-    share = np.divide(high, high - low, out=np.zeros(len(rows)), where=high > low).clip(0, 1)
-    return np.asarray(anchors[after - 1] + share * (anchors[after] - anchors[after - 1]))
+        return np.asarray((self.series.steps[targets] << 20) - later)

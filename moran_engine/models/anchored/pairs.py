@@ -28,8 +28,3 @@ class Pairs:
         if exact.mean() >= 0.5:
             origins, targets = origins[exact], targets[exact]
         return cls(np.append(origins, len(steps) - 1), targets, horizon, lag)
-
-    @property
-    def latest_known(self) -> Ints:
-        """(pairs + 1,) the last pair whose outcome each origin had seen, or the first pair."""
-        return (self.targets.searchsorted(self.origins, "right") - 1).clip(0)

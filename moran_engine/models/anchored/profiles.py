@@ -10,8 +10,8 @@ length 1. That part is then turned to lie along the target's profile v, and the 
 
     e' = e + (e . u) (v - u)
 
-A profile is each period's expected excess demand at the day's median expected price, in units of
-the period's usual error and less the day's mean. Take it away, and all periods clear at one price.
+A profile is each period's expected price less the day's median one, in units of the period's usual
+error and less the day's mean. Take it away, and all periods clear at one price.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from dataclasses import replace
 import numpy as np
 
 from moran_engine.arrays import Floats, Mask
-from moran_engine.models.anchored.outlook import Outlook, crossing
+from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.residuals import date_weights
 
 
@@ -37,40 +37,33 @@ def turned_to_target(periods: Sequence[Outlook]) -> Sequence[Outlook]:
             row[own[: len(values)]] = values
         return found
 
-    prices = table([crossing(period.expected[:, 0], period.anchors) for period in periods])
+    prices = table([one.series.repricing.prices(one.expected[:, -1]) for one in periods])
     known = ~np.isnan(prices)
     middle = np.sort(prices, axis=0)[known.sum(axis=0) // 2, np.arange(len(dates) + 1)]
-    units = np.array([[_usual_error(period)] for period in periods])
-    excess = table(
-        [_excess_at(one, middle[own]) for one, own in zip(periods, columns, strict=True)]
+    units = np.array([_usual_errors(period) for period in periods])
+    profiles = table(
+        [
+            (one.expected[:, -1] - one.series.repricing.asinh(middle[own])) / unit[-1]
+            for one, own, unit in zip(periods, columns, units, strict=True)
+        ]
     )
-    errors = np.nan_to_num(table([period.levels[:, 0] for period in periods]) / units)
     # Each date's profile, and the target's, are taken over the periods that the date has.
-    then, now = (_directions(part / units, known) for part in (excess, excess[:, -1:]))
-    changes = np.nan_to_num(units) * (errors * then).sum(axis=0) * (now - then) * now.any(axis=0)
-
-    def changed(period: Outlook, change: Floats) -> Outlook:
-        errors = period.errors.copy()
-        errors[:, 0] += change[:, None]
-        return replace(period, errors=errors)
-
+    then, now = (_directions(part, known) for part in (profiles, profiles[:, -1:]))
+    turn = (now - then) * now.any(axis=0)
+    changes = np.zeros((*prices.shape, units.shape[1]))
+    for part in (0, -1):  # the two that set the price
+        errors = np.nan_to_num(table([one.levels[:, part] for one in periods]) / units[:, [part]])
+        changes[..., part] = np.nan_to_num(units[:, [part]]) * (errors * then).sum(axis=0) * turn
     return [
-        changed(one, row[own[:-1]]) for one, row, own in zip(periods, changes, columns, strict=True)
+        replace(one, errors=one.errors + change[own[:-1]][:, one.series.parts])
+        for one, change, own in zip(periods, changes, columns, strict=True)
     ]
 
 
-def _usual_error(period: Outlook) -> float:
-    """NaN for a period whose errors are only rounding: it then takes no part."""
-    usual = float(date_weights(period.alike) @ np.abs(period.levels[:, 0]))
-    return usual if usual > 1e-9 * np.abs(period.expected[-1]).max() else np.nan
-
-
-def _excess_at(period: Outlook, prices: Floats) -> Floats:
-    """(pairs + 1,) each expected excess demand at its own price, between anchors by a line."""
-    anchors, excess, rows = period.anchors, period.expected[:, 0], np.arange(len(prices))
-    after = anchors.searchsorted(prices).clip(1, len(anchors) - 1)
-    share = ((prices - anchors[after - 1]) / (anchors[after] - anchors[after - 1])).clip(0, 1)
-    return np.asarray((1 - share) * excess[rows, after - 1] + share * excess[rows, after])
+def _usual_errors(period: Outlook) -> Floats:
+    """(parts,) NaN where the errors are only rounding: that period then takes no part."""
+    usual = date_weights(len(period.levels)) @ np.abs(period.levels)
+    return np.where(usual > 1e-3 * period.pulls.units, usual, np.nan)
 
 
 def _directions(profiles: Floats, known: Mask) -> Floats:

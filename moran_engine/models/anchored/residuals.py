@@ -1,7 +1,7 @@
 """One period's past errors at a horizon, by date, made ready to stand for the target day's.
 
-A past day's errors are kept whole, all anchors of both sides together, which keeps every
-dependence between them. They are centred, and rescaled from the volatility of their day to today's.
+A past day's errors are kept whole, all anchors of both sides and the price together, which keeps
+every dependence between them. They are rescaled from the volatility of their day to today's.
 """
 
 from dataclasses import dataclass
@@ -9,90 +9,108 @@ from typing import Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints, Mask
+from moran_engine.arrays import Floats, Ints
+from moran_engine.models.anchored.hyperparameters import Means
 from moran_engine.models.anchored.outlook import Outlook
-from moran_engine.models.anchored.pairs import Pairs
-from moran_engine.models.anchored.smoothing import recency, trailing_mean
+from moran_engine.models.anchored.reversion import error_growth, pull_weights
+from moran_engine.models.anchored.smoothing import recency
+from moran_engine.models.anchored.volatility import Volatility
+from moran_engine.models.protocol import Samples
 
-_MEMORY = 180.0
-_SAME_DAY_TYPE_WEIGHT = 3.0
-_VOLATILITY_MEMORY = 14.0
-_VOLATILITY_SHARE = 0.5  # the recent volatility's, against the long run's
-_VOLATILITY_WARM_UP = 5
-_DRIFT_DAYS = 180.0  # a drift may last for months, not for years: see `_james_stein_weight`
+_MEMORY = 120.0
+_GROWTH_PRIOR = 20.0  # independent errors that the growth implied by the reversion counts for
+_DAY_TYPE_PRIOR = 20.0  # errors that count for no difference between day types
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Residuals:
-    errors: Floats  # (pairs, blocks, anchors)
-    levels: Floats  # (pairs, blocks) their part near the usual price
-    dates: Ints  # (pairs,) as in `Outlook`, and so is `alike`
-    alike: Mask  # (pairs,)
-    drift: Floats  # (blocks, anchors) the part of their mean that is to be expected again
+    outlook: Outlook
+    means: Means
+    volatility: Volatility
+    errors: Floats  # (pairs, columns)
+    levels: Floats  # (pairs, parts)
     count: float  # what the weighted errors are worth as equal ones
-    independent: float  # and as independent ones
-    extrapolation: float  # a factor for a horizon longer than the history can show
 
     @classmethod
-    def of(cls, outlook: Outlook) -> Self:
-        near, pairs, level, alike = outlook.near, outlook.pairs, outlook.levels, outlook.alike
-        weights = date_weights(alike)
+    def of(cls, outlook: Outlook, means: Means) -> Self:
+        series, pairs = outlook.series, outlook.pairs
+        weights = date_weights(len(pairs.targets))
         count = 1 / float(weights @ weights)
-        independent = count / np.sqrt(pairs.lag)  # errors of overlapping horizons are alike
+        volatility = Volatility.of(outlook.pulls, means.reversion)
+        daily = volatility.daily(means.volatility_share, means.volatility_half_life)
+        factors = 2 * daily[-1] / (daily[pairs.origins[:-1]] + daily[pairs.targets])
+        sizes = np.abs(outlook.levels) * factors / outlook.pulls.units
+        factors *= _day_type_factors(sizes, series.timeline.day_types, pairs.targets, weights)
 
-        # The error where the market cleared then is the one to expect where it clears now.
-        errors = outlook.errors + (level - outlook.errors @ near[-1])[..., None]
-        errors *= _volatility_ratio(level, weights, pairs)[..., None]
-        mean = np.tensordot(weights, errors, 1)
-        errors -= mean
-        levels = errors @ near[-1]
-        noise = weights @ np.square(levels) / independent
-        if outlook.extrapolated.any():
-            errors += _extrapolation_errors(outlook.extrapolated, near[-1], levels[:, 0], weights)
+        # Few errors of a long horizon say little of their size, so the prior has a say in it.
+        implied = daily[-1] * error_growth(means.reversion, pairs.lag)
+        seen = volatility.shared(weights @ sizes)
+        ratio = np.divide(volatility.shared(implied), seen, out=np.ones(len(seen)), where=seen > 0)
+        factors *= ratio.clip(0.25, 4) ** (_GROWTH_PRIOR / (_GROWTH_PRIOR + count / pairs.lag))
+
+        errors, levels = outlook.errors * factors[:, series.parts], outlook.levels * factors
         return cls(
+            outlook=outlook,
+            means=means,
+            volatility=volatility,
             errors=errors,
             levels=levels,
-            dates=outlook.dates,
-            alike=alike,
-            drift=_james_stein_weight(mean @ near[-1], noise, len(near))[:, None] * mean,
             count=count,
-            independent=independent,
-            extrapolation=np.sqrt(pairs.horizon / pairs.lag),
         )
 
+    @property
+    def dates(self) -> Ints:
+        return self.outlook.dates
 
-def date_weights(alike: Mask) -> Floats:
-    """(dates,) chances of rising dates: more for recent ones, and for those like the target."""
-    weights = recency(len(alike), _MEMORY) * np.where(alike, _SAME_DAY_TYPE_WEIGHT, 1)
+    @property
+    def independent(self) -> float:
+        """What the errors are worth as independent ones: those of overlapping horizons are alike."""
+        return float(self.count / np.sqrt(self.outlook.pairs.lag))
+
+    def added(self, drawn: Floats, sampled: Samples) -> Floats:
+        """(draws, columns) the target's, from drawn errors and each draw's own hyperparameters."""
+        outlook, means, pairs = self.outlook, self.means, self.outlook.pairs
+        today = self.volatility.today(sampled["volatility_share"], sampled["volatility_half_life"])
+        mean = self.volatility.daily(means.volatility_share, means.volatility_half_life)[-1]
+        errors = drawn * (today / mean)[:, outlook.series.parts]
+        errors *= np.sqrt(pairs.horizon / pairs.lag)  # a horizon longer than the history can show
+        if (extrapolated := outlook.pulls.effects.extrapolated).any():
+            errors += self._extrapolation_errors(extrapolated, errors)
+        # To first order, another reversion moves the expectation along this line.
+        less, more = (pull_weights(means.reversion + by, pairs.horizon) for by in (-1e-3, 1e-3))
+        slope = (more - less) / 2e-3 @ outlook.pulls.columns[:, -1]
+        errors += np.multiply.outer(sampled["reversion"] - means.reversion, slope)
+        return np.asarray(outlook.expected[-1] + errors)
+
+    def _extrapolation_errors(self, effect: Floats, errors: Floats) -> Floats:
+        """(draws, columns) errors of an effect that no past day has shown: as large as it is.
+
+        They go the way of each draw's own error, and at most cancel the effect. So an interval holds
+        the one that the covariates give at the edge of their past, however flat the curves turn.
+        """
+        series = self.outlook.series
+        weights = (
+            series.importance * (series.price_weights / self.outlook.pulls.units)[series.parts]
+        )
+        level = errors @ weights
+        spread = np.sqrt(np.square(level).mean())
+        standard = level / spread if spread > 0 else np.resize([-1.0, 1.0], len(level))
+        shares = np.maximum(standard * np.copysign(1, effect @ weights), -1)
+        return np.asarray(np.multiply.outer(shares, effect))
+
+
+def date_weights(dates: int) -> Floats:
+    """(dates,) chances of rising dates: more for recent ones."""
+    weights = recency(dates, _MEMORY)
     return np.asarray(weights / weights.sum())
 
 
-def _volatility_ratio(level: Floats, weights: Floats, pairs: Pairs) -> Floats:
-    """(pairs, blocks) today's volatility over the one that was known at each past origin."""
-    usual = weights @ np.abs(level)
-    recent = trailing_mean(np.abs(level), pairs.targets, _VOLATILITY_MEMORY)
-    volatility = _VOLATILITY_SHARE * recent + (1 - _VOLATILITY_SHARE) * usual
-    known = pairs.latest_known[:-1]
-    then = np.where(known[:, None] >= _VOLATILITY_WARM_UP, volatility[known], usual)
-    return np.asarray(np.divide(volatility[-1], then, out=np.ones_like(then), where=then > 0))
-
-
-def _extrapolation_errors(effect: Floats, near: Floats, level: Floats, weights: Floats) -> Floats:
-    """(pairs, blocks, anchors) errors of an effect that no past day has shown: as large as it is.
-
-    They go the way of each day's own error, and at most cancel the effect. So an interval holds
-    the one that the covariates give at the edge of their past, however flat the curves turn.
-    """
-    spread = np.sqrt(weights @ np.square(level))
-    standard = level / spread if spread > 0 else np.resize([-1.0, 1.0], len(level))
-    shares = np.maximum(standard * np.copysign(1, effect[0] @ near), -1)
-    return np.asarray(np.multiply.outer(shares, effect))
-
-
-def _james_stein_weight(mean: Floats, noise: Floats, days: int) -> Floats:
-    """The share of a mean error that is more than noise, by James and Stein's rule.
-
-    Prices do not trend for ever, so the longer the history, the more evidence a drift needs.
-    """
-    signal = np.maximum(mean**2 - days / _DRIFT_DAYS * noise, 0)
-    return np.asarray(signal / np.where(signal > 0, mean**2, 1))
+def _day_type_factors(sizes: Floats, day_types: Ints, targets: Ints, weights: Floats) -> Floats:
+    """(pairs, 1) how much larger errors are on the target's type of day than on each one's own."""
+    size, types = sizes.sum(axis=1), day_types[targets]
+    usual, prior = weights @ size, _DAY_TYPE_PRIOR * weights[-1]
+    if not usual:
+        return np.ones((len(size), 1))
+    total, count = (np.bincount(types, weights * x, day_types.max() + 1) for x in (size / usual, 1))
+    by_type = (total + prior) / (count + prior)
+    return np.asarray(by_type[day_types[-1]] / by_type[types, None])

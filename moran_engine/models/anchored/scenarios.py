@@ -1,9 +1,9 @@
 """Scenarios: what all periods of a day share in one draw.
 
 A scenario is a past date, whose errors every period replays; a second date, a little of which is
-mixed in so that draws reach beyond the days on record; and a scale, for what a short history
-cannot know. So a scenario's periods move together as they did on a real day. A single market is a
-day of one period.
+mixed in so that draws reach beyond the days on record; and a sign and a scale, for what a short
+history cannot know. So a scenario's periods move together as they did on a real day. A single
+market is a day of one period.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,27 +14,30 @@ from moran_engine.arrays import Floats, Ints
 from moran_engine.models.anchored.residuals import Residuals, date_weights
 
 _BLUR = 0.7  # the kernel's bandwidth, in units of count ** -0.2
-_FITTED_TERMS = 10.0  # about how many coefficients the errors have been fitted with
+_SYMMETRY_PRIOR = 30.0  # independent errors that count for rises and falls being alike
+_SCALE_PRIOR = 8.0  # and for the scale being known
+_OPTIMISM = 0.7
 
 
 def draw_residuals(
     periods: Sequence[Residuals], draws: int, rng: np.random.Generator
 ) -> Iterator[Floats]:
-    """Each period's (draws, blocks, anchors) errors on the target day."""
-    dates, first = np.unique(np.concatenate([one.dates for one in periods]), return_index=True)
-    weights = date_weights(np.concatenate([one.alike for one in periods])[first])
-    replayed = _systematic(weights, draws, rng)
-    multiples = rng.standard_normal((draws, 1, 1))
+    """Each period's (draws, columns) errors on the target day."""
+    dates = np.unique(np.concatenate([one.dates for one in periods]))
+    replayed = _systematic(date_weights(len(dates)), draws, rng)
+    multiples = rng.standard_normal((draws, 1))
     mixed_in = rng.permutation(replayed)
-    freedom = max(one.independent for one in periods) + 2
+    freedom = max(one.independent for one in periods) + _SCALE_PRIOR
     scales = np.sqrt(freedom / rng.chisquare(freedom, draws))
+    seen = max(one.count / one.outlook.pairs.lag for one in periods)
+    signs = np.where(2 * rng.random(draws) < _SYMMETRY_PRIOR / (_SYMMETRY_PRIOR + seen), -1, 1)
 
     for period, rows in zip(periods, _rows_by_date(periods, dates), strict=True):
         errors, blur = period.errors, _BLUR * period.count**-0.2
         # Dividing by the root keeps the covariance as it was.
         drawn = errors[rows[replayed]] + blur * multiples * errors[rows[mixed_in]]
-        widening = _scale_uncertainty(period.independent, scales, freedom) * period.extrapolation
-        yield period.drift + widening[:, None, None] * (drawn / np.hypot(1, blur))
+        widening = _scale_uncertainty(period, scales, freedom)
+        yield (signs * widening / np.hypot(1, blur))[:, None] * drawn
 
 
 def _systematic(weights: Floats, draws: int, rng: np.random.Generator) -> Ints:
@@ -65,11 +68,12 @@ def _rows_by_date(periods: Sequence[Residuals], dates: Ints) -> Ints:
     return rows
 
 
-def _scale_uncertainty(independent: float, scales: Floats, freedom: float) -> Floats:
+def _scale_uncertainty(period: Residuals, scales: Floats, freedom: float) -> Floats:
     """(draws,) factors for an uncertain scale, as in Student's t, and for errors having been
     measured on the days that the coefficients were fitted to. Both fade as the history grows.
 
     `scales` have `freedom` degrees. A period with fewer takes them further from 1.
     """
-    optimism = 1 + _FITTED_TERMS / (independent + _FITTED_TERMS / 2)
-    return np.asarray(optimism * scales ** np.sqrt(freedom / (independent + 2)))
+    terms, independent = period.outlook.freedom, period.independent
+    optimism = 1 + _OPTIMISM * terms / (independent + terms / 2)
+    return np.asarray(optimism * scales ** np.sqrt(freedom / (independent + _SCALE_PRIOR)))

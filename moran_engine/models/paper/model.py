@@ -14,7 +14,14 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, History, Side
 from moran_engine.auction.curves import LARGEST, rising
 from moran_engine.models.paper.autoregression import forecast_quantities
-from moran_engine.models.protocol import CurveDraws, CurveModel, DrawRequest, ModelSettings, Shapes
+from moran_engine.models.protocol import (
+    CurveDraws,
+    CurveModel,
+    DrawRequest,
+    ModelSettings,
+    Samples,
+    Shapes,
+)
 from moran_engine.models.sampling import Checkpoint, child_seed, resample
 from moran_engine.particles import BetaBase, advance, calibrate_particles
 
@@ -37,7 +44,9 @@ class PaperModel(CurveModel):
         tolerance = settings.jump_tolerance or JUMP_TOLERANCE
         return settings.particles or calibrate(history, sides, tolerance)
 
-    def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
+    def shapes(
+        self, history: History, sides: Sequence[Side], side: Side, n: int, learnt: Samples
+    ) -> Shapes:
         bounds = price_range(history, sides)
         rows = np.array([_quantities(day.curve(side), bounds, n) for day in history.days])
         return Shapes(_scaled(rows[:, :-1])[None])
@@ -54,7 +63,7 @@ class PaperModel(CurveModel):
                 forecast_quantities(end, history.steps, horizon, draws, rng) for end in ends.T
             )
             latest = _quantities(history.days[-1].curve(side), bounds, n)
-            eta = resample(posterior, draws, rng)
+            eta = resample(posterior.samples, draws, rng)
             moved = _move(_scaled(latest[:-1]), eta, horizon, rng, checkpoint)
             if (known := history.first_jump(side, request.target)) is not None:
                 # The particles at 0 may all have moved, which would lift the start above L.

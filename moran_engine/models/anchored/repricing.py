@@ -1,0 +1,99 @@
+"""Moving a curve in price, as when bidders follow the cost of fuel.
+
+A share of each day's change in the clearing price is taken to have moved all bids near it. Past
+curves are read at prices that undo this move, which aligns them (curve registration, in Ramsay and
+Silverman's terms). A drawn curve is aligned too, and is then moved by that share of a drawn change.
+At a share of 0 curves move in quantity alone; at 1 the aligned curves all cross at one price.
+
+The move is whole at the pivot, where the market clears now. It fades to nothing at zero, since bids
+at about zero or below do not follow any cost, and at a price far above those on record.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import Side
+from moran_engine.auction.curves import rising
+from moran_engine.particles.kernels.compiling import kernel
+
+_RECENT = 7  # days whose median price is the pivot
+_FIXED = (
+    0.01  # of the usual price: bids this near to zero, the floor or the cap stay where they are
+)
+_REACH = 4.0  # the move fades out at this many times the dearest price on record
+
+
+@dataclass(frozen=True)
+class Repricing:
+    share: float
+    low: float
+    pivot: float
+    high: float
+    unit: float  # the size of a usual price
+
+    @classmethod
+    def of(cls, prices: Floats, floor: float, cap: float, share: float) -> Self:
+        """From the (days,) clearing prices."""
+        unit = float(np.median(np.abs(prices)) or np.abs(prices).mean() or 1.0)
+        low = max(floor, 0) + _FIXED * unit
+        high = min(cap - _FIXED * unit, low + _REACH * (prices.max() - low))
+        if high <= low:
+            return cls(0.0, low, low + unit, low + 2 * unit, unit)
+        recent = np.quantile(prices[-_RECENT:], 0.5, method="lower")
+        margin = min(unit, high - low) / 4
+        return cls(share, low, float(np.clip(recent, low + margin, high - margin)), high, unit)
+
+    def asinh(self, prices: Floats) -> Floats:
+        """Prices on a scale on which spikes leave little trace, and the pivot is 0."""
+        return np.asarray(np.arcsinh(prices / self.unit) - np.arcsinh(self.pivot / self.unit))
+
+    def prices(self, asinh_prices: Floats) -> Floats:
+        return np.asarray(self.unit * np.sinh(asinh_prices + np.arcsinh(self.pivot / self.unit)))
+
+    def moves(self, asinh_moves: Floats) -> Floats:
+        """Moves of the bids at the pivot, from the asinh scale to that of prices."""
+        low, high = self.asinh(np.array([self.low, self.high]))
+        return np.asarray(self.prices(asinh_moves.clip(low, high)) - self.prices(np.zeros(1)))
+
+    def fading(self, prices: Floats) -> Floats:
+        """The part of a move that the bids at these aligned prices make."""
+        return np.asarray(np.interp(prices, (self.low, self.pivot, self.high), (0, 1, 0)))
+
+    def moved(self, aligned: Floats, moves: Floats) -> Floats:
+        """Where the bids at some aligned prices stand after a move."""
+        return np.asarray(aligned + moves * self.fading(aligned))
+
+    def aligned(self, prices: Floats, moves: Floats) -> Floats:
+        """(days,) the aligned price that each day's move takes to its own price."""
+        pivots = self.pivot + moves
+        ends = np.where(prices < pivots, self.low, self.high)
+        inside = (self.low < prices) & (prices < self.high)
+        fading = np.divide(prices - ends, pivots - ends, out=np.zeros(len(prices)), where=inside)
+        return np.asarray(prices - moves * fading)
+
+    def apply(self, levels: Floats, moves: Floats, quantities: Floats, side: Side) -> None:
+        """Move each of the (draws, levels) aligned curves in place; its steps stay on levels."""
+        sign = 1 if side == Side.SUPPLY else -1
+        prices, fading = rising(sign * levels, side), rising(self.fading(levels), side)
+        move_steps(prices, fading, sign * moves, rising(quantities, side))
+
+
+@kernel("void(f8[:], f8[:], f8[::1], f8[:, :])")
+def move_steps(levels: Floats, fading: Floats, moves: Floats, quantities: Floats) -> None:
+    """Each step goes to the level nearest its new price. None reaches the first or the last."""
+    last = len(levels) - 1
+    edges = (levels[:-1] + levels[1:]) / 2
+    aligned = np.empty(len(levels))
+    for draw in range(len(moves)):
+        aligned[:] = quantities[draw]
+        source = 0
+        for level in range(1, last - 1):
+            while (
+                source + 1 < last
+                and levels[source + 1] + moves[draw] * fading[source + 1] <= edges[level]
+            ):
+                source += 1
+            quantities[draw, level] = aligned[source]

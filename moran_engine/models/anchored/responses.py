@@ -1,0 +1,70 @@
+"""What the model has learnt of each covariate, in the terms of a trader."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.models.anchored.effects import Effects
+from moran_engine.models.anchored.grid import PriceGrid
+from moran_engine.models.anchored.series import AnchorSeries
+from moran_engine.models.anchored.smoothing import recency
+from moran_engine.models.protocol import Inputs, Response
+
+_SHARES = (0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99)  # of the past values
+_LATELY = 14.0  # half-life of the mean curves on which the effects are shown
+
+
+def responses(inputs: Inputs, price_share: float) -> Iterator[Response]:
+    """Each covariate's effect once a value has lasted some days, with all else as of late."""
+    grid = PriceGrid.of(inputs.history, inputs.sides, price_share)
+    effects = Effects.of(AnchorSeries.of(grid, inputs))
+    series, lately = effects.series, recency(len(grid.moves), _LATELY)
+    for name, past in enumerate(series.covariates[:-1, : inputs.covariates.shape[1]].T):
+        values = np.unique(np.quantile(past, _SHARES, method="nearest"))
+        reference = float(np.quantile(past, 0.5, method="nearest"))
+        without = series.values - effects.contrasts(name, past, reference) @ effects.coefficients
+        usual = np.average(without, axis=0, weights=lately)[None]
+        contrasts = effects.contrasts(name, values, reference)
+        rows = usual + contrasts @ effects.coefficients
+        at = series.prices(usual)[0] if grid.clearing is not None else np.median(series.anchors)
+        quantities = _quantities(series, rows, at) - _quantities(series, usual, at)
+        price = lower = upper = None
+        if grid.clearing is not None:
+            price = series.prices(rows) - at
+            lower, upper = _intervals(effects, rows, contrasts) - at
+        yield Response(
+            values=values,
+            reference=reference,
+            quantities=dict(zip(inputs.sides, quantities, strict=True)),
+            price=price,
+            price_lower=lower,
+            price_upper=upper,
+        )
+
+
+def _quantities(series: AnchorSeries, rows: Floats, price: float) -> Floats:
+    """(sides, rows) at one price, after each row's move."""
+    repricing = series.repricing
+    moves = repricing.moves(repricing.share * rows[:, -1])
+    prices = repricing.moved(series.anchors, moves[:, None])
+    return np.array(
+        [
+            [np.interp(price, own, curve) for own, curve in zip(prices, side, strict=True)]
+            for side in series.sides(rows)
+        ]
+    )
+
+
+def _intervals(effects: Effects, rows: Floats, contrasts: Floats) -> Floats:
+    """(2, rows) the ends of the prices' 95% intervals.
+
+    The errors of all columns' coefficients go together as their residuals do, so each residual,
+    scaled and with either sign, is one draw of them.
+    """
+    sizes = np.sqrt(np.einsum("vk,kl,vl->v", contrasts, effects.covariance, contrasts))
+    residuals = np.vstack((effects.residuals, -effects.residuals))
+    drawn = [
+        effects.series.prices(row + size * residuals) for row, size in zip(rows, sizes, strict=True)
+    ]
+    return np.asarray(np.quantile(drawn, [0.025, 0.975], axis=1))

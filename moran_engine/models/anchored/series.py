@@ -1,0 +1,121 @@
+"""A history as one table of numbers, with a row for each day.
+
+Demand and supply swing together, and only their difference sets the price. So the columns come in
+three parts: excess demand at each anchor, total quantity at each anchor, and the price itself, of
+which a share moves the curves. A market with one side has that side's anchors and a price of 0.
+
+A part's level is its mean near the price at which the market clears; its shape is the rest.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from moran_engine.arrays import Floats, Ints
+from moran_engine.auction.calendar import Timeline
+from moran_engine.auction.curves import LARGEST, rising
+from moran_engine.models.anchored.grid import PriceGrid
+from moran_engine.models.anchored.repricing import Repricing
+from moran_engine.models.anchored.smoothing import trailing_mean
+from moran_engine.models.protocol import Inputs
+
+_PRICE_MEMORY = 7.0
+_SPREAD_MEMORY = 20.0
+_REACH = 2.0  # of the weights around the usual price, in standard deviations of recent prices
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AnchorSeries:
+    anchors: Floats  # (anchors,) rising aligned prices
+    repricing: Repricing
+    values: Floats  # (days, columns)
+    near: Floats  # (days, anchors) weights, summing to 1, that centre on each day's usual price
+    timeline: Timeline  # (days + 1,) the last is the target
+    covariates: Floats  # (days + 1, names) likewise. NaN is not known
+
+    @classmethod
+    def of(cls, grid: PriceGrid, inputs: Inputs) -> Self:
+        tables = grid.at_anchors
+        blocks = list(tables.values())
+        if len(blocks) == 2:
+            blocks = [blocks[0] - blocks[1], blocks[0] + blocks[1]]
+        prices = 0 * grid.moves if grid.clearing is None else grid.repricing.asinh(grid.clearing)
+        # A known first jump is one more covariate, whose past is in the curves themselves.
+        first_jumps = [
+            np.append(rising(table, side)[:, 0], known)
+            for side, table in tables.items()
+            if (known := inputs.history.first_jump(side, inputs.target)) is not None
+        ]
+        return cls(
+            anchors=grid.anchors,
+            repricing=grid.repricing,
+            values=np.column_stack((*blocks, prices)),
+            near=_nearness(grid, inputs.timeline.steps[:-1]),
+            timeline=inputs.timeline,
+            covariates=np.column_stack((inputs.covariates, *first_jumps)),
+        )
+
+    @property
+    def steps(self) -> Ints:
+        return self.timeline.steps[:-1]
+
+    @cached_property
+    def parts(self) -> Ints:
+        """(columns,) the part of each."""
+        return np.arange(self.values.shape[1]) // len(self.anchors)
+
+    @cached_property
+    def importance(self) -> Floats:
+        """(columns,) the weight of each in its part's level today."""
+        return np.append(np.tile(self.near[-1], self.parts[-1]), 1)
+
+    @cached_property
+    def price_weights(self) -> Floats:
+        """(parts,) how much each has to do with the price."""
+        weights = np.zeros(self.parts[-1] + 1)
+        weights[[0, -1]] = 1 - self.repricing.share, self.repricing.share
+        return weights
+
+    def blocks(self, rows: Floats) -> Floats:
+        """(..., parts - 1, anchors) of (..., columns): all but the price."""
+        return rows[..., :-1].reshape(*rows.shape[:-1], -1, len(self.anchors))
+
+    def levels(self, rows: Floats, days: Ints | slice = slice(None)) -> Floats:
+        """(..., rows, parts) of (..., rows, columns), each near the price of one of `days`."""
+        levels = np.einsum("...dba,da->...db", self.blocks(rows), self.near[days])
+        return np.concatenate((levels, rows[..., -1:]), axis=-1)
+
+    def sides(self, rows: Floats) -> list[Floats]:
+        """Each side's (..., anchors) quantities, demand first."""
+        first, *others = np.moveaxis(self.blocks(rows), -2, 0)
+        return [(others[0] + first) / 2, (others[0] - first) / 2] if others else [first]
+
+    def crossings(self, rows: Floats) -> Floats:
+        """(rows,) the aligned prices at which two sides, with lines between their anchors, cross."""
+        demand, supply = (side.clip(0, LARGEST) for side in self.sides(rows))
+        excess = np.sort(demand)[:, ::-1] - np.sort(supply)
+        after = (excess > 0).sum(axis=1).clip(1, len(self.anchors) - 1)
+        high, low = (excess[np.arange(len(rows)), place] for place in (after - 1, after))
+        share = np.divide(high, high - low, out=np.zeros(len(rows)), where=high > low).clip(0, 1)
+        return np.asarray(self.anchors[after - 1] + share * np.diff(self.anchors)[after - 1])
+
+    def prices(self, rows: Floats) -> Floats:
+        """(rows,) the same after each row's move: close to what its full curves would give."""
+        moves = self.repricing.moves(self.repricing.share * rows[:, -1])
+        return self.repricing.moved(self.crossings(rows), moves)
+
+
+def _nearness(grid: PriceGrid, steps: Ints) -> Floats:
+    anchors = grid.anchors
+    if grid.clearing is None:
+        return np.full((len(steps), len(anchors)), 1 / len(anchors))
+    prices = np.column_stack((grid.repricing.aligned(grid.clearing, grid.moves), grid.clearing))
+    usual = trailing_mean(prices, steps, _PRICE_MEMORY)
+    spread = np.sqrt(trailing_mean((prices - usual)[:, 1:] ** 2, steps, _SPREAD_MEMORY))
+    spread *= max(1 - grid.repricing.share, 0.25)  # aligned curves cross closer together
+    reach = _REACH * np.maximum(spread, max(0.05 * spread.mean(), 1e-9 * np.ptp(anchors)))
+    bell = 1 / (1 + ((anchors - usual[:, :1]) / reach) ** 2)
+    near = bell * bell * bell * np.minimum(np.gradient(anchors), reach)
+    return np.asarray(near / near.sum(axis=1, keepdims=True))
