@@ -6,7 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from moran.files.bids import Bids
-from moran.files.periods.clock_changes import DAY_MINUTES, known_zone, usual_jump
+from moran.files.cells.dates import DAY_MINUTES
+from moran.files.periods.clock_changes import known_zone, usual_jump
 from moran.files.reading import ONLY_OTHER_ROWS, OTHER_PERIODS
 from moran.files.report import Report, closed_weekdays, gaps_between, long_gaps
 from moran.notation import listed

@@ -14,9 +14,10 @@ from moran.files.cells.vocabulary import word_key, word_keys
 from moran.files.errors import CellError
 from moran.files.options import DateOrder
 
+DAY_MINUTES = 24 * 60
+
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _LONGEST = 100
-_DAY_MINUTES = 24 * 60
 _YEARS = range(1900, 2200)
 _FIRST_SHORT_YEAR = 70  # 69 is 2069 and 70 is 1970.
 _SERIAL_EPOCH = datetime.datetime(1899, 12, 30)
@@ -128,7 +129,7 @@ def _dates(spelled: str) -> dict[DateOrder, datetime.date | None]:
 def _spelling(cell: Cell) -> _Spelling:
     spelled = code_text(cell)
     if _SERIAL.fullmatch(spelled) and int(spelled[:5]) in _SERIALS:
-        minutes = round(float(spelled.replace(",", ".")) * 24 * 60)
+        minutes = round(float(spelled.replace(",", ".")) * DAY_MINUTES)
         moment = _SERIAL_EPOCH + datetime.timedelta(minutes=minutes)
         return _Spelling(dict.fromkeys(_ORDERS, moment.date()), moment.time())
     if len(spelled) <= _LONGEST:
@@ -150,11 +151,11 @@ def _range(start: _Spelling, spelled_end: str) -> _Spelling:
         raise CellError("is not a time range like 2024-01-31 18:00 - 2024-01-31 19:00")
     minutes = 60 * (time.hour - start.time.hour) + time.minute - start.time.minute
     if not day or "24:00" in spelled_end:
-        return replace(start, minutes=minutes % _DAY_MINUTES or _DAY_MINUTES)
+        return replace(start, minutes=minutes % DAY_MINUTES or DAY_MINUTES)
     for order, end in _spelling(day).dates.items():
         if order in start.dates:
-            length = minutes + (end - start.dates[order]).days * _DAY_MINUTES
-            if -60 < length <= _DAY_MINUTES:  # Below zero where the clock is put back.
+            length = minutes + (end - start.dates[order]).days * DAY_MINUTES
+            if -60 < length <= DAY_MINUTES:  # Below zero where the clock is put back.
                 return replace(start, minutes=length)
     raise CellError("is not a time range of a day or less")
 

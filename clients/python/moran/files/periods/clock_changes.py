@@ -3,10 +3,10 @@
 import datetime
 from dataclasses import dataclass, replace
 
+from moran.files.cells.dates import DAY_MINUTES
 from moran.files.errors import FileError, quoted
 from moran.files.options import DETECT, ReadOptions
 
-DAY_MINUTES = 24 * 60
 NIGHT_MINUTES = 4 * 60  # Clocks change before this time of day.
 _MINUTE = datetime.timedelta(minutes=1)
 _SUNDAY = 6

@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from moran.files import limits
-from moran.files.cells.dates import is_date
+from moran.files.cells.dates import DAY_MINUTES, is_date
 from moran.files.cells.table import CellTable, Codes, Column, number_combinations, text
 from moran.files.cells.vocabulary import PERIOD_MINUTES, Role, split_unit, word_key
 from moran.files.errors import CellError
 from moran.files.exchanges.conventions import Exchange
 from moran.files.options import ReadOptions
 from moran.files.periods.clock_changes import (
-    DAY_MINUTES,
     ClockChange,
     central_european_change,
     change_in,

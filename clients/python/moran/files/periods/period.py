@@ -5,9 +5,9 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from moran.files.cells.dates import DAY_MINUTES
 from moran.files.cells.table import Cell, code_text
 from moran.files.errors import CellError, FileError, quoted
-from moran.files.periods.clock_changes import DAY_MINUTES
 
 _NUMBER = re.compile(r"(?P<prefix>h|he|hour|p|period)? ?(\d{1,4}) ?([ab])?", re.ASCII)
 _QUARTER = re.compile(r"h ?(\d\d?)([ab])? ?q([1-4])", re.ASCII)

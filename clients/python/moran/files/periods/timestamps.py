@@ -6,10 +6,10 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from moran.files.cells.dates import range_minutes, read_dates
+from moran.files.cells.dates import DAY_MINUTES, range_minutes, read_dates
 from moran.files.cells.table import CellTable, Codes, Column, text
 from moran.files.options import DateOrder, ReadOptions
-from moran.files.periods.clock_changes import DAY_MINUTES, NIGHT_MINUTES, time_zone, usual_jump
+from moran.files.periods.clock_changes import NIGHT_MINUTES, time_zone, usual_jump
 from moran.files.periods.period import Period
 
 Delivery = tuple[datetime.date, Period]
