@@ -11,7 +11,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
 
-from moran.v1 import fit_pb2, forecast_pb2, market_pb2
+from moran.v1 import fit_pb2, forecast_pb2, market_pb2, suspect_pb2
 from moran_engine.auction import Calendar, Curve, Side, clear
 from support.rpc import DEMAND, ENDLESS, SUPPLY, day, made_up, refused
 from support.servers import wait_until
@@ -182,5 +182,7 @@ def test_the_live_cover_is_that_of_the_90_percent_interval(shared_server, api, l
         {"date": day(20), "side": SUPPLY, "prices": [(inner + outer) / 2], "quantities": [8]},
     ]
     api.upload(name, clearing_between)
+    # Curves of one step look cut short, and such a day has no score until it is confirmed.
+    api.suspects.ConfirmDays(suspect_pb2.ConfirmDaysRequest(market=name, dates=[day(20)]))
     wait_until(lambda: metric("scored_days") == 1)
     assert metric("price_cover_ratio") == covered
