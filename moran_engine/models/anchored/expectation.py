@@ -15,7 +15,6 @@ from moran_engine.arrays import Floats
 from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.pairs import Pairs
 from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
-from moran_engine.models.anchored.reversion import Pulls
 from moran_engine.models.anchored.smoothing import recency
 
 _MEMORY = 200.0
@@ -31,9 +30,8 @@ _DAY_PULL = 1  # the pull by which other periods are read
 _REWEIGHTINGS = 2
 
 
-def outlooks(periods: Sequence[Pulls], reversion: float) -> list[Outlook]:
-    """Of a day's periods, in its order."""
-    first = [Outlook.by_prior(pulls, reversion) for pulls in periods]
+def corrected(first: Sequence[Outlook]) -> list[Outlook]:
+    """From the prior's outlooks of a day's periods, in its order."""
     moves, freedom = _level_moves(first, list(_level_terms(first)))
     return [
         outlook.moved(_shape_moves(outlook) + move[:, outlook.series.parts], float(terms))

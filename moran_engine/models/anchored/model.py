@@ -11,9 +11,10 @@ from moran_engine.auction import History, Side
 from moran_engine.auction.curves import LARGEST, rising
 from moran_engine.inference import Posterior
 from moran_engine.models.anchored import learning, segments
-from moran_engine.models.anchored.expectation import outlooks
+from moran_engine.models.anchored.expectation import corrected
 from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.hyperparameters import Means, or_prior
+from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.profiles import turned_to_target
 from moran_engine.models.anchored.repricing import Repricing, move_steps
 from moran_engine.models.anchored.residuals import Residuals
@@ -82,7 +83,9 @@ class AnchoredModel(DayModel):
             checkpoint()
             grids.append(PriceGrid.of(request.history, request.sides, means.price_share))
             pulls.append(Pulls.of(AnchorSeries.of(grids[-1], request)))
-        expected = turned_to_target(outlooks(pulls, means.reversion))
+        expected = turned_to_target(
+            corrected([Outlook.by_prior(p, means.reversion) for p in pulls])
+        )
         residuals = [Residuals.of(one, means) for one in expected]
         sampled, errors = resample(learnt, draws, rng), draw_residuals(residuals, draws, rng)
         return [

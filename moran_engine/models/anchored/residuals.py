@@ -17,8 +17,8 @@ from moran_engine.models.anchored.smoothing import recency
 from moran_engine.models.anchored.volatility import Volatility
 from moran_engine.models.protocol import Samples
 
-_MEMORY = 120.0
-_GROWTH_PRIOR = 20.0  # independent errors that the growth implied by the reversion counts for
+_MEMORY = 90.0
+_GROWTH_PRIOR = 30.0  # independent errors that the growth implied by the reversion counts for
 _DAY_TYPE_PRIOR = 20.0  # errors that count for no difference between day types
 
 

@@ -14,9 +14,9 @@ from moran_engine.arrays import Floats, Ints
 from moran_engine.models.anchored.residuals import Residuals, date_weights
 
 _BLUR = 0.7  # the kernel's bandwidth, in units of count ** -0.2
-_SYMMETRY_PRIOR = 30.0  # independent errors that count for rises and falls being alike
-_SCALE_PRIOR = 8.0  # and for the scale being known
-_OPTIMISM = 0.7
+_SYMMETRY_PRIOR = 15.0  # independent errors that count for rises and falls being alike
+_SCALE_PRIOR = 12.0  # and for the scale being known
+_OPTIMISM = 0.35
 
 
 def draw_residuals(

@@ -10,7 +10,7 @@ from moran_engine.models.anchored.hyperparameters import HALF_LIVES
 from moran_engine.models.anchored.reversion import Pulls
 from moran_engine.models.anchored.smoothing import recency, trailing_mean
 
-_LONG_RUN = 120.0
+_LONG_RUN = 90.0
 _WARM_UP = 6  # days that have too few before them, and take the long run's
 _LEAST = 1e-6
 
