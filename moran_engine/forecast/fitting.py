@@ -62,7 +62,7 @@ def fit_model(
     settings = in_effect(history, settings)
     n = load(settings.model).particles(history, sides, settings)
     learnt = hyperparameters([history], sides, settings, monitor)
-    observe = partial(observed, history, sides, settings, n, learnt)
+    observe = partial(observed, history, sides, settings, n)
     fit = fit_sides(observe, sides, settings, n, last_date, workers, monitor)
     warnings = (*findings.warnings(found.suspects), *history_warnings(history), *fit.warnings)
     return replace(fit, warnings=warnings, hyperparameters=learnt)
@@ -81,15 +81,10 @@ def hyperparameters(
 
 
 def observed(
-    history: History,
-    sides: Sequence[Side],
-    settings: FitSettings,
-    n: int,
-    learnt: Samples,
-    side: Side,
+    history: History, sides: Sequence[Side], settings: FitSettings, n: int, side: Side
 ) -> Observed:
-    shapes, atoms = load(settings.model).shapes(history, sides, side, n, learnt)
-    return summarise(shapes, np.diff(history.steps) == 1), atoms
+    shapes, atoms = load(settings.model).shapes(history, sides, side, n)
+    return summarise(shapes, np.diff(history.steps[-shapes.shape[1] :]) == 1), atoms
 
 
 def fit_sides(

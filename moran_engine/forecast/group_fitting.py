@@ -71,7 +71,7 @@ def fit_group(
     recent = [one.window(max(len(one.days) - LOOKBACK // count, 0), len(one.days)) for one in read]
 
     def observe(side: Side) -> Observed:
-        tasks = (delayed(observed)(history, _BOTH, settings, n, learnt, side) for history in recent)
+        tasks = (delayed(observed)(history, _BOTH, settings, n, side) for history in recent)
         summaries, tables = zip(*Parallel(workers, require="sharedmem")(tasks), strict=True)
         if tables[0] is None:
             return pooled(summaries), None

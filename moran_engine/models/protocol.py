@@ -99,9 +99,7 @@ class CurveModel(Protocol):
         """The posterior of the model's hyperparameters, if it has any; the periods share it."""
         return {}
 
-    def shapes(
-        self, history: History, sides: Sequence[Side], side: Side, n: int, learnt: Samples
-    ) -> Shapes:
+    def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
         """What the dynamics of `side` are fitted to."""
 
     def draw(

@@ -11,7 +11,7 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import History, Side
 from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
 from moran_engine.models.anchored import segments
-from moran_engine.models.anchored.levels import RECENT, anchor_prices, price_levels
+from moran_engine.models.anchored.levels import Anchors
 from moran_engine.models.anchored.repricing import Repricing
 
 
@@ -21,7 +21,7 @@ class PriceGrid:
     clearing: Floats | None  # (days,) a day without a trade repeats the price before it
     repricing: Repricing
     moves: Floats  # (days,)
-    anchors: Floats
+    anchors: Anchors
 
     @classmethod
     def of(cls, history: History, sides: Sequence[Side], price_share: float) -> Self:
@@ -32,29 +32,20 @@ class PriceGrid:
         traded = np.flatnonzero(~np.isnan(prices))
         if not len(traded):  # nothing clears, so look where the bids are
             bids = (stack.latest(segments.MEMORY).prices for stack in stacks.values())
-            shares = np.linspace(0, 1, RECENT)
-            focus = np.quantile(np.concatenate([[floor], *bids]), shares, method="nearest")
-            still, anchors = (
-                Repricing.of(focus, floor, cap, 0),
-                anchor_prices(focus, focus, floor, cap),
-            )
-            return cls(stacks, None, still, np.zeros(len(history.days)), anchors)
+            pool, moves = np.concatenate([[floor], *bids]), np.zeros(len(history.days))
+            still = Repricing.of(pool, floor, cap, 0)
+            return cls(stacks, None, still, moves, Anchors.among(pool, floor, cap))
         latest_trade = (traded.searchsorted(np.arange(len(prices)), "right") - 1).clip(0)
         clearing = prices[traded[latest_trade]]
         repricing = Repricing.of(clearing, floor, cap, price_share)
         moves = repricing.moves(repricing.share * repricing.asinh(clearing))
-        anchors = anchor_prices(clearing, repricing.aligned(clearing, moves), floor, cap)
-        return cls(stacks, clearing, repricing, moves, anchors)
+        return cls(stacks, clearing, repricing, moves, Anchors.around(clearing, floor, cap))
 
-    def levels(self, between: int) -> Floats:
-        recent = [stack.latest(segments.MEMORY) for stack in self.curves.values()]
-        return price_levels(self.anchors, between, recent)
-
-    def read(self, side: Side, prices: Floats, days: int) -> Floats:
-        """(days, prices) the latest aligned curves at rising prices."""
-        moved = self.repricing.moved(prices, self.moves[-days:, None])
-        return self.curves[side].latest(days).at(moved)
+    def levels(self) -> Floats:
+        return self.anchors.levels([one.latest(segments.MEMORY) for one in self.curves.values()])
 
     @cached_property
-    def at_anchors(self) -> dict[Side, Floats]:
-        return {side: self.read(side, self.anchors, len(self.moves)) for side in self.curves}
+    def aligned(self) -> dict[Side, Floats]:
+        """Each side's (days, anchors) quantities, with each day's move undone."""
+        prices = self.repricing.moved(self.anchors.prices, self.moves[:, None])
+        return {side: stack.at(prices) for side, stack in self.curves.items()}

@@ -1,12 +1,13 @@
 """The anchored model's parts put together."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from moran_engine.arrays import Floats
+from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import History, Side
 from moran_engine.auction.curves import LARGEST, rising
 from moran_engine.inference import Posterior
@@ -14,6 +15,7 @@ from moran_engine.models.anchored import learning, segments
 from moran_engine.models.anchored.expectation import corrected
 from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.hyperparameters import Means, or_prior
+from moran_engine.models.anchored.levels import NEAR
 from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.profiles import turned_to_target
 from moran_engine.models.anchored.repricing import Repricing, move_steps
@@ -36,6 +38,8 @@ from moran_engine.models.protocol import (
 )
 from moran_engine.models.sampling import Checkpoint, resample
 
+_FITTED_DAYS = 91  # on earlier ones the market may have cleared far from those segments
+
 
 class AnchoredModel(DayModel):
     title = "the anchored model"
@@ -51,20 +55,27 @@ class AnchoredModel(DayModel):
         return {"covariates": tuple(sorted(set(names)))}
 
     def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
-        return segments.PARTICLES
+        return NEAR
 
     def learn(
         self, periods: Sequence[Inputs], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Samples:
         return learning.learn(periods, rng, checkpoint)
 
-    def shapes(
-        self, history: History, sides: Sequence[Side], side: Side, n: int, learnt: Samples
-    ) -> Shapes:
-        """A series for each segment, and a table of atoms that is typical of them."""
-        grid = PriceGrid.of(history, sides, Means.of(learnt).price_share)
-        rows = grid.read(side, grid.levels(n), len(history.days))
-        particles, _ = segments.to_particles(rising(rows, side), n)
+    def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
+        """A series for each segment near the price, and a table of atoms that is typical of them.
+
+        A side that seldom bids there is judged by its other segments.
+        """
+        grid = PriceGrid.of(history, sides, 0)
+        counts = rising(grid.anchors.counts.astype(float), side)
+        near = counts == counts.max()
+        grid = replace(grid, anchors=replace(grid.anchors, counts=np.full(len(near), n)))
+        rows = grid.curves[side].latest(_FITTED_DAYS).at(grid.levels())
+        parts = segments.split(rows, grid.anchors.places, side)
+        bid = np.array([np.mean(part[:, -1] > part[:, 0]) > 0.5 for part in parts])
+        chosen = next(filter(np.any, (near & bid, bid, near)))
+        particles = np.array([segments.to_particles(part) for part in compress(parts, chosen)])
         size = segments.MEMORY * n
         return Shapes(particles, np.quantile(particles, (np.arange(size) + 0.5) / size))
 
@@ -101,15 +112,16 @@ class AnchoredModel(DayModel):
             kernel.load()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _DrawnAnchors:
     """One period's drawn anchors, between which the particles have yet to move."""
 
     levels: Floats
+    places: Ints  # of the anchors among them
     horizon: int
     posteriors: Mapping[Side, Posterior]
-    recent: dict[Side, Floats]  # each (days, levels), aligned and rising
-    anchors: dict[Side, Floats]  # each (draws, anchors), likewise
+    recent: dict[Side, Floats]  # each (days, levels)
+    anchors: dict[Side, Floats]  # each (draws, anchors), aligned and rising
     repricing: Repricing
     moves: Floats  # (draws,)
 
@@ -123,7 +135,9 @@ class _DrawnAnchors:
         for side, anchors in self.anchors.items():
             eta = resample(self.posteriors[side].samples, len(anchors), rng)
             drawn[side] = np.empty((len(anchors), len(self.levels)))
-            recent, out = self.recent[side], rising(drawn[side], side)
+            recent, out = (
+                segments.split(rows, self.places, side) for rows in (self.recent[side], drawn[side])
+            )
             segments.draw_between(recent, anchors, eta, self.horizon, rng, checkpoint, out)
             self.repricing.apply(self.levels, self.moves, drawn[side], side)
         return CurveDraws(self.levels, drawn)
@@ -133,16 +147,23 @@ def _drawn_anchors(
     request: DrawRequest, grid: PriceGrid, series: AnchorSeries, rows: Floats, sampled: Samples
 ) -> _DrawnAnchors:
     """From (draws, columns) `rows`."""
-    levels, recent, anchors = grid.levels(request.particles), {}, {}
+    levels, recent, anchors = grid.levels(), {}, {}
     for side, drawn in zip(request.sides, series.sides(rows), strict=True):
-        recent[side] = rising(grid.read(side, levels, segments.MEMORY), side)
-        anchors[side] = _valid(drawn, rising(grid.at_anchors[side], side))
+        recent[side] = grid.curves[side].latest(segments.MEMORY).at(levels)
+        anchors[side] = _valid(drawn, rising(grid.aligned[side], side))
         if (first_jump := request.history.first_jump(side, request.target)) is not None:
             anchors[side] = np.maximum(anchors[side], first_jump)
             anchors[side][:, 0] = first_jump
     moves = _moves(series, rows, sampled["price_share"])
     return _DrawnAnchors(
-        levels, request.horizon, request.posteriors, recent, anchors, grid.repricing, moves
+        levels=levels,
+        places=grid.anchors.places,
+        horizon=request.horizon,
+        posteriors=request.posteriors,
+        recent=recent,
+        anchors=anchors,
+        repricing=grid.repricing,
+        moves=moves,
     )
 
 

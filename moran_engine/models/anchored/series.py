@@ -37,7 +37,7 @@ class AnchorSeries:
 
     @classmethod
     def of(cls, grid: PriceGrid, inputs: Inputs) -> Self:
-        tables = grid.at_anchors
+        tables = grid.aligned
         blocks = list(tables.values())
         if len(blocks) == 2:
             blocks = [blocks[0] - blocks[1], blocks[0] + blocks[1]]
@@ -49,7 +49,7 @@ class AnchorSeries:
             if (known := inputs.history.first_jump(side, inputs.target)) is not None
         ]
         return cls(
-            anchors=grid.anchors,
+            anchors=grid.anchors.prices,
             repricing=grid.repricing,
             values=np.column_stack((*blocks, prices)),
             near=_nearness(grid, inputs.timeline.steps[:-1]),
@@ -108,7 +108,7 @@ class AnchorSeries:
 
 
 def _nearness(grid: PriceGrid, steps: Ints) -> Floats:
-    anchors = grid.anchors
+    anchors = grid.anchors.prices
     if grid.clearing is None:
         return np.full((len(steps), len(anchors)), 1 / len(anchors))
     prices = np.column_stack((grid.repricing.aligned(grid.clearing, grid.moves), grid.clearing))

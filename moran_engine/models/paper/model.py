@@ -19,7 +19,6 @@ from moran_engine.models.protocol import (
     CurveModel,
     DrawRequest,
     ModelSettings,
-    Samples,
     Shapes,
 )
 from moran_engine.models.sampling import Checkpoint, child_seed, resample
@@ -44,9 +43,7 @@ class PaperModel(CurveModel):
         tolerance = settings.jump_tolerance or JUMP_TOLERANCE
         return settings.particles or calibrate(history, sides, tolerance)
 
-    def shapes(
-        self, history: History, sides: Sequence[Side], side: Side, n: int, learnt: Samples
-    ) -> Shapes:
+    def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
         bounds = price_range(history, sides)
         rows = np.array([_quantities(day.curve(side), bounds, n) for day in history.days])
         return Shapes(_scaled(rows[:, :-1])[None])

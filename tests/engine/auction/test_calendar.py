@@ -1,5 +1,5 @@
 import pickle
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pytest
