@@ -105,7 +105,7 @@ def _level_moves(
 
 
 def _closeness(periods: int, width: float) -> Floats:
-    """(periods, periods) Gaussian weights, with rows that sum to 1; `width` is a share of the day."""
+    """(periods, periods) Gaussian weights whose rows sum to 1. `width` is a share of the day."""
     places = np.arange(periods) / periods
     weights = np.exp(-0.5 * np.square((places[:, None] - places) / width))
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))

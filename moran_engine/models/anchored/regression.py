@@ -1,4 +1,4 @@
-"""Ridge regression that neighbours share, and weights with which a few wild days cannot steer it."""
+"""Ridge regression that neighbours share, and weights that keep wild days from steering it."""
 
 from collections.abc import Sequence
 

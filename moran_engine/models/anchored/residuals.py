@@ -64,7 +64,7 @@ class Residuals:
 
     @property
     def independent(self) -> float:
-        """What the errors are worth as independent ones: those of overlapping horizons are alike."""
+        """What the errors are worth as independent ones, since their horizons overlap."""
         return float(self.count / np.sqrt(self.outlook.pairs.lag))
 
     def added(self, drawn: Floats, sampled: Samples) -> Floats:
@@ -85,8 +85,8 @@ class Residuals:
     def _extrapolation_errors(self, effect: Floats, errors: Floats) -> Floats:
         """(draws, columns) errors of an effect that no past day has shown: as large as it is.
 
-        They go the way of each draw's own error, and at most cancel the effect. So an interval holds
-        the one that the covariates give at the edge of their past, however flat the curves turn.
+        They go the way of each draw's own error, and at most cancel the effect. So an interval
+        holds the one that the covariates give at the edge of their past, however flat the curves.
         """
         series = self.outlook.series
         weights = (

@@ -93,7 +93,7 @@ class AnchorSeries:
         return [(others[0] + first) / 2, (others[0] - first) / 2] if others else [first]
 
     def crossings(self, rows: Floats) -> Floats:
-        """(rows,) the aligned prices at which two sides, with lines between their anchors, cross."""
+        """(rows,) the aligned prices at which both sides cross, with lines between anchors."""
         demand, supply = (side.clip(0, LARGEST) for side in self.sides(rows))
         excess = np.sort(demand)[:, ::-1] - np.sort(supply)
         after = (excess > 0).sum(axis=1).clip(1, len(self.anchors) - 1)

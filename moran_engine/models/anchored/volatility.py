@@ -1,4 +1,4 @@
-"""How large each day's errors were to be expected: partly as lately, and partly as in the long run."""
+"""The size of error to expect after each day: partly the recent one, and partly the long run's."""
 
 from dataclasses import dataclass
 from typing import Self

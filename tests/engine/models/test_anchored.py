@@ -13,7 +13,7 @@ from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
 from moran_engine.errors import MissingValueError
 from moran_engine.evaluation.past import price_of
 from moran_engine.forecast import FitSettings, check_fit, intersect, predict
-from moran_engine.models.anchored.regression import ridge, robust_ridge
+from moran_engine.models.anchored.regression import pooled_ridge
 from moran_engine.models.anchored.smoothing import trailing_mean
 from support.auctions import ORDERS, day, history_of, linear_market, quick_fit
 
