@@ -3,48 +3,29 @@
 import csv
 import io
 import json
-import shlex
 import warnings
 from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
 import pytest
-from click.testing import CliRunner
 
 import moran
-from moran.cli import main
 from moran.v1 import published_pb2
 from moran_service.store import backup
 from support import toy_market
+from support.commands import client, run
 from support.desk import new_name
 from support.rpc import all_pages
 from support.servers import serve, wait_until
 from support.toy_market import day
 
+__all__ = ["client", "run"]
+
 QUICK = {"samples": 40, "max_simulations": 400}
 DAYS = 30
 
 pytestmark = pytest.mark.filterwarnings("ignore::moran.MoranWarning")
-
-
-@pytest.fixture
-def client(shared_server):
-    with moran.Client(shared_server.address, tls=False, timeout=200) as connected:
-        yield connected
-
-
-@pytest.fixture
-def run(shared_server, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, code=0):
-        variables = {"MORAN_SERVER": shared_server.address}
-        result = CliRunner().invoke(main, shlex.split(line), env=variables, catch_exceptions=False)
-        assert result.exit_code == code, result.output
-        return result
-
-    return run
 
 
 @pytest.fixture

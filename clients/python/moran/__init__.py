@@ -40,7 +40,7 @@ from moran.results.days import BlockPrice, DayPrices, PeriodPrice
 from moran.results.decisions import Impact, MaxQuantity, Rung
 from moran.results.groups import GroupHistory, GroupInfo, GroupUpload, PeriodInfo
 from moran.results.markets import MarketInfo, Series, Upload
-from moran.results.posteriors import Parameter, Posterior
+from moran.results.posteriors import Hyperparameter, Parameter, Posterior
 from moran.results.prices import Distribution, Fill, Price, Prices
 from moran.results.published import CrossingMiss, PublishedPrices
 from moran.results.scenarios import DayScenarios
@@ -84,6 +84,7 @@ __all__ = [
     "GroupUpload",
     "History",
     "HorizonReport",
+    "Hyperparameter",
     "Impact",
     "InvalidArgumentError",
     "JobCancelledError",

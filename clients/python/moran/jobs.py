@@ -23,7 +23,14 @@ from moran.errors import (
 from moran.progress import progress_bar
 from moran.results.groups import GroupInfo, read_group
 from moran.results.markets import MarketInfo, read_market
-from moran.results.posteriors import Posterior, read_posterior, read_samples
+from moran.results.posteriors import (
+    Hyperparameter,
+    Posterior,
+    read_hyperparameter,
+    read_hyperparameter_samples,
+    read_posterior,
+    read_samples,
+)
 from moran.results.scenarios import DayScenarios, Run, read_backtest_run
 from moran.results.scores import HorizonReport, read_forecasts, read_report, report_rows
 from moran.settings import FitSettings, read_settings
@@ -193,6 +200,14 @@ class FitJob(Job[Mode]):
         """Summaries and diagnostics by side, once it has succeeded."""
         return {part.side: part for part in map(read_posterior, self.message.posteriors)}
 
+    @property
+    def hyperparameters(self) -> Mapping[str, Hyperparameter]:
+        """What it learnt of the market as a whole, by name, once it has succeeded.
+
+        Empty for the paper's model, and for a fit stored by version 0.1.0.
+        """
+        return {one.parameter: read_hyperparameter(one) for one in self.message.hyperparameters}
+
     def to_dict(self) -> dict[str, list[Any]]:
         return columns_of_records(
             [
@@ -208,13 +223,23 @@ class FitJob(Job[Mode]):
         return await self._samples(side)
 
     @call
+    async def hyperparameter_samples(self) -> Table:
+        """The equally weighted posterior samples behind `hyperparameters`, a column for each."""
+        return await self._hyperparameter_samples()
+
+    @call
     async def plot(self, path: FilePath | None = None) -> "Figure":
-        """Draw each parameter's prior against its posterior."""
+        """Draw each parameter's prior against its posterior, and the hyperparameters."""
         await self._require_result()
         sides = [(part, await self._samples(side)) for side, part in self.posteriors.items()]
+        learnt = await self._hyperparameter_samples() if self.hyperparameters else None
         return await self._transport.compute(
-            lambda: plots.posteriors(self.name, sides, self.warnings, path)
+            lambda: plots.posteriors(self.name, sides, learnt, self.warnings, path)
         )
+
+    async def _hyperparameter_samples(self) -> Table:
+        request = fit_pb2.ListHyperparameterSamplesRequest(fit=self.name)
+        return read_hyperparameter_samples(await self._transport.pages(request))
 
     async def _samples(self, side: Side) -> Table:
         request = _wire.build(

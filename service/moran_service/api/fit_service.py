@@ -7,6 +7,7 @@ from google.protobuf.empty_pb2 import Empty
 
 from moran.v1 import fit_pb2 as pb
 from moran.v1 import settings_pb2
+from moran_engine.arrays import Floats
 from moran_engine.auction import Side
 from moran_engine.forecast import FitSettings
 from moran_service.api import fields
@@ -24,6 +25,8 @@ from moran_service.store.codec import decode
 from moran_service.store.fits import FitSummary
 from moran_service.store.jobs import Job, Kind
 from moran_service.usecases.jobs import Jobs, Submission
+
+_SAMPLES_A_PAGE = 20_000
 
 
 @dataclass(frozen=True)
@@ -62,17 +65,26 @@ class FitService:
         self, request: pb.ListPosteriorSamplesRequest, call: Call
     ) -> pb.ListPosteriorSamplesResponse:
         name, side = call.job(request.fit, Kind.FIT, "fit"), fields.side(request.side, "side")
-        page = Page(request, f"{name} {side}", 20_000)
+        page = Page(request, f"{name} {side}", _SAMPLES_A_PAGE)
         first = page.cursor(position) or 0
-        samples = self.jobs.samples(name, side)
-        rows, token = page.split(range(first, len(samples["theta"])), lambda row: row + 1)
-        return pb.ListPosteriorSamplesResponse(
-            samples=[
-                pb.PosteriorSample(**{key: values[row] for key, values in samples.items()})
-                for row in rows
-            ],
-            next_page_token=token,
-        )
+        rows, token = _rows(self.jobs.samples(name, side), page, first)
+        return pb.ListPosteriorSamplesResponse(samples=rows, next_page_token=token)
+
+    def ListHyperparameterSamples(
+        self, request: pb.ListHyperparameterSamplesRequest, call: Call
+    ) -> pb.ListHyperparameterSamplesResponse:
+        name = call.job(request.fit, Kind.FIT, "fit")
+        page = Page(request, f"{name} hyperparameters", _SAMPLES_A_PAGE)
+        first = page.cursor(position) or 0
+        rows, token = _rows(self.jobs.hyperparameter_samples(name), page, first)
+        return pb.ListHyperparameterSamplesResponse(samples=rows, next_page_token=token)
+
+
+def _rows(samples: dict[str, Floats], page: Page, first: int) -> tuple[list[dict[str, float]], str]:
+    """One page of samples, and the next one's token."""
+    count = len(next(iter(samples.values())))
+    rows, token = page.split(range(first, count), lambda row: row + 1)
+    return [{name: values[row] for name, values in samples.items()} for row in rows], token
 
 
 def _job_message(job: Job) -> pb.FitJob:
@@ -85,6 +97,10 @@ def _job_message(job: Job) -> pb.FitJob:
         as_of=job.request.as_of.isoformat() if job.request.as_of else "",
         last_date=fit.last_date.isoformat() if fit else "",
         posteriors=[_posterior_message(fit, side) for side in fit.sides] if fit else (),
+        hyperparameters=[
+            pb.ParameterSummary(parameter=name, **vars(marginal))
+            for name, marginal in (fit.hyperparameters if fit else {}).items()
+        ],
     )
 
 

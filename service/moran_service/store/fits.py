@@ -1,7 +1,7 @@
-"""What a fit leaves: a JSON summary on its job's row, and each side's samples as raw floats."""
+"""What a fit leaves: a JSON summary on its job's row, and its samples as raw floats."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -17,6 +17,8 @@ from moran_service.store.codec import Json, decode, encode
 from moran_service.store.floats import pack, unpack
 from moran_service.store.jobs import Job, State
 from moran_service.store.schema import jobs, posteriors
+
+_HYPERPARAMETERS = "hyperparameters"  # in the place of a side, for the row of their samples
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class FitSummary:
     last_date: date
     particles: int
     sides: Mapping[Side, SideSummary]
+    hyperparameters: Mapping[str, Marginal]
     warnings: tuple[str, ...]
 
 
@@ -57,6 +60,7 @@ def save(connection: Connection, job: Job, fit: Fit) -> bool:
         "last_date": fit.last_date.isoformat(),
         "particles": int(fit.particles),
         "sides": {side.value: _encode_side(fit.posteriors[side]) for side in fit.sides},
+        "hyperparameters": _encode_marginals(fit.hyperparameters),
         "warnings": list(fit.warnings),
     }
     if not queue.end(
@@ -70,10 +74,12 @@ def save(connection: Connection, job: Job, fit: Fit) -> bool:
         result=result,
     ):
         return False
-    for side, posterior in fit.posteriors.items():
-        packed = pack(list(posterior.samples.values()))
-        row = insert(posteriors).values(job_id=job.name.id, side=side.value, samples=packed)
-        connection.execute(row)
+    by_side = {side.value: posterior.samples for side, posterior in fit.posteriors.items()}
+    for key, samples in {**by_side, _HYPERPARAMETERS: fit.hyperparameters}.items():
+        if samples:
+            packed = pack(list(samples.values()))
+            row = insert(posteriors).values(job_id=job.name.id, side=key, samples=packed)
+            connection.execute(row)
     return True
 
 
@@ -83,6 +89,7 @@ def summary(result: Json) -> FitSummary:
         last_date=date.fromisoformat(result["last_date"]),
         particles=result["particles"],
         sides={Side(side): _decode_side(stored) for side, stored in result["sides"].items()},
+        hyperparameters=_decode_marginals(result.get("hyperparameters", [])),
         warnings=tuple(result["warnings"]),
     )
 
@@ -100,23 +107,27 @@ def load(connection: Connection, fit_id: int) -> Fit:
         particles=brief.particles,
         posteriors={name: _posterior(side, packed[name]) for name, side in brief.sides.items()},
         warnings=brief.warnings,
+        hyperparameters=(
+            _samples(brief.hyperparameters, packed[_HYPERPARAMETERS])
+            if brief.hyperparameters
+            else {}
+        ),
     )
 
 
 def _posterior(side: SideSummary, packed: bytes) -> Posterior:
-    rows = unpack(packed).reshape(len(side.marginals), side.sample_count).copy()
-    samples = dict(zip(side.marginals, rows, strict=True))
+    samples = _samples(side.marginals, packed)
     return Posterior(samples, side.diagnostics, side.warnings, side.settings)
+
+
+def _samples(names: Collection[str], packed: bytes) -> dict[str, Floats]:
+    return dict(zip(names, unpack(packed).reshape(len(names), -1).copy(), strict=True))
 
 
 def _encode_side(posterior: Posterior) -> Json:
     found = posterior.diagnostics
     return {
-        # In the order of the rows of the samples.
-        "parameters": [
-            {"name": name, "marginal": _marginal(values)}
-            for name, values in posterior.samples.items()
-        ],
+        "parameters": _encode_marginals(posterior.samples),
         "sample_count": len(posterior.samples["theta"]),
         "simulations": int(found.simulations),
         "acceptance": float(found.acceptance),
@@ -132,7 +143,7 @@ def _encode_side(posterior: Posterior) -> Json:
 
 def _decode_side(stored: Json) -> SideSummary:
     return SideSummary(
-        marginals={entry["name"]: Marginal(**entry["marginal"]) for entry in stored["parameters"]},
+        marginals=_decode_marginals(stored["parameters"]),
         sample_count=stored["sample_count"],
         diagnostics=Diagnostics(
             simulations=stored["simulations"],
@@ -146,6 +157,15 @@ def _decode_side(stored: Json) -> SideSummary:
         warnings=tuple(stored["warnings"]),
         settings=decode(stored["settings"], AbcSettings),
     )
+
+
+def _encode_marginals(samples: Mapping[str, Floats]) -> list[Json]:
+    """A list, to keep the order of the rows of the samples."""
+    return [{"name": name, "marginal": _marginal(values)} for name, values in samples.items()]
+
+
+def _decode_marginals(stored: list[Json]) -> dict[str, Marginal]:
+    return {entry["name"]: Marginal(**entry["marginal"]) for entry in stored}
 
 
 def _marginal(values: Floats) -> Json:

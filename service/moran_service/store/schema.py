@@ -159,7 +159,7 @@ posteriors = Table(
     "posteriors",
     metadata,
     _owner("job"),
-    Column("side", Text, primary_key=True),
+    Column("side", Text, primary_key=True),  # or "hyperparameters"
     Column("samples", LargeBinary, nullable=False),
 )
 

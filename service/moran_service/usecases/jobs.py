@@ -14,7 +14,7 @@ from moran_engine.evaluation import (
     check_backtest,
 )
 from moran_engine.evaluation.day_backtesting import check_day_backtest
-from moran_engine.forecast import FitSettings, check_fit
+from moran_engine.forecast import Fit, FitSettings, check_fit
 from moran_engine.forecast.group_fitting import check_group_fit, day_model
 from moran_service.errors import NotFoundError, PreconditionError, invalid, reused_request_id
 from moran_service.limits import Limits
@@ -125,13 +125,22 @@ class Jobs:
 
     def samples(self, name: JobName, side: Side) -> dict[str, Floats]:
         """One side's posterior samples, by parameter."""
-        with self.database.read() as connection:
-            result_of(jobs.get(connection, name))
-            fit = fits.load(connection, name.id)
+        fit = self._fit(name)
         if side not in fit.posteriors:
             message = f"{name} has no {side} posterior, as the market had no such curves"
             raise NotFoundError("SIDE_NOT_FITTED", message, field="side")
         return fit.posteriors[side].samples
+
+    def hyperparameter_samples(self, name: JobName) -> dict[str, Floats]:
+        if samples := self._fit(name).hyperparameters:
+            return dict(samples)
+        message = f"{name} learnt no hyperparameters; a new fit of the anchored model does"
+        raise NotFoundError("NO_HYPERPARAMETERS", message, job=name)
+
+    def _fit(self, name: JobName) -> Fit:
+        with self.database.read() as connection:
+            result_of(jobs.get(connection, name))
+            return fits.load(connection, name.id)
 
     def backtest_forecasts(self, name: JobName, skip: int, size: int) -> list[BacktestForecast]:
         with self.database.read() as connection:

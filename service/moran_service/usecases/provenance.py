@@ -36,6 +36,8 @@ def fit_digest(fit: Fit) -> str:
     hashed = hashlib.sha256(settings.encode())
     for side in fit.sides:
         hashed.update(side.encode() + pack(list(fit.posteriors[side].samples.values())))
+    for name, samples in fit.hyperparameters.items():
+        hashed.update(name.encode() + pack(samples))
     return hashed.hexdigest()[:_DIGITS]
 
 

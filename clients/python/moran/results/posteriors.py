@@ -9,6 +9,24 @@ from moran.settings import Gamma, Thresholds, Uniform, read_prior, read_threshol
 from moran.tables import Table
 from moran.v1 import auction_pb2, fit_pb2
 
+HYPERPARAMETER_MEANINGS = {
+    "price_share": "share of a price change due to repricing",
+    "reversion": "share of an unusual day that soon fades",
+    "volatility_share": "weight of recent volatility",
+    "volatility_half_life": "days until a past error counts half",
+}
+
+
+@dataclass(frozen=True)
+class Hyperparameter:
+    """The posterior of one trait of the whole market. `lower` and `upper` hold 95%."""
+
+    mean: float
+    standard_deviation: float
+    median: float
+    lower: float
+    upper: float
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -70,6 +88,18 @@ def read_posterior(message: fit_pb2.Posterior) -> Posterior:
         message.thresholds_met,
         tuple(message.unmatched_summaries),
     )
+
+
+def read_hyperparameter(summary: fit_pb2.ParameterSummary) -> Hyperparameter:
+    return Hyperparameter(
+        summary.mean, summary.standard_deviation, summary.median, summary.lower, summary.upper
+    )
+
+
+def read_hyperparameter_samples(message: fit_pb2.ListHyperparameterSamplesResponse) -> Table:
+    names = [field.name for field in fit_pb2.HyperparameterSample.DESCRIPTOR.fields]
+    rows = ([getattr(sample, name) for name in names] for sample in message.samples)
+    return Table(names, rows, message)
 
 
 def read_samples(message: fit_pb2.ListPosteriorSamplesResponse) -> Table:

@@ -28,7 +28,7 @@ from moran.v1 import job_pb2 as moran_dot_v1_dot_job__pb2
 from moran.v1 import settings_pb2 as moran_dot_v1_dot_settings__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12moran/v1/fit.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a\x16moran/v1/auction.proto\x1a\x12moran/v1/job.proto\x1a\x17moran/v1/settings.proto\"\xaf\x01\n\x06\x46itJob\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06status\x18\x02 \x01(\x0b\x32\x13.moran.v1.JobStatus\x12\'\n\x08settings\x18\x03 \x01(\x0b\x32\x15.moran.v1.FitSettings\x12\r\n\x05\x61s_of\x18\x04 \x01(\t\x12\x11\n\tlast_date\x18\x05 \x01(\t\x12\'\n\nposteriors\x18\x06 \x03(\x0b\x32\x13.moran.v1.Posterior\"\x8a\x02\n\tPosterior\x12\x1c\n\x04side\x18\x01 \x01(\x0e\x32\x0e.moran.v1.Side\x12.\n\nparameters\x18\x02 \x03(\x0b\x32\x1a.moran.v1.ParameterSummary\x12\x11\n\tparticles\x18\x03 \x01(\x05\x12\x14\n\x0csample_count\x18\x04 \x01(\x05\x12\x13\n\x0bsimulations\x18\x05 \x01(\x03\x12\x12\n\nacceptance\x18\x06 \x01(\x01\x12(\n\nthresholds\x18\x07 \x01(\x0b\x32\x14.moran.v1.Thresholds\x12\x16\n\x0ethresholds_met\x18\x08 \x01(\x08\x12\x1b\n\x13unmatched_summaries\x18\t \x03(\t\"\xda\x01\n\x10ParameterSummary\x12\x11\n\tparameter\x18\x01 \x01(\t\x12\x0c\n\x04mean\x18\x02 \x01(\x01\x12\x1a\n\x12standard_deviation\x18\x03 \x01(\x01\x12\x0e\n\x06median\x18\x04 \x01(\x01\x12\r\n\x05lower\x18\x05 \x01(\x01\x12\r\n\x05upper\x18\x06 \x01(\x01\x12\x1d\n\x15\x65\x66\x66\x65\x63tive_sample_size\x18\x07 \x01(\x01\x12\x12\n\x05r_hat\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x05prior\x18\t \x01(\x0b\x32\x0f.moran.v1.PriorB\x08\n\x06_r_hat\"e\n\x0fPosteriorSample\x12\r\n\x05theta\x18\x01 \x01(\x01\x12\t\n\x01p\x18\x02 \x01(\x01\x12\x12\n\x05\x61lpha\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04\x62\x65ta\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x08\n\x06_alphaB\x07\n\x05_beta\"o\n\x1bListPosteriorSamplesRequest\x12\x0b\n\x03\x66it\x18\x01 \x01(\t\x12\x1c\n\x04side\x18\x02 \x01(\x0e\x32\x0e.moran.v1.Side\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"c\n\x1cListPosteriorSamplesResponse\x12*\n\x07samples\x18\x01 \x03(\x0b\x32\x19.moran.v1.PosteriorSample\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"q\n\x13\x43reateFitJobRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\'\n\x08settings\x18\x02 \x01(\x0b\x32\x15.moran.v1.FitSettings\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\r\n\x05\x61s_of\x18\x04 \x01(\t\"n\n\x12ListFitJobsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.moran.v1.JobState\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"R\n\x13ListFitJobsResponse\x12\"\n\x08\x66it_jobs\x18\x01 \x03(\x0b\x32\x10.moran.v1.FitJob\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\" \n\x10GetFitJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\"\n\x12WatchFitJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"#\n\x13\x43\x61ncelFitJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"#\n\x13\x44\x65leteFitJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t2\x84\x04\n\nFitService\x12?\n\x0c\x43reateFitJob\x12\x1d.moran.v1.CreateFitJobRequest\x1a\x10.moran.v1.FitJob\x12\x39\n\tGetFitJob\x12\x1a.moran.v1.GetFitJobRequest\x1a\x10.moran.v1.FitJob\x12J\n\x0bListFitJobs\x12\x1c.moran.v1.ListFitJobsRequest\x1a\x1d.moran.v1.ListFitJobsResponse\x12?\n\x0bWatchFitJob\x12\x1c.moran.v1.WatchFitJobRequest\x1a\x10.moran.v1.FitJob0\x01\x12?\n\x0c\x43\x61ncelFitJob\x12\x1d.moran.v1.CancelFitJobRequest\x1a\x10.moran.v1.FitJob\x12\x45\n\x0c\x44\x65leteFitJob\x12\x1d.moran.v1.DeleteFitJobRequest\x1a\x16.google.protobuf.Empty\x12\x65\n\x14ListPosteriorSamples\x12%.moran.v1.ListPosteriorSamplesRequest\x1a&.moran.v1.ListPosteriorSamplesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12moran/v1/fit.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a\x16moran/v1/auction.proto\x1a\x12moran/v1/job.proto\x1a\x17moran/v1/settings.proto\"\xe4\x01\n\x06\x46itJob\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06status\x18\x02 \x01(\x0b\x32\x13.moran.v1.JobStatus\x12\'\n\x08settings\x18\x03 \x01(\x0b\x32\x15.moran.v1.FitSettings\x12\r\n\x05\x61s_of\x18\x04 \x01(\t\x12\x11\n\tlast_date\x18\x05 \x01(\t\x12\'\n\nposteriors\x18\x06 \x03(\x0b\x32\x13.moran.v1.Posterior\x12\x33\n\x0fhyperparameters\x18\x07 \x03(\x0b\x32\x1a.moran.v1.ParameterSummary\"\x8a\x02\n\tPosterior\x12\x1c\n\x04side\x18\x01 \x01(\x0e\x32\x0e.moran.v1.Side\x12.\n\nparameters\x18\x02 \x03(\x0b\x32\x1a.moran.v1.ParameterSummary\x12\x11\n\tparticles\x18\x03 \x01(\x05\x12\x14\n\x0csample_count\x18\x04 \x01(\x05\x12\x13\n\x0bsimulations\x18\x05 \x01(\x03\x12\x12\n\nacceptance\x18\x06 \x01(\x01\x12(\n\nthresholds\x18\x07 \x01(\x0b\x32\x14.moran.v1.Thresholds\x12\x16\n\x0ethresholds_met\x18\x08 \x01(\x08\x12\x1b\n\x13unmatched_summaries\x18\t \x03(\t\"\xda\x01\n\x10ParameterSummary\x12\x11\n\tparameter\x18\x01 \x01(\t\x12\x0c\n\x04mean\x18\x02 \x01(\x01\x12\x1a\n\x12standard_deviation\x18\x03 \x01(\x01\x12\x0e\n\x06median\x18\x04 \x01(\x01\x12\r\n\x05lower\x18\x05 \x01(\x01\x12\r\n\x05upper\x18\x06 \x01(\x01\x12\x1d\n\x15\x65\x66\x66\x65\x63tive_sample_size\x18\x07 \x01(\x01\x12\x12\n\x05r_hat\x18\x08 \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x05prior\x18\t \x01(\x0b\x32\x0f.moran.v1.PriorB\x08\n\x06_r_hat\"e\n\x0fPosteriorSample\x12\r\n\x05theta\x18\x01 \x01(\x01\x12\t\n\x01p\x18\x02 \x01(\x01\x12\x12\n\x05\x61lpha\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\x04\x62\x65ta\x18\x04 \x01(\x01H\x01\x88\x01\x01\x42\x08\n\x06_alphaB\x07\n\x05_beta\"o\n\x1bListPosteriorSamplesRequest\x12\x0b\n\x03\x66it\x18\x01 \x01(\t\x12\x1c\n\x04side\x18\x02 \x01(\x0e\x32\x0e.moran.v1.Side\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"c\n\x1cListPosteriorSamplesResponse\x12*\n\x07samples\x18\x01 \x03(\x0b\x32\x19.moran.v1.PosteriorSample\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"v\n\x14HyperparameterSample\x12\x13\n\x0bprice_share\x18\x01 \x01(\x01\x12\x11\n\treversion\x18\x02 \x01(\x01\x12\x18\n\x10volatility_share\x18\x03 \x01(\x01\x12\x1c\n\x14volatility_half_life\x18\x04 \x01(\x01\"V\n ListHyperparameterSamplesRequest\x12\x0b\n\x03\x66it\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"m\n!ListHyperparameterSamplesResponse\x12/\n\x07samples\x18\x01 \x03(\x0b\x32\x1e.moran.v1.HyperparameterSample\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"q\n\x13\x43reateFitJobRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\'\n\x08settings\x18\x02 \x01(\x0b\x32\x15.moran.v1.FitSettings\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\r\n\x05\x61s_of\x18\x04 \x01(\t\"n\n\x12ListFitJobsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.moran.v1.JobState\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"R\n\x13ListFitJobsResponse\x12\"\n\x08\x66it_jobs\x18\x01 \x03(\x0b\x32\x10.moran.v1.FitJob\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\" \n\x10GetFitJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\"\n\x12WatchFitJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"#\n\x13\x43\x61ncelFitJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"#\n\x13\x44\x65leteFitJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t2\xfa\x04\n\nFitService\x12?\n\x0c\x43reateFitJob\x12\x1d.moran.v1.CreateFitJobRequest\x1a\x10.moran.v1.FitJob\x12\x39\n\tGetFitJob\x12\x1a.moran.v1.GetFitJobRequest\x1a\x10.moran.v1.FitJob\x12J\n\x0bListFitJobs\x12\x1c.moran.v1.ListFitJobsRequest\x1a\x1d.moran.v1.ListFitJobsResponse\x12?\n\x0bWatchFitJob\x12\x1c.moran.v1.WatchFitJobRequest\x1a\x10.moran.v1.FitJob0\x01\x12?\n\x0c\x43\x61ncelFitJob\x12\x1d.moran.v1.CancelFitJobRequest\x1a\x10.moran.v1.FitJob\x12\x45\n\x0c\x44\x65leteFitJob\x12\x1d.moran.v1.DeleteFitJobRequest\x1a\x16.google.protobuf.Empty\x12\x65\n\x14ListPosteriorSamples\x12%.moran.v1.ListPosteriorSamplesRequest\x1a&.moran.v1.ListPosteriorSamplesResponse\x12t\n\x19ListHyperparameterSamples\x12*.moran.v1.ListHyperparameterSamplesRequest\x1a+.moran.v1.ListHyperparameterSamplesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,31 +36,37 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'moran.v1.fit_pb2', _globals
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_FITJOB']._serialized_start=131
-  _globals['_FITJOB']._serialized_end=306
-  _globals['_POSTERIOR']._serialized_start=309
-  _globals['_POSTERIOR']._serialized_end=575
-  _globals['_PARAMETERSUMMARY']._serialized_start=578
-  _globals['_PARAMETERSUMMARY']._serialized_end=796
-  _globals['_POSTERIORSAMPLE']._serialized_start=798
-  _globals['_POSTERIORSAMPLE']._serialized_end=899
-  _globals['_LISTPOSTERIORSAMPLESREQUEST']._serialized_start=901
-  _globals['_LISTPOSTERIORSAMPLESREQUEST']._serialized_end=1012
-  _globals['_LISTPOSTERIORSAMPLESRESPONSE']._serialized_start=1014
-  _globals['_LISTPOSTERIORSAMPLESRESPONSE']._serialized_end=1113
-  _globals['_CREATEFITJOBREQUEST']._serialized_start=1115
-  _globals['_CREATEFITJOBREQUEST']._serialized_end=1228
-  _globals['_LISTFITJOBSREQUEST']._serialized_start=1230
-  _globals['_LISTFITJOBSREQUEST']._serialized_end=1340
-  _globals['_LISTFITJOBSRESPONSE']._serialized_start=1342
-  _globals['_LISTFITJOBSRESPONSE']._serialized_end=1424
-  _globals['_GETFITJOBREQUEST']._serialized_start=1426
-  _globals['_GETFITJOBREQUEST']._serialized_end=1458
-  _globals['_WATCHFITJOBREQUEST']._serialized_start=1460
-  _globals['_WATCHFITJOBREQUEST']._serialized_end=1494
-  _globals['_CANCELFITJOBREQUEST']._serialized_start=1496
-  _globals['_CANCELFITJOBREQUEST']._serialized_end=1531
-  _globals['_DELETEFITJOBREQUEST']._serialized_start=1533
-  _globals['_DELETEFITJOBREQUEST']._serialized_end=1568
-  _globals['_FITSERVICE']._serialized_start=1571
-  _globals['_FITSERVICE']._serialized_end=2087
+  _globals['_FITJOB']._serialized_end=359
+  _globals['_POSTERIOR']._serialized_start=362
+  _globals['_POSTERIOR']._serialized_end=628
+  _globals['_PARAMETERSUMMARY']._serialized_start=631
+  _globals['_PARAMETERSUMMARY']._serialized_end=849
+  _globals['_POSTERIORSAMPLE']._serialized_start=851
+  _globals['_POSTERIORSAMPLE']._serialized_end=952
+  _globals['_LISTPOSTERIORSAMPLESREQUEST']._serialized_start=954
+  _globals['_LISTPOSTERIORSAMPLESREQUEST']._serialized_end=1065
+  _globals['_LISTPOSTERIORSAMPLESRESPONSE']._serialized_start=1067
+  _globals['_LISTPOSTERIORSAMPLESRESPONSE']._serialized_end=1166
+  _globals['_HYPERPARAMETERSAMPLE']._serialized_start=1168
+  _globals['_HYPERPARAMETERSAMPLE']._serialized_end=1286
+  _globals['_LISTHYPERPARAMETERSAMPLESREQUEST']._serialized_start=1288
+  _globals['_LISTHYPERPARAMETERSAMPLESREQUEST']._serialized_end=1374
+  _globals['_LISTHYPERPARAMETERSAMPLESRESPONSE']._serialized_start=1376
+  _globals['_LISTHYPERPARAMETERSAMPLESRESPONSE']._serialized_end=1485
+  _globals['_CREATEFITJOBREQUEST']._serialized_start=1487
+  _globals['_CREATEFITJOBREQUEST']._serialized_end=1600
+  _globals['_LISTFITJOBSREQUEST']._serialized_start=1602
+  _globals['_LISTFITJOBSREQUEST']._serialized_end=1712
+  _globals['_LISTFITJOBSRESPONSE']._serialized_start=1714
+  _globals['_LISTFITJOBSRESPONSE']._serialized_end=1796
+  _globals['_GETFITJOBREQUEST']._serialized_start=1798
+  _globals['_GETFITJOBREQUEST']._serialized_end=1830
+  _globals['_WATCHFITJOBREQUEST']._serialized_start=1832
+  _globals['_WATCHFITJOBREQUEST']._serialized_end=1866
+  _globals['_CANCELFITJOBREQUEST']._serialized_start=1868
+  _globals['_CANCELFITJOBREQUEST']._serialized_end=1903
+  _globals['_DELETEFITJOBREQUEST']._serialized_start=1905
+  _globals['_DELETEFITJOBREQUEST']._serialized_end=1940
+  _globals['_FITSERVICE']._serialized_start=1943
+  _globals['_FITSERVICE']._serialized_end=2577
 # @@protoc_insertion_point(module_scope)

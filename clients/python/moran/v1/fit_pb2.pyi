@@ -10,20 +10,22 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class FitJob(_message.Message):
-    __slots__ = ("name", "status", "settings", "as_of", "last_date", "posteriors")
+    __slots__ = ("name", "status", "settings", "as_of", "last_date", "posteriors", "hyperparameters")
     NAME_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     AS_OF_FIELD_NUMBER: _ClassVar[int]
     LAST_DATE_FIELD_NUMBER: _ClassVar[int]
     POSTERIORS_FIELD_NUMBER: _ClassVar[int]
+    HYPERPARAMETERS_FIELD_NUMBER: _ClassVar[int]
     name: str
     status: _job_pb2.JobStatus
     settings: _settings_pb2.FitSettings
     as_of: str
     last_date: str
     posteriors: _containers.RepeatedCompositeFieldContainer[Posterior]
-    def __init__(self, name: _Optional[str] = ..., status: _Optional[_Union[_job_pb2.JobStatus, _Mapping]] = ..., settings: _Optional[_Union[_settings_pb2.FitSettings, _Mapping]] = ..., as_of: _Optional[str] = ..., last_date: _Optional[str] = ..., posteriors: _Optional[_Iterable[_Union[Posterior, _Mapping]]] = ...) -> None: ...
+    hyperparameters: _containers.RepeatedCompositeFieldContainer[ParameterSummary]
+    def __init__(self, name: _Optional[str] = ..., status: _Optional[_Union[_job_pb2.JobStatus, _Mapping]] = ..., settings: _Optional[_Union[_settings_pb2.FitSettings, _Mapping]] = ..., as_of: _Optional[str] = ..., last_date: _Optional[str] = ..., posteriors: _Optional[_Iterable[_Union[Posterior, _Mapping]]] = ..., hyperparameters: _Optional[_Iterable[_Union[ParameterSummary, _Mapping]]] = ...) -> None: ...
 
 class Posterior(_message.Message):
     __slots__ = ("side", "parameters", "particles", "sample_count", "simulations", "acceptance", "thresholds", "thresholds_met", "unmatched_summaries")
@@ -100,6 +102,36 @@ class ListPosteriorSamplesResponse(_message.Message):
     samples: _containers.RepeatedCompositeFieldContainer[PosteriorSample]
     next_page_token: str
     def __init__(self, samples: _Optional[_Iterable[_Union[PosteriorSample, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class HyperparameterSample(_message.Message):
+    __slots__ = ("price_share", "reversion", "volatility_share", "volatility_half_life")
+    PRICE_SHARE_FIELD_NUMBER: _ClassVar[int]
+    REVERSION_FIELD_NUMBER: _ClassVar[int]
+    VOLATILITY_SHARE_FIELD_NUMBER: _ClassVar[int]
+    VOLATILITY_HALF_LIFE_FIELD_NUMBER: _ClassVar[int]
+    price_share: float
+    reversion: float
+    volatility_share: float
+    volatility_half_life: float
+    def __init__(self, price_share: _Optional[float] = ..., reversion: _Optional[float] = ..., volatility_share: _Optional[float] = ..., volatility_half_life: _Optional[float] = ...) -> None: ...
+
+class ListHyperparameterSamplesRequest(_message.Message):
+    __slots__ = ("fit", "page_size", "page_token")
+    FIT_FIELD_NUMBER: _ClassVar[int]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    fit: str
+    page_size: int
+    page_token: str
+    def __init__(self, fit: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListHyperparameterSamplesResponse(_message.Message):
+    __slots__ = ("samples", "next_page_token")
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    samples: _containers.RepeatedCompositeFieldContainer[HyperparameterSample]
+    next_page_token: str
+    def __init__(self, samples: _Optional[_Iterable[_Union[HyperparameterSample, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class CreateFitJobRequest(_message.Message):
     __slots__ = ("market", "settings", "request_id", "as_of")

@@ -71,6 +71,11 @@ class FitServiceStub(object):
                 request_serializer=moran_dot_v1_dot_fit__pb2.ListPosteriorSamplesRequest.SerializeToString,
                 response_deserializer=moran_dot_v1_dot_fit__pb2.ListPosteriorSamplesResponse.FromString,
                 _registered_method=True)
+        self.ListHyperparameterSamples = channel.unary_unary(
+                '/moran.v1.FitService/ListHyperparameterSamples',
+                request_serializer=moran_dot_v1_dot_fit__pb2.ListHyperparameterSamplesRequest.SerializeToString,
+                response_deserializer=moran_dot_v1_dot_fit__pb2.ListHyperparameterSamplesResponse.FromString,
+                _registered_method=True)
 
 
 class FitServiceServicer(object):
@@ -126,6 +131,13 @@ class FitServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListHyperparameterSamples(self, request, context):
+        """Lists the equally weighted posterior samples of a fit's hyperparameters.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_FitServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -163,6 +175,11 @@ def add_FitServiceServicer_to_server(servicer, server):
                     servicer.ListPosteriorSamples,
                     request_deserializer=moran_dot_v1_dot_fit__pb2.ListPosteriorSamplesRequest.FromString,
                     response_serializer=moran_dot_v1_dot_fit__pb2.ListPosteriorSamplesResponse.SerializeToString,
+            ),
+            'ListHyperparameterSamples': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListHyperparameterSamples,
+                    request_deserializer=moran_dot_v1_dot_fit__pb2.ListHyperparameterSamplesRequest.FromString,
+                    response_serializer=moran_dot_v1_dot_fit__pb2.ListHyperparameterSamplesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -355,6 +372,33 @@ class FitService(object):
             '/moran.v1.FitService/ListPosteriorSamples',
             moran_dot_v1_dot_fit__pb2.ListPosteriorSamplesRequest.SerializeToString,
             moran_dot_v1_dot_fit__pb2.ListPosteriorSamplesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListHyperparameterSamples(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/moran.v1.FitService/ListHyperparameterSamples',
+            moran_dot_v1_dot_fit__pb2.ListHyperparameterSamplesRequest.SerializeToString,
+            moran_dot_v1_dot_fit__pb2.ListHyperparameterSamplesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -119,7 +119,10 @@ def backtest(
 @flags.market_or_group
 @click.option("--fit", "job_name", metavar="JOB", help="Use this fit, not the serving one.")
 @click.option(
-    "--samples", "side", type=click.Choice(["demand", "supply"]), help="Print a side's samples."
+    "--samples",
+    "part",
+    type=click.Choice(["demand", "supply", "hyperparameters"]),
+    help="Print the samples of a side, or of the hyperparameters.",
 )
 @flags.plot("priors against posteriors")
 @output_options()
@@ -129,7 +132,7 @@ def posterior(
     output: Output,
     name: str,
     job_name: str | None,
-    side: Literal["demand", "supply"] | None,
+    part: Literal["demand", "supply", "hyperparameters"] | None,
     plot: Path | None,
 ) -> None:
     """Show what the serving fit learnt, or export its samples."""
@@ -140,10 +143,10 @@ def posterior(
     job = client.fit_job(job_name)
     if _wire.owner(job.name) != handle.name:
         raise click.UsageError(f"--fit {job_name} is not a fit of {name}")
-    if side is None:
+    if part is None:
         _report(client, output, job, plot)
         return
-    samples = job.samples(side)
+    samples = job.hyperparameter_samples() if part == "hyperparameters" else job.samples(part)
     output.answer(samples.message, samples, lambda: write_csv(samples))
     _draw(job, plot)
 

@@ -7,6 +7,7 @@ import moran
 from moran import notation
 from moran.cli.output import say, table
 from moran.cli.views.price_views import number_cell
+from moran.results.posteriors import HYPERPARAMETER_MEANINGS
 
 Job = moran.FitJob | moran.BacktestJob
 
@@ -76,6 +77,9 @@ def show_fit(job: moran.FitJob) -> None:
     width = len(headings) - (settings["sampler"] != "mcmc")
     table(headings[:width], [row[:width] for row in rows], text=2)
     say()
+    if job.hyperparameters:
+        _show_hyperparameters(job)
+        say()
     table(
         (
             "Side",
@@ -102,3 +106,12 @@ def show_fit(job: moran.FitJob) -> None:
     for side, posterior in job.posteriors.items():
         if unmatched := ", ".join(posterior.unmatched_summaries):
             say(f"The model does not match {side} on: {unmatched}")
+
+
+def _show_hyperparameters(job: moran.FitJob) -> None:
+    rows = []
+    for name, part in job.hyperparameters.items():
+        values = (part.mean, part.standard_deviation, part.lower, part.upper)
+        cells = (number_cell(value, 2 if part.upper <= 1 else 1) for value in values)
+        rows.append((name, HYPERPARAMETER_MEANINGS.get(name, ""), *cells))
+    table(("Hyperparameter", "Meaning", "Mean", "SD", "95% low", "95% high"), rows, text=2)
