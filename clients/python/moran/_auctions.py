@@ -151,6 +151,7 @@ class Auctions(Handle[Mode], abc.ABC):
         fit: FitJob[Any] | str | None,
         draws: int | None,
         seed: int | None,
+        skip_missing_covariates: bool,
     ) -> forecast_pb2.ForecastQuery:
         if horizon is not None and target is not None:
             raise InvalidArgumentError("give a horizon or a target day, not both")
@@ -163,6 +164,7 @@ class Auctions(Handle[Mode], abc.ABC):
             fit=fit.name if isinstance(fit, FitJob) else fit,
             draws=draws,
             seed=seed,
+            skip_missing_covariates=skip_missing_covariates,
         )
 
     async def _backtest(

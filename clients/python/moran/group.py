@@ -177,9 +177,11 @@ class Group(Auctions[Mode]):
         fit: FitJob[Any] | str | None = None,
         draws: int | None = None,
         seed: int | None = None,
+        skip_missing_covariates: bool = False,
     ) -> DayForecast[Mode]:
         """Name a future day to ask about, as in `Market.forecast`. This makes no call."""
-        return DayForecast(self._transport, self._query(horizon, target, as_of, fit, draws, seed))
+        query = self._query(horizon, target, as_of, fit, draws, seed, skip_missing_covariates)
+        return DayForecast(self._transport, query)
 
     @call
     async def backtest(

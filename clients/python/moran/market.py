@@ -149,6 +149,7 @@ class Market(Auctions[Mode]):
         fit: FitJob[Any] | str | None = None,
         draws: int | None = None,
         seed: int | None = None,
+        skip_missing_covariates: bool = False,
     ) -> Forecast[Mode]:
         """Name a future auction to ask about. This makes no call.
 
@@ -159,8 +160,11 @@ class Market(Auctions[Mode]):
             fit: The fit to use instead of the serving one.
             draws: The number of predictive draws; 1,000 by default.
             seed: Their seed; the fit's by default.
+            skip_missing_covariates: Do without a covariate that has no value for the origin or
+                the target, with a warning. By default that raises `FailedPreconditionError`.
         """
-        return Forecast(self._transport, self._query(horizon, target, as_of, fit, draws, seed))
+        query = self._query(horizon, target, as_of, fit, draws, seed, skip_missing_covariates)
+        return Forecast(self._transport, query)
 
     @call
     async def backtest(
@@ -209,13 +213,19 @@ class Market(Auctions[Mode]):
         fit: FitJob[Any] | str | None = None,
         draws: int | None = None,
         seed: int | None = None,
+        skip_missing_covariates: bool = False,
     ) -> "Figure":
         """Draw the fan of prices over the horizons, after the last four weeks' prices."""
         bids = _wire.bids(buy, sell)
         scenarios = [
-            self.forecast(horizon, as_of=as_of, fit=fit, draws=draws, seed=seed).scenario(
-                level=level, quantiles=plots.fan_quantiles(level)
-            )
+            self.forecast(
+                horizon,
+                as_of=as_of,
+                fit=fit,
+                draws=draws,
+                seed=seed,
+                skip_missing_covariates=skip_missing_covariates,
+            ).scenario(level=level, quantiles=plots.fan_quantiles(level))
             for horizon in sorted(set(horizons))
         ]
         if not scenarios:

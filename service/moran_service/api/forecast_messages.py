@@ -33,6 +33,7 @@ def query(message: pb.ForecastQuery, market: str) -> Query:
         fit,
         fields.count(message.draws, "query.draws") if message.HasField("draws") else DEFAULT_DRAWS,
         message.seed if message.HasField("seed") else None,
+        message.skip_missing_covariates,
     )
 
 

@@ -127,7 +127,13 @@ class Forecasts:
             if market.membership and jobs.by_id(connection, start.fit_id).market_id != market.id:
                 fit = _without_others_covariates(connection, fit, market.membership, history)
         forecast = predict(
-            fit, history, basis.target, draws=basis.draws, seed=basis.seed, checkpoint=checkpoint
+            fit,
+            history,
+            basis.target,
+            draws=basis.draws,
+            seed=basis.seed,
+            skip_missing_covariates=query.skip_missing_covariates,
+            checkpoint=checkpoint,
         )
         return Draws(forecast, replace(basis, warnings=(*forecast.warnings, *basis.warnings)))
 
@@ -142,7 +148,13 @@ class Forecasts:
             basis = _with_data(connection, basis, fit, history, query.as_of)
             latest = groups.latest_day(connection, group.members, query.as_of)
         forecast = predict_day(
-            fit, history, basis.target, draws=basis.draws, seed=basis.seed, checkpoint=checkpoint
+            fit,
+            history,
+            basis.target,
+            draws=basis.draws,
+            seed=basis.seed,
+            skip_missing_covariates=query.skip_missing_covariates,
+            checkpoint=checkpoint,
         )
         warnings = (
             *forecast.warnings,

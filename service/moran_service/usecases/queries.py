@@ -21,12 +21,15 @@ DEFAULT_DRAWS = 1000
 
 
 class Query(NamedTuple):
+    """All that a caller may choose, and so the key of its draws in the cache."""
+
     market: str  # or a group
     when: int | date = 1  # a horizon or a target
     as_of: date = date.max
     fit: JobName | None = None
     draws: int = DEFAULT_DRAWS
     seed: int | None = None
+    skip_missing_covariates: bool = False
 
     @property
     def last_known(self) -> date:

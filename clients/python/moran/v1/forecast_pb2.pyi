@@ -18,7 +18,7 @@ POINT_ESTIMATE_MEDIAN: PointEstimate
 POINT_ESTIMATE_NEAREST_DRAW: PointEstimate
 
 class ForecastQuery(_message.Message):
-    __slots__ = ("market", "horizon", "target_date", "as_of", "fit", "draws", "seed")
+    __slots__ = ("market", "horizon", "target_date", "as_of", "fit", "draws", "seed", "skip_missing_covariates")
     MARKET_FIELD_NUMBER: _ClassVar[int]
     HORIZON_FIELD_NUMBER: _ClassVar[int]
     TARGET_DATE_FIELD_NUMBER: _ClassVar[int]
@@ -26,6 +26,7 @@ class ForecastQuery(_message.Message):
     FIT_FIELD_NUMBER: _ClassVar[int]
     DRAWS_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
+    SKIP_MISSING_COVARIATES_FIELD_NUMBER: _ClassVar[int]
     market: str
     horizon: int
     target_date: str
@@ -33,7 +34,8 @@ class ForecastQuery(_message.Message):
     fit: str
     draws: int
     seed: int
-    def __init__(self, market: _Optional[str] = ..., horizon: _Optional[int] = ..., target_date: _Optional[str] = ..., as_of: _Optional[str] = ..., fit: _Optional[str] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ...) -> None: ...
+    skip_missing_covariates: bool
+    def __init__(self, market: _Optional[str] = ..., horizon: _Optional[int] = ..., target_date: _Optional[str] = ..., as_of: _Optional[str] = ..., fit: _Optional[str] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., skip_missing_covariates: bool = ...) -> None: ...
 
 class ForecastBasis(_message.Message):
     __slots__ = ("fit", "model", "origin", "target", "horizon", "draws", "seed", "data_version", "price_unit", "quantity_unit", "warnings", "model_version", "data_digest", "fit_digest", "last_curves")

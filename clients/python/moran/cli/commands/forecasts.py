@@ -25,7 +25,7 @@ def _which_auction(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_auction(*, client: moran.Client, market: str, **kwargs: Any) -> None:
-        keys = ("horizon", "target", "as_of", "fit", "draws", "seed")
+        keys = ("horizon", "target", "as_of", "fit", "draws", "seed", "skip_missing_covariates")
         query = {key: kwargs.pop(key) for key in keys}
         with names.for_a_market(client, market):
             command(auction=client.market(market).forecast(**query), **kwargs)

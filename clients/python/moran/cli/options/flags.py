@@ -111,6 +111,11 @@ basis = together(
     click.option("--fit", metavar="JOB", help="Use this fit, not the serving one."),
     click.option("--draws", type=int, help="Predictive draws.  [default: 1000]"),
     click.option("--seed", type=int, help="Their seed.  [default: the fit's]"),
+    click.option(
+        "--skip-missing-covariates",
+        is_flag=True,
+        help="Do without a covariate that has no value for the origin or the target.",
+    ),
 )
 
 
