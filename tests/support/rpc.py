@@ -20,6 +20,7 @@ from moran.v1 import (
     auction_pb2,
     backtest_pb2,
     backtest_pb2_grpc,
+    effect_pb2_grpc,
     fit_pb2,
     fit_pb2_grpc,
     forecast_pb2,
@@ -106,6 +107,7 @@ class Api:
         self.suspects = suspect_pb2_grpc.SuspectServiceStub(channel)
         self.fits = fit_pb2_grpc.FitServiceStub(channel)
         self.forecasts = forecast_pb2_grpc.ForecastServiceStub(channel)
+        self.effects = effect_pb2_grpc.EffectServiceStub(channel)
         self.backtests = backtest_pb2_grpc.BacktestServiceStub(channel)
         self.health = health_pb2_grpc.HealthStub(self.channel)
 

@@ -78,6 +78,24 @@ def load(ahead=10):
     return {"date": dates, "load": np.random.default_rng(3).normal(40_000, 900, len(dates)).round()}
 
 
+def weather(ahead=1):
+    """The columns of a covariate file with a temperature in Celsius, and rain in millimetres."""
+    rng = np.random.default_rng(5)
+    dates = [str(day(offset)) for offset in range(1 - DAYS, ahead + 1)]
+    spells = 18 + 13 * np.sin(np.arange(DAYS + 10) / 3)  # cold and hot ones, of some days each
+    temperature, rain = rng.normal(spells, 2), rng.uniform(0, 12, DAYS + 10)
+    columns = {"temperature": temperature, "rain": rain}
+    return {"date": dates} | {name: one[: len(dates)].round(1) for name, one in columns.items()}
+
+
+def with_weather(columns):
+    """These bids with more demand on the cold and the hot days of `weather`. Rain does nothing."""
+    known = weather()
+    added = dict(zip(known["date"], 12 * (known["temperature"] - 18) ** 2, strict=True))
+    more = np.array([added[date] for date in columns["date"]]).round()
+    return columns | {"quantity": columns["quantity"] + (columns["price"] == 999) * more}
+
+
 def still(demand, supply, days=40):
     """A market whose {price: quantity} curves never change."""
     rows = [

@@ -13,6 +13,7 @@ other module may change, or go, in any release.
 from moran._calls import Async
 from moran.client import AsyncClient, Client
 from moran.day_forecast import DayForecast
+from moran.effects import CovariateEffects
 from moran.errors import (
     AlreadyExistsError,
     AuthenticationError,
@@ -38,6 +39,7 @@ from moran.results.basis import Basis
 from moran.results.curves import Band, Bands, Curve, Curves, History
 from moran.results.days import BlockPrice, DayPrices, PeriodPrice
 from moran.results.decisions import Impact, MaxQuantity, Rung
+from moran.results.effects import CovariateEffect
 from moran.results.groups import GroupHistory, GroupInfo, GroupUpload, PeriodInfo
 from moran.results.markets import MarketInfo, Series, Upload
 from moran.results.posteriors import Hyperparameter, Parameter, Posterior
@@ -60,6 +62,8 @@ __all__ = [
     "Basis",
     "BlockPrice",
     "Client",
+    "CovariateEffect",
+    "CovariateEffects",
     "Cover",
     "CrossingMiss",
     "Curve",

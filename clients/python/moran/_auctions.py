@@ -13,6 +13,7 @@ from moran._calls import Handle, Mode, call
 from moran._transport import Transport
 from moran._types import Side
 from moran._wire import Day
+from moran.effects import CovariateEffects, read_effects
 from moran.errors import InvalidArgumentError
 from moran.files import ReadOptions, Sources
 from moran.jobs import BacktestJob, FitJob
@@ -26,6 +27,7 @@ from moran.tables import Table
 from moran.v1 import (
     auction_pb2,
     backtest_pb2,
+    effect_pb2,
     fit_pb2,
     forecast_pb2,
     market_pb2,
@@ -142,6 +144,24 @@ class Auctions(Handle[Mode], abc.ABC):
             as_of=_wire.iso(as_of),
         )
         return FitJob(self._transport, await self._transport.call(request))
+
+    @call
+    async def covariate_effects(
+        self, *, as_of: Day | None = None, fit: FitJob[Any] | str | None = None
+    ) -> CovariateEffects:
+        """What each of the fit's covariates does to the price, and to demand and supply.
+
+        Args:
+            as_of: Read the history up to this day only. The fit must have seen nothing later.
+            fit: The fit to use instead of the serving one.
+        """
+        request = _wire.build(
+            effect_pb2.ListCovariateEffectsRequest,
+            market=self.name,
+            as_of=_wire.iso(as_of),
+            fit=fit.name if isinstance(fit, FitJob) else fit,
+        )
+        return read_effects(await self._transport.pages(request))
 
     def _query(
         self,

@@ -9,7 +9,7 @@ from moran_engine.forecast import Band, Distribution, Intersection, Rung
 from moran_engine.models.table import load
 from moran_service.api import enums, fields, names
 from moran_service.errors import invalid
-from moran_service.store.jobs import Kind
+from moran_service.store.jobs import JobName, Kind
 from moran_service.usecases.forecasts import Draws
 from moran_service.usecases.queries import DEFAULT_DRAWS, Basis, Query
 
@@ -18,9 +18,7 @@ _bases: WeakKeyDictionary[Basis, pb.ForecastBasis] = WeakKeyDictionary()
 
 def query(message: pb.ForecastQuery, market: str) -> Query:
     """`market` is the market or group that the message names, which the caller may reach."""
-    fit = names.job(message.fit, Kind.FIT, "query.fit") if message.fit else None
-    if fit and fit.market != market:
-        raise invalid("query.fit", f"is a fit of {fit.market}, but must be one of {market}")
+    fit = named_fit(message.fit, market, "query.fit")
     when: int | date = 1
     if message.HasField("horizon"):
         when = fields.count(message.horizon, "query.horizon")
@@ -35,6 +33,13 @@ def query(message: pb.ForecastQuery, market: str) -> Query:
         message.seed if message.HasField("seed") else None,
         message.skip_missing_covariates,
     )
+
+
+def named_fit(name: str, market: str, field: str) -> JobName | None:
+    fit = names.job(name, Kind.FIT, field) if name else None
+    if fit and fit.market != market:
+        raise invalid(field, f"is a fit of {fit.market}, but must be one of {market}")
+    return fit
 
 
 def basis(found: Basis) -> pb.ForecastBasis:

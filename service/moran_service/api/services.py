@@ -9,6 +9,7 @@ from grpc_reflection.v1alpha import reflection
 
 from moran import v1
 from moran_service.api.backtest_service import BacktestService
+from moran_service.api.effect_service import EffectService
 from moran_service.api.fit_service import FitService
 from moran_service.api.forecast_service import ForecastService
 from moran_service.api.group_service import GroupService
@@ -22,6 +23,7 @@ from moran_service.settings import ServerSettings
 from moran_service.store.database import Database
 from moran_service.usecases.cache import Cache, Sized
 from moran_service.usecases.checks import Checks
+from moran_service.usecases.effects import Effects
 from moran_service.usecases.forecasts import Forecasts
 from moran_service.usecases.group_uploads import GroupUploads
 from moran_service.usecases.groups import Groups
@@ -71,6 +73,7 @@ def grpc_server(
         PublishedPriceService(records, PublishedPrices(database)),
         SuspectService(Checks(database)),
         ForecastService(Forecasts(database, limits, cache), limits),
+        EffectService(Effects(database, cache)),
         FitService(jobs),
         BacktestService(jobs),
     )

@@ -125,7 +125,7 @@ class Forecasts:
             basis = basis_of(market, start, max(origin, start.origin), fit, query, self.limits)
             basis = _with_data(connection, basis, fit, history, query.as_of)
             if market.membership and jobs.by_id(connection, start.fit_id).market_id != market.id:
-                fit = _without_others_covariates(connection, fit, market.membership, history)
+                fit = without_others_covariates(connection, fit, market.membership, history)
         forecast = predict(
             fit,
             history,
@@ -195,7 +195,7 @@ def _price_on(history: History, day: date) -> float | None:
     return history.published.get(day, auction.clearing.price if auction else None)
 
 
-def _without_others_covariates(
+def without_others_covariates(
     connection: Connection, fit: Fit, member: Membership, history: History
 ) -> Fit:
     """A group's fit for one period alone, which as in the whole day needs only its own."""

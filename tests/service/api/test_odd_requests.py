@@ -24,7 +24,7 @@ from support.rpc import (
 ROUNDS = 60
 FOR_GROUPS = re.compile(".*Group.*|ForecastDay|ListBacktestScenarios")
 FOR_BOTH = re.compile(
-    "Create.*Job|DeleteCurves|.*KnownValues|.*PublishedPrices|ListSuspects|ConfirmDays"
+    "Create.*Job|DeleteCurves|.*KnownValues|.*PublishedPrices|ListSuspects|ConfirmDays|.*Effects"
 )
 CASES = [
     pytest.param(method, grouped, id=method.name + "-group" * grouped)
@@ -127,6 +127,11 @@ def sound_request(method, api, market):
         create = backtest_pb2.CreateBacktestJobRequest(market=market, settings=values["settings"])
         values["name"] = values["backtest"] = api.backtests.CreateBacktestJob(create).name
         finish(api, values["name"])
+    elif "Effects" in method.name:
+        api.set_known(
+            market, [{"date": day(i), "covariate": "load", "value": i} for i in range(20)]
+        )
+        values["fit"] = api.fit(market).name
     elif method.containing_service.name in ("FitService", "ForecastService"):
         values["name"] = values["fit"] = api.fit(market).name
     return request_of(method, values)

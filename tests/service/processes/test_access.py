@@ -108,7 +108,8 @@ def test_every_method_checks_token_scope_and_market(connect, method):
         with connect(OWNER) as api, refused("PERMISSION_DENIED", "MARKET_NOT_ALLOWED"):
             call_on(api, method, "theirs")
     if re.search(
-        "Job|Group[^s]|Group$|Values|Prices|Suspects|Confirm|DeleteCurves|List(Post|Back)",
+        "Job|Group[^s]|Group$|Values|Prices|Suspects|Confirm|DeleteCurves|List(Post|Back)"
+        "|List(Hyper|Covariate)",
         method.name,
     ):
         # Nor does a market's name cover the group that is spelled alike.

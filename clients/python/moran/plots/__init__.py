@@ -3,12 +3,14 @@
 from moran.plots.backtest_scores import backtest
 from moran.plots.crossing import curves
 from moran.plots.day_prices import day, day_history
+from moran.plots.effects import covariate_effects
 from moran.plots.parameters import posteriors
 from moran.plots.prices import fan_quantiles, impact, outlook
 from moran.plots.stored_curves import history
 
 __all__ = [
     "backtest",
+    "covariate_effects",
     "curves",
     "day",
     "day_history",

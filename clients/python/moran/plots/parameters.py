@@ -40,7 +40,8 @@ def posteriors(
     places = figure.add_gridspec(rows, 1)
 
     def panels(row: int, count: int) -> list[Any]:
-        return [figure.add_subplot(place) for place in places[row].subgridspec(1, count)]
+        parts = places[row].subgridspec(1, count)
+        return [figure.add_subplot(parts[column]) for column in range(count)]
 
     for number, (posterior, samples) in enumerate(sides):
         row = panels(number, len(posterior.parameters))

@@ -3,6 +3,7 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any, Literal
 
 import click
@@ -14,7 +15,9 @@ from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
 from moran.cli.options.files import file_options
-from moran.cli.output import Output, output_options, say, table
+from moran.cli.output import Output, output_options, saved, say, table
+from moran.cli.spinner import busy
+from moran.cli.views.effect_views import show_effects
 from moran.files import ReadOptions, read_covariates
 from moran.v1 import market_pb2
 
@@ -23,7 +26,7 @@ Key = tuple[datetime.date, str]  # with its period's label, which is empty for a
 
 @click.group(cls=ListByDefault)
 def covariates() -> None:
-    """List, push or delete values known before each auction."""
+    """List, push or delete values known before each auction, or see their effects."""
 
 
 @covariates.command("list")
@@ -128,6 +131,25 @@ def delete_known(
         count = handle.set_covariates({covariate: gone})
     message = market_pb2.SetKnownValuesResponse(changed_count=count)
     output.answer(message, None, lambda: say(f"Deleted {notation.count(count, 'value')}."))
+
+
+@covariates.command()
+@flags.market_or_group
+@flags.plot("each covariate's effect on the price")
+@flags.origin_and_fit
+@output_options()
+@connected
+def effects(
+    client: moran.Client, output: Output, name: str, plot: Path | None, **basis: Any
+) -> None:
+    """Show what each covariate does to the price, demand and supply."""
+    handle = names.market_or_group(client, name)
+    with busy("Estimating"):
+        answer = handle.covariate_effects(**basis)
+    output.answer(answer.message, answer, lambda: show_effects(answer))
+    if plot:
+        answer.plot(plot)
+        saved(plot)
 
 
 def _extent(keys: Collection[Key]) -> str:

@@ -106,9 +106,12 @@ when = together(
     click.option("--horizon", type=int, help="Trading days after the origin.  [default: 1]"),
     click.option("--target", help="Or the day of the auction.", **DATE),
 )
-basis = together(
+origin_and_fit = together(
     click.option("--as-of", help="Start from this day's curves, not the last.", **DATE),
     click.option("--fit", metavar="JOB", help="Use this fit, not the serving one."),
+)
+basis = together(
+    origin_and_fit,
     click.option("--draws", type=int, help="Predictive draws.  [default: 1000]"),
     click.option("--seed", type=int, help="Their seed.  [default: the fit's]"),
     click.option(
