@@ -27,6 +27,7 @@ PAGES = (
     "README.md",
     "docs/walkthrough.md",
     "docs/groups.md",
+    "docs/covariates.md",
     "docs/checks.md",
     "docs/published.md",
     "docs/api.md",
@@ -63,6 +64,7 @@ def desk(tmp_path, monkeypatch):
         "prices.csv": {"date": toy_market.load(0)["date"], "price": [15.0] * toy_market.DAYS},
         "days.csv": toy_market.whole_days(21),
         "next-day.csv": toy_market.whole_days(1, toy_market.day(1)),
+        "weather.csv": toy_market.weather(),
         "wind.csv": toy_market.load_by_period(21),
     }.items():
         toy_market.write(tmp_path / name, columns)
