@@ -25,6 +25,7 @@ class Timeline:
     steps: Ints  # (days,) trading-day numbers; a gap is a difference above 1
     day_types: Ints  # (days,) the trading weekday that each day is like, from 0 to `week` - 1
     holidays: Mask  # (days,) the days that are days off although their weekday is not
+    year_before: Ints  # (days,) the step 52 weeks earlier
     week: int  # trading days in one
 
 
@@ -93,7 +94,7 @@ class Calendar:
             if self.weekdays[-1] >= _SATURDAY:  # otherwise no weekday is like a day off
                 holidays &= day_types != week - 1
                 day_types[holidays] = week - 1
-        return Timeline(steps, day_types, holidays, week)
+        return Timeline(steps, day_types, holidays, self._count(dates - 364), week)
 
     @cached_property
     def _days_off(self) -> NDArray[np.datetime64]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from moran_engine.auction import GroupHistory, History
-from moran_engine.errors import InvalidInputError
+from moran_engine.errors import InvalidInputError, MissingValueError
 from moran_engine.forecast.preparation import cleaned, latest_inputs
 from moran_engine.models.protocol import Response
 from moran_engine.models.sampling import Checkpoint
@@ -40,7 +40,7 @@ def covariate_effects(
             for name, response in zip(used, responses, strict=True)
         ]
     if not found:
-        raise InvalidInputError(
+        raise MissingValueError(
             f"fewer than {MIN_DAYS + 1} days with curves have values of all of the fit's "
             f"covariates, {', '.join(map(repr, names))}; set their past values too"
         )

@@ -171,7 +171,7 @@ def _merged(by_label: Mapping[str, Sequence[str]]) -> list[str]:
     kinds: dict[str, dict[str, str]] = defaultdict(dict)
     for label, warnings in by_label.items():
         for warning in warnings:
-            kinds[re.sub("[0-9]+", "", warning)][label] = warning
+            kinds[re.sub(r"\b[0-9]+\b", "", warning)][label] = warning
     merged = []
     for alike in kinds.values():
         (first, warning), *others = alike.items()

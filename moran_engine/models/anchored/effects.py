@@ -19,14 +19,14 @@ from moran_engine.models.anchored.series import AnchorSeries
 from moran_engine.models.anchored.smoothing import centred_mean, recency, trailing_mean
 
 _LOCAL = 5.0  # half-life of the local mean, in trading days
-_MEMORY = 200.0
+_MEMORY = 300.0
 _SPELL = 2.0  # half-life of a covariate's recent mean
 _BENDS = np.array([-0.6, 0.6])  # in standard deviations from the covariate's mean
 _ROUNDING = 0.1  # of the bends
 _GROUPS = np.array([0, 1, 1, 2, 3, 3])  # the line and the bends, today and over the spell
 _DAYS_A_SAMPLE = 1.5  # neighbouring days are alike, so each is less than one independent sample
 _ROUNDS = 3
-_HYPER = 0.3
+_HYPER = 0.3  # terms' worth of a prior that keeps a short history from ruling a group in or out
 _CANDIDATES = 201  # values tried for a covariate that is not known
 
 
@@ -35,7 +35,7 @@ class Effects:
     series: AnchorSeries  # its covariates are all known
     terms: Floats  # (days + 1, terms), the covariates' last
     coefficients: Floats  # (terms, columns)
-    covariance: Floats  # (terms, terms) of a column's coefficients, over its residuals' variance
+    influence: Floats  # (terms, days) what each day's value adds to a column's coefficients
     residuals: Floats  # (days, columns)
     standard: Floats  # (columns,) factors that make the columns comparable
     freedom: float  # how many terms it has in effect
@@ -75,9 +75,10 @@ class Effects:
                 penalties = ((np.bincount(groups, used) + _HYPER) / (signal + _HYPER))[groups]
                 penalties = penalties.clip(1e-6)
                 weights = recent * huber_weights(np.sqrt(misses), recent)
-        coefficients = inverse @ (weighted @ y)
-        residuals, covariance = y - x @ coefficients, _DAYS_A_SAMPLE * inverse
-        return cls(series, terms, coefficients, covariance, residuals, standard, used.sum())
+        influence = inverse @ weighted
+        coefficients = influence @ y
+        residuals = y - x @ coefficients
+        return cls(series, terms, coefficients, influence, residuals, standard, used.sum())
 
     @property
     def table(self) -> Floats:
@@ -131,7 +132,7 @@ def _terms(series: AnchorSeries, covariates: Floats) -> tuple[Floats, Ints]:
     spell = trailing_mean(today.reshape(len(days), -1), timeline.steps, _SPELL)
     both = np.concatenate((today, spell.reshape(today.shape) - today), axis=-1)
     groups = 2 + (_GROUPS.max() + 1) * np.arange(covariates.shape[1])[:, None] + _GROUPS
-    terms = np.hstack((days, both.reshape(len(days), -1)))
+    terms = np.hstack((days, both.reshape(len(days), -1)), dtype=np.float64)
     return terms, np.concatenate(([0] * timeline.week, [1], groups.ravel()))
 
 

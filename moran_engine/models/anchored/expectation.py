@@ -2,9 +2,10 @@
 
 The prior of `reversion` gives a first expectation, and two ridge regressions correct it. One takes
 the error in a part's shape from the pulls on that shape, with the same coefficients at all anchors.
-The other takes the errors in the levels from the pulls on all levels, and from how the origin's
-whole day, its last hours and the neighbouring periods stood. Neighbours pool their evidence. So a
-few coefficients do the work of the thousands in a full vector autoregression.
+The other takes the errors in the levels from the pulls on all levels, from how the origin's whole
+day, its noon, its evening, its last hours and the neighbouring periods stood, and from the change
+in the known effects. Neighbours pool their evidence. So a few coefficients do the work of the
+thousands in a full vector autoregression.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,19 +13,20 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from moran_engine.arrays import Floats
+from moran_engine.models.anchored.neighbours import closeness, means_over_periods
 from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.pairs import Pairs
 from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
 from moran_engine.models.anchored.smoothing import recency
 
 _MEMORY = 200.0
-# The days of evidence that the prior counts for, for each day of the horizon: for a level's own
-# pulls and another level's, then for the same two in other periods.
+# The days of evidence that the prior counts for one day ahead: for a level's own
+# pulls and another level's, then for the same two among the further terms.
 _PRIOR_DAYS = np.array([[60.0, 150.0], [25.0, 50.0]])
 _SHAPE_PRIOR_DAYS = 4.0  # each day shows several anchors
 _FAR_WEIGHT = 0.01  # of an anchor far from the clearing price, in learning the shape
-_LAST_HOURS = 1 / 12  # of the day, as are the next two
-_NEIGHBOURS = 1 / 24
+_PARTS_OF_THE_DAY = np.array([(0, 24), (10, 15), (17, 21), (22, 24)]) / 24
+_NEIGHBOURS = 1 / 24  # of the day, as is the next
 _POOLING = 1 / 24
 _DAY_PULL = 1  # the pull by which other periods are read
 _REWEIGHTINGS = 2
@@ -59,25 +61,18 @@ def _shape_moves(outlook: Outlook) -> Floats:
 def _level_terms(periods: Sequence[Outlook]) -> Iterator[Floats]:
     """Each period's (pairs + 1, terms, parts) regressors at its origins, its own pulls first."""
     count, pulls = len(periods), [one.pulls.levels / one.pulls.units for one in periods]
-    steps = np.unique(np.concatenate([one.series.steps for one in periods]))
-    table, known = np.zeros((count, len(steps), pulls[0].shape[-1])), np.zeros((count, len(steps)))
+    starts, ends = np.arange(count) / count, np.arange(1, count + 1) / count
+    weights = [np.tile((ends > a) & (starts < b), (count, 1)) for a, b in _PARTS_OF_THE_DAY]
+    weights.append(closeness(count, max(_NEIGHBOURS, 0.7 / count)))
+    read, steps = [own[_DAY_PULL] for own in pulls], [one.series.steps for one in periods]
+    means = [means_over_periods(read, steps, one) for one in weights if count > 1]
     for place, one in enumerate(periods):
-        days = steps.searchsorted(one.series.steps)
-        table[place, days], known[place, days] = pulls[place][_DAY_PULL], 1
-
-    def mean(weights: Floats) -> Floats:
-        return np.asarray(np.tensordot(weights, table, 1) / (weights @ known + 1e-12)[..., None])
-
-    last_hours = np.arange(count) >= count - max(int(_LAST_HOURS * count), 1)
-    shared = mean(np.array([last_hours, np.ones(count)]))
-    neighbours = mean(_closeness(count, max(_NEIGHBOURS, 0.7 / count)))
-    for place, one in enumerate(periods):
-        own = pulls[place][:, one.pairs.origins]
-        if count > 1:
-            days = steps.searchsorted(one.series.steps[one.pairs.origins])
-            others = np.concatenate((shared[:, days], neighbours[None, place, days]))
-            own = np.concatenate((own, others - own[_DAY_PULL]))
-        yield own.swapaxes(0, 1)
+        terms = np.stack([*pulls[place], *(mean[place] - read[place] for mean in means)], axis=1)
+        known, origins = one.pulls.known, one.pairs.origins
+        change = one.series.levels(
+            known[np.append(one.pairs.targets, -1)] - known[origins], origins
+        )
+        yield np.concatenate((terms[origins], change[:, None] / one.pulls.units), axis=1)
 
 
 def _level_moves(
@@ -88,11 +83,11 @@ def _level_moves(
     of_others = np.repeat(np.arange(count) >= len(periods[0].pulls.levels), parts)
     crosswise = np.tile(np.eye(parts) == 0, count)
     days = _PRIOR_DAYS[of_others.astype(int), crosswise.astype(int)]
-    days = days * min(one.pairs.lag for one in periods)  # overlapping errors tell less
+    days = days * np.sqrt(min(one.pairs.lag for one in periods))  # overlapping errors tell less
     xs = [one.reshape(len(one), -1) for one in terms]
     ys = [one.levels / one.pulls.units for one in periods]
     weights = recent = [_recency(one.pairs) for one in periods]
-    past, pooling = [x[:-1] for x in xs], _closeness(len(periods), _POOLING)
+    past, pooling = [x[:-1] for x in xs], closeness(len(periods), _POOLING)
     for remaining in range(_REWEIGHTINGS, -1, -1):
         coefficients, freedom = pooled_ridge(past, ys, weights, days, pooling)
         fitted = [x @ own for x, own in zip(xs, coefficients, strict=True)]
@@ -102,13 +97,6 @@ def _level_moves(
                 for one, y, fit, own in zip(periods, ys, fitted, recent, strict=True)
             ]
     return [fit * one.pulls.units for one, fit in zip(periods, fitted, strict=True)], freedom
-
-
-def _closeness(periods: int, width: float) -> Floats:
-    """(periods, periods) Gaussian weights whose rows sum to 1. `width` is a share of the day."""
-    places = np.arange(periods) / periods
-    weights = np.exp(-0.5 * np.square((places[:, None] - places) / width))
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 def _recency(pairs: Pairs) -> Floats:

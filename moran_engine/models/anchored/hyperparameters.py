@@ -23,7 +23,7 @@ HALF_LIVES = np.array([3.0, 6.0, 12.0, 24.0])  # the prior's range, evenly in lo
 def from_prior(count: int, rng: np.random.Generator) -> dict[str, Floats]:
     shortest, longest = HALF_LIVES[[0, -1]]
     return {
-        "price_share": rng.beta(1.2, 2, count),
+        "price_share": rng.beta(1, 3, count),
         "reversion": rng.beta(4, 5, count),
         "volatility_share": rng.beta(4, 1, count),
         "volatility_half_life": shortest * (longest / shortest) ** rng.beta(2, 2, count),

@@ -18,12 +18,12 @@ from moran_engine.arrays import Floats, Ints
 from moran_engine.cleaning.stacked import StackedCurves
 from moran_engine.models.anchored.smoothing import recency
 
-RECENT = 60  # days that say where the market clears now
-NEAR, MIDDLE, FAR = 48, 16, 6  # levels in a segment
+_RECENT = 60  # days that say where the market clears now
+_NEAR, _MIDDLE, _FAR = 48, 16, 6  # levels in a segment
 
 _LATEST = 7  # days around whose median the next prices will lie
 _AROUND = np.array([0, 0.6, 1.3, 2.2, 3.5, 6, 12])  # in usual daily changes
-_NEAR = 2.5  # the same, as is the next
+_REACH = 2.5  # the same, as is the next
 _APART = 0.35  # a nearer anchor would waste its levels
 _APART_FAR_OUT = 0.15  # of the distance from the latest prices
 _RECENT_QUANTILES = (0, 1, 0.1, 0.9, 0.3, 0.7, 0.5)
@@ -40,16 +40,16 @@ class Anchors:
     @classmethod
     def among(cls, bid_prices: Floats, floor: float, cap: float) -> Self:
         """For a market that does not clear."""
-        inner = np.quantile(bid_prices, np.linspace(0, 1, MIDDLE), method="nearest")
+        inner = np.quantile(bid_prices, np.linspace(0, 1, _MIDDLE), method="nearest")
         prices = _thinned(inner, np.zeros(len(inner)), floor, cap)
-        return cls(prices, np.full(len(prices) - 1, MIDDLE))
+        return cls(prices, np.full(len(prices) - 1, _MIDDLE))
 
     @classmethod
     def around(cls, focus: Floats, floor: float, cap: float) -> Self:
         """From the (days,) clearing prices."""
-        recent = np.quantile(focus[-RECENT:], _RECENT_QUANTILES, method="nearest")
+        recent = np.quantile(focus[-_RECENT:], _RECENT_QUANTILES, method="nearest")
         past = np.quantile(focus, _PAST_QUANTILES, method="nearest")
-        changes = np.abs(np.diff(focus[-RECENT:]))
+        changes = np.abs(np.diff(focus[-_RECENT:]))
         change = float(np.average(changes, weights=recency(len(changes), 2 * _LATEST)))
         latest = float(np.quantile(focus[-_LATEST:], 0.5, method="nearest"))
         around = latest + change * np.outer(_AROUND, [-1, 1]).ravel()
@@ -62,9 +62,9 @@ class Anchors:
         prices = _thinned(wanted, apart, floor, cap)
         distances = np.abs(latest - np.clip(latest, prices[:-1], prices[1:]))
         counts = np.select(
-            [distances < _NEAR * change, distances <= _AROUND[-2] * change], [NEAR, MIDDLE], FAR
+            [distances < _REACH * change, distances <= _AROUND[-2] * change], [_NEAR, _MIDDLE], _FAR
         )
-        return cls(prices, counts if change else np.full(len(counts), MIDDLE))
+        return cls(prices, counts if change else np.full(len(counts), _MIDDLE))
 
     @property
     def places(self) -> Ints:

@@ -9,13 +9,12 @@ import numpy as np
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import History, Side
-from moran_engine.auction.curves import LARGEST, rising
+from moran_engine.auction.curves import rising
 from moran_engine.inference import Posterior
 from moran_engine.models.anchored import learning, segments
 from moran_engine.models.anchored.expectation import corrected
 from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.hyperparameters import Means, or_prior
-from moran_engine.models.anchored.levels import NEAR
 from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.profiles import turned_to_target
 from moran_engine.models.anchored.repricing import Repricing, move_steps
@@ -23,8 +22,9 @@ from moran_engine.models.anchored.residuals import Residuals
 from moran_engine.models.anchored.responses import responses
 from moran_engine.models.anchored.reversion import Pulls
 from moran_engine.models.anchored.scenarios import draw_residuals
-from moran_engine.models.anchored.series import AnchorSeries
+from moran_engine.models.anchored.series import AnchorSeries, monotone
 from moran_engine.models.anchored.smoothing import decayed_means
+from moran_engine.models.anchored.volatility import Volatility
 from moran_engine.models.protocol import (
     CurveDraws,
     DayModel,
@@ -55,7 +55,7 @@ class AnchoredModel(DayModel):
         return {"covariates": tuple(sorted(set(names)))}
 
     def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
-        return NEAR
+        return int(PriceGrid.of(history, sides, 0).anchors.counts.max())
 
     def learn(
         self, periods: Sequence[Inputs], rng: np.random.Generator, checkpoint: Checkpoint
@@ -97,7 +97,8 @@ class AnchoredModel(DayModel):
         expected = turned_to_target(
             corrected([Outlook.by_prior(p, means.reversion) for p in pulls])
         )
-        residuals = [Residuals.of(one, means) for one in expected]
+        volatilities = Volatility.of_periods(pulls, means.reversion)
+        residuals = [Residuals.of(*own, means) for own in zip(expected, volatilities, strict=True)]
         sampled, errors = resample(learnt, draws, rng), draw_residuals(residuals, draws, rng)
         return [
             _drawn_anchors(request, grid, own.outlook.series, own.added(drawn, sampled), sampled)
@@ -150,7 +151,7 @@ def _drawn_anchors(
     levels, recent, anchors = grid.levels(), {}, {}
     for side, drawn in zip(request.sides, series.sides(rows), strict=True):
         recent[side] = grid.curves[side].latest(segments.MEMORY).at(levels)
-        anchors[side] = _valid(drawn, rising(grid.aligned[side], side))
+        anchors[side] = _valid(rising(drawn, side), rising(grid.aligned[side], side))
         if (first_jump := request.history.first_jump(side, request.target)) is not None:
             anchors[side] = np.maximum(anchors[side], first_jump)
             anchors[side][:, 0] = first_jump
@@ -177,15 +178,13 @@ def _moves(series: AnchorSeries, rows: Floats, shares: Floats) -> Floats:
     if not repricing.share:
         return np.zeros(len(rows))
     by_quantity = repricing.asinh(series.crossings(rows)) / (1 - repricing.share)
-    other_share = (shares - repricing.share) * (rows[:, -1] - by_quantity)
+    gaps = rows[:, -1] - by_quantity
+    other_share = (shares - repricing.share) * (gaps - np.quantile(gaps, 0.5, method="lower"))
     return repricing.moves(repricing.share * rows[:, -1] + other_share)
 
 
 def _valid(drawn: Floats, past: Floats) -> Floats:
-    """(draws, anchors) rising quantities, flat wherever none of the rising `past` had a step.
-
-    Sorting is the monotone rearrangement, which never takes a draw further from any valid curve.
-    """
-    ever_bid = (np.diff(past, prepend=0) > 0).any(axis=0)
+    """(draws, anchors) rising quantities, flat wherever none of the rising `past` had a step."""
+    ever_bid = np.asarray((np.diff(past, prepend=0) > 0).any(axis=0))
     last_bid = np.maximum.accumulate(np.where(ever_bid, np.arange(len(ever_bid)), -1))
-    return np.where(last_bid >= 0, np.sort(drawn.clip(0, LARGEST), axis=1)[:, last_bid], 0)
+    return np.where(last_bid >= 0, monotone(drawn)[:, last_bid], 0)

@@ -17,7 +17,7 @@ from moran_engine.models.anchored.smoothing import recency
 from moran_engine.models.anchored.volatility import Volatility
 from moran_engine.models.protocol import Samples
 
-_MEMORY = 90.0
+_MEMORY = 120.0
 _GROWTH_PRIOR = 30.0  # independent errors that the growth implied by the reversion counts for
 _DAY_TYPE_PRIOR = 20.0  # errors that count for no difference between day types
 
@@ -32,13 +32,12 @@ class Residuals:
     count: float  # what the weighted errors are worth as equal ones
 
     @classmethod
-    def of(cls, outlook: Outlook, means: Means) -> Self:
+    def of(cls, outlook: Outlook, volatility: Volatility, means: Means) -> Self:
         series, pairs = outlook.series, outlook.pairs
         weights = date_weights(len(pairs.targets))
         count = 1 / float(weights @ weights)
-        volatility = Volatility.of(outlook.pulls, means.reversion)
         daily = volatility.daily(means.volatility_share, means.volatility_half_life)
-        factors = 2 * daily[-1] / (daily[pairs.origins[:-1]] + daily[pairs.targets])
+        factors = 2 * daily[-1] / (daily[pairs.origins[:-1]] + daily[pairs.targets - 1])
         sizes = np.abs(outlook.levels) * factors / outlook.pulls.units
         factors *= _day_type_factors(sizes, series.timeline.day_types, pairs.targets, weights)
 
@@ -48,7 +47,10 @@ class Residuals:
         ratio = np.divide(volatility.shared(implied), seen, out=np.ones(len(seen)), where=seen > 0)
         factors *= ratio.clip(0.25, 4) ** (_GROWTH_PRIOR / (_GROWTH_PRIOR + count / pairs.lag))
 
-        errors, levels = outlook.errors * factors[:, series.parts], outlook.levels * factors
+        levels = outlook.levels * factors
+        # A calm price says less of the calm of the curves' shapes.
+        shapes = outlook.errors - outlook.levels[:, series.parts]
+        errors = levels[:, series.parts] + shapes * np.sqrt(factors)[:, series.parts]
         return cls(
             outlook=outlook,
             means=means,

@@ -13,6 +13,8 @@ from moran_engine.models.protocol import Inputs, Response
 
 _SHARES = (0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99)  # of the past values
 _LATELY = 14.0  # half-life of the mean curves on which the effects are shown
+_RESAMPLES = 400
+_HUBER_FACTOR = 1.8  # set so that the intervals cover on made-up markets
 
 
 def responses(inputs: Inputs, price_share: float) -> Iterator[Response]:
@@ -59,12 +61,15 @@ def _quantities(series: AnchorSeries, rows: Floats, price: float) -> Floats:
 def _intervals(effects: Effects, rows: Floats, contrasts: Floats) -> Floats:
     """(2, rows) the ends of the prices' 95% intervals.
 
-    The errors of all columns' coefficients go together as their residuals do, so each residual,
-    scaled and with either sign, is one draw of them.
+    They come from a wild bootstrap, in which each week of residuals takes a random sign.
     """
-    sizes = np.sqrt(np.einsum("vk,kl,vl->v", contrasts, effects.covariance, contrasts))
-    residuals = np.vstack((effects.residuals, -effects.residuals))
+    series, rng = effects.series, np.random.default_rng(0)
+    weeks = (series.steps - series.steps[0]) // series.timeline.week
+    signs = rng.choice([-1.0, 1.0], (_RESAMPLES, weeks[-1] + 1))[:, weeks]
+    # Huber's weights, held fixed, and the fit itself both make the residuals' pull seem smaller.
+    signs *= _HUBER_FACTOR * np.sqrt(len(weeks) / max(len(weeks) - effects.freedom, 1))
     drawn = [
-        effects.series.prices(row + size * residuals) for row, size in zip(rows, sizes, strict=True)
+        series.prices(row + signs * influence @ effects.residuals)
+        for row, influence in zip(rows, contrasts @ effects.influence, strict=True)
     ]
     return np.asarray(np.quantile(drawn, [0.025, 0.975], axis=1))

@@ -13,13 +13,16 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats
+from moran_engine.auction.calendar import Timeline
 from moran_engine.models.anchored.effects import Effects
 from moran_engine.models.anchored.pairs import Pairs
 from moran_engine.models.anchored.series import AnchorSeries
-from moran_engine.models.anchored.smoothing import trailing_mean
+from moran_engine.models.anchored.smoothing import centred_mean, trailing_mean
 
 _HALF_LIVES = np.array([1.0, 4.0, 16.0, 64.0])
 _GAINS = np.append(1.0, 1 - 0.5 ** (1 / _HALF_LIVES))  # of a new day in itself and in each mean
+_ANNUAL_SHARE = 0.2  # of last year's move over the same weeks, at a long horizon
+_ANNUAL_ONSET = 2.0  # the horizon at which half of that counts
 
 
 def pull_weights(reversion: float, horizon: int) -> Floats:
@@ -68,8 +71,9 @@ class Pulls:
         """(pairs + 1, columns) by the prior alone; the last row is the target's."""
         pulled = np.tensordot(pull_weights(reversion, pairs.lag), self.columns, 1)
         pulled[-1] = pull_weights(reversion, pairs.horizon) @ self.columns[:, -1]
-        rest = self.series.values - self.known[:-1] + pulled
-        return np.asarray(rest[pairs.origins] + self.known[np.append(pairs.targets, len(rest))])
+        rest = self.series.values - self.known[:-1]
+        moved = (rest + pulled)[pairs.origins] + _annual_move(rest, self.series.timeline, pairs)
+        return np.asarray(moved + self.known[np.append(pairs.targets, len(rest))])
 
     def daily_errors(self, reversion: float) -> Floats:
         """(days, parts) the size of each level's error one day on, in `units`.
@@ -81,3 +85,15 @@ class Pulls:
         pulled = np.tensordot(pull_weights(reversion, 1), self.levels[:, :-1], 1)
         sizes = np.abs(changes - pulled) / self.units
         return np.vstack((sizes.mean(axis=0), sizes))
+
+
+def _annual_move(values: Floats, timeline: Timeline, pairs: Pairs) -> Floats | float:
+    """(pairs + 1, columns): a share of the smoothed move that followed 52 weeks earlier."""
+    steps, week, then = timeline.steps[:-1], timeline.week, timeline.year_before[pairs.origins]
+    lag = min(pairs.lag, 52 * week)  # a year back, a longer horizon would end after the origin
+    origin, target = steps.searchsorted(then), steps.searchsorted(then + lag)
+    seen = (origin > 3 * week) & (steps[target] - then <= lag + week)
+    if not seen.any():
+        return 0.0
+    move = centred_mean(values, steps, 10.0)[target] - trailing_mean(values, steps, 16.0)[origin]
+    return np.asarray(_ANNUAL_SHARE * (1 - 0.5 ** (lag / _ANNUAL_ONSET)) * seen[:, None] * move)

@@ -94,8 +94,8 @@ class AnchorSeries:
 
     def crossings(self, rows: Floats) -> Floats:
         """(rows,) the aligned prices at which both sides cross, with lines between anchors."""
-        demand, supply = (side.clip(0, LARGEST) for side in self.sides(rows))
-        excess = np.sort(demand)[:, ::-1] - np.sort(supply)
+        demand, supply = self.sides(rows)
+        excess = monotone(demand[:, ::-1])[:, ::-1] - monotone(supply)
         after = (excess > 0).sum(axis=1).clip(1, len(self.anchors) - 1)
         high, low = (excess[np.arange(len(rows)), place] for place in (after - 1, after))
         share = np.divide(high, high - low, out=np.zeros(len(rows)), where=high > low).clip(0, 1)
@@ -105,6 +105,16 @@ class AnchorSeries:
         """(rows,) the same after each row's move: close to what its full curves would give."""
         moves = self.repricing.moves(self.repricing.share * rows[:, -1])
         return self.repricing.moved(self.crossings(rows), moves)
+
+
+def monotone(quantities: Floats) -> Floats:
+    """(rows, anchors) rising quantities of zero or more: the mean of the envelopes on either side.
+
+    Where a row falls it becomes flat, as a thin book is. Sorting would turn the fall into bids.
+    """
+    rows = quantities.clip(0, LARGEST)
+    below = np.minimum.accumulate(rows[:, ::-1], axis=1)[:, ::-1]
+    return np.asarray((np.maximum.accumulate(rows, axis=1) + below) / 2)
 
 
 def _nearness(grid: PriceGrid, steps: Ints) -> Floats:

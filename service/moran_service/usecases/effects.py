@@ -10,7 +10,6 @@ from sqlalchemy import Connection
 
 from moran_engine.auction import GroupHistory, History, Period
 from moran_engine.cleaning.findings import listed
-from moran_engine.errors import InvalidInputError, MissingValueError
 from moran_engine.forecast import CovariateEffect, Fit, covariate_effects
 from moran_engine.forecast.preparation import origin_of
 from moran_engine.models.table import load
@@ -67,10 +66,7 @@ class Effects:
             if market.membership and job.market_id != market.id and isinstance(history, History):
                 fit = without_others_covariates(connection, fit, market.membership, history)
         names = _covariates(name, fit)
-        try:
-            effects = covariate_effects(fit, history, checkpoint=checkpoint)
-        except InvalidInputError as error:  # the stored values are at fault, not the request
-            raise MissingValueError(str(error)) from None
+        effects = covariate_effects(fit, history, checkpoint=checkpoint)
         if lost := sorted(set(names).difference(effect.covariate for effect in effects)):
             warnings.append(
                 f"{listed(lost)} is left out, as it has no values or its latest look wrong"

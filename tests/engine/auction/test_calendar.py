@@ -1,5 +1,5 @@
 import pickle
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -23,6 +23,12 @@ def test_steps_count_the_days_that_are_neither_a_closed_weekday_nor_a_closed_dat
     assert calendar.between(day(3), day(50)) == sum(day(3) < d < day(50) for d in trading)
     types = calendar.timeline(steps).day_types
     assert [calendar.weekdays[kind] for kind in types] == [d.isoweekday() for d in trading]
+
+
+def test_a_year_back_is_52_weeks_whatever_was_closed_since():
+    calendar, today = Calendar(closed_days={day(100), day(200)}), day(400)
+    (then,) = calendar.timeline(calendar.numbers([today])).year_before
+    assert then == calendar.number(today - timedelta(weeks=52))
 
 
 @pytest.mark.parametrize(

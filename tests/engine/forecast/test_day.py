@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from moran_engine.auction import Calendar, Side
 from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
@@ -195,3 +196,17 @@ def test_a_fit_is_the_same_on_any_number_of_workers_and_sees_no_later_day():
 def test_the_papers_model_is_refused_for_a_group():
     with pytest.raises(InvalidInputError, match="does not know how periods move together"):
         fit_group(group_of(correlated(20, 2, 0)), FitSettings(model=Model.PAPER))
+
+
+def test_the_origins_last_hours_tell_of_the_next_morning():
+    """The price wanders from period to period, straight through midnight."""
+    path = 20 + signal.lfilter([1], [1, -0.9], np.random.default_rng(0).normal(size=12 * 500))
+    past = path.reshape(500, 12)
+
+    def morning(at_midnight):
+        past[-1] = np.interp(np.arange(12), [0, 8, 11], [20, 20, at_midnight])
+        return forecast_day(group_of(past), 500).scenarios().prices[:, 0]
+
+    dear, cheap = morning(23), morning(17)
+    assert 3 < np.median(dear) - np.median(cheap) < 6  # in truth 5.4; the model shrinks it
+    assert dear.std() < 1.6  # in truth 1, and 2.2 from its own past alone

@@ -13,7 +13,8 @@ from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
 from moran_engine.errors import MissingValueError
 from moran_engine.evaluation.past import price_of
 from moran_engine.forecast import FitSettings, check_fit, intersect, predict
-from moran_engine.models.anchored.regression import pooled_ridge
+from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
+from moran_engine.models.anchored.reversion import error_growth, pull_weights
 from moran_engine.models.anchored.smoothing import trailing_mean
 from support.auctions import ORDERS, day, history_of, linear_market, quick_fit
 
@@ -126,11 +127,36 @@ def test_trailing_means_weigh_by_age_across_gaps():
     assert trailing_mean(values, steps, 2)[-1, 0] == pytest.approx(expected)
 
 
-def test_ridge_runs_from_least_squares_to_its_prior_and_resists_an_outlier():
+def test_pooled_ridge_is_the_penalised_least_squares_of_the_stacked_rows():
     rng = np.random.default_rng(0)
-    x, even, prior = rng.normal(size=(200, 2)) * [1, 1e6], np.ones(200), np.array([5, 5e-6])
-    y = x @ [2, 3e-6] + rng.normal(0, 0.1, 200)
-    assert ridge(x, y, even, prior, np.full(2, 1e-9)) == pytest.approx(np.linalg.lstsq(x, y)[0])
-    assert ridge(x, y, even, prior, np.full(2, 1e12)) == pytest.approx(prior)
-    y[x[:, 0].argmax()] += 100
-    assert robust_ridge(x, y, even, prior, np.full(2, 1e-9))[0] == pytest.approx(2, abs=0.05)
+    xs = [rng.normal(size=(rows, 2)) * [1, 1e4] for rows in (50, 80)]
+    ys = [x @ [[2], [3e-4]] + rng.normal(size=(len(x), 1)) for x in xs]
+    weights, pooling = [rng.random(len(x)) for x in xs], np.array([[0.7, 0.3], [0, 1]])
+    found, freedom = pooled_ridge(xs, ys, weights, np.array([[5.0, 20.0]]), pooling)
+    x, y, w = np.vstack(xs), np.vstack(ys), np.append(0.7 * weights[0], 0.3 * weights[1])
+    prior_rows = np.diag(np.sqrt([5, 20] * np.average(x**2, axis=0, weights=w)))
+    rows = np.vstack((x * np.sqrt(w)[:, None], prior_rows))
+    expected = np.linalg.lstsq(rows, np.append(y[:, 0] * np.sqrt(w), [0, 0]))[0]
+    assert found[0, :, 0] == pytest.approx(expected)
+    assert freedom[0] == pytest.approx((rows @ np.linalg.pinv(rows)).diagonal()[:-2].sum())
+
+
+def test_hubers_weights_bound_the_pull_of_a_wild_error():
+    errors = np.array([0.1, -0.1, 0.2, 100])
+    weights = huber_weights(errors, np.ones(4))
+    assert weights * errors == pytest.approx([0.1, -0.1, 0.2, 0.7 * np.abs(errors).mean()])
+
+
+def test_reversion_runs_from_a_random_walk_to_nearly_white_noise():
+    assert (pull_weights(0, 9).tolist(), error_growth(0, 9)) == ([0, 0, 0, 0], 3)
+    assert pull_weights(1, 9) == pytest.approx([0, 0, 0, 1])
+    assert error_growth(1, 9) == pytest.approx(1, abs=0.001)
+
+
+def test_the_growth_of_errors_is_that_of_the_simulated_process():
+    rng, gains = np.random.default_rng(0), 1 - 0.5 ** (1 / np.array([1, 4, 16, 64]))
+    today, means = np.zeros(40_000), np.zeros((40_000, 4))
+    for _ in range(6):
+        today = 0.5 * today + means @ [0.25, 0.125, 0.0625, 0.0625] + rng.normal(size=len(today))
+        means += gains * (today[:, None] - means)
+    assert error_growth(0.5, 6) == pytest.approx(today.std(), rel=0.01)
