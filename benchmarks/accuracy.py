@@ -2,15 +2,14 @@
 
     python -m benchmarks.accuracy --from 2023-08-05 --to 2024-08-03 BIDS.csv...
 
-Every variant forecasts every second target from one early fit, with the same seeds.
+Every variant forecasts the same targets, from the same fits and with the same seeds.
 """
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from pathlib import Path
-from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -18,73 +17,97 @@ from joblib import Parallel, delayed
 
 from benchmarks import markets
 from moran_engine.arrays import Floats
-from moran_engine.auction import Day, History, Side
+from moran_engine.auction import Bid, Day, History, Side
+from moran_engine.evaluation.past import price_of
 from moran_engine.evaluation.scoring import PERCENTILES, crps
-from moran_engine.forecast import Fit, band, fit_model, intersect, predict
-from moran_engine.models.anchored import dynamics, expectation, model, residuals, segments
-from moran_engine.models.anchored.scenarios import draw_residuals
+from moran_engine.forecast import Fit, fit_model, predict
+from moran_engine.forecast.crossing import cross
+from moran_engine.models.anchored import model, reversion, segments
+from moran_engine.models.anchored.effects import Effects
+from moran_engine.models.anchored.hyperparameters import SAMPLES, or_prior
+from moran_engine.models.anchored.series import AnchorSeries
+from moran_engine.models.protocol import Samples
 
 HORIZONS = (1, 3, 8)
+_REFIT_DAYS = 56
+_DRAWS = 200
+_SMALL_ORDER = 100
 
 
-def _still(start: Floats, theta: Floats, *_: object) -> Floats:
-    return np.tile(start, (len(theta), 1))
+def _even(start: Floats, theta: Floats, *_: object) -> Floats:
+    return np.tile(np.arange(1, len(start) + 1) / (len(start) + 1), (len(theta), 1))
 
 
-def _sides_apart(*arguments: Any) -> Iterator[Floats]:
-    """Each side keeps its errors, but meets the other side's from another day."""
-    for drawn in draw_residuals(*arguments):
-        excess, total = drawn.swapaxes(0, 1)
-        demand, supply = (total + excess) / 2, np.roll(total - excess, 1, axis=0) / 2
-        yield np.stack((demand - supply, demand + supply), axis=1)
+def _sides_apart(series: AnchorSeries, rows: Floats) -> list[Floats]:
+    """Each side keeps its draws, but meets the other side's from another one."""
+    demand, supply = _sides(series, rows)
+    return [demand, np.roll(supply, 1, axis=0)]
 
 
+def _learnt(**fixed: float) -> AbstractContextManager[object]:
+    """With these hyperparameters fixed; with none named, all are left at their priors."""
+
+    def instead(learnt: Samples) -> Samples:
+        values = {name: np.full(SAMPLES, value) for name, value in fixed.items()}
+        return {**learnt, **values} if fixed else or_prior({})
+
+    return patch.object(model, "or_prior", instead)
+
+
+_sides = AnchorSeries.sides
 VARIANTS: dict[str, Callable[[], AbstractContextManager[object]]] = {
     "The whole model": nullcontext,
-    "Particles held still": lambda: patch.object(segments, "continued", _still),
-    "Sides drawn apart": lambda: patch.object(model, "draw_residuals", _sides_apart),
+    "Priors in place of the fit": _learnt,
+    "No repricing": lambda: _learnt(price_share=0),
+    "No reversion in the prior": lambda: _learnt(reversion=0),
+    "No recent volatility": lambda: _learnt(volatility_share=0),
+    "No regressions on the past": lambda: patch.object(model, "corrected", list),
     "No weekday effects": lambda: patch.object(
-        dynamics, "known_effects", lambda y, *_: np.zeros((len(y) + 1, y.shape[1]))
+        Effects, "table", property(lambda self: 0 * self.terms @ self.coefficients)
     ),
-    "No trailing means": lambda: patch.object(
-        dynamics, "expect", lambda series, *rest: series[rest[-1].origins]
-    ),
-    "No price signal": lambda: patch.object(
-        dynamics, "_price_signal", lambda expected, *_: np.zeros(len(expected))
-    ),
-    "No annual move": lambda: patch.object(expectation, "_ANNUAL_SHARE", 0.0),
-    "No volatility scaling": lambda: patch.object(residuals, "_VOLATILITY_SHARE", 0.0),
+    "No annual move": lambda: patch.object(reversion, "_ANNUAL_SHARE", 0.0),
+    "Sides drawn apart": lambda: patch.object(AnchorSeries, "sides", _sides_apart),
+    "Particles spread evenly": lambda: patch.object(segments, "continued", _even),
 }
 
 
-def replay(path: str, first: date, last: date) -> Floats:
-    """(variants, 3, horizons): MAE and CRPS over the naive MAE, and the cover of whole curves."""
-    history = History(tuple(markets.read(Path(path))))
-    targets = [day for day in history.days if first <= day.date <= last][::2]
-    fit = fit_model(history.until(history.calendar.shift(targets[0].date, -max(HORIZONS))))
+def replay(path: str, first: date, last: date, every: int) -> Floats:
+    """(variants, horizons + 2): CRPS over the naive MAE, then the small order's two chances."""
+    history = History(tuple(markets.read(Path(path)))).compact()
+    runs: list[tuple[Fit, list[Day]]] = []
+    for day in [day for day in history.days if first <= day.date <= last][::every]:
+        if not runs or (day.date - runs[-1][1][0].date).days >= _REFIT_DAYS:
+            past = history.until(history.calendar.shift(day.date, -max(HORIZONS)))
+            runs.append((fit_model(past), []))
+        runs[-1][1].append(day)
     found = []
     for variant in VARIANTS.values():
         with variant():
-            sums = [np.mean([_losses(fit, history, t, h) for t in targets], 0) for h in HORIZONS]
-        absolute, score, naive, cover = np.transpose(sums)
-        found.append([absolute / naive, score / naive, cover])
+            losses = [
+                [_losses(fit, history, day, h) for h in HORIZONS]
+                for fit, days in runs
+                for day in days
+            ]
+        score, naive, drawn, real = np.nanmean(losses, axis=0).T
+        found.append([*(score / naive), drawn[0], real[0]])
     return np.array(found)
 
 
 def _losses(fit: Fit, history: History, target: Day, horizon: int) -> list[float]:
-    past = history.until(history.calendar.shift(target.date, -horizon))
-    forecast = predict(fit, past, target.date)
-    price = intersect(forecast, probabilities=PERCENTILES.tolist()).price
-    truth, naive = target.clearing.price, past.days[-1].clearing.price
-    assert price and truth is not None and naive is not None, "needs markets that always trade"
-    whole = band(forecast, Side.SUPPLY, simultaneous=True)
-    supply = target.curve(Side.SUPPLY).quantity_at(whole.prices)
-    held = bool(((whole.lower <= supply) & (supply <= whole.upper)).all())
+    origin = history.calendar.number(target.date) - horizon
+    end = int(history.steps.searchsorted(origin, "right"))
+    if history.steps[end - 1] < origin:
+        return [np.nan] * 4
+    forecast = predict(fit, history.window(0, end), target.date, draws=_DRAWS)
+    prices, truth = cross(forecast).prices, target.clearing.price
+    naive = history.days[end - 1].clearing.price
+    assert truth is not None and naive is not None, "needs markets that always trade"
+    order = [Bid(Side.DEMAND, forecast.prices[-1], _SMALL_ORDER)]
     return [
-        abs(price.median - truth),
-        crps(np.array(price.quantiles), truth),
+        crps(np.nanquantile(prices, PERCENTILES), truth),
         abs(naive - truth),
-        held,
+        float(np.mean(cross(forecast, order).prices == prices)),
+        price_of(target, order) == truth,
     ]
 
 
@@ -93,13 +116,14 @@ def main() -> None:
     parser.add_argument("files", nargs="+")
     parser.add_argument("--from", dest="first", type=date.fromisoformat, required=True)
     parser.add_argument("--to", dest="last", type=date.fromisoformat, required=True)
+    parser.add_argument("--every", type=int, default=1, help="score one target in so many")
     given = parser.parse_args()
-    tasks = (delayed(replay)(path, given.first, given.last) for path in given.files)
+    tasks = (delayed(replay)(path, given.first, given.last, given.every) for path in given.files)
     means = np.mean(Parallel(n_jobs=len(given.files))(tasks), axis=0)
-    print("| Variant | MAE / naive MAE | CRPS / naive MAE | Cover of supply's simultaneous band |")
-    print("| --- | --- | --- | --- |")
-    for name, figures in zip(VARIANTS, means, strict=True):
-        print(f"| {name} |", *(" / ".join(f"{x:.3f}" for x in row) + " |" for row in figures))
+    print(f"| Variant | CRPS / naive MAE | Unmoved by {_SMALL_ORDER} (truly {means[0, -1]:.0%}) |")
+    print("| --- | --- | --- |")
+    for name, (*scores, unmoved, _) in zip(VARIANTS, means, strict=True):
+        print(f"| {name} | {' / '.join(f'{x:.3f}' for x in scores)} | {unmoved:.0%} |")
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ def _price_likelihood(pulls: Pulls, means: Means, horizon: int) -> float:
     """Its logarithm. Where no price changes, the loss is the error in the first part's level."""
     outlook = Outlook.by_prior(pulls, means.reversion, horizon)
     if np.ptp(pulls.series.values[:, -1]):
-        volatility = Volatility.of(pulls, pulls.daily_errors(means.reversion))
+        volatility = Volatility.of(pulls, means.reversion)
         losses = _crps(
             outlook, volatility.daily(means.volatility_share, means.volatility_half_life)
         )
@@ -96,7 +96,7 @@ def _crps(outlook: Outlook, volatility: Floats) -> Floats:
     """Half that of each of the latest prices, in units of the daily changes around it."""
     series, targets = outlook.series, outlook.pairs.targets
     now = volatility[outlook.pairs.origins[:-1]]
-    then = (now + volatility[targets - 1]) / 2
+    then = (now + volatility[targets]) / 2
     ranked = np.argsort(outlook.levels / then / outlook.pulls.units @ series.price_weights)
     scored = np.arange(len(targets))[-_SCORED_DAYS:]
     # Errors of nearly the same rank differ in shape, so each day takes other ones.
@@ -114,9 +114,8 @@ def _crps(outlook: Outlook, volatility: Floats) -> Floats:
 
 def _volatility_likelihood(pulls: Pulls, reversion: float) -> Floats:
     """(shares, half-lives) logarithms, with the errors' common scale at its best."""
-    errors, shares = pulls.daily_errors(reversion), _GRIDS["volatility_share"]
-    volatility = Volatility.of(pulls, errors)
-    sizes = volatility.shared(errors)[1:, 0]
+    volatility, shares = Volatility.of(pulls, reversion), _GRIDS["volatility_share"]
+    sizes = volatility.shared(pulls.daily_errors(reversion))[1:, 0]
     weights, table = recency(len(sizes), _MEMORY), np.zeros((len(shares), len(HALF_LIVES)))
     for row, column in np.ndindex(table.shape) if sizes.any() else ():
         expected = volatility.daily(shares[row], HALF_LIVES[column])[:-1, 0]

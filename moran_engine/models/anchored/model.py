@@ -24,7 +24,6 @@ from moran_engine.models.anchored.reversion import Pulls
 from moran_engine.models.anchored.scenarios import draw_residuals
 from moran_engine.models.anchored.series import AnchorSeries, monotone
 from moran_engine.models.anchored.smoothing import decayed_means
-from moran_engine.models.anchored.volatility import Volatility
 from moran_engine.models.protocol import (
     CurveDraws,
     DayModel,
@@ -97,8 +96,7 @@ class AnchoredModel(DayModel):
         expected = turned_to_target(
             corrected([Outlook.by_prior(p, means.reversion) for p in pulls])
         )
-        volatilities = Volatility.of_periods(pulls, means.reversion)
-        residuals = [Residuals.of(*own, means) for own in zip(expected, volatilities, strict=True)]
+        residuals = [Residuals.of(one, means) for one in expected]
         sampled, errors = resample(learnt, draws, rng), draw_residuals(residuals, draws, rng)
         return [
             _drawn_anchors(request, grid, own.outlook.series, own.added(drawn, sampled), sampled)

@@ -20,11 +20,8 @@ from dataclasses import replace
 import numpy as np
 
 from moran_engine.arrays import Floats, Mask
-from moran_engine.models.anchored.neighbours import closeness
 from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.residuals import date_weights
-
-_NEIGHBOURS = 1 / 4  # of the day
 
 
 def turned_to_target(periods: Sequence[Outlook]) -> Sequence[Outlook]:
@@ -43,7 +40,7 @@ def turned_to_target(periods: Sequence[Outlook]) -> Sequence[Outlook]:
     prices = table([one.series.repricing.prices(one.expected[:, -1]) for one in periods])
     known = ~np.isnan(prices)
     middle = np.sort(prices, axis=0)[known.sum(axis=0) // 2, np.arange(len(dates) + 1)]
-    units = _usual_errors(periods)
+    units = np.array([_usual_errors(period) for period in periods])
     profiles = table(
         [
             (one.expected[:, -1] - one.series.repricing.asinh(middle[own])) / unit[-1]
@@ -63,15 +60,10 @@ def turned_to_target(periods: Sequence[Outlook]) -> Sequence[Outlook]:
     ]
 
 
-def _usual_errors(periods: Sequence[Outlook]) -> Floats:
-    """(periods, parts), evened out among neighbours by way of the price, which is on one scale.
-
-    They are NaN where the errors are only rounding: that period then takes no part.
-    """
-    usual = np.array([date_weights(len(one.levels)) @ np.abs(one.levels) for one in periods])
-    even = closeness(len(periods), _NEIGHBOURS) @ usual[:, -1:]
-    usual[usual <= 1e-3 * np.array([one.pulls.units for one in periods])] = np.nan
-    return np.asarray(usual * even / usual[:, -1:])
+def _usual_errors(period: Outlook) -> Floats:
+    """(parts,) NaN where the errors are only rounding: that period then takes no part."""
+    usual = date_weights(len(period.levels)) @ np.abs(period.levels)
+    return np.where(usual > 1e-3 * period.pulls.units, usual, np.nan)
 
 
 def _directions(profiles: Floats, known: Mask) -> Floats:

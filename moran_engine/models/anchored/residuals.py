@@ -32,12 +32,13 @@ class Residuals:
     count: float  # what the weighted errors are worth as equal ones
 
     @classmethod
-    def of(cls, outlook: Outlook, volatility: Volatility, means: Means) -> Self:
+    def of(cls, outlook: Outlook, means: Means) -> Self:
         series, pairs = outlook.series, outlook.pairs
         weights = date_weights(len(pairs.targets))
         count = 1 / float(weights @ weights)
+        volatility = Volatility.of(outlook.pulls, means.reversion)
         daily = volatility.daily(means.volatility_share, means.volatility_half_life)
-        factors = 2 * daily[-1] / (daily[pairs.origins[:-1]] + daily[pairs.targets - 1])
+        factors = 2 * daily[-1] / (daily[pairs.origins[:-1]] + daily[pairs.targets])
         sizes = np.abs(outlook.levels) * factors / outlook.pulls.units
         factors *= _day_type_factors(sizes, series.timeline.day_types, pairs.targets, weights)
 

@@ -1,6 +1,5 @@
 """The size of error to expect after each day: partly the recent one, and partly the long run's."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,13 +7,11 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.models.anchored.hyperparameters import HALF_LIVES
-from moran_engine.models.anchored.neighbours import closeness, means_over_periods
 from moran_engine.models.anchored.reversion import Pulls
 from moran_engine.models.anchored.smoothing import recency, trailing_mean
 
 _LONG_RUN = 90.0
 _WARM_UP = 6  # days that have too few before them, and take the long run's
-_NEIGHBOURS = 1 / 8  # of the day
 _LEAST = 1e-6
 
 
@@ -25,19 +22,8 @@ class Volatility:
     recent: Floats  # (half-lives, days, parts) at the end of each day
 
     @classmethod
-    def of_periods(cls, periods: Sequence[Pulls], reversion: float) -> list[Self]:
-        """One period's errors are a noisy sign, so each also heeds those of its neighbours."""
-        sizes = [pulls.daily_errors(reversion) for pulls in periods]
-        usual = [own.mean(axis=0) + _LEAST for own in sizes]
-        relative = [own / mean for own, mean in zip(sizes, usual, strict=True)]
-        steps = [pulls.series.steps for pulls in periods]
-        pooled = means_over_periods(relative, steps, closeness(len(periods), _NEIGHBOURS))
-        return list(map(cls.of, periods, map(np.multiply, pooled, usual)))
-
-    @classmethod
-    def of(cls, pulls: Pulls, sizes: Floats) -> Self:
-        """From the (days, parts) sizes of the daily errors."""
-        steps = pulls.series.steps
+    def of(cls, pulls: Pulls, reversion: float) -> Self:
+        sizes, steps = pulls.daily_errors(reversion), pulls.series.steps
         weights = recency(len(sizes), _LONG_RUN)
         usual = weights @ sizes / weights.sum()
         recent = np.stack([trailing_mean(sizes, steps, life) for life in HALF_LIVES])

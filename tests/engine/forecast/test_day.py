@@ -87,7 +87,8 @@ def test_rain_can_flatten_a_day_wherever_its_dip_is_expected():
     past = 20 - dip + rng.normal(0, 0.1, dip.shape)
     spreads = daily_spread(forecast_day(group_of(past[:-1]), days - 1).scenarios().prices)
     sunny = daily_spread(20 - 8 * np.exp(-0.5 * (periods - noon[-1]) ** 2))
-    assert np.mean(spreads < sunny / 2) == pytest.approx(0.2, abs=0.06)
+    assert np.mean(spreads < 0.85 * sunny) == pytest.approx(0.2, abs=0.06)
+    assert np.mean(spreads > 1.2 * sunny) < 0.04
 
 
 class TestClockChanges:
