@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.interpolate import RegularGridInterpolator
 
 from moran_engine.arrays import Floats
@@ -43,11 +44,11 @@ def learn(
 ) -> dict[str, Floats]:
     samples = from_prior(_PROPOSALS, rng)
 
-    def update(names: Sequence[str], tables: Sequence[Sequence[float] | Floats]) -> Means:
+    def update(names: Sequence[str], tables: ArrayLike) -> Means:
         """From each period's log likelihoods on the grid of these parameters."""
         grid = [_GRIDS[name] for name in names]
         likelihood = RegularGridInterpolator(
-            grid, np.mean(tables, axis=0), bounds_error=False, fill_value=None
+            grid, np.asarray(tables).mean(axis=0), bounds_error=False, fill_value=None
         )
         logs = likelihood(np.column_stack([samples[name] for name in names]))
         weights = np.exp(logs - logs.max())

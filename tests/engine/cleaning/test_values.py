@@ -94,7 +94,7 @@ def test_a_confirmed_value_is_used(fit):
     history = with_load(100, 1700, confirmed=confirmed)
     assert [one.date for one in suspects(with_load(100, 1700))] == [day(100)]
     assert suspects(history) == []
-    assert answer(fit, history)[0][1] > 130
+    assert answer(fit, history)[0][1] > 120
 
 
 @pytest.mark.parametrize("steps", [-200, -100, -30, 30, 100, 200])

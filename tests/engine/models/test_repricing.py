@@ -65,7 +65,7 @@ FUEL = stacked_market(50 * np.exp(0.08 * wander(200, 0.95)), np.full(200, 1150))
 
 def test_the_price_share_tells_repricing_from_a_swinging_load():
     assert learnt(FUEL)["price_share"] > 0.5
-    by_load = stacked_market(np.full(200, 50), 1150 + 350 * wander(200, 0.8).clip(-3.2, 3.2))
+    by_load = stacked_market(np.full(200, 50), 2200 + 20 * wander(200, 0.8))  # near the kink
     assert learnt(by_load)["price_share"] < 0.15
 
 
