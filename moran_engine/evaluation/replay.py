@@ -144,10 +144,10 @@ def plan(
                     targets[dates[place[step - horizon]]].append(dates[index])
     if not targets:
         priced = ", a published price" if unpriced else ""
+        held = f"the curves run from {dates[0]} to {dates[-1]}" if dates else "all days look wrong"
         raise InsufficientDataError(
             f"no day from {settings.first_target} to {settings.last_target} has curves{priced} and "
-            f"an origin with {MIN_DAYS} days of history; the curves run from {dates[0]} to "
-            f"{dates[-1]}"
+            f"an origin with {MIN_DAYS} days of history; {held}"
         )
     return dict(sorted(targets.items()))
 

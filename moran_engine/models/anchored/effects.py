@@ -26,7 +26,7 @@ _ROUNDING = 0.1  # of the bends
 _GROUPS = np.array([0, 1, 1, 2, 3, 3])  # the line and the bends, today and over the spell
 _DAYS_A_SAMPLE = 1.5  # neighbouring days are alike, so each is less than one independent sample
 _ROUNDS = 3
-_HYPER = 0.3  # terms' worth of a prior that keeps a short history from ruling a group in or out
+_RELEVANCE_PRIOR = 0.3  # in terms: it keeps a short history from ruling a group in or out
 _CANDIDATES = 201  # values tried for a covariate that is not known
 
 
@@ -72,7 +72,7 @@ class Effects:
                 misses = np.square(scaled - x @ fitted).sum(axis=1)
                 noise = _DAYS_A_SAMPLE * (weights @ misses) / max(weights.sum() - used.sum(), 1)
                 signal = np.bincount(groups, np.square(fitted).sum(axis=1)) / (noise or 1)
-                penalties = ((np.bincount(groups, used) + _HYPER) / (signal + _HYPER))[groups]
+                penalties = ((np.bincount(groups, used) + _RELEVANCE_PRIOR) / (signal + _RELEVANCE_PRIOR))[groups]
                 penalties = penalties.clip(1e-6)
                 weights = recent * huber_weights(np.sqrt(misses), recent)
         influence = inverse @ weighted

@@ -20,8 +20,8 @@ from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
 from moran_engine.models.anchored.smoothing import recency
 
 _MEMORY = 200.0
-# The days of evidence that the prior counts for one day ahead: for a level's own
-# pulls and another level's, then for the same two among the further terms.
+# The days of evidence that the prior counts for, one day ahead: for a level's own pulls and another
+# level's, then for the same two among the further terms.
 _PRIOR_DAYS = np.array([[60.0, 150.0], [25.0, 50.0]])
 _SHAPE_PRIOR_DAYS = 4.0  # each day shows several anchors
 _FAR_WEIGHT = 0.01  # of an anchor far from the clearing price, in learning the shape

@@ -16,7 +16,7 @@ from moran_engine.models.anchored.residuals import Residuals, date_weights
 _BLUR = 0.7  # the kernel's bandwidth, in units of count ** -0.2
 _SYMMETRY_PRIOR = 15.0  # independent errors that count for rises and falls being alike
 _SCALE_PRIOR = 12.0  # and for the scale being known
-_OPTIMISM = 0.35
+_OPTIMISM = 0.35  # the widening for each coefficient, over the number of errors
 
 
 def draw_residuals(
