@@ -98,6 +98,10 @@ class History:
     confirmed: frozenset[Entry] = frozenset()  # real, however wrong they may look
 
     _stacked: dict[Side, Stacked] = field(default_factory=dict, init=False, repr=False)
+    # A stacked history and the days changed in it: quick to stack from, and no copy is kept.
+    _changed_from: tuple["History", Mapping[int, Day | None]] | None = field(
+        default=None, init=False, repr=False
+    )
 
     def __post_init__(self) -> None:
         if self.floor is not None and self.cap is not None and not self.floor < self.cap:
@@ -120,6 +124,10 @@ class History:
         """Every day must have the side."""
         if side in self._stacked:
             return self._stacked[side]
+        if self._changed_from:
+            source, days = self._changed_from
+            changes = {place: day.curve(side) if day else None for place, day in days.items()}
+            return source.stacked(side).with_curves(changes)
         curves = [day.curve(side) for day in self.days]
         prices = [curve.prices for curve in curves]
         return Stacked(
@@ -137,7 +145,7 @@ class History:
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         """A pickle would hold each view as a copy of its own."""
-        if self._stacked:
+        if self._stacked or self._changed_from:
             return History.with_curves, self._apart()
         return super().__reduce_ex__(protocol)
 
@@ -164,7 +172,7 @@ class History:
         return history
 
     def with_days(self, changes: Mapping[datetime.date, Day | None]) -> "History":
-        """With other days on these dates; None leaves one out. Stacked curves stay stacked."""
+        """With other days on these dates; None leaves one out."""
         places = {
             place: changes[day.date] for place, day in enumerate(self.days) if day.date in changes
         }
@@ -172,9 +180,8 @@ class History:
             return self
         days = (places.get(place, day) for place, day in enumerate(self.days))
         history = replace(self, days=tuple(filter(None, days)))
-        for side, stacked in self._stacked.items():
-            curves = {place: day.curve(side) if day else None for place, day in places.items()}
-            history._stacked[side] = stacked.with_curves(curves)
+        if self._stacked or self._changed_from:
+            object.__setattr__(history, "_changed_from", (self, places))
         return history
 
     def window(self, first: int, end: int) -> "History":

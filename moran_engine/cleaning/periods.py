@@ -30,8 +30,9 @@ def unlike_recent_days(history: History, sides: Sequence[Side]) -> Iterator[Susp
     """The last day, if both its curves are far from all recent ones. A shock moves one side."""
     if len(history.days) <= WINDOW or len(sides) < len(Side):
         return
+    latest = History(history.days[-_COMPARED - 1 :])
     for side in sides:
-        recent = StackedCurves.of(history, side).latest(_COMPARED + 1)
+        recent = StackedCurves.of(latest, side)
         if not len(recent.prices):
             return
         prices = np.sort(recent.prices)[np.linspace(0, len(recent.prices) - 1, _PRICES).astype(int)]

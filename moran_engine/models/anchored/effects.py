@@ -72,7 +72,9 @@ class Effects:
                 misses = np.square(scaled - x @ fitted).sum(axis=1)
                 noise = _DAYS_A_SAMPLE * (weights @ misses) / max(weights.sum() - used.sum(), 1)
                 signal = np.bincount(groups, np.square(fitted).sum(axis=1)) / (noise or 1)
-                penalties = ((np.bincount(groups, used) + _RELEVANCE_PRIOR) / (signal + _RELEVANCE_PRIOR))[groups]
+                penalties = (
+                    (np.bincount(groups, used) + _RELEVANCE_PRIOR) / (signal + _RELEVANCE_PRIOR)
+                )[groups]
                 penalties = penalties.clip(1e-6)
                 weights = recent * huber_weights(np.sqrt(misses), recent)
         influence = inverse @ weighted

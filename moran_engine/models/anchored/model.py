@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints
+from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction import History, Side
 from moran_engine.auction.curves import rising
 from moran_engine.inference import Posterior
@@ -88,19 +88,20 @@ class AnchoredModel(DayModel):
         self, requests: Sequence[DrawRequest], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Sequence[PeriodDraws]:
         learnt, draws = or_prior(requests[0].hyperparameters), requests[0].draws
-        means, grids, pulls = Means.of(learnt), [], []
+        means, recent, pulls = Means.of(learnt), [], []
         for request in requests:
             checkpoint()
-            grids.append(PriceGrid.of(request.history, request.sides, means.price_share))
-            pulls.append(Pulls.of(AnchorSeries.of(grids[-1], request)))
+            grid = PriceGrid.of(request.history, request.sides, means.price_share)
+            recent.append(_Recent.of(grid))
+            pulls.append(Pulls.of(AnchorSeries.of(grid, request)))
         expected = turned_to_target(
             corrected([Outlook.by_prior(p, means.reversion) for p in pulls])
         )
         residuals = [Residuals.of(one, means) for one in expected]
         sampled, errors = resample(learnt, draws, rng), draw_residuals(residuals, draws, rng)
         return [
-            _drawn_anchors(request, grid, own.outlook.series, own.added(drawn, sampled), sampled)
-            for request, grid, own, drawn in zip(requests, grids, residuals, errors, strict=True)
+            _drawn_anchors(request, seen, own.outlook.series, own.added(drawn, sampled), sampled)
+            for request, seen, own, drawn in zip(requests, recent, residuals, errors, strict=True)
         ]
 
     def responses(self, inputs: Inputs, learnt: Samples) -> Sequence[Response]:
@@ -111,57 +112,72 @@ class AnchoredModel(DayModel):
             kernel.load()
 
 
+@dataclass(frozen=True, eq=False)
+class _Recent:
+    """What drawn curves take from past ones, which a day of many periods cannot all keep."""
+
+    levels: Floats
+    places: Ints  # of the anchors among them
+    curves: dict[Side, Floats]  # each (days, levels)
+    ever_bid: dict[Side, Mask]  # each (anchors,), rising: where any past curve had a step
+
+    @classmethod
+    def of(cls, grid: PriceGrid) -> Self:
+        levels, curves, ever_bid = grid.levels(), {}, {}
+        for side, stack in grid.curves.items():
+            curves[side] = stack.latest(segments.MEMORY).at(levels)
+            steps = np.diff(rising(grid.aligned[side], side), prepend=0)
+            ever_bid[side] = np.asarray((steps > 0).any(axis=0))
+        return cls(levels, grid.anchors.places, curves, ever_bid)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _DrawnAnchors:
     """One period's drawn anchors, between which the particles have yet to move."""
 
-    levels: Floats
-    places: Ints  # of the anchors among them
+    recent: _Recent
     horizon: int
     posteriors: Mapping[Side, Posterior]
-    recent: dict[Side, Floats]  # each (days, levels)
     anchors: dict[Side, Floats]  # each (draws, anchors), aligned and rising
     repricing: Repricing
     moves: Floats  # (draws,)
 
     @property
     def nbytes(self) -> int:
-        parts = (*self.recent.values(), *self.anchors.values(), self.moves)
+        parts = (*self.recent.curves.values(), *self.anchors.values(), self.moves)
         return sum(part.nbytes for part in parts)
 
     def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws:
-        drawn = {}
+        drawn, levels, places = {}, self.recent.levels, self.recent.places
         for side, anchors in self.anchors.items():
             eta = resample(self.posteriors[side].samples, len(anchors), rng)
-            drawn[side] = np.empty((len(anchors), len(self.levels)))
+            drawn[side] = np.empty((len(anchors), len(levels)))
             recent, out = (
-                segments.split(rows, self.places, side) for rows in (self.recent[side], drawn[side])
+                segments.split(rows, places, side)
+                for rows in (self.recent.curves[side], drawn[side])
             )
             segments.draw_between(recent, anchors, eta, self.horizon, rng, checkpoint, out)
-            self.repricing.apply(self.levels, self.moves, drawn[side], side)
-        return CurveDraws(self.levels, drawn)
+            self.repricing.apply(levels, self.moves, drawn[side], side)
+        return CurveDraws(levels, drawn)
 
 
 def _drawn_anchors(
-    request: DrawRequest, grid: PriceGrid, series: AnchorSeries, rows: Floats, sampled: Samples
+    request: DrawRequest, recent: _Recent, series: AnchorSeries, rows: Floats, sampled: Samples
 ) -> _DrawnAnchors:
     """From (draws, columns) `rows`."""
-    levels, recent, anchors = grid.levels(), {}, {}
+    anchors = {}
     for side, drawn in zip(request.sides, series.sides(rows), strict=True):
-        recent[side] = grid.curves[side].latest(segments.MEMORY).at(levels)
-        anchors[side] = _valid(rising(drawn, side), rising(grid.aligned[side], side))
+        anchors[side] = _valid(rising(drawn, side), recent.ever_bid[side])
         if (first_jump := request.history.first_jump(side, request.target)) is not None:
             anchors[side] = np.maximum(anchors[side], first_jump)
             anchors[side][:, 0] = first_jump
     moves = _moves(series, rows, sampled["price_share"])
     return _DrawnAnchors(
-        levels=levels,
-        places=grid.anchors.places,
         horizon=request.horizon,
         posteriors=request.posteriors,
         recent=recent,
         anchors=anchors,
-        repricing=grid.repricing,
+        repricing=series.repricing,
         moves=moves,
     )
 
@@ -181,8 +197,7 @@ def _moves(series: AnchorSeries, rows: Floats, shares: Floats) -> Floats:
     return repricing.moves(repricing.share * rows[:, -1] + other_share)
 
 
-def _valid(drawn: Floats, past: Floats) -> Floats:
-    """(draws, anchors) rising quantities, flat wherever none of the rising `past` had a step."""
-    ever_bid = np.asarray((np.diff(past, prepend=0) > 0).any(axis=0))
+def _valid(drawn: Floats, ever_bid: Mask) -> Floats:
+    """(draws, anchors) rising quantities, flat wherever no past curve had a step."""
     last_bid = np.maximum.accumulate(np.where(ever_bid, np.arange(len(ever_bid)), -1))
     return np.where(last_bid >= 0, monotone(drawn)[:, last_bid], 0)

@@ -32,7 +32,8 @@ def to_particles(rows: Floats) -> Floats:
     bid, n = np.flatnonzero(rows[:, -1] > rows[:, 0]), rows.shape[1] - 2
     if not len(bid):
         return np.tile(np.arange(1, n + 1) / (n + 1), (len(rows), 1))
-    rows = rows[bid[(bid.searchsorted(np.arange(len(rows)), "right") - 1).clip(0)]]
+    if len(bid) < len(rows):
+        rows = rows[bid[(bid.searchsorted(np.arange(len(rows)), "right") - 1).clip(0)]]
     return np.asarray((rows[:, 1:-1] - rows[:, :1]) / (rows[:, -1:] - rows[:, :1]))
 
 
