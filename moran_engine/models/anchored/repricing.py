@@ -20,9 +20,7 @@ from moran_engine.auction.curves import rising
 from moran_engine.particles.kernels.compiling import kernel
 
 _RECENT = 7  # days whose median price is the pivot
-_FIXED = (
-    0.01  # of the usual price: bids this near to zero, the floor or the cap stay where they are
-)
+_FIXED = 0.01  # of the usual price: bids this near to zero, the floor or the cap do not move
 _REACH = 4.0  # the move fades out at this many times the dearest price on record
 
 

@@ -27,6 +27,7 @@ class Residuals:
     outlook: Outlook
     means: Means
     volatility: Volatility
+    today: Floats  # (parts,) the volatility at the means, to which the errors are scaled
     errors: Floats  # (pairs, columns)
     levels: Floats  # (pairs, parts)
     count: float  # what the weighted errors are worth as equal ones
@@ -56,6 +57,7 @@ class Residuals:
             outlook=outlook,
             means=means,
             volatility=volatility,
+            today=daily[-1],
             errors=errors,
             levels=levels,
             count=count,
@@ -73,9 +75,8 @@ class Residuals:
     def added(self, drawn: Floats, sampled: Samples) -> Floats:
         """(draws, columns) the target's, from drawn errors and each draw's own hyperparameters."""
         outlook, means, pairs = self.outlook, self.means, self.outlook.pairs
-        today = self.volatility.today(sampled["volatility_share"], sampled["volatility_half_life"])
-        mean = self.volatility.daily(means.volatility_share, means.volatility_half_life)[-1]
-        errors = drawn * (today / mean)[:, outlook.series.parts]
+        own = self.volatility.today(sampled["volatility_share"], sampled["volatility_half_life"])
+        errors = drawn * (own / self.today)[:, outlook.series.parts]
         errors *= np.sqrt(pairs.horizon / pairs.lag)  # a horizon longer than the history can show
         if (extrapolated := outlook.pulls.effects.extrapolated).any():
             errors += self._extrapolation_errors(extrapolated, errors)
