@@ -24,7 +24,7 @@ RUN python3 -m venv --without-pip /opt/moran \
     && cp /src/deploy/image/*.py "$packages" \
     && find "$packages" -type d -name tests -prune -exec rm -r {} + \
     && python -m compileall -q -j 0 --invalidation-mode unchecked-hash "$packages" \
-    && python -c "from moran_engine.forecast import compile_kernels; compile_kernels()" \
+    && python -c "from moran_engine.planning import compile_kernels; compile_kernels()" \
     && chmod -R a+rX /opt/moran
 
 FROM python

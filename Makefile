@@ -35,7 +35,7 @@ $(BIN)/pip:
 # One stamp for the product, and one for each extra. Kernels are compiled here, once.
 .venv/.has-: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
-	$(BIN)/python -c 'from moran_engine.forecast import compile_kernels; compile_kernels()'
+	$(BIN)/python -c 'from moran_engine.planning import compile_kernels; compile_kernels()'
 	touch $@
 
 .venv/.has-%: .venv/.has-

@@ -7,7 +7,16 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-ENGINE = ("auction", "particles", "cleaning", "inference", "models", "forecast", "evaluation")
+ENGINE = (
+    "auction",
+    "particles",
+    "cleaning",
+    "inference",
+    "models",
+    "forecast",
+    "planning",
+    "evaluation",
+)
 SERVICE = ("store", "jobs", "usecases", "api", "cli")
 
 FORBIDDEN = {

@@ -18,7 +18,7 @@ class ReadOnlyLocator(UserProvidedCacheLocator):
 
 
 def main() -> None:
-    from moran_engine.forecast import compile_kernels
+    from moran_engine.planning import compile_kernels
 
     with event.install_recorder("numba:compile") as compilations:
         compile_kernels()

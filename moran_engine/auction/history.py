@@ -2,19 +2,19 @@
 
 import datetime
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
-from typing import Any, NamedTuple, SupportsIndex
+from typing import Any, NamedTuple, Self, SupportsIndex
 
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.clearing import Clearing, clear
-from moran_engine.auction.curves import LARGEST, Curve, Side
+from moran_engine.auction.curves import LARGEST, Bid, Curve, Side
 from moran_engine.errors import InsufficientDataError, InvalidInputError
 
 
@@ -82,6 +82,25 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class OwnBids:
+    """A caller's past bids, which are part of the curves. All arrays are (bids,), in any order."""
+
+    days: Ints  # each date's ordinal
+    prices: Floats
+    quantities: Floats  # a sale is negative
+
+    @classmethod
+    def of(cls, bids: Mapping[datetime.date, Iterable[Bid]]) -> Self:
+        rows = [
+            (day.toordinal(), bid.price, bid.quantity * (1 if bid.side == Side.DEMAND else -1))
+            for day, own in bids.items()
+            for bid in own
+        ]
+        days, prices, quantities = np.array(rows, float).reshape(-1, 3).T
+        return cls(days.astype(np.int64), prices, quantities)
+
+
+@dataclass(frozen=True, eq=False)
 class History:
     """A market's days by rising date, its rules, and the values known ahead of each auction."""
 
@@ -96,6 +115,7 @@ class History:
     # The days that were sent as another delivery period, with its label and the market's own.
     other_periods: Mapping[datetime.date, tuple[str, str]] = field(default_factory=dict)
     confirmed: frozenset[Entry] = frozenset()  # real, however wrong they may look
+    own_bids: OwnBids | None = None  # forecasts and backtests are of the market without these
 
     _stacked: dict[Side, Stacked] = field(default_factory=dict, init=False, repr=False)
     # A stacked history and the days changed in it: quick to stack from, and no copy is kept.

@@ -7,7 +7,7 @@ A period keeps its wall-clock time all year. Its label is its number in the day 
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time, tzinfo
+from datetime import date, datetime, time, timedelta, tzinfo
 
 DAY_MINUTES = 24 * 60
 
@@ -72,6 +72,17 @@ def periods_on(day: date, periods: Sequence[Period], zone: tzinfo | None) -> tup
             passes = _passes(day, period, zone)
             found += [period, replace(period, label=f"{period.label}b")][:passes]
     return _in_order(found)
+
+
+def hours_on(day: date, period: Period, zone: tzinfo | None) -> float | None:
+    """The period's length on that day, if known. A block of hours changes it with the clocks."""
+    if period.minutes is None:
+        return None
+    length, shift = timedelta(minutes=period.minutes), timedelta()
+    if zone is not None and period.start is not None:
+        start = datetime.combine(day, time(*divmod(period.start, 60)), zone)
+        shift = (start.utcoffset() or shift) - ((start + length).utcoffset() or shift)
+    return (length + shift if abs(shift) < length else length) / timedelta(hours=1)
 
 
 def _passes(day: date, period: Period, zone: tzinfo | None) -> int:

@@ -11,6 +11,7 @@ from moran_engine.auction import GroupHistory, History, Side
 from moran_engine.cleaning import curves, dates, periods, published, values
 from moran_engine.cleaning.findings import AS_IT_IS, TOO_FEW, Suspect, of_group
 from moran_engine.cleaning.measures import measure_curves, usual_ranges
+from moran_engine.cleaning.own_bids import take_out
 from moran_engine.cleaning.published import Misses
 from moran_engine.cleaning.stacked import clear_days, quantities_at
 
@@ -116,7 +117,7 @@ def of_whole_days(
 
 
 def compile_kernels() -> None:
-    for kernel in (clear_days, quantities_at, measure_curves, usual_ranges):
+    for kernel in (clear_days, quantities_at, measure_curves, usual_ranges, take_out):
         kernel.load()
     published.closing_quantities.load()
 

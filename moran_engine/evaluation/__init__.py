@@ -3,6 +3,7 @@
 from moran_engine.evaluation.backtesting import backtest, check_backtest
 from moran_engine.evaluation.day_backtesting import backtest_days
 from moran_engine.evaluation.day_report import DayReport, PeriodReport, VariogramScore
+from moran_engine.evaluation.profits import BacktestPlan, DayProfit, PlanReport, StrategyProfit
 from moran_engine.evaluation.replay import (
     Backtest,
     BacktestForecast,
@@ -16,15 +17,19 @@ from moran_engine.evaluation.scoring import DieboldMariano
 __all__ = [
     "Backtest",
     "BacktestForecast",
+    "BacktestPlan",
     "BacktestProgress",
     "BacktestScenarios",
     "BacktestSettings",
     "Cover",
+    "DayProfit",
     "DayReport",
     "DieboldMariano",
     "HorizonReport",
     "PeriodReport",
+    "PlanReport",
     "Scores",
+    "StrategyProfit",
     "VariogramScore",
     "backtest",
     "backtest_days",

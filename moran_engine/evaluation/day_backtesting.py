@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 from joblib import Parallel, cpu_count, delayed
 
-from moran_engine.auction import GroupHistory
+from moran_engine.auction import GroupHistory, Period
 from moran_engine.errors import (
     EngineError,
     InsufficientDataError,
@@ -23,21 +23,24 @@ from moran_engine.evaluation.day_report import day_report
 from moran_engine.evaluation.day_trial import DayTrial, score_day
 from moran_engine.evaluation.past import Past, unscored
 from moran_engine.evaluation.processes import in_processes
+from moran_engine.evaluation.profits import PlanTrial, settle_plans
 from moran_engine.evaluation.replay import (
     Backtest,
     BacktestForecast,
     BacktestProgress,
     BacktestScenarios,
     BacktestSettings,
-    Plan,
     Refits,
+    Targets,
     by_refit,
-    plan,
-    unplanned,
+    left_out,
+    targets_by_origin,
 )
-from moran_engine.forecast import Fit, fit_group, predict_day
+from moran_engine.forecast import Fit, Forecast, fit_group, predict_day
+from moran_engine.forecast.day import kept_depth
 from moran_engine.forecast.group_fitting import check_group_fit
 from moran_engine.models.sampling import Checkpoint
+from moran_engine.planning.auctions import Auctions, DeliveryDay
 
 _MOST_PROCESSES = 4  # each holds all histories
 _FORECASTS_A_PROCESS = 300  # of single periods; fewer take less time than a process needs to start
@@ -47,11 +50,12 @@ _FORECASTS_A_PROCESS = 300  # of single periods; fewer take less time than a pro
 class _Scored:
     trial: DayTrial
     scenarios: BacktestScenarios
+    plan: PlanTrial | EngineError | None
 
 
 def check_day_backtest(group: GroupHistory, settings: BacktestSettings) -> None:
     """Raise at once if there is nothing to replay."""
-    _checked_plan(group, settings)
+    _checked_targets(group, settings)
 
 
 def backtest_days(
@@ -65,7 +69,7 @@ def backtest_days(
 
     `monitor` is as in `backtest`, but is called from several threads.
     """
-    origins, refits = _checked_plan(group, settings), Refits(monitor)
+    origins, refits = _checked_targets(group, settings), Refits(monitor)
     replay = _Replay.of(group, settings, refits.report)
     total, found = sum(map(len, origins.values())), []
     worthwhile = 1 + total * len(group.histories) // _FORECASTS_A_PROCESS
@@ -82,7 +86,7 @@ def backtest_days(
     if len(failures) == total:
         raise failures[0]
     warnings = unscored(replay.pasts.values(), settings.first_target, settings.last_target)
-    warnings += unplanned(group.dates, settings, origins)
+    warnings += left_out(group.dates, settings, origins)
     if failures:
         warnings.append(
             f"{len(failures)} of {total} forecasts were left out, the first as {failures[0]}"
@@ -91,11 +95,14 @@ def backtest_days(
     return _result(scored, group, settings, (*warnings, *refits.warnings))
 
 
-def _checked_plan(group: GroupHistory, settings: BacktestSettings) -> Plan:
+def _checked_targets(group: GroupHistory, settings: BacktestSettings) -> Targets:
     if settings.bids:
         raise InvalidInputError("a group's backtest takes no bids; backtest one period's market")
     check_group_fit(group, settings.fit)
-    origins = plan(group.dates, group.calendar, settings)
+    if settings.plan:
+        units = settings.price_unit, settings.quantity_unit
+        settings.plan.terms(DeliveryDay.usual(tuple(group.histories), *units))
+    origins = targets_by_origin(group.dates, group.calendar, settings)
     # The first short day shows how the longer periods' quantities carry over to it.
     own = {day: targets for day, targets in origins.items() if day >= (group.own_from or day)}
     if not own:
@@ -143,8 +150,16 @@ class _Replay:
         realised = {
             label: found for label, past in self.pasts.items() if (found := past.outcome(target))
         }
+        depths = []
+
+        def curves_of(period: Period) -> Forecast:
+            curves = forecast.period(period.label, checkpoint)
+            if settings.plan:
+                depths.append(kept_depth(curves))
+            return curves
+
         trial = score_day(
-            forecast, pasts, fit.settings.covariates, realised, settings.band_level, rng, checkpoint
+            forecast, curves_of, pasts, fit.settings.covariates, realised, settings.band_level, rng
         )
         if not trial.periods:
             return InsufficientDataError(f"no period with enough history can be scored on {target}")
@@ -155,7 +170,17 @@ class _Replay:
             periods=tuple(period.label for period in forecast.periods),
             prices=trial.prices if settings.keep_scenarios else np.empty((0, 0)),
         )
-        return _Scored(replace(trial, prices=scenarios.prices), scenarios)
+        plan = None
+        if settings.plan:
+            units = settings.price_unit, settings.quantity_unit
+            plan = settle_plans(
+                Auctions.of_day(forecast, depths, *units, checkpoint),
+                settings.plan,
+                [pasts[period.first_pass] for period in forecast.periods],
+                [realised.get(period.label, [None])[0] for period in forecast.periods],
+                forecast,
+            )
+        return _Scored(replace(trial, prices=scenarios.prices), scenarios, plan)
 
 
 def _result(
@@ -179,4 +204,4 @@ def _result(
         ),
         warnings=warnings,
         scenarios=tuple(days) if settings.keep_scenarios else (),
-    )
+    ).with_plans([one.plan for one in scored if one.plan])

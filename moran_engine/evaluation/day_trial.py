@@ -21,10 +21,9 @@ from moran_engine.evaluation.trial import (
     score_prices,
     within_range,
 )
-from moran_engine.forecast import DayForecast
+from moran_engine.forecast import DayForecast, Forecast
 from moran_engine.forecast.blocks import block_price, daily_spread
 from moran_engine.forecast.crossing import cross
-from moran_engine.models.sampling import Checkpoint
 
 # The paper's price rival and the Laplace walk know nothing of how periods move together.
 DAY_FORECASTERS = (MODEL, LAST_CURVE, LAST_WEEK, WEEKDAY_AR, DAY_RIDGE)
@@ -40,12 +39,12 @@ class DayTrial:
 
 def score_day(
     forecast: DayForecast,
+    curves_of: Callable[[Period], Forecast],
     pasts: Mapping[str, Past],
     covariates: Sequence[str] | None,
     realised: Mapping[str, tuple[Day, float | None]],
     band_level: float,
     rng: np.random.Generator,
-    checkpoint: Checkpoint,
 ) -> DayTrial:
     """`pasts`, which end at the origin, and `realised` are by label."""
     steps = max((past.history.steps for past in pasts.values()), key=len)[-WINDOW:]
@@ -60,7 +59,7 @@ def score_day(
     measures, scenarios, truths = {}, [], []
     drawn: dict[str, list[Floats]] = {name: [] for name in DAY_FORECASTERS}
     for period in forecast.periods:
-        curves = forecast.period(period.label, checkpoint)
+        curves = curves_of(period)
         scenarios.append(cross(curves).prices)
         if period.label in realised and pasts[period.first_pass].history.days:
             past, others = pasts[period.first_pass], {}

@@ -1,7 +1,8 @@
 """One market's record, as a backtest hands it out.
 
 The model is given the days as they were sent, and must find their slips by itself, as it does live.
-Rivals and scores read the days that look right, at the published price where there is one.
+Rivals and scores read the days that look right, at the published price where there is one, and
+without the caller's own past bids.
 """
 
 from bisect import bisect_right
@@ -15,6 +16,7 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Day, History, Side, clear
 from moran_engine.cleaning.findings import listed
+from moran_engine.cleaning.own_bids import without_own_bids
 from moran_engine.cleaning.screening import looking_right, realised
 from moran_engine.evaluation.rivals.series import PriceSeries
 from moran_engine.forecast import LOOKBACK
@@ -34,12 +36,14 @@ class Past:
     def of(cls, sent: History, bids: Sequence[Bid] = ()) -> Self:
         """All days must have the same sides. The prices are those with `bids` in the auction."""
         found = realised(looking_right(sent))
-        clears, known = len(sent.sides) == len(Side), {} if bids else found.prices
+        others, _ = without_own_bids(found.history)
+        clears = len(sent.sides) == len(Side)
+        known = {} if bids or sent.own_bids else found.prices
         prices = [
             known[day.date] if day.date in known else price_of(day, bids) if clears else None
-            for day in found.history.days
+            for day in others.days
         ]
-        return cls(sent, found.history, np.array(prices, float), found.unpriced)
+        return cls(sent, others, np.array(prices, float), found.unpriced)
 
     def until(self, origin: date) -> "Past":
         """What a forecast from `origin` reads."""

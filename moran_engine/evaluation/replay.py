@@ -1,23 +1,31 @@
-"""What backtests of a market and of a group share: settings, plan, progress and result."""
+"""What backtests of a market and of a group share: settings, targets, progress and result."""
 
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Self
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Calendar
-from moran_engine.errors import InsufficientDataError, InvalidInputError
+from moran_engine.errors import EngineError, InsufficientDataError, InvalidInputError
+from moran_engine.evaluation.profits import (
+    BacktestPlan,
+    PlanReport,
+    PlanTrial,
+    plan_report,
+    plan_warnings,
+)
 from moran_engine.evaluation.report import HorizonReport
 from moran_engine.evaluation.trial import Trial
 from moran_engine.forecast import Fit, FitSettings
 from moran_engine.forecast.distribution import require_level
 from moran_engine.inference import Progress
 from moran_engine.models.settings import MIN_DAYS
+from moran_engine.planning import PlanSettings
 
-Plan = dict[date, list[date]]  # the targets of each origin, by rising origin
+Targets = dict[date, list[date]]  # the targets of each origin, by rising origin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +39,11 @@ class BacktestSettings:
     band_level: float = 0.95
     bids: tuple[Bid, ...] = ()  # added to both the forecast and the realised curves
     keep_scenarios: bool = False  # groups only: keep every scenario's prices in the result
+    plan: PlanSettings | None = None  # made for each target, and settled on its real curves
+    # What a plan's energy and cash are worked out from. A group's periods know their own length.
+    price_unit: str = ""
+    quantity_unit: str = ""
+    period_minutes: int | None = None
 
     def __post_init__(self) -> None:
         if self.first_target > self.last_target:
@@ -41,6 +54,8 @@ class BacktestSettings:
             raise InvalidInputError("horizons must be one or more numbers, each 1 or more")
         if self.refit_days < 1 or self.draws < 1:
             raise InvalidInputError("refit_days and draws must each be 1 or more")
+        if self.plan and self.bids:
+            raise InvalidInputError("a backtest takes either bids or a plan, which makes its own")
         require_level("band_level", self.band_level)
         object.__setattr__(self, "horizons", tuple(sorted(set(self.horizons))))
 
@@ -83,6 +98,23 @@ class Backtest:
     forecasts: tuple[BacktestForecast, ...]  # by target, then horizon; none for one side alone
     warnings: tuple[str, ...]
     scenarios: tuple[BacktestScenarios, ...] = ()  # in the same order, if they were to be kept
+    plan_reports: tuple[PlanReport, ...] = ()  # one for each horizon, if there was a plan
+    plans: tuple[BacktestPlan, ...] = ()  # by target, then horizon
+
+    def with_plans(self, found: Sequence[PlanTrial | EngineError]) -> "Backtest":
+        """An error is a day that could not be planned or settled."""
+        trials = [one for one in found if isinstance(one, PlanTrial)]
+        trials.sort(key=lambda trial: (trial.plan.target, trial.plan.horizon))
+        horizons = sorted({trial.plan.horizon for trial in trials})
+        failures = [one for one in found if isinstance(one, EngineError)]
+        return replace(
+            self,
+            plan_reports=tuple(
+                plan_report([one for one in trials if one.plan.horizon == h]) for h in horizons
+            ),
+            plans=tuple(trial.plan for trial in trials),
+            warnings=(*self.warnings, *plan_warnings(trials, failures)),
+        )
 
 
 @dataclass(frozen=True)
@@ -122,12 +154,12 @@ class Refits:
         return fit
 
 
-def plan(
+def targets_by_origin(
     dates: Sequence[date],
     calendar: Calendar,
     settings: BacktestSettings,
     unpriced: Collection[date] = (),
-) -> Plan:
+) -> Targets:
     """The forecasts that can be made and scored, given the rising days that have curves.
 
     Those that are `unpriced` serve as origins alone.
@@ -152,9 +184,9 @@ def plan(
     return dict(sorted(targets.items()))
 
 
-def by_refit(origins: Plan, refit_days: int) -> list[Plan]:
-    """The plan in runs of origins that share the fit of their first."""
-    runs: list[Plan] = []
+def by_refit(origins: Targets, refit_days: int) -> list[Targets]:
+    """The targets in runs of origins that share the fit of their first."""
+    runs: list[Targets] = []
     for origin, targets in origins.items():
         if not runs or (origin - next(iter(runs[-1]))).days >= refit_days:
             runs.append({})
@@ -162,7 +194,7 @@ def by_refit(origins: Plan, refit_days: int) -> list[Plan]:
     return runs
 
 
-def unplanned(dates: Sequence[date], settings: BacktestSettings, origins: Plan) -> list[str]:
+def left_out(dates: Sequence[date], settings: BacktestSettings, origins: Targets) -> list[str]:
     targets = sum(settings.first_target <= day <= settings.last_target for day in dates)
     wanted, planned = targets * len(settings.horizons), sum(map(len, origins.values()))
     if planned == wanted:

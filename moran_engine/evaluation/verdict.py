@@ -52,6 +52,21 @@ def loss_verdict(loss: str, found: Standing, horizon: int) -> str:
         return f"{loss} equals {rival}."
     ahead = found.ours < found.theirs
     size = f"{loss} is {_difference(found)} {'lower' if ahead else 'higher'} than {rival}"
+    return _tested(size, found, horizon)
+
+
+def profit_verdict(found: Standing, horizon: int) -> str:
+    """The same for losses that are negative profits. Those of a buyer are costs."""
+    rival = f"that of the best rival, {found.rival}"
+    if math.isclose(found.ours, found.theirs, abs_tol=_NO_LOSS):
+        return f"Profit equals {rival}."
+    ahead, what = found.ours < found.theirs, "Cost" if found.theirs > 0 else "Profit"
+    way = "higher" if ahead == (what == "Profit") else "lower"
+    return _tested(f"{what} is {_difference(found)} {way} than {rival}", found, horizon)
+
+
+def _tested(size: str, found: Standing, horizon: int) -> str:
+    ahead = found.ours < found.theirs
     if found.targets < (needed := fewest_targets(horizon)):
         return (
             f"{size}, but the sample cannot tell that from chance: it has {found.targets} of the "
@@ -87,7 +102,7 @@ def cover_verdict(intervals: str, level: float, hits: Floats, horizon: int) -> s
 
 def _difference(found: Standing) -> str:
     """As a share of the rival's loss, unless it has none."""
-    gap = abs(found.ours - found.theirs)
-    if found.theirs <= _NO_LOSS:
+    gap, theirs = abs(found.ours - found.theirs), abs(found.theirs)
+    if theirs <= _NO_LOSS:
         return f"{gap:.3g}"
-    return f"{gap / found.theirs:.0%}" if gap >= 0.01 * found.theirs else "under 1%"
+    return f"{gap / theirs:.0%}" if gap >= 0.01 * theirs else "under 1%"

@@ -12,6 +12,7 @@ import numpy as np
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import Bid, Side
 from moran_engine.auction.clearing import TOLERANCE
+from moran_engine.forecast.cuts import at_cut, filled_share
 from moran_engine.forecast.draws import Forecast
 from moran_engine.particles.kernels.compiling import inlined, kernel
 
@@ -78,24 +79,6 @@ def _merged(
     return prices[:count], under, bought, sold
 
 
-@inlined
-def _at_cut(
-    demand: Floats, supply: Floats, draw: int, level: int, bought: float, sold: float
-) -> tuple[float, float]:
-    """All demand over a cut and all supply under it."""
-    wanted = demand[draw, level] if level < demand.shape[1] else 0.0
-    offered = supply[draw, level - 1] if level > 0 else 0.0
-    return wanted + bought, offered + sold
-
-
-@inlined
-def _share(left: float, standing: float, slack: float) -> float:
-    """The filled share of the `standing` quantity at the clearing price."""
-    if left <= slack:
-        return 0.0
-    return 1.0 if left >= standing - slack else left / standing
-
-
 @kernel("f8[:, ::1](f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], f8[::1], f8)")
 def cross_draws(
     demand: Floats,
@@ -112,10 +95,10 @@ def cross_draws(
         low, cut = 0, len(prices)  # supply does not cover at cut `low`, and does at `cut`
         while cut - low > 1:
             mid = (low + cut) // 2
-            wanted, offered = _at_cut(demand, supply, draw, under[mid], bought[mid], sold[mid])
+            wanted, offered = at_cut(demand, supply, draw, under[mid], bought[mid], sold[mid])
             low, cut = (low, mid) if offered >= wanted * (1 - tolerance) else (mid, cut)
-        wanted, cheaper = _at_cut(demand, supply, draw, under[low], bought[low], sold[low])
-        dearer, offered = _at_cut(demand, supply, draw, under[cut], bought[cut], sold[cut])
+        wanted, cheaper = at_cut(demand, supply, draw, under[low], bought[low], sold[low])
+        dearer, offered = at_cut(demand, supply, draw, under[cut], bought[cut], sold[cut])
         volume, price = min(wanted, offered), prices[low]
         if volume == 0:
             found[0, draw] = found[1, draw] = np.nan
@@ -123,7 +106,7 @@ def cross_draws(
         if offered <= dearer * (1 + tolerance):  # a shared stretch: climb to the next step
             while cut < len(prices):
                 cut += 1
-                step = _at_cut(demand, supply, draw, under[cut], bought[cut], sold[cut])
+                step = at_cut(demand, supply, draw, under[cut], bought[cut], sold[cut])
                 if step != (dearer, offered):
                     break
         found[0, draw], found[1, draw], found[2, draw] = price, prices[cut - 1], volume
@@ -131,9 +114,11 @@ def cross_draws(
             if bid_prices[bid] != price:
                 found[3 + bid, draw] = (bid_prices[bid] > price) == (signed[bid] > 0)
             elif signed[bid] > 0:
-                found[3 + bid, draw] = _share(volume - dearer, wanted - dearer, tolerance * volume)
+                found[3 + bid, draw] = filled_share(
+                    volume - dearer, wanted - dearer, tolerance * volume
+                )
             else:
-                found[3 + bid, draw] = _share(
+                found[3 + bid, draw] = filled_share(
                     volume - cheaper, offered - cheaper, tolerance * volume
                 )
     return found

@@ -11,10 +11,12 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import GroupHistory, Period
+from moran_engine.auction.periods import hours_on
 from moran_engine.cleaning import findings
 from moran_engine.cleaning.screening import of_whole_days
 from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
 from moran_engine.forecast.crossing import cross
+from moran_engine.forecast.depth import Depth
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.group_fitting import day_model
 from moran_engine.forecast.prediction import generator
@@ -23,6 +25,7 @@ from moran_engine.models.protocol import PeriodDraws
 from moran_engine.models.sampling import Checkpoint, child_seed
 from moran_engine.models.settings import MIN_DAYS, Fit
 
+_REACH = 0.125  # of the volume; a larger order has its period's curves drawn again
 _SUNDAY = 6
 # By month, the days on whose Sunday Europe or North America changes its clocks.
 _CLOCK_CHANGES = {3: (*range(8, 15), *range(25, 32)), 10: range(25, 32), 11: range(1, 8)}
@@ -35,6 +38,11 @@ class Scenarios:
     periods: tuple[Period, ...]
     prices: Floats  # (draws, periods)
     volumes: Floats  # (draws, periods)
+    depths: tuple[Depth, ...] = ()  # each period's steps near the crossing
+
+    @property
+    def nbytes(self) -> int:
+        return self.prices.nbytes + self.volumes.nbytes + sum(one.nbytes for one in self.depths)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,6 +57,8 @@ class DayForecast:
     horizon: int
     draws: int
     periods: tuple[Period, ...]  # those that the day has, in its order
+    usual_periods: tuple[Period, ...]  # the group's, whichever of them the day has
+    hours: tuple[float | None, ...]  # the length of each of the day's periods, if known
     warnings: tuple[str, ...]
     _draws: Mapping[str, PeriodDraws] = field(repr=False)
     _warnings: Mapping[str, Sequence[str]] = field(repr=False)
@@ -76,12 +86,22 @@ class DayForecast:
         )
 
     def scenarios(self, checkpoint: Checkpoint = lambda: None) -> Scenarios:
-        outcomes = [cross(self.period(period.label, checkpoint)) for period in self.periods]
+        outcomes, depths = [], []
+        for period in self.periods:
+            curves = self.period(period.label, checkpoint)
+            outcomes.append(cross(curves))
+            depths.append(kept_depth(curves))
         return Scenarios(
             self.periods,
             np.column_stack([outcome.prices for outcome in outcomes]),
             np.column_stack([outcome.volumes for outcome in outcomes]),
+            tuple(depths),
         )
+
+
+def kept_depth(curves: Forecast) -> Depth:
+    """What a day keeps of one period's curves, for books and plans."""
+    return curves.depth(_REACH * cross(curves).volumes.mean())
 
 
 def predict_day(
@@ -125,6 +145,8 @@ def predict_day(
         horizon=group.calendar.steps(origin, target),
         draws=draws,
         periods=tuple(prepared),
+        usual_periods=tuple(group.histories),
+        hours=tuple(hours_on(target, period, group.time_zone) for period in prepared),
         warnings=(*findings.warnings(findings.of_group(suspects)), *shared, *_merged(warnings)),
         _draws={period.label: one for period, one in zip(prepared, drawn, strict=True)},
         _warnings={

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from moran_engine.arrays import Floats
 from moran_engine.auction import Bid
 from moran_engine.errors import InvalidInputError
 from moran_engine.forecast.crossing import cross
@@ -24,6 +26,12 @@ class Fill:
     probability: float  # that some of it is accepted
     full_probability: float  # that all of it is
     expected_quantity: float
+
+    @classmethod
+    def of(cls, quantities: Sequence[float] | Floats, shares: Floats) -> tuple[Self, ...]:
+        """Of (bids,) quantities, and the (bids, draws) shares of them that are filled."""
+        counts = (shares > 0).sum(axis=1), (shares == 1).sum(axis=1), quantities * shares.sum(1)
+        return tuple(cls(*row) for row in (np.array(counts).T / shares.shape[1]).tolist())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,14 +73,7 @@ def intersect(
         volume_without_bids=plain.volume,
         no_trade_probability_without_bids=plain.no_trade_probability,
         price_shift=describe_trades(outcome.prices - cross(forecast).prices, *asked),
-        fills=tuple(
-            Fill(
-                int(np.count_nonzero(shares)) / len(shares),
-                int(np.count_nonzero(shares == 1)) / len(shares),
-                bid.quantity * float(shares.sum()) / len(shares),
-            )
-            for bid, shares in zip(bids, outcome.accepted, strict=True)
-        ),
+        fills=Fill.of([bid.quantity for bid in bids], outcome.accepted),
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from moran_engine.auction import History, Side
 from moran_engine.auction.calendar import Timeline
 from moran_engine.cleaning import Suspect
+from moran_engine.cleaning.own_bids import without_own_bids
 from moran_engine.cleaning.published import priced_after
 from moran_engine.cleaning.screening import Cleaned, clean
 from moran_engine.cleaning.values import wild_first_jumps
@@ -98,7 +99,8 @@ def prepare(
         history = replace(history, floor=None, cap=None)
     found = cleaned(history, fit.sides)
     names, skipped = _covariates_at_hand(found.history, settings, target, skip_missing_covariates)
-    read = with_covariates(found.history, names)
+    others, of_own_bids = without_own_bids(found.history)
+    read = with_covariates(others, names)
     if names and len(read.days) < MIN_DAYS:
         raise MissingValueError(
             f"only {len(read.days)} days with curves have values of {', '.join(map(repr, names))}, "
@@ -126,7 +128,7 @@ def prepare(
         warnings.append(
             f"a covariate is missing on {days - len(read.days)} of the past {days} days"
         )
-    return Prepared(request, (*found.suspects, *suspects), (*skipped, *warnings))
+    return Prepared(request, (*found.suspects, *suspects), (*skipped, *of_own_bids, *warnings))
 
 
 def _covariates_at_hand(

@@ -10,7 +10,7 @@ import grpc
 from prometheus_client import CollectorRegistry, ProcessCollector, disable_created_metrics
 from threadpoolctl import threadpool_limits
 
-from moran_engine.forecast import compile_kernels
+from moran_engine.planning import compile_kernels
 from moran_service import logs
 from moran_service.api import access
 from moran_service.api.interceptor import Interceptor

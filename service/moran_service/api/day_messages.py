@@ -97,7 +97,7 @@ def _summary(
     held = {BASE: np.ones(len(periods), bool)}
     for row, block in enumerate(request.blocks):
         with fields.blamed_on(f"blocks[{row}].periods"):
-            held[block.name] = block_periods(block.periods, day.usual_periods, periods)
+            held[block.name] = block_periods(block.periods, day.forecast.usual_periods, periods)
     by_block = {name: block_price(prices[:, chosen]) for name, chosen in held.items()}
     for name, chosen in held.items():
         message.blocks.add(

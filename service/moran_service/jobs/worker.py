@@ -13,7 +13,7 @@ from functools import partial
 
 from threadpoolctl import threadpool_limits
 
-from moran_engine.forecast import compile_kernels
+from moran_engine.planning import compile_kernels
 from moran_service import logs
 from moran_service.errors import AbandonedError, NotFoundError, UnavailableError
 from moran_service.jobs import cluster, refitting, running, scoring

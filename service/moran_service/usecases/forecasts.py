@@ -10,7 +10,7 @@ from typing import TypeVar, cast
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import GroupHistory, History, Period
+from moran_engine.auction import GroupHistory, History
 from moran_engine.forecast import DayForecast, Fit, Forecast, Scenarios, predict, predict_day
 from moran_engine.forecast.preparation import origin_of
 from moran_service.limits import Limits
@@ -42,14 +42,13 @@ class Draws:
 class DayDraws:
     forecast: DayForecast
     scenarios: Scenarios
-    usual_periods: tuple[Period, ...]  # the group's, whichever of them the target has
     last_prices: Mapping[str, float | None]  # on the origin, by label
     basis: Basis
     fit_warnings: tuple[str, ...]
 
     @property
     def nbytes(self) -> int:
-        return self.forecast.nbytes + self.scenarios.prices.nbytes + self.scenarios.volumes.nbytes
+        return self.forecast.nbytes + self.scenarios.nbytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +163,6 @@ class Forecasts:
         return DayDraws(
             forecast=forecast,
             scenarios=forecast.scenarios(checkpoint),
-            usual_periods=tuple(group.periods),
             last_prices={
                 period.label: _price_on(history.history_for(period), origin)
                 for period in forecast.periods

@@ -1,0 +1,178 @@
+"""Plans replayed in money: each is settled on the real curves, with its orders added."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import Day
+from moran_engine.errors import EngineError, InsufficientDataError, InvalidInputError
+from moran_engine.evaluation.past import LAST_WEEK, Past
+from moran_engine.evaluation.report import Cover
+from moran_engine.evaluation.scoring import DieboldMariano, diebold_mariano
+from moran_engine.evaluation.trial import INTERVALS, MODEL
+from moran_engine.evaluation.verdict import cover_verdict, profit_verdict, standing
+from moran_engine.forecast import DayForecast, Forecast
+from moran_engine.planning import Auctions, PlanSettings, Units
+from moran_engine.planning.books import Settlement
+from moran_engine.planning.plans import best_schedule
+
+FORESIGHT, PRICE_TAKER = "foresight", "price-taker"
+STRATEGIES = (MODEL, FORESIGHT, PRICE_TAKER, LAST_WEEK)
+
+_WEEK = 7
+_WORST_DAYS = 5
+_STATED = 0.9
+
+
+@dataclass(frozen=True, kw_only=True)
+class BacktestPlan:
+    """One day's plan, what it promised, and what each strategy earned."""
+
+    origin: date
+    target: date
+    horizon: int
+    periods: tuple[str, ...]
+    quantities: tuple[float, ...]  # ordered; a sale is negative
+    prices: tuple[float, ...]  # of the real curves with the orders added; NaN without a trade
+    expected_profit: float
+    lower_profit: float  # the ends of the 90% interval
+    upper_profit: float
+    profits: Mapping[str, float]  # by strategy
+
+
+@dataclass(frozen=True, eq=False)
+class PlanTrial:
+    plan: BacktestPlan
+    intervals: Floats  # (INTERVALS, 2) of the profit
+    units: Units
+    unfilled: bool  # whether an order that the plan needed was not filled in full
+
+
+@dataclass(frozen=True)
+class DayProfit:
+    date: date
+    profit: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class StrategyProfit:
+    strategy: str
+    profit: float  # of all days
+    share_of_foresight: float | None  # None unless foresight makes a profit
+    loss_days: int
+    worst_days: tuple[DayProfit, ...]  # the worst first
+    test: DieboldMariano | None  # of the model against it; below zero where the model earns more
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanReport:
+    horizon: int
+    target_count: int
+    cash_unit: str
+    strategies: tuple[StrategyProfit, ...]  # the model first
+    expected_profit: float  # what the model's plans promised, over all days
+    profit_intervals: tuple[Cover, ...]  # of a day's profit
+    verdict: str
+
+
+def settle_plans(
+    forecast: Auctions,
+    settings: PlanSettings,
+    pasts: Sequence[Past],
+    realised: Sequence[Day | None],
+    when: Forecast | DayForecast,
+) -> PlanTrial | EngineError:
+    """`pasts`, which end at the origin, and `realised` are by period.
+
+    The rivals plan for the best mean cash, without caution. A day on which the plan is impossible,
+    as one of 23 hours may be, gives its error.
+    """
+    week = min(_WEEK, *(len(past.history.days) for past in pasts))
+    if not week or None in realised:
+        return InsufficientDataError(f"not every period of {when.target} has curves to settle on")
+    try:
+        terms = settings.terms(forecast)
+    except InvalidInputError as error:
+        return InvalidInputError(f"on {when.target}, {error}")
+    real = forecast.with_curves([[day] for day in realised if day])
+    last_week = forecast.with_curves([past.history.days[-week:] for past in pasts])
+    schedules = {
+        MODEL: best_schedule(forecast, terms, settings.caution, settings.risk_level),
+        FORESIGHT: best_schedule(real, terms),
+        PRICE_TAKER: best_schedule(forecast, terms, price_taker=True),
+        LAST_WEEK: best_schedule(last_week, terms),
+    }
+    settled = {name: Settlement.of(real, one.book) for name, one in schedules.items()}
+    promised = terms.cash(Settlement.of(forecast, schedules[MODEL].book))
+    intervals = np.quantile(promised, [((1 - level) / 2, (1 + level) / 2) for level in INTERVALS])
+    lower, upper = intervals[INTERVALS.index(_STATED)].tolist()
+    plan = BacktestPlan(
+        origin=when.origin,
+        target=when.target,
+        horizon=when.horizon,
+        periods=tuple(period.label for period in forecast.periods),
+        quantities=tuple(schedules[MODEL].quantities.tolist()),
+        prices=tuple(settled[MODEL].prices[:, 0].tolist()),
+        expected_profit=float(promised.mean()),
+        lower_profit=lower,
+        upper_profit=upper,
+        profits={name: terms.cash(one).item() for name, one in settled.items()},
+    )
+    short = any(fill.full_probability < 1 for fill in settled[MODEL].fills)
+    return PlanTrial(plan, intervals, forecast.units, short and terms.outside_price is None)
+
+
+def plan_report(trials: Sequence[PlanTrial]) -> PlanReport:
+    """Sum up one horizon's trials, in the order of their days."""
+    plans, horizon = [trial.plan for trial in trials], trials[0].plan.horizon
+    profits = {name: np.array([plan.profits[name] for plan in plans]) for name in STRATEGIES}
+    ours, best = profits[MODEL], float(profits[FORESIGHT].sum())
+    lower, upper = np.array([trial.intervals for trial in trials]).T
+    slack = 1e-9 * np.abs(ours)
+    hits = ((lower - slack <= ours) & (ours <= upper + slack)).astype(float)
+    found = standing(-ours, {name: -profits[name] for name in (PRICE_TAKER, LAST_WEEK)}, horizon)
+    assert found is not None
+    cover = cover_verdict("profit intervals", _STATED, hits[INTERVALS.index(_STATED)], horizon)
+    return PlanReport(
+        horizon=horizon,
+        target_count=len(plans),
+        cash_unit=trials[0].units.cash_unit,
+        strategies=tuple(
+            StrategyProfit(
+                strategy=name,
+                profit=float(daily.sum()),
+                share_of_foresight=float(daily.sum()) / best if best > 0 else None,
+                loss_days=int((daily < 0).sum()),
+                worst_days=tuple(
+                    DayProfit(plans[day].target, float(daily[day]))
+                    for day in daily.argsort(kind="stable")[:_WORST_DAYS]
+                ),
+                test=diebold_mariano(-ours, -daily, horizon),
+            )
+            for name, daily in profits.items()
+        ),
+        expected_profit=sum(plan.expected_profit for plan in plans),
+        profit_intervals=tuple(
+            Cover(level, float(hit.mean()), float(width.mean()))
+            for level, hit, width in zip(INTERVALS, hits, upper - lower, strict=True)
+        ),
+        verdict=f"{profit_verdict(found, horizon)} {cover}",
+    )
+
+
+def plan_warnings(trials: Sequence[PlanTrial], failures: Sequence[Exception]) -> list[str]:
+    warnings = [trial.units.warning for trial in trials[:1] if not trial.units.settled]
+    if failures:
+        total = len(trials) + len(failures)
+        warnings.append(
+            f"{len(failures)} of {total} plans were left out, the first as {failures[0]}"
+        )
+    if days := [trial.plan.target for trial in trials if trial.unfilled]:
+        warnings.append(
+            f"on {len(days)} days, the first {days[0]}, an order at any price was not filled in "
+            "full; the profit counts what was filled"
+        )
+    return warnings

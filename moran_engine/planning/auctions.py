@@ -1,0 +1,100 @@
+"""One day's auctions in each of some equally likely scenarios, ready to take orders."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from moran_engine.arrays import Floats
+from moran_engine.auction import Bid, Day, Period, Side
+from moran_engine.forecast import DayForecast, Forecast
+from moran_engine.forecast.depth import Cleared, Depth
+from moran_engine.models.sampling import Checkpoint
+from moran_engine.planning.units import Units
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DeliveryDay:
+    """A single market's is one period with an empty label."""
+
+    periods: tuple[Period, ...]
+    usual_periods: tuple[Period, ...]  # the group's, in whose terms ranges of periods are written
+    units: Units
+
+    @staticmethod
+    def usual(periods: Sequence[Period], price_unit: str, quantity_unit: str) -> "DeliveryDay":
+        """One on which the clocks do not change."""
+        once = tuple(period for period in periods if not period.repeated)
+        hours = [period.minutes / 60 if period.minutes else None for period in once]
+        units = Units.of(price_unit, quantity_unit, hours)
+        return DeliveryDay(periods=once, usual_periods=tuple(periods), units=units)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Auctions(DeliveryDay):
+    """Make it with `of_day` or `of_market`."""
+
+    depths: Sequence[Depth]
+    deeper: Callable[[int], Depth]  # one period's whole curves, for orders beyond its depth
+    checkpoint: Checkpoint = lambda: None
+
+    @classmethod
+    def of_day(
+        cls,
+        forecast: DayForecast,
+        depths: Sequence[Depth],
+        price_unit: str = "",
+        quantity_unit: str = "",
+        checkpoint: Checkpoint = lambda: None,
+    ) -> Self:
+        """`depths` are those of the forecast's own `scenarios()`."""
+        periods = forecast.periods
+        return cls(
+            periods=periods,
+            usual_periods=forecast.usual_periods,
+            units=Units.of(price_unit, quantity_unit, forecast.hours),
+            depths=depths,
+            deeper=lambda place: forecast.period(periods[place].label, checkpoint).depth(),
+            checkpoint=checkpoint,
+        )
+
+    @classmethod
+    def of_market(
+        cls,
+        forecast: Forecast,
+        price_unit: str = "",
+        quantity_unit: str = "",
+        period_minutes: int | None = None,
+        checkpoint: Checkpoint = lambda: None,
+    ) -> Self:
+        day = DeliveryDay.usual([Period("", None, period_minutes)], price_unit, quantity_unit)
+        depth = forecast.depth()
+        return cls(**vars(day), depths=[depth], deeper=lambda _: depth, checkpoint=checkpoint)
+
+    def with_curves(self, scenarios: Sequence[Sequence[Day]]) -> "Auctions":
+        """The same periods with real curves in place of the drawn ones, by period and scenario."""
+        depths = [_depth(days, one) for days, one in zip(scenarios, self.depths, strict=True)]
+        return replace(self, depths=depths, deeper=depths.__getitem__)
+
+    @property
+    def draws(self) -> int:
+        return self.depths[0].draws
+
+    def any_price(self, place: int, side: Side) -> float:
+        """The limit of an order that takes any price: the cap or the floor."""
+        return float(self.depths[place].levels[-1 if side == Side.DEMAND else 0])
+
+    def clear(self, place: int, bids: Sequence[Bid], sizes: Floats) -> Cleared:
+        """One period with `bids` added, their quantities times each of `sizes`."""
+        self.checkpoint()
+        cleared = self.depths[place].clear(bids, sizes) or self.deeper(place).clear(bids, sizes)
+        assert cleared is not None
+        return cleared
+
+
+def _depth(days: Sequence[Day], drawn: Depth) -> Depth:
+    prices = [day.curve(side).prices for day in days for side in Side]
+    levels = np.unique(np.concatenate([drawn.levels[[0, -1]], *prices]))
+    demand, supply = (np.array([day.curve(s).quantity_at(levels) for day in days]) for s in Side)
+    return Depth.of(levels, demand, supply)
