@@ -36,7 +36,7 @@ class Limits:
     max_horizon: int = _limit(366, "trading days ahead")
     max_forecast_size: int = _limit(20_000_000, "particles x draws in one forecast")
     max_forecast_work: int = _limit(1_000_000_000, "particles x draws x horizon in one forecast")
-    max_bids: int = _limit(200, "bids, rungs or probabilities in one request")
+    max_bids: int = _limit(200, "bids for a period, rungs or probabilities in one request")
     max_batch: int = _limit(1_000, "requests in one batch")
     max_backtest_forecasts: int = _limit(50_000, "targets x horizons in one backtest")
     max_backtest_prices: int = _limit(50_000_000, "scenario prices kept by one backtest")

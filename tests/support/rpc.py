@@ -30,6 +30,7 @@ from moran.v1 import (
     job_pb2,
     market_pb2,
     market_pb2_grpc,
+    planning_pb2_grpc,
     published_pb2_grpc,
     suspect_pb2_grpc,
 )
@@ -107,6 +108,7 @@ class Api:
         self.suspects = suspect_pb2_grpc.SuspectServiceStub(channel)
         self.fits = fit_pb2_grpc.FitServiceStub(channel)
         self.forecasts = forecast_pb2_grpc.ForecastServiceStub(channel)
+        self.plannings = planning_pb2_grpc.PlanningServiceStub(channel)
         self.effects = effect_pb2_grpc.EffectServiceStub(channel)
         self.backtests = backtest_pb2_grpc.BacktestServiceStub(channel)
         self.health = health_pb2_grpc.HealthStub(self.channel)

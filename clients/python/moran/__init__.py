@@ -11,6 +11,8 @@ other module may change, or go, in any release.
 """
 
 from moran._calls import Async
+from moran.assets import FlexibleVolume, Storage
+from moran.backtests import BacktestJob
 from moran.client import AsyncClient, Client
 from moran.day_forecast import DayForecast
 from moran.effects import CovariateEffects
@@ -33,9 +35,11 @@ from moran.errors import (
 from moran.files import FileError, ReadOptions
 from moran.forecast import Forecast, Scenario
 from moran.group import Group
-from moran.jobs import BacktestJob, FitJob, JobState
+from moran.jobs import FitJob, JobState
 from moran.market import Market
+from moran.planning import BookOutcome, Plan
 from moran.results.basis import Basis
+from moran.results.books import Cash, PeriodOutcome
 from moran.results.curves import Band, Bands, Curve, Curves, History
 from moran.results.days import BlockPrice, DayPrices, PeriodPrice
 from moran.results.decisions import Impact, MaxQuantity, Rung
@@ -44,6 +48,7 @@ from moran.results.groups import GroupHistory, GroupInfo, GroupUpload, PeriodInf
 from moran.results.markets import MarketInfo, Series, Upload
 from moran.results.posteriors import Hyperparameter, Parameter, Posterior
 from moran.results.prices import Distribution, Fill, Price, Prices
+from moran.results.profits import PlanReport, StrategyProfit
 from moran.results.published import CrossingMiss, PublishedPrices
 from moran.results.scenarios import DayScenarios
 from moran.results.scores import Cover, DieboldMariano, HorizonReport, Scores, Variogram
@@ -61,6 +66,8 @@ __all__ = [
     "Bands",
     "Basis",
     "BlockPrice",
+    "BookOutcome",
+    "Cash",
     "Client",
     "CovariateEffect",
     "CovariateEffects",
@@ -79,6 +86,7 @@ __all__ = [
     "Fill",
     "FitJob",
     "FitSettings",
+    "FlexibleVolume",
     "Forecast",
     "Gamma",
     "Group",
@@ -104,8 +112,11 @@ __all__ = [
     "NotFoundError",
     "Parameter",
     "PeriodInfo",
+    "PeriodOutcome",
     "PeriodPrice",
     "PermissionDeniedError",
+    "Plan",
+    "PlanReport",
     "Posterior",
     "Price",
     "Prices",
@@ -116,6 +127,8 @@ __all__ = [
     "Scores",
     "Series",
     "ServerError",
+    "Storage",
+    "StrategyProfit",
     "Suspect",
     "Table",
     "Tabular",

@@ -9,14 +9,17 @@ from typing import Any, Unpack
 from google.protobuf.message import Message
 
 from moran import _uploads, _values, _wire
+from moran._books import Bookable, past_bids_message
 from moran._calls import Handle, Mode, call
 from moran._transport import Transport
 from moran._types import Side
 from moran._wire import Day
+from moran.assets import Asset, plan_message
+from moran.backtests import BacktestJob
 from moran.effects import CovariateEffects, read_effects
 from moran.errors import InvalidArgumentError
 from moran.files import ReadOptions, Sources
-from moran.jobs import BacktestJob, FitJob
+from moran.jobs import FitJob
 from moran.results.curves import History, read_history
 from moran.results.groups import GroupInfo
 from moran.results.markets import MarketInfo, read_known_values
@@ -34,6 +37,13 @@ from moran.v1 import (
     published_pb2,
     suspect_pb2,
 )
+
+
+class _Usual(tuple[int, ...]):
+    """Horizons that the caller did not choose, so that the server's default holds."""
+
+
+USUAL_HORIZONS = _Usual((1, 3, 8))
 
 
 class Auctions(Handle[Mode], abc.ABC):
@@ -172,6 +182,7 @@ class Auctions(Handle[Mode], abc.ABC):
         draws: int | None,
         seed: int | None,
         skip_missing_covariates: bool,
+        own_bids: Bookable | None,
     ) -> forecast_pb2.ForecastQuery:
         if horizon is not None and target is not None:
             raise InvalidArgumentError("give a horizon or a target day, not both")
@@ -185,6 +196,7 @@ class Auctions(Handle[Mode], abc.ABC):
             draws=draws,
             seed=seed,
             skip_missing_covariates=skip_missing_covariates,
+            own_bids=past_bids_message(own_bids),
         )
 
     async def _backtest(
@@ -194,18 +206,29 @@ class Auctions(Handle[Mode], abc.ABC):
         horizons: Iterable[int],
         settings: FitSettings,
         request_id: str | None,
+        *,
+        plan: Asset | None,
+        caution: float | None,
+        risk_level: float | None,
+        own_bids: Bookable | None,
         **fields: Any,
     ) -> BacktestJob[Mode]:
-        plan = _wire.build(
+        if plan is None and (caution, risk_level) != (None, None):
+            raise InvalidArgumentError("caution and risk_level are those of a plan; give one")
+        replay = _wire.build(
             backtest_pb2.BacktestSettings,
             first_target=_wire.iso(first),
             last_target=_wire.iso(last),
-            horizons=list(horizons),
+            horizons=[] if horizons is USUAL_HORIZONS else list(horizons),
+            plan=None if plan is None else plan_message(plan, caution, risk_level),
             fit=settings_message(settings),
             **fields,
         )
         request = backtest_pb2.CreateBacktestJobRequest(
-            market=self.name, settings=plan, request_id=request_id or new_request_id()
+            market=self.name,
+            settings=replay,
+            request_id=request_id or new_request_id(),
+            own_bids=await self._transport.compute(lambda: past_bids_message(own_bids)),
         )
         return BacktestJob(self._transport, await self._transport.call(request))
 

@@ -11,10 +11,11 @@ from moran import _endpoint, _methods, _wire
 from moran._calls import Async, Blocking, Handle, Mode, call
 from moran._transport import AsyncTransport, BlockingTransport, Transport
 from moran._types import FilePath
+from moran.backtests import BacktestJob
 from moran.errors import InvalidArgumentError
 from moran.forecast import Forecast, Scenario, price_batch
 from moran.group import Group
-from moran.jobs import BacktestJob, FitJob, JobState
+from moran.jobs import FitJob, JobState
 from moran.market import Market
 from moran.results.groups import GroupInfo, read_group
 from moran.results.markets import MarketInfo, read_market

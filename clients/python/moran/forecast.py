@@ -5,14 +5,18 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from moran import _wire, plots
+from moran._books import Bookable, book_message
 from moran._calls import Handle, Mode, call
 from moran._transport import Transport
 from moran._types import Action, FilePath
 from moran._wire import Orders
+from moran.assets import Asset, plan_message
+from moran.planning import BookOutcome, Plan, read_plan
+from moran.results.books import outcome_fields
 from moran.results.curves import Bands, Curves, read_bands, read_curves, read_history
 from moran.results.decisions import Impact, MaxQuantity, read_impact, read_max_quantity
 from moran.results.prices import Price, Prices, read_price, read_prices
-from moran.v1 import forecast_pb2, market_pb2
+from moran.v1 import forecast_pb2, market_pb2, planning_pb2
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,6 +39,62 @@ class Question(Handle[Mode]):
     def __repr__(self) -> str:
         when = self._query.target_date or f"horizon {self._query.horizon or 1}"
         return f"<{type(self).__name__} of {self._query.market}, {when}>"
+
+    @call
+    async def book(
+        self,
+        bids: Bookable,
+        *,
+        risk_level: float | None = None,
+        level: float = 0.95,
+        quantiles: Iterable[float] = (),
+    ) -> BookOutcome:
+        """Each order's prospects, the prices with and without them, and the energy and cash.
+
+        Args:
+            bids: What `moran.files.read_book` takes or gives: a file or frame with period, side,
+                price and quantity, or a list such as [("17", "buy", 500, 20.0)] of periods,
+                actions, quantities and prices. A single market's orders need no period.
+            risk_level: Of the value at risk and the expected shortfall; 0.95 by default.
+        """
+        request = _wire.build(
+            planning_pb2.ForecastBookRequest,
+            query=self._query,
+            book=await self._transport.compute(lambda: book_message(bids)),
+            level=level,
+            risk_level=risk_level,
+            probabilities=list(quantiles),
+        )
+        answer = await self._transport.call(request)
+        return BookOutcome(**outcome_fields(answer, request.probabilities[:]))
+
+    @call
+    async def plan(
+        self,
+        asset: Asset,
+        *,
+        caution: float | None = None,
+        risk_level: float | None = None,
+        level: float = 0.95,
+        quantiles: Iterable[float] = (),
+    ) -> Plan:
+        """The orders that earn the most, given what they do to the price. Others do not react.
+
+        Args:
+            asset: A `FlexibleVolume`, or for a group a `Storage`.
+            caution: From 0, the default, to 1: the weight on the mean cash of the bad days. The
+                rest is on that of all days.
+            risk_level: The bad days are the share 1 - `risk_level` of all; 0.95 by default.
+        """
+        request = _wire.build(
+            planning_pb2.ForecastPlanRequest,
+            query=self._query,
+            plan=plan_message(asset, caution, risk_level),
+            level=level,
+            probabilities=list(quantiles),
+        )
+        answer = await self._transport.call(request)
+        return read_plan(answer, request.plan, request.probabilities[:])
 
 
 class Forecast(Question[Mode]):

@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING, Any, Unpack
 from google.protobuf.message import Message
 
 from moran import _group_uploads, _uploads, _values, _wire, plots
-from moran._auctions import Auctions, new_request_id
+from moran._auctions import USUAL_HORIZONS, Auctions, new_request_id
+from moran._books import Bookable
 from moran._calls import Mode, call
 from moran._transport import Transport
 from moran._types import FilePath, Side
 from moran._wire import Day
+from moran.assets import Asset
+from moran.backtests import BacktestJob
 from moran.day_forecast import DayForecast
 from moran.errors import (
     FailedPreconditionError,
@@ -21,7 +24,7 @@ from moran.errors import (
 from moran.files import Bids, ReadOptions, Sources, read_periods
 from moran.files.day_report import day_report
 from moran.files.periods.clock_changes import with_default_zone
-from moran.jobs import BacktestJob, FitJob
+from moran.jobs import FitJob
 from moran.results.groups import (
     GroupHistory,
     GroupInfo,
@@ -178,9 +181,12 @@ class Group(Auctions[Mode]):
         draws: int | None = None,
         seed: int | None = None,
         skip_missing_covariates: bool = False,
+        own_bids: Bookable | None = None,
     ) -> DayForecast[Mode]:
         """Name a future day to ask about, as in `Market.forecast`. This makes no call."""
-        query = self._query(horizon, target, as_of, fit, draws, seed, skip_missing_covariates)
+        query = self._query(
+            horizon, target, as_of, fit, draws, seed, skip_missing_covariates, own_bids
+        )
         return DayForecast(self._transport, query)
 
     @call
@@ -189,21 +195,37 @@ class Group(Auctions[Mode]):
         first: Day,
         last: Day,
         *,
-        horizons: Iterable[int] = (1, 3, 8),
+        horizons: Iterable[int] = USUAL_HORIZONS,
         refit_days: int | None = None,
         draws: int | None = None,
         band_level: float | None = None,
         keep_scenarios: bool = False,
+        plan: Asset | None = None,
+        caution: float | None = None,
+        risk_level: float | None = None,
+        own_bids: Bookable | None = None,
         request_id: str | None = None,
         **settings: Unpack[FitSettings],
     ) -> BacktestJob[Mode]:
         """Queue a replay of the whole days from `first` to `last`, scored beside simple rivals.
 
         With `keep_scenarios`, the server stores every scenario for `BacktestJob.scenarios`.
+        `plan`, which may also be a `Storage`, and `own_bids` are as in `Market.backtest`.
         """
-        plan = {"refit_days": refit_days, "draws": draws, "band_level": band_level}
         return await self._backtest(
-            first, last, horizons, settings, request_id, keep_scenarios=keep_scenarios, **plan
+            first,
+            last,
+            horizons,
+            settings,
+            request_id,
+            keep_scenarios=keep_scenarios,
+            refit_days=refit_days,
+            draws=draws,
+            band_level=band_level,
+            plan=plan,
+            caution=caution,
+            risk_level=risk_level,
+            own_bids=own_bids,
         )
 
     @call

@@ -1,4 +1,4 @@
-"""Fits and backtests: queued on the server, and waited for here."""
+"""What all jobs share, and fits: queued on the server, and waited for here."""
 
 import datetime
 import itertools
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from moran import _methods, _wire, plots
 from moran._calls import Handle, Mode, call, update
 from moran._transport import Transport, is_transient, pause_before
-from moran._types import Action, FilePath, Side
+from moran._types import FilePath, Side
 from moran.errors import (
     DeadlineError,
     FailedPreconditionError,
@@ -21,8 +21,6 @@ from moran.errors import (
     warn,
 )
 from moran.progress import progress_bar
-from moran.results.groups import GroupInfo, read_group
-from moran.results.markets import MarketInfo, read_market
 from moran.results.posteriors import (
     Hyperparameter,
     Posterior,
@@ -31,11 +29,9 @@ from moran.results.posteriors import (
     read_posterior,
     read_samples,
 )
-from moran.results.scenarios import DayScenarios, Run, read_backtest_run
-from moran.results.scores import HorizonReport, read_forecasts, read_report, report_rows
 from moran.settings import FitSettings, read_settings
 from moran.tables import Table, Tabular, columns_of_records
-from moran.v1 import auction_pb2, backtest_pb2, fit_pb2, group_pb2, job_pb2, market_pb2
+from moran.v1 import auction_pb2, fit_pb2, job_pb2
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -248,71 +244,3 @@ class FitJob(Job[Mode]):
             side=_wire.to_enum(auction_pb2.Side, side, "side"),
         )
         return read_samples(await self._transport.pages(request))
-
-
-class BacktestJob(Job[Mode]):
-    """One backtest. As a table, it has a row for each horizon and forecaster.
-
-    A group's has such rows for all periods together, the day's mean, its spread, its variogram and
-    each period, which the columns `part` and `period` tell apart.
-    """
-
-    message: backtest_pb2.BacktestJob
-    _kind = "backtest"
-
-    @property
-    def reports(self) -> Mapping[int, HorizonReport]:
-        """The scores and the verdict by horizon, once it has succeeded."""
-        return {report.horizon: read_report(report) for report in self.message.reports}
-
-    @property
-    def bids(self) -> tuple[tuple[Action, float, float], ...]:
-        """The caller's bids that are in every auction, as (action, quantity, price)."""
-        return tuple(map(_wire.order, self.message.settings.bids))
-
-    def to_dict(self) -> dict[str, list[Any]]:
-        return columns_of_records(
-            [row for one in self.reports.values() for row in report_rows(one)]
-        )
-
-    @call
-    async def forecasts(self) -> Table:
-        """Each price forecast: origin, target, horizon, q01 to q99, and the realised price.
-
-        A group's are of the day's mean.
-        """
-        return await self._forecasts()
-
-    @call
-    async def scenarios(self) -> DayScenarios:
-        """Every scenario of a group's backtest that was queued with `keep_scenarios`."""
-        request = backtest_pb2.ListBacktestScenariosRequest(backtest=self.name)
-        runs: list[Run] = []
-        async for page in self._transport.each_page(request):
-            runs += map(read_backtest_run, page.scenarios)
-        return DayScenarios(runs)
-
-    @call
-    async def plot(self, path: FilePath | None = None) -> "Figure":
-        """Draw the forecasts against the outcomes, the errors of the rivals, and calibration."""
-        await self._require_result()
-        forecasts, reports = await self._forecasts(), list(self.reports.values())
-        if not len(forecasts):
-            raise FailedPreconditionError(
-                f"{self.name} forecast no price, which takes both sides' curves: nothing to draw"
-            )
-        market = await self._owner()
-        return await self._transport.compute(
-            lambda: plots.backtest(market, reports, forecasts, self.bids, self.warnings, path)
-        )
-
-    async def _owner(self) -> MarketInfo | GroupInfo:
-        name = _wire.owner(self.name)
-        if _wire.is_group(name):
-            return read_group(await self._transport.call(group_pb2.GetGroupRequest(name=name)))
-        return read_market(await self._transport.call(market_pb2.GetMarketRequest(name=name)))
-
-    async def _forecasts(self) -> Table:
-        request = backtest_pb2.ListBacktestForecastsRequest(backtest=self.name)
-        pages = await self._transport.pages(request)
-        return read_forecasts(pages)

@@ -5,15 +5,18 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Unpack
 
 from moran import _uploads, _wire, plots
-from moran._auctions import Auctions, new_request_id
+from moran._auctions import USUAL_HORIZONS, Auctions, new_request_id
+from moran._books import Bookable, past_bids_message
 from moran._calls import Mode, call
 from moran._transport import Transport
 from moran._types import FilePath, Side
 from moran._wire import Day, Orders
+from moran.assets import Asset
+from moran.backtests import BacktestJob
 from moran.errors import FailedPreconditionError, InvalidArgumentError
 from moran.files import Bids, ReadOptions, Sources, read_bids, read_covariates
 from moran.forecast import Forecast, price_batch
-from moran.jobs import BacktestJob, FitJob
+from moran.jobs import FitJob
 from moran.results.curves import History
 from moran.results.markets import MarketInfo, Upload, read_market, read_upload
 from moran.results.suspects import warn_of
@@ -150,6 +153,7 @@ class Market(Auctions[Mode]):
         draws: int | None = None,
         seed: int | None = None,
         skip_missing_covariates: bool = False,
+        own_bids: Bookable | None = None,
     ) -> Forecast[Mode]:
         """Name a future auction to ask about. This makes no call.
 
@@ -162,8 +166,13 @@ class Market(Auctions[Mode]):
             seed: Their seed; the fit's by default.
             skip_missing_covariates: Do without a covariate that has no value for the origin or
                 the target, with a warning. By default that raises `FailedPreconditionError`.
+            own_bids: Your past bids with their dates, as `moran.files.read_book` takes or gives
+                them. They are read at once, and taken out of the curves: the forecast is of the
+                market without you, so that bids added to it do not count twice.
         """
-        query = self._query(horizon, target, as_of, fit, draws, seed, skip_missing_covariates)
+        query = self._query(
+            horizon, target, as_of, fit, draws, seed, skip_missing_covariates, own_bids
+        )
         return Forecast(self._transport, query)
 
     @call
@@ -172,22 +181,42 @@ class Market(Auctions[Mode]):
         first: Day,
         last: Day,
         *,
-        horizons: Iterable[int] = (1, 3, 8),
+        horizons: Iterable[int] = USUAL_HORIZONS,
         refit_days: int | None = None,
         draws: int | None = None,
         band_level: float | None = None,
         buy: Orders = (),
         sell: Orders = (),
+        plan: Asset | None = None,
+        caution: float | None = None,
+        risk_level: float | None = None,
+        own_bids: Bookable | None = None,
         request_id: str | None = None,
         **settings: Unpack[FitSettings],
     ) -> BacktestJob[Mode]:
         """Queue a replay of the target days from `first` to `last`, scored beside simple rivals.
 
         Bids are added to both the forecast and the realised curves, and stored with the job.
+
+        Args:
+            plan: Plan this for each day, as `Forecast.plan` does with `caution` and `risk_level`,
+                and settle it on the real curves. The horizon is then by default 1 alone.
+            own_bids: As in `forecast`. They are stored with the job, and never sent back.
         """
-        plan = {"refit_days": refit_days, "draws": draws, "band_level": band_level}
         return await self._backtest(
-            first, last, horizons, settings, request_id, bids=_wire.bids(buy, sell), **plan
+            first,
+            last,
+            horizons,
+            settings,
+            request_id,
+            bids=_wire.bids(buy, sell),
+            refit_days=refit_days,
+            draws=draws,
+            band_level=band_level,
+            plan=plan,
+            caution=caution,
+            risk_level=risk_level,
+            own_bids=own_bids,
         )
 
     @call
@@ -214,9 +243,11 @@ class Market(Auctions[Mode]):
         draws: int | None = None,
         seed: int | None = None,
         skip_missing_covariates: bool = False,
+        own_bids: Bookable | None = None,
     ) -> "Figure":
         """Draw the fan of prices over the horizons, after the last four weeks' prices."""
         bids = _wire.bids(buy, sell)
+        own = await self._transport.compute(lambda: past_bids_message(own_bids))
         scenarios = [
             self.forecast(
                 horizon,
@@ -232,6 +263,8 @@ class Market(Auctions[Mode]):
             raise InvalidArgumentError("give at least one horizon")
         for scenario in scenarios:
             scenario.message.bids.extend(bids)
+            if own:
+                scenario.message.query.own_bids.CopyFrom(own)
         prices = list(await price_batch(self._transport, scenarios))
         origin = prices[0].basis.origin
         recent = await self._curves(self.name, origin - _FAN_HISTORY, origin)

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
+WITHOUT_OWN_BIDS = "Your past bids are taken out: this is the market without you."
+
 _LONGEST_LIST = 12
 _LISTED_BIDS = 3
 
@@ -19,6 +21,11 @@ def decimals(values: Iterable[float | None], digits: int = 4) -> int:
 def price_decimals(values: Iterable[float | None]) -> int:
     """Prices show their cents, and more where they are small."""
     return min(max(2, decimals(values, 3)), 8)
+
+
+def cash_decimals(values: Iterable[float | None]) -> int:
+    """Amounts of money show their cents only while they are small."""
+    return 0 if decimals(values) == 0 else 2
 
 
 def fixed(value: float, places: int, *, signed: bool = False) -> str:

@@ -8,15 +8,20 @@ from google.protobuf.empty_pb2 import Empty
 
 from moran.v1 import backtest_pb2 as pb
 from moran_engine.evaluation import BacktestScenarios, BacktestSettings
-from moran_service.api import fields
+from moran_service.api import bid_columns, fields
 from moran_service.api.call import Call
 from moran_service.api.job_messages import listed, status_message
 from moran_service.api.paging import Page, position
+from moran_service.api.plan_messages import plan_message, plan_settings
 from moran_service.api.settings_messages import fit_settings, given, max_seconds, settings_message
+from moran_service.errors import blamed_on
 from moran_service.limits import Limits
+from moran_service.store import own_bids
 from moran_service.store.codec import decode, encode
 from moran_service.store.jobs import Job, Kind
 from moran_service.usecases.jobs import Jobs, Submission
+
+_FROM_THE_MARKET = ("price_unit", "quantity_unit", "period_minutes")
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,8 @@ class BacktestService:
             max_seconds(request.settings.fit, "settings.fit"),
         )
         settings = _settings(request.settings, self.jobs.limits)
-        return _job_message(self.jobs.create_backtest(submission, settings))
+        own = bid_columns.past_bids(request.own_bids, "own_bids")
+        return _job_message(self.jobs.create_backtest(submission, settings, own))
 
     def GetBacktestJob(self, request: pb.GetBacktestJobRequest, call: Call) -> pb.BacktestJob:
         return _job_message(self.jobs.get(call.job(request.name, Kind.BACKTEST)))
@@ -77,6 +83,16 @@ class BacktestService:
             next_page_token=page.token(str(first + len(found))) if more else "",
         )
 
+    def ListBacktestPlans(
+        self, request: pb.ListBacktestPlansRequest, call: Call
+    ) -> pb.ListBacktestPlansResponse:
+        name = call.job(request.backtest, Kind.BACKTEST, "backtest")
+        page = Page(request, f"plans of {name}", 125)
+        first = page.cursor(position) or 0
+        found = self.jobs.backtest_plans(name, first, page.size + 1)
+        items, token = page.split(found, lambda _: first + page.size)
+        return pb.ListBacktestPlansResponse(plans=map(encode, items), next_page_token=token)
+
 
 def _scenarios_message(first_draw: int, day: BacktestScenarios) -> pb.BacktestScenarios:
     return pb.BacktestScenarios(
@@ -90,13 +106,16 @@ def _scenarios_message(first_draw: int, day: BacktestScenarios) -> pb.BacktestSc
 
 
 def _settings(message: pb.BacktestSettings, limits: Limits) -> BacktestSettings:
-    with fields.blamed_on("settings"):
+    with blamed_on("settings"):
         converted: dict[str, Any] = {
             "first_target": fields.day(message.first_target, "settings.first_target"),
             "last_target": fields.day(message.last_target, "settings.last_target"),
             "fit": fit_settings(message.fit, "settings.fit"),
             "bids": tuple(fields.bids(message.bids, "settings.bids", limits)),
         }
+        if message.HasField("plan"):
+            converted["plan"] = plan_settings(message.plan, "settings.plan", limits)
+            converted["horizons"] = tuple(message.horizons) or (1,)
         return BacktestSettings(**given(message) | converted)
 
 
@@ -105,10 +124,14 @@ def _job_message(job: Job) -> pb.BacktestJob:
     converted = {
         "fit": settings_message(settings.fit, job.request.max_seconds),
         "bids": [vars(bid) | {"side": fields.SIDE_NUMBERS[bid.side]} for bid in settings.bids],
+        "plan": settings.plan and plan_message(settings.plan),
     }
+    asked = {key: value for key, value in encode(settings).items() if key not in _FROM_THE_MARKET}
     return pb.BacktestJob(
         name=str(job.name),
         status=status_message(job),
-        settings=encode(settings) | converted,
+        settings=asked | converted,
         reports=job.result["reports"] if job.result else (),
+        plan_reports=job.result.get("plan_reports") if job.result else (),
+        without_own_bids=own_bids.DIGEST in job.request.settings,
     )

@@ -13,7 +13,7 @@ from moran_engine.forecast.distribution import describe_trades
 from moran_service.api import fields
 from moran_service.api.forecast_messages import basis, distribution
 from moran_service.api.paging import Page, position
-from moran_service.errors import invalid, quoted
+from moran_service.errors import blamed_on, invalid, quoted
 from moran_service.limits import MIB, Limits
 from moran_service.usecases.forecasts import DayDraws
 
@@ -51,6 +51,7 @@ def answer(
 ) -> pb.ForecastDayResponse:
     found, prices, volumes = day.basis, day.scenarios.prices, day.scenarios.volumes
     scope = f"{found.fit} {found.market.data_version} {found.origin} {found.target}"
+    scope += found.data_digest * found.without_own_bids
     pages = Page(_Paged(request.page_token), f"{scope} {found.draws} {found.seed}", len(prices))
     first = pages.cursor(position)
     message = pb.ForecastDayResponse()
@@ -96,7 +97,7 @@ def _summary(
         )
     held = {BASE: np.ones(len(periods), bool)}
     for row, block in enumerate(request.blocks):
-        with fields.blamed_on(f"blocks[{row}].periods"):
+        with blamed_on(f"blocks[{row}].periods"):
             held[block.name] = block_periods(block.periods, day.forecast.usual_periods, periods)
     by_block = {name: block_price(prices[:, chosen]) for name, chosen in held.items()}
     for name, chosen in held.items():

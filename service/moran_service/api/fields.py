@@ -1,22 +1,23 @@
 """Fields that many messages share, read with errors that name them."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
+from google.protobuf.message import Message
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from moran.v1 import auction_pb2 as pb
 from moran_engine.auction import Bid, Curve, Period, Side
 from moran_engine.auction.curves import LARGEST
-from moran_engine.errors import InvalidInputError
-from moran_service.errors import InvalidError, invalid, quoted
+from moran_service.errors import invalid, quoted
 from moran_service.limits import Limits
 
 SIDE_NUMBERS = {Side.DEMAND: pb.SIDE_DEMAND, Side.SUPPLY: pb.SIDE_SUPPLY}
 
+_DEFAULT_LEVEL = 0.95
 _SIDES: dict[int, Side] = {number: side for side, number in SIDE_NUMBERS.items()}
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
@@ -65,6 +66,17 @@ def level(value: float, field: str) -> float:
     return value
 
 
+def optional_level(request: Message, field: str = "level") -> float:
+    return level(getattr(request, field), field) if request.HasField(field) else _DEFAULT_LEVEL
+
+
+def probabilities(asked: Sequence[float], limits: Limits) -> Sequence[float]:
+    limits.require("max_bids", len(asked), "probabilities")
+    if not all(0 <= share <= 1 for share in asked):
+        raise invalid("probabilities", "must each lie from 0 to 1")
+    return asked[:]
+
+
 def count(value: int, field: str) -> int:
     if value < 1:
         raise invalid(field, f"is {value}, but must be 1 or more")
@@ -74,16 +86,6 @@ def count(value: int, field: str) -> int:
 def bids(messages: Sequence[pb.Bid], field: str, limits: Limits) -> list[Bid]:
     limits.require("max_bids", len(messages), field)
     return [_bid(message, f"{field}[{row}]", row) for row, message in enumerate(messages)]
-
-
-@contextmanager
-def blamed_on(field: str) -> Iterator[None]:
-    """Name the field whose value the engine refuses."""
-    try:
-        yield
-    except InvalidInputError as error:
-        message = str(error) if str(error).startswith(field) else f"{field}: {error}"
-        raise InvalidError("INVALID_FIELD", message, field=field) from None
 
 
 def curve_message(when: date, curve: Curve) -> pb.Curve:

@@ -7,9 +7,10 @@ from moran.v1 import forecast_pb2 as pb
 from moran.v1 import settings_pb2
 from moran_engine.forecast import Band, Distribution, Intersection, Rung
 from moran_engine.models.table import load
-from moran_service.api import enums, fields, names
+from moran_service.api import bid_columns, enums, fields, names
 from moran_service.errors import invalid
 from moran_service.store.jobs import JobName, Kind
+from moran_service.usecases.bids import PastBids
 from moran_service.usecases.forecasts import Draws
 from moran_service.usecases.queries import DEFAULT_DRAWS, Basis, Query
 
@@ -33,6 +34,12 @@ def query(message: pb.ForecastQuery, market: str) -> Query:
         message.seed if message.HasField("seed") else None,
         message.skip_missing_covariates,
     )
+
+
+def own_bids(message: pb.ForecastQuery) -> PastBids | None:
+    if not message.HasField("own_bids"):
+        return None
+    return bid_columns.past_bids(message.own_bids, "query.own_bids")
 
 
 def named_fit(name: str, market: str, field: str) -> JobName | None:
@@ -61,6 +68,7 @@ def basis(found: Basis) -> pb.ForecastBasis:
             data_digest=found.data_digest,
             fit_digest=found.fit_digest,
             last_curves=found.last_curves.isoformat(),
+            without_own_bids=found.without_own_bids,
         )
     return known
 

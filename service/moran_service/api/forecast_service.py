@@ -1,6 +1,5 @@
 """ForecastService."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from moran.v1 import forecast_pb2 as pb
@@ -9,12 +8,11 @@ from moran_service.api import day_messages, fields
 from moran_service.api import forecast_messages as messages
 from moran_service.api.call import Call
 from moran_service.api.status import refusal
-from moran_service.errors import AbandonedError, UnavailableError, invalid
+from moran_service.errors import AbandonedError, UnavailableError, blamed_on, invalid
 from moran_service.limits import Limits
 from moran_service.usecases.forecasts import Draws, Forecasts
 from moran_service.usecases.markets import check_bids
 
-_DEFAULT_LEVEL = 0.95
 _DEFAULT_PROBABILITY = 0.9
 _ESTIMATES = {
     pb.POINT_ESTIMATE_UNSPECIFIED: engine.median_curve,
@@ -42,7 +40,7 @@ class ForecastService:
         return answer
 
     def ForecastBand(self, request: pb.ForecastBandRequest, call: Call) -> pb.ForecastBandResponse:
-        level, simultaneous = _level(request), request.simultaneous
+        level, simultaneous = fields.optional_level(request), request.simultaneous
         draws = self._draws(request.query, call)
         basis = messages.basis(draws.basis)
         answer = pb.ForecastBandResponse(basis=basis, level=level, simultaneous=simultaneous)
@@ -55,8 +53,8 @@ class ForecastService:
     def ForecastIntersection(
         self, request: pb.ForecastIntersectionRequest, call: Call
     ) -> pb.ForecastIntersectionResponse:
-        level, bids = _level(request), fields.bids(request.bids, "bids", self.limits)
-        probabilities = self._probabilities(request.probabilities)
+        level, bids = fields.optional_level(request), fields.bids(request.bids, "bids", self.limits)
+        probabilities = fields.probabilities(request.probabilities, self.limits)
         draws = self._draws(request.query, call)
         check_bids(draws.basis.market.description, bids, "bids")
         found = engine.intersect(draws.forecast, bids, level, probabilities)
@@ -82,10 +80,10 @@ class ForecastService:
     def ForecastPriceImpact(
         self, request: pb.ForecastPriceImpactRequest, call: Call
     ) -> pb.ForecastPriceImpactResponse:
-        level, side = _level(request), fields.side(request.side, "side")
+        level, side = fields.optional_level(request), fields.side(request.side, "side")
         self.limits.require("max_bids", len(request.quantities), "quantities")
         draws = self._draws(request.query, call)
-        with fields.blamed_on("quantities"):
+        with blamed_on("quantities"):
             rungs = engine.price_impact(draws.forecast, side, request.quantities[:], level)
         return pb.ForecastPriceImpactResponse(
             basis=messages.basis(draws.basis), level=level, rungs=map(messages.rung_message, rungs)
@@ -111,26 +109,14 @@ class ForecastService:
 
     def ForecastDay(self, request: pb.ForecastDayRequest, call: Call) -> pb.ForecastDayResponse:
         group = call.group(request.query.market, "query.market")
-        level, probabilities = _level(request), self._probabilities(request.probabilities)
+        level = fields.optional_level(request)
+        probabilities = fields.probabilities(request.probabilities, self.limits)
         day_messages.check(request, self.limits)
-        day = self.forecasts.day(messages.query(request.query, group), call.checkpoint)
+        own = messages.own_bids(request.query)
+        day = self.forecasts.day(messages.query(request.query, group), call.checkpoint, own)
         return day_messages.answer(request, day, level, probabilities)
 
     def _draws(self, query: pb.ForecastQuery, call: Call) -> Draws:
         market = call.market(query.market, "query.market")
-        return self.forecasts.draws(messages.query(query, market), call.checkpoint)
-
-    def _probabilities(self, asked: Sequence[float]) -> Sequence[float]:
-        self.limits.require("max_bids", len(asked), "probabilities")
-        if not all(0 <= share <= 1 for share in asked):
-            raise invalid("probabilities", "must each lie from 0 to 1")
-        return asked[:]
-
-
-def _level(
-    request: pb.ForecastBandRequest
-    | pb.ForecastDayRequest
-    | pb.ForecastIntersectionRequest
-    | pb.ForecastPriceImpactRequest,
-) -> float:
-    return fields.level(request.level, "level") if request.HasField("level") else _DEFAULT_LEVEL
+        own = messages.own_bids(query)
+        return self.forecasts.draws(messages.query(query, market), call.checkpoint, own)

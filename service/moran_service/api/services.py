@@ -15,6 +15,7 @@ from moran_service.api.forecast_service import ForecastService
 from moran_service.api.group_service import GroupService
 from moran_service.api.interceptor import Interceptor
 from moran_service.api.market_service import MarketService
+from moran_service.api.planning_service import PlanningService
 from moran_service.api.published_price_service import PublishedPriceService
 from moran_service.api.suspect_service import SuspectService
 from moran_service.api.upload_stream import UploadReader
@@ -29,6 +30,7 @@ from moran_service.usecases.group_uploads import GroupUploads
 from moran_service.usecases.groups import Groups
 from moran_service.usecases.jobs import Jobs
 from moran_service.usecases.markets import Markets
+from moran_service.usecases.planning import Planning
 from moran_service.usecases.published import PublishedPrices
 from moran_service.usecases.records import Records
 from moran_service.usecases.uploads import Uploads
@@ -66,13 +68,14 @@ def grpc_server(
     )
     jobs = Jobs(database, limits, settings.fit_seconds)
     uploads, reader = Uploads(database, limits), UploadReader(limits)
-    records = Records(database, limits)
+    records, forecasts = Records(database, limits), Forecasts(database, limits, cache)
     servicers = (
         MarketService(Markets(database, limits), records, uploads, reader),
         GroupService(Groups(database, limits), GroupUploads(uploads), reader),
         PublishedPriceService(records, PublishedPrices(database)),
         SuspectService(Checks(database)),
-        ForecastService(Forecasts(database, limits, cache), limits),
+        ForecastService(forecasts, limits),
+        PlanningService(Planning(forecasts), limits),
         EffectService(Effects(database, cache)),
         FitService(jobs),
         BacktestService(jobs),

@@ -25,14 +25,14 @@ from moran_engine.inference import (
 )
 from moran_engine.models.table import load
 from moran_service.api import enums, fields
-from moran_service.errors import invalid
+from moran_service.errors import blamed_on, invalid
 
 _OF_THE_SAMPLER = tuple(field.name for field in fields_of(AbcSettings))
 _MCMC_ONLY = ("chains", "proposal_widths")
 
 
 def fit_settings(message: pb.FitSettings, field: str) -> FitSettings:
-    with fields.blamed_on(field):
+    with blamed_on(field):
         chosen = {
             name: _READERS[name](value, f"{field}.{name}") if name in _READERS else value
             for name, value in given(message).items()
@@ -79,7 +79,7 @@ def prior_message(prior: Gamma | Uniform | None) -> pb.Prior | None:
 
 
 def _prior(message: pb.Prior, field: str) -> Gamma | Uniform:
-    with fields.blamed_on(field):
+    with blamed_on(field):
         if message.HasField("gamma"):
             return Gamma(message.gamma.shape, message.gamma.rate)
         if message.HasField("uniform"):

@@ -25,6 +25,7 @@ from moran_service.store import (
     histories,
     jobs,
     markets,
+    own_bids,
     queue,
     serving,
 )
@@ -86,7 +87,12 @@ def _to_fit(
 
 def _backtest(attempt: Attempt, workers: int) -> Ending:
     settings = decode(attempt.job.request.settings, BacktestSettings)
-    history = _read(attempt, partial(histories.to_replay, settings=settings))
+
+    def to_replay(connection: Connection, market: Market) -> History | GroupHistory:
+        own = own_bids.load(connection, attempt.job.name.id)
+        return own_bids.with_own_bids(histories.to_replay(connection, market, settings), own)
+
+    history = _read(attempt, to_replay)
     replay: Callable[..., Backtest] = (
         backtest_days if isinstance(history, GroupHistory) else backtest
     )

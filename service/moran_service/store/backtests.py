@@ -1,17 +1,17 @@
-"""A backtest's reports as JSON, and its price forecasts and scenarios as rows."""
+"""A backtest's reports as JSON, and its price forecasts, scenarios and plans as rows."""
 
 from itertools import accumulate
 
 from sqlalchemy import Connection, Text, cast, func, insert, select
 
-from moran_engine.evaluation import Backtest, BacktestForecast, BacktestScenarios
+from moran_engine.evaluation import Backtest, BacktestForecast, BacktestPlan, BacktestScenarios
 from moran_service.limits import MIB
 from moran_service.store import queue
 from moran_service.store.codec import encode
 from moran_service.store.floats import pack, unpack
 from moran_service.store.jobs import Job, State
 from moran_service.store.schema import backtest_forecasts as table
-from moran_service.store.schema import backtest_scenarios
+from moran_service.store.schema import backtest_plans, backtest_scenarios
 
 _PAGE_BYTES = 3 * MIB  # of prices and labels; it leaves a quarter of gRPC's 4 MiB for the rest
 
@@ -21,8 +21,11 @@ def save(connection: Connection, job: Job, backtest: Backtest) -> bool:
 
     Reports are only ever passed on: their fields have the names of the API's messages.
     """
-    reports = [encode(report) for report in backtest.reports]
-    result = {"reports": reports, "warnings": list(backtest.warnings)}
+    result = {
+        "reports": [encode(report) for report in backtest.reports],
+        "plan_reports": [encode(report) for report in backtest.plan_reports],
+        "warnings": list(backtest.warnings),
+    }
     if not queue.end(connection, job, State.SUCCEEDED, progress=1, result=result):
         return False
     rows = [
@@ -38,6 +41,13 @@ def save(connection: Connection, job: Job, backtest: Backtest) -> bool:
             connection.execute(
                 insert(backtest_scenarios), vars(day) | part | {"job_id": job.name.id}
             )
+    rows = [
+        vars(plan)
+        | {"job_id": job.name.id, "quantities": pack(plan.quantities), "prices": pack(plan.prices)}
+        for plan in backtest.plans
+    ]
+    if rows:
+        connection.execute(insert(backtest_plans), rows)
     return True
 
 
@@ -51,6 +61,26 @@ def forecasts(connection: Connection, job_id: int, skip: int, most: int) -> list
             percentiles=tuple(unpack(row.percentiles).tolist()),
             no_trade_probability=row.no_trade_probability,
             realised_price=row.realised_price,
+        )
+        for row in connection.execute(query.offset(skip).limit(most))
+    ]
+
+
+def plans(connection: Connection, job_id: int, skip: int, most: int) -> list[BacktestPlan]:
+    stored = backtest_plans
+    query = select(stored).where(stored.c.job_id == job_id).order_by(*stored.primary_key)
+    return [
+        BacktestPlan(
+            origin=row.origin,
+            target=row.target,
+            horizon=row.horizon,
+            periods=tuple(row.periods),
+            quantities=tuple(unpack(row.quantities).tolist()),
+            prices=tuple(unpack(row.prices).tolist()),
+            expected_profit=row.expected_profit,
+            lower_profit=row.lower_profit,
+            upper_profit=row.upper_profit,
+            profits=row.profits,
         )
         for row in connection.execute(query.offset(skip).limit(most))
     ]

@@ -191,6 +191,30 @@ backtest_scenarios = Table(
     Column("prices", LargeBinary, nullable=False),
 )
 
+backtest_plans = Table(
+    "backtest_plans",
+    metadata,
+    _owner("job"),
+    Column("target", Date, primary_key=True),
+    Column("horizon", Integer, primary_key=True),
+    Column("origin", Date, nullable=False),
+    Column("periods", JSON, nullable=False),
+    Column("quantities", LargeBinary, nullable=False),
+    Column("prices", LargeBinary, nullable=False),
+    Column("expected_profit", Double, nullable=False),
+    Column("lower_profit", Double, nullable=False),
+    Column("upper_profit", Double, nullable=False),
+    Column("profits", JSON, nullable=False),
+)
+
+backtest_own_bids = Table(
+    "backtest_own_bids",
+    metadata,
+    _owner("job"),
+    Column("period", _Name, primary_key=True),
+    Column("bids", LargeBinary, nullable=False),  # all days' ordinals, all prices, all quantities
+)
+
 day_scores = Table(
     "day_scores",
     metadata,

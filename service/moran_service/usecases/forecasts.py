@@ -19,6 +19,7 @@ from moran_service.store.database import Database
 from moran_service.store.groups import Group
 from moran_service.store.markets import Market, Membership
 from moran_service.usecases import Checkpoint, provenance
+from moran_service.usecases.bids import PastBids, cache_key, marked
 from moran_service.usecases.cache import Cache, Sized
 from moran_service.usecases.periods import rules_of_their_own
 from moran_service.usecases.queries import Basis, Query, basis_of, start_of
@@ -78,21 +79,18 @@ class Forecasts:
         finally:
             self._copies.release()
 
-    def draws(self, query: Query, checkpoint: Checkpoint) -> Draws:
-        revision = self._revision(query)
-        found = self._cached(query, revision, partial(self._predict, query), checkpoint)
+    def draws(self, query: Query, checkpoint: Checkpoint, own: PastBids | None = None) -> Draws:
+        key, revision = cache_key(query, own), self._revision(query)
+        found = self._cached(key, revision, partial(self._predict, query, own), checkpoint)
         if isinstance(found, Draws):
             return found
         # Asked for here, since the cache's few threads must never wait for one another.
-        day = self.day(found.query, checkpoint)
-        return self._cached(
-            (query, found.label), revision, partial(_period, day, found), checkpoint
-        )
+        day = self.day(found.query, checkpoint, own and own.of_member(found.label))
+        return self._cached((key, found.label), revision, partial(_period, day, found), checkpoint)
 
-    def day(self, query: Query, checkpoint: Checkpoint) -> DayDraws:
-        return self._cached(
-            query, self._revision(query), partial(self._predict_day, query), checkpoint
-        )
+    def day(self, query: Query, checkpoint: Checkpoint, own: PastBids | None = None) -> DayDraws:
+        key, revision = cache_key(query, own), self._revision(query)
+        return self._cached(key, revision, partial(self._predict_day, query, own), checkpoint)
 
     def _revision(self, query: Query) -> int:
         self.limits.require("max_draws", query.draws, "query.draws")
@@ -109,7 +107,9 @@ class Forecasts:
     ) -> _Cached:
         return cast(_Cached, self.cache.get(key, revision, make, checkpoint))
 
-    def _predict(self, query: Query, checkpoint: Checkpoint) -> Draws | _OfGroup:
+    def _predict(
+        self, query: Query, own: PastBids | None, checkpoint: Checkpoint
+    ) -> Draws | _OfGroup:
         with self.database.read() as connection:
             market = markets.get(connection, query.market)
             start = start_of(connection, market, query)
@@ -120,6 +120,7 @@ class Forecasts:
                 )
             fit = fits.load(connection, start.fit_id)
             history = histories.recent(connection, market, query.as_of, fit.sides)
+            history = marked(connection, market, history, own)
             origin = origin_of(history.until(query.last_known), fit.sides, date.max)
             basis = basis_of(market, start, max(origin, start.origin), fit, query, self.limits)
             basis = _with_data(connection, basis, fit, history, query.as_of)
@@ -136,7 +137,7 @@ class Forecasts:
         )
         return Draws(forecast, replace(basis, warnings=(*forecast.warnings, *basis.warnings)))
 
-    def _predict_day(self, query: Query, checkpoint: Checkpoint) -> DayDraws:
+    def _predict_day(self, query: Query, own: PastBids | None, checkpoint: Checkpoint) -> DayDraws:
         with self.database.read() as connection:
             group = groups.get(connection, query.market)
             start = start_of(connection, group.row, query)
@@ -144,6 +145,7 @@ class Forecasts:
             origin = groups.last_priced(connection, group, start.origin, query.last_known)
             basis = basis_of(group.row, start, origin, fit, query, self.limits, len(group.periods))
             history = histories.of_group(connection, group, origin)
+            history = marked(connection, group.row, history, own)
             basis = _with_data(connection, basis, fit, history, query.as_of)
             latest = groups.latest_day(connection, group.members, query.as_of)
         forecast = predict_day(
@@ -185,7 +187,9 @@ def _with_data(
     if day <= as_of and known_values.priced_days(connection, holders, day, day):
         warnings.append(f"the price of {day} is published already, and is not used here")
     digest = provenance.data_digest(read, basis.target)
-    return replace(basis, warnings=tuple(warnings), data_digest=digest)
+    each = read.histories.values() if isinstance(read, GroupHistory) else [read]
+    own = any(history.own_bids for history in each)
+    return replace(basis, warnings=tuple(warnings), data_digest=digest, without_own_bids=own)
 
 
 def _price_on(history: History, day: date) -> float | None:

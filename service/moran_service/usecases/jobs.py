@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import GroupHistory, Side
+from moran_engine.auction import GroupHistory, History, Period, Side
 from moran_engine.evaluation import (
     BacktestForecast,
+    BacktestPlan,
     BacktestScenarios,
     BacktestSettings,
     check_backtest,
@@ -16,13 +17,22 @@ from moran_engine.evaluation import (
 from moran_engine.evaluation.day_backtesting import check_day_backtest
 from moran_engine.forecast import Fit, FitSettings, check_fit
 from moran_engine.forecast.group_fitting import check_group_fit, day_model
-from moran_service.errors import NotFoundError, PreconditionError, invalid, reused_request_id
+from moran_engine.planning.auctions import DeliveryDay
+from moran_service.errors import (
+    NotFoundError,
+    PreconditionError,
+    blamed_on,
+    invalid,
+    reused_request_id,
+)
 from moran_service.limits import Limits
-from moran_service.store import backtests, fits, histories, jobs, markets, serving
+from moran_service.store import backtests, fits, histories, jobs, markets, own_bids, serving
 from moran_service.store.codec import Json, decode, encode
 from moran_service.store.database import Database
 from moran_service.store.jobs import Job, JobName, JobRequest, Kind, Scope, State
+from moran_service.store.markets import Description
 from moran_service.usecases import Checkpoint
+from moran_service.usecases.bids import PastBids
 from moran_service.usecases.markets import check_as_of, check_bids
 
 _MOST_PERIOD_REPORTS = 2_500  # of about 1.2 kB each, in one message
@@ -58,16 +68,27 @@ class Jobs:
                     check_group_fit(history, settings)
                 else:
                     check_fit(history, settings)
-        return self._enqueue(Kind.FIT, submission, request, settings)
+        return self._enqueue(Kind.FIT, submission, request, settings, {})
 
-    def create_backtest(self, submission: Submission, settings: BacktestSettings) -> Job:
+    def create_backtest(
+        self, submission: Submission, settings: BacktestSettings, own: PastBids | None = None
+    ) -> Job:
         self._check_size(settings.fit, "settings.fit")
         self._check_backtest_size(settings)
-        request = JobRequest(encode(settings), self._seconds(submission))
+        seconds = self._seconds(submission)
+        bids: own_bids.ByPeriod = {}
         with self.database.read() as connection:
             market = markets.get(connection, submission.market)
-            if not jobs.requested(connection, market.id, Kind.BACKTEST, submission.request_id):
+            first = jobs.requested(connection, market.id, Kind.BACKTEST, submission.request_id)
+            if settings.plan:
+                # A repeat takes the first's units, as the market's may have changed since.
+                earlier = decode(first.request.settings, BacktestSettings) if first else None
+                settings = _with_units(settings, earlier or market.description)
+            if not first:
                 history = histories.to_replay(connection, market, settings)
+                bids = own.by_period(connection, market, history) if own else {}
+                history = own_bids.with_own_bids(history, bids)
+                _check_plan(history, settings)
                 check_bids(market.description, settings.bids, "settings.bids")
                 if isinstance(history, GroupHistory):
                     self._check_replay_size(history.dates, len(history.histories), settings)
@@ -76,7 +97,8 @@ class Jobs:
                 else:
                     self._check_replay_size([day.date for day in history.days], 1, settings)
                     check_backtest(history, settings)
-        return self._enqueue(Kind.BACKTEST, submission, request, settings)
+        stored = encode(settings) | ({own_bids.DIGEST: own.digest} if own else {})
+        return self._enqueue(Kind.BACKTEST, submission, JobRequest(stored, seconds), settings, bids)
 
     def get(self, name: JobName) -> Job:
         with self.database.connect() as connection:
@@ -158,20 +180,37 @@ class Jobs:
                 raise PreconditionError("SCENARIOS_NOT_KEPT", message, job=name)
             return backtests.scenarios(connection, name.id, skip, size)
 
+    def backtest_plans(self, name: JobName, skip: int, size: int) -> list[BacktestPlan]:
+        with self.database.read() as connection:
+            job = jobs.get(connection, name)
+            result_of(job)
+            if not decode(job.request.settings, BacktestSettings).plan:
+                message = f"{name} made no plans; backtest again, with a store or a flexible volume"
+                raise PreconditionError("NO_PLAN", message, job=name)
+            return backtests.plans(connection, name.id, skip, size)
+
     def _enqueue(
-        self, kind: Kind, submission: Submission, request: JobRequest, settings: object
+        self,
+        kind: Kind,
+        submission: Submission,
+        request: JobRequest,
+        settings: object,
+        bids: own_bids.ByPeriod,
     ) -> Job:
         with self.database.write() as connection:
             market = markets.get(connection, submission.market, lock=True)
             if first := jobs.requested(connection, market.id, kind, submission.request_id):
                 # Compared as values, since an older release stored fewer keys.
                 earlier = decode(first.request.settings, type(settings))
-                if (earlier, first.request.as_of) != (settings, request.as_of):
+                digests = {one.settings.get(own_bids.DIGEST) for one in (first.request, request)}
+                if (earlier, first.request.as_of) != (settings, request.as_of) or len(digests) > 1:
                     raise reused_request_id()
                 return first
             queued = jobs.count(connection, kind, State.QUEUED) + 1
             self.limits.require_room("max_queued_jobs", queued, "wait, or cancel some")
-            return jobs.add(connection, market.id, kind, request, submission.request_id)
+            job = jobs.add(connection, market.id, kind, request, submission.request_id)
+            own_bids.save(connection, job.name.id, bids)
+            return job
 
     def _seconds(self, submission: Submission) -> float:
         self.limits.require("max_fit_seconds", submission.max_seconds or 0, "max_seconds")
@@ -216,6 +255,27 @@ class Jobs:
             raise invalid(
                 "settings.horizons", f"may be at most {most} for {periods} periods; ask for fewer"
             )
+
+
+def _with_units(
+    settings: BacktestSettings, source: Description | BacktestSettings
+) -> BacktestSettings:
+    return replace(
+        settings,
+        price_unit=source.price_unit,
+        quantity_unit=source.quantity_unit,
+        period_minutes=source.period_minutes,
+    )
+
+
+def _check_plan(history: History | GroupHistory, settings: BacktestSettings) -> None:
+    """The engine checks this too, but among other settings, so it cannot name the field."""
+    periods = [Period("", None, settings.period_minutes)]
+    if isinstance(history, GroupHistory):
+        periods = list(history.histories)
+    if (plan := settings.plan) and periods:
+        with blamed_on("settings.plan.storage" if plan.storage else "settings.plan.volume"):
+            plan.terms(DeliveryDay.usual(periods, settings.price_unit, settings.quantity_unit))
 
 
 def _own(job: Job) -> Job:

@@ -159,9 +159,12 @@ def check_bids(description: Description, bids: Sequence[Bid], field: str) -> Non
     """Refuse a caller's bid that the market would, without repeating its price."""
     for row, bid in enumerate(bids):
         if not description.allows(bid.price):
-            place = f"{field}[{row}].price"
-            message = f"{place} lies beyond the market's {description.price_range}; bid within that"
-            raise InvalidError("PRICE_OUT_OF_RANGE", message, field=place, row=row)
+            raise beyond_price_range(description, f"{field}[{row}].price", row)
+
+
+def beyond_price_range(description: Description, place: str, row: int) -> InvalidError:
+    message = f"{place} lies beyond the market's {description.price_range}; bid within that"
+    return InvalidError("PRICE_OUT_OF_RANGE", message, field=place, row=row)
 
 
 def check_rules(description: Description, field: str, limits: Limits) -> None:

@@ -78,6 +78,8 @@ def _parts(history: History, target: date) -> Iterator[bytes]:
     for side, values in sorted(history.first_jumps.items()):
         yield f"first jump {side}".encode() + until_target(values)
     yield until_target(history.published)
+    if own := history.own_bids:
+        yield b"own bids" + pack([own.days, own.prices, own.quantities])
     for side in Side:
         curves = {day.date: day.curve(side) for day in history.days if day.has(side)}
         yield pack([(day.toordinal(), len(curve.prices)) for day, curve in curves.items()])

@@ -55,6 +55,7 @@ class Basis:
     last_curves: date
     fit_digest: str
     data_digest: str = ""
+    without_own_bids: bool = False
 
 
 def start_of(connection: Connection, market: Market, query: Query) -> Start:

@@ -69,6 +69,20 @@ def for_a_market(client: moran.Client, name: str, command: str = "day") -> Itera
         raise explained(client, name, error, command) from None
 
 
+@contextlib.contextmanager
+def for_a_group(client: moran.Client, name: str, command: str) -> Iterator[None]:
+    """Add to the error of a command for groups the `command` for a market, if the name is one's."""
+    try:
+        yield
+    except _NOT_REACHED as error:
+        try:
+            client.market(name).info()
+        except moran.MoranError:
+            raise error from None
+        message = f"{name} is a market, not a group; use `{command}`"
+        raise type(error)(message, error.reason, error.metadata) from None
+
+
 def taking_the_name(client: moran.Client, name: str) -> list[str]:
     """A warning if a new market of this name would take it from a group."""
     group = None if _wire.is_group(name) else only_a_group(client, name)

@@ -46,6 +46,11 @@ class Output:
             (say if self.form == "table" else note)(line)
 
 
+def with_book(message: Message, outcome: moran.BookOutcome) -> dict[str, Any]:
+    """An answer's JSON, with that of a book beside its own keys."""
+    return _as_json(message) | {"book": outcome.message}
+
+
 def _as_json(message: Message) -> dict[str, Any]:
     """Protobuf JSON, with its zeros and empty lists spelled out."""
     return MessageToDict(message, always_print_fields_with_no_presence=True)

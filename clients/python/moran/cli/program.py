@@ -15,6 +15,7 @@ from moran.cli.commands import (
     history,
     jobs,
     markets,
+    plan,
     published,
     push,
 )
@@ -25,7 +26,7 @@ FindCommands = Callable[[], Iterable[click.Command]]
 _HELP = """Forecast the demand and supply curves of daily auctions.
 
 Try `moran demo`. On your own data: serve, then push, fit and price. For all periods of a day:
-push --each-period, fit and day.
+push --each-period, fit, and day or plan.
 """
 
 
@@ -51,7 +52,19 @@ class Program(PlainErrors):
 
 
 def program(server_commands: FindCommands = distribution.server_commands) -> Program:
-    modules = (push, clear, jobs, forecasts, day, history, covariates, published, markets, groups)
+    modules = (
+        push,
+        clear,
+        jobs,
+        forecasts,
+        day,
+        plan,
+        history,
+        covariates,
+        published,
+        markets,
+        groups,
+    )
     version = click.Option(
         ["--version"],
         is_flag=True,

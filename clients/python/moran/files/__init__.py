@@ -10,10 +10,12 @@ counted in the report. Each package below imports only those listed before it:
     periods    each row's delivery date and period
     curves     the chosen rows as step curves
 
-`reading`, `covariates`, `published` and `day_report` use them. The other modules serve them all.
+`reading`, `books`, `covariates`, `published` and `day_report` use them. The other modules serve
+them all.
 """
 
 from moran.files.bids import Bids
+from moran.files.books import Book, read_book
 from moran.files.covariates import read_covariates
 from moran.files.day_curve import DayCurve
 from moran.files.errors import FileError
@@ -25,12 +27,14 @@ from moran.files.sources.opening import Sources
 
 __all__ = [
     "Bids",
+    "Book",
     "DayCurve",
     "FileError",
     "ReadOptions",
     "Report",
     "Sources",
     "read_bids",
+    "read_book",
     "read_covariates",
     "read_periods",
     "read_published",

@@ -27,6 +27,7 @@ def backtest(
     reports: Sequence[HorizonReport],
     forecasts: Table,
     bids: Sequence[tuple[str, float, float]],
+    remarks: Sequence[str],
     warnings: Sequence[str],
     path: FilePath | None,
 ) -> "Figure":
@@ -40,7 +41,7 @@ def backtest(
         lines.insert(0, f"With {orders} in every auction, forecast and cleared alike.")
     if isinstance(market, GroupInfo):
         lines.insert(0, "The verdicts and the three lower panels are of all periods together.")
-    figure = canvas.start(title, lines, warnings, height=6.6)
+    figure = canvas.start(title, [*remarks, *lines], warnings, height=6.6)
     panels = figure.subplot_mosaic("TTT;MRC")
 
     _draw_forecasts(panels["T"], forecasts, reports[0].horizon)

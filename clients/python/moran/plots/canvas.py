@@ -124,7 +124,7 @@ def describe_basis(basis: Basis) -> str:
     return (
         f"From the curves up to {basis.origin:%a %d %b %Y}; {basis.model} model, "
         f"{notation.count(basis.draws, 'draw')}."
-    )
+    ) + f" {notation.WITHOUT_OWN_BIDS}" * basis.without_own_bids
 
 
 def orders(price: Price) -> str:

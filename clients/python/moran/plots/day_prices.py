@@ -1,15 +1,14 @@
 """The prices of a day's periods: forecast for one day, and as they cleared on past days."""
 
-import math
-from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from moran import notation
 from moran._types import FilePath, Floats
-from moran.files.periods.clock_changes import ClockChange, change_in, known_zone, time_zone
-from moran.plots import canvas
+from moran.files.periods.clock_changes import ClockChange
+from moran.plots import canvas, day_axis
 from moran.plots.prices import FAN_SHADES, fan_intervals
 from moran.plots.stored_curves import daily_crossings
 from moran.results.days import DayPrices
@@ -18,25 +17,16 @@ from moran.results.groups import GroupHistory, GroupInfo
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_TICKS = 16
-
 
 def day(answer: DayPrices, scenarios: Floats, path: FilePath | None) -> "Figure":
     """`scenarios` holds prices, of shape (draws, periods)."""
     basis, periods = answer.basis, list(answer.periods.values())
-    zone = known_zone(answer.time_zone)
-    change = change_in(time_zone(zone), basis.target) if zone else None
+    change = day_axis.clock_change(answer.time_zone, basis.target)
     title = f"{basis.market}: prices on {basis.target:%a %d %b %Y}"
     figure = canvas.start(title, _summary(answer, change), basis.warnings, height=4.8)
     axes: Any = figure.subplots()
-    edges, x_label = _lay_out(axes, answer, change)
-
-    def steps(values: Iterable[float | None]) -> tuple[Floats, Floats]:
-        """Each value across its period, and a break where the next period does not adjoin."""
-        heights = np.repeat(np.array(list(values), np.float64), 2)
-        breaks = 2 * (np.flatnonzero(edges[1:, 0] != edges[:-1, 1]) + 1)
-        return np.insert(edges.ravel(), breaks, np.nan), np.insert(heights, breaks, np.nan)
-
+    edges, x_label = day_axis.lay_out(axes, answer.periods, answer.time_zone, change)
+    steps = partial(day_axis.steps_across, edges)
     medians = steps(period.price.median for period in periods)
     axes.plot(*medians, color=canvas.BLUE, lw=2, label="Median", zorder=5)
     intervals = fan_intervals([period.price for period in periods], answer.level)
@@ -68,28 +58,6 @@ def _summary(answer: DayPrices, change: ClockChange | None) -> list[str]:
     return lines
 
 
-def _lay_out(axes: Any, answer: DayPrices, change: ClockChange | None) -> tuple[Floats, str]:
-    """Set the ticks. Gives each period's two ends, shape (periods, 2), and the axis's name.
-
-    The axis counts the hours that have passed since midnight, and its ticks read as the clock does.
-    """
-    spans = []
-    for label, period in answer.periods.items():
-        if period.start is None or not period.minutes or (label.endswith("b") and not change):
-            _label_ticks(axes.xaxis, list(answer.periods))
-            return np.arange(len(answer.periods))[:, None] + np.array([-0.5, 0.5]), "Period"
-        start = 60 * period.start.hour + period.start.minute
-        if change and (start >= change.elapsed or label.endswith("b")):
-            start -= change.jump
-        spans.append((start, start + period.minutes))
-    first, last = min(spans)[0], max(spans)[1]
-    ticks = range(60 * math.ceil(first / 60), last + 1, 60)
-    shown = [change.wall_clock(tick)[0] if change else tick for tick in ticks]
-    axes.set_xticks(np.array(ticks) / 60, [f"{minutes // 60:02}" for minutes in shown])
-    axes.set_xlim(first / 60, last / 60)
-    return np.array(spans) / 60, notation.heading("Hour on the clock", answer.time_zone)
-
-
 def day_history(group: GroupInfo, history: GroupHistory, path: FilePath | None) -> "Figure":
     cleared = [daily_crossings(curves) for curves in history.values()]
     dates = np.concatenate([dates for dates, _, _ in cleared])
@@ -110,10 +78,5 @@ def day_history(group: GroupInfo, history: GroupHistory, path: FilePath | None) 
     axes.invert_yaxis()
     canvas.date_ticks(axes.xaxis, 12)
     names = [notation.clock(one.start) or one.label for one in group.periods]
-    _label_ticks(axes.yaxis, names)
+    day_axis.label_ticks(axes.yaxis, names)
     return canvas.finish(figure, [], path)
-
-
-def _label_ticks(axis: Any, names: list[str]) -> None:
-    every = math.ceil(len(names) / _MOST_TICKS)
-    axis.set_ticks(range(0, len(names), every), names[::every])

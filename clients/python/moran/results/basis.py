@@ -25,6 +25,8 @@ class Basis:
         data_digest: Of the data that was read. Unlike `data_version`, it never comes again for
             other data, as after a restore. `fit_digest` is the same for the fit.
         last_curves: The last day with curves: the origin, unless that has only its price.
+        without_own_bids: Whether the caller's past bids were taken out. Curves, and prices
+            without bids, are then those of the market without the caller.
     """
 
     market: str
@@ -43,6 +45,7 @@ class Basis:
     data_digest: str = ""
     fit_digest: str = ""
     last_curves: datetime.date | None = None
+    without_own_bids: bool = False
 
 
 class Answer(Tabular):
@@ -83,6 +86,7 @@ def read_basis(message: forecast_pb2.ForecastBasis) -> Basis:
         data_digest=message.data_digest,
         fit_digest=message.fit_digest,
         last_curves=_wire.day(message.last_curves or message.origin),
+        without_own_bids=message.without_own_bids,
     )
 
 

@@ -93,7 +93,7 @@ def read_report(message: backtest_pb2.HorizonReport) -> HorizonReport:
         mean=by_forecaster(message.mean),
         spread=by_forecaster(message.spread),
         variogram={
-            part.forecaster: Variogram(_wire.optional(part, "score"), _read_test(part, "test"))
+            part.forecaster: Variogram(_wire.optional(part, "score"), read_test(part, "test"))
             for part in message.variogram
         },
         best_rival=message.best_rival or None,
@@ -101,8 +101,9 @@ def read_report(message: backtest_pb2.HorizonReport) -> HorizonReport:
     )
 
 
-def _read_test(
-    message: backtest_pb2.Scores | backtest_pb2.VariogramScore, name: str
+def read_test(
+    message: backtest_pb2.Scores | backtest_pb2.VariogramScore | backtest_pb2.StrategyProfit,
+    name: str,
 ) -> DieboldMariano | None:
     part = _wire.optional(message, name)
     return None if part is None else DieboldMariano(part.statistic, part.p_value)
@@ -121,9 +122,9 @@ def _read_scores(message: backtest_pb2.Scores) -> Scores:
         _wire.optional(message, "curve_error"),
         band("pointwise_band"),
         band("simultaneous_band"),
-        _read_test(message, "mae_test"),
-        _read_test(message, "crps_test"),
-        _read_test(message, "curve_test"),
+        read_test(message, "mae_test"),
+        read_test(message, "crps_test"),
+        read_test(message, "curve_test"),
     )
 
 

@@ -38,3 +38,23 @@ class Bid(_message.Message):
     price: float
     quantity: float
     def __init__(self, side: _Optional[_Union[Side, str]] = ..., price: _Optional[float] = ..., quantity: _Optional[float] = ...) -> None: ...
+
+class BidColumns(_message.Message):
+    __slots__ = ("dates", "periods", "sides", "prices", "quantities", "period_minutes", "price_unit", "quantity_unit")
+    DATES_FIELD_NUMBER: _ClassVar[int]
+    PERIODS_FIELD_NUMBER: _ClassVar[int]
+    SIDES_FIELD_NUMBER: _ClassVar[int]
+    PRICES_FIELD_NUMBER: _ClassVar[int]
+    QUANTITIES_FIELD_NUMBER: _ClassVar[int]
+    PERIOD_MINUTES_FIELD_NUMBER: _ClassVar[int]
+    PRICE_UNIT_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_UNIT_FIELD_NUMBER: _ClassVar[int]
+    dates: _containers.RepeatedScalarFieldContainer[str]
+    periods: _containers.RepeatedScalarFieldContainer[str]
+    sides: _containers.RepeatedScalarFieldContainer[Side]
+    prices: _containers.RepeatedScalarFieldContainer[float]
+    quantities: _containers.RepeatedScalarFieldContainer[float]
+    period_minutes: int
+    price_unit: str
+    quantity_unit: str
+    def __init__(self, dates: _Optional[_Iterable[str]] = ..., periods: _Optional[_Iterable[str]] = ..., sides: _Optional[_Iterable[_Union[Side, str]]] = ..., prices: _Optional[_Iterable[float]] = ..., quantities: _Optional[_Iterable[float]] = ..., period_minutes: _Optional[int] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ...) -> None: ...

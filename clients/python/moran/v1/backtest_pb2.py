@@ -25,58 +25,75 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
 from moran.v1 import auction_pb2 as moran_dot_v1_dot_auction__pb2
 from moran.v1 import job_pb2 as moran_dot_v1_dot_job__pb2
+from moran.v1 import planning_pb2 as moran_dot_v1_dot_planning__pb2
 from moran.v1 import settings_pb2 as moran_dot_v1_dot_settings__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17moran/v1/backtest.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a\x16moran/v1/auction.proto\x1a\x12moran/v1/job.proto\x1a\x17moran/v1/settings.proto\"\x98\x01\n\x0b\x42\x61\x63ktestJob\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06status\x18\x02 \x01(\x0b\x32\x13.moran.v1.JobStatus\x12,\n\x08settings\x18\x03 \x01(\x0b\x32\x1a.moran.v1.BacktestSettings\x12(\n\x07reports\x18\x04 \x03(\x0b\x32\x17.moran.v1.HorizonReport\"\x96\x02\n\x10\x42\x61\x63ktestSettings\x12\x14\n\x0c\x66irst_target\x18\x01 \x01(\t\x12\x13\n\x0blast_target\x18\x02 \x01(\t\x12\x10\n\x08horizons\x18\x03 \x03(\x05\x12\x17\n\nrefit_days\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12\"\n\x03\x66it\x18\x05 \x01(\x0b\x32\x15.moran.v1.FitSettings\x12\x12\n\x05\x64raws\x18\x06 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\nband_level\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x04\x62ids\x18\x08 \x03(\x0b\x32\r.moran.v1.Bid\x12\x16\n\x0ekeep_scenarios\x18\t \x01(\x08\x42\r\n\x0b_refit_daysB\x08\n\x06_drawsB\r\n\x0b_band_level\"\xcd\x02\n\rHorizonReport\x12\x0f\n\x07horizon\x18\x01 \x01(\x05\x12\x14\n\x0ctarget_count\x18\x02 \x01(\x05\x12 \n\x06scores\x18\x03 \x03(\x0b\x32\x10.moran.v1.Scores\x12\x0f\n\x07verdict\x18\x04 \x01(\t\x12\'\n\x07periods\x18\x05 \x03(\x0b\x32\x16.moran.v1.PeriodReport\x12\x1e\n\x04mean\x18\x06 \x03(\x0b\x32\x10.moran.v1.Scores\x12 \n\x06spread\x18\x07 \x03(\x0b\x32\x10.moran.v1.Scores\x12+\n\tvariogram\x18\x08 \x03(\x0b\x32\x18.moran.v1.VariogramScore\x12\x12\n\nbest_rival\x18\t \x01(\t\x12\x1f\n\x12\x62\x65st_rival_p_value\x18\n \x01(\x01H\x00\x88\x01\x01\x42\x15\n\x13_best_rival_p_value\"F\n\x0cPeriodReport\x12\r\n\x05label\x18\x01 \x01(\t\x12\'\n\x06report\x18\x02 \x01(\x0b\x32\x17.moran.v1.HorizonReport\"j\n\x0eVariogramScore\x12\x12\n\nforecaster\x18\x01 \x01(\t\x12\x12\n\x05score\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12&\n\x04test\x18\x03 \x01(\x0b\x32\x18.moran.v1.DieboldMarianoB\x08\n\x06_score\"y\n\x11\x42\x61\x63ktestScenarios\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\x0f\n\x07horizon\x18\x03 \x01(\x05\x12\x0f\n\x07periods\x18\x04 \x03(\t\x12\x12\n\nfirst_draw\x18\x05 \x01(\x05\x12\x0e\n\x06prices\x18\x06 \x03(\x01\"W\n\x1cListBacktestScenariosRequest\x12\x10\n\x08\x62\x61\x63ktest\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"h\n\x1dListBacktestScenariosResponse\x12.\n\tscenarios\x18\x01 \x03(\x0b\x32\x1b.moran.v1.BacktestScenarios\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xc2\x03\n\x06Scores\x12\x12\n\nforecaster\x18\x01 \x01(\t\x12\x16\n\tprice_mae\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nprice_rmse\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nprice_crps\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12(\n\x0fprice_intervals\x18\x05 \x03(\x0b\x32\x0f.moran.v1.Cover\x12\x18\n\x0b\x63urve_error\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\'\n\x0epointwise_band\x18\x07 \x01(\x0b\x32\x0f.moran.v1.Cover\x12*\n\x11simultaneous_band\x18\x08 \x01(\x0b\x32\x0f.moran.v1.Cover\x12*\n\x08mae_test\x18\t \x01(\x0b\x32\x18.moran.v1.DieboldMariano\x12+\n\tcrps_test\x18\n \x01(\x0b\x32\x18.moran.v1.DieboldMariano\x12,\n\ncurve_test\x18\x0b \x01(\x0b\x32\x18.moran.v1.DieboldMarianoB\x0c\n\n_price_maeB\r\n\x0b_price_rmseB\r\n\x0b_price_crpsB\x0e\n\x0c_curve_error\"4\n\x05\x43over\x12\r\n\x05level\x18\x01 \x01(\x01\x12\r\n\x05\x63over\x18\x02 \x01(\x01\x12\r\n\x05width\x18\x03 \x01(\x01\"4\n\x0e\x44ieboldMariano\x12\x11\n\tstatistic\x18\x01 \x01(\x01\x12\x0f\n\x07p_value\x18\x02 \x01(\x01\"\xa6\x01\n\x10\x42\x61\x63ktestForecast\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\x0f\n\x07horizon\x18\x03 \x01(\x05\x12\x13\n\x0bpercentiles\x18\x04 \x03(\x01\x12\x1c\n\x14no_trade_probability\x18\x05 \x01(\x01\x12\x1b\n\x0erealised_price\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x11\n\x0f_realised_price\"W\n\x1cListBacktestForecastsRequest\x12\x10\n\x08\x62\x61\x63ktest\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"g\n\x1dListBacktestForecastsResponse\x12-\n\tforecasts\x18\x01 \x03(\x0b\x32\x1a.moran.v1.BacktestForecast\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"l\n\x18\x43reateBacktestJobRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12,\n\x08settings\x18\x02 \x01(\x0b\x32\x1a.moran.v1.BacktestSettings\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"s\n\x17ListBacktestJobsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.moran.v1.JobState\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"a\n\x18ListBacktestJobsResponse\x12,\n\rbacktest_jobs\x18\x01 \x03(\x0b\x32\x15.moran.v1.BacktestJob\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x15GetBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\'\n\x17WatchBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"(\n\x18\x43\x61ncelBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"(\n\x18\x44\x65leteBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t2\xcb\x05\n\x0f\x42\x61\x63ktestService\x12N\n\x11\x43reateBacktestJob\x12\".moran.v1.CreateBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12H\n\x0eGetBacktestJob\x12\x1f.moran.v1.GetBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12Y\n\x10ListBacktestJobs\x12!.moran.v1.ListBacktestJobsRequest\x1a\".moran.v1.ListBacktestJobsResponse\x12N\n\x10WatchBacktestJob\x12!.moran.v1.WatchBacktestJobRequest\x1a\x15.moran.v1.BacktestJob0\x01\x12N\n\x11\x43\x61ncelBacktestJob\x12\".moran.v1.CancelBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12O\n\x11\x44\x65leteBacktestJob\x12\".moran.v1.DeleteBacktestJobRequest\x1a\x16.google.protobuf.Empty\x12h\n\x15ListBacktestForecasts\x12&.moran.v1.ListBacktestForecastsRequest\x1a\'.moran.v1.ListBacktestForecastsResponse\x12h\n\x15ListBacktestScenarios\x12&.moran.v1.ListBacktestScenariosRequest\x1a\'.moran.v1.ListBacktestScenariosResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17moran/v1/backtest.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a\x16moran/v1/auction.proto\x1a\x12moran/v1/job.proto\x1a\x17moran/v1/planning.proto\x1a\x17moran/v1/settings.proto\"\xde\x01\n\x0b\x42\x61\x63ktestJob\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x06status\x18\x02 \x01(\x0b\x32\x13.moran.v1.JobStatus\x12,\n\x08settings\x18\x03 \x01(\x0b\x32\x1a.moran.v1.BacktestSettings\x12(\n\x07reports\x18\x04 \x03(\x0b\x32\x17.moran.v1.HorizonReport\x12*\n\x0cplan_reports\x18\x05 \x03(\x0b\x32\x14.moran.v1.PlanReport\x12\x18\n\x10without_own_bids\x18\x06 \x01(\x08\"\xbc\x02\n\x10\x42\x61\x63ktestSettings\x12\x14\n\x0c\x66irst_target\x18\x01 \x01(\t\x12\x13\n\x0blast_target\x18\x02 \x01(\t\x12\x10\n\x08horizons\x18\x03 \x03(\x05\x12\x17\n\nrefit_days\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12\"\n\x03\x66it\x18\x05 \x01(\x0b\x32\x15.moran.v1.FitSettings\x12\x12\n\x05\x64raws\x18\x06 \x01(\x05H\x01\x88\x01\x01\x12\x17\n\nband_level\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x1b\n\x04\x62ids\x18\x08 \x03(\x0b\x32\r.moran.v1.Bid\x12\x16\n\x0ekeep_scenarios\x18\t \x01(\x08\x12$\n\x04plan\x18\n \x01(\x0b\x32\x16.moran.v1.PlanSettingsB\r\n\x0b_refit_daysB\x08\n\x06_drawsB\r\n\x0b_band_level\"\xcd\x02\n\rHorizonReport\x12\x0f\n\x07horizon\x18\x01 \x01(\x05\x12\x14\n\x0ctarget_count\x18\x02 \x01(\x05\x12 \n\x06scores\x18\x03 \x03(\x0b\x32\x10.moran.v1.Scores\x12\x0f\n\x07verdict\x18\x04 \x01(\t\x12\'\n\x07periods\x18\x05 \x03(\x0b\x32\x16.moran.v1.PeriodReport\x12\x1e\n\x04mean\x18\x06 \x03(\x0b\x32\x10.moran.v1.Scores\x12 \n\x06spread\x18\x07 \x03(\x0b\x32\x10.moran.v1.Scores\x12+\n\tvariogram\x18\x08 \x03(\x0b\x32\x18.moran.v1.VariogramScore\x12\x12\n\nbest_rival\x18\t \x01(\t\x12\x1f\n\x12\x62\x65st_rival_p_value\x18\n \x01(\x01H\x00\x88\x01\x01\x42\x15\n\x13_best_rival_p_value\"F\n\x0cPeriodReport\x12\r\n\x05label\x18\x01 \x01(\t\x12\'\n\x06report\x18\x02 \x01(\x0b\x32\x17.moran.v1.HorizonReport\"j\n\x0eVariogramScore\x12\x12\n\nforecaster\x18\x01 \x01(\t\x12\x12\n\x05score\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12&\n\x04test\x18\x03 \x01(\x0b\x32\x18.moran.v1.DieboldMarianoB\x08\n\x06_score\"y\n\x11\x42\x61\x63ktestScenarios\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\x0f\n\x07horizon\x18\x03 \x01(\x05\x12\x0f\n\x07periods\x18\x04 \x03(\t\x12\x12\n\nfirst_draw\x18\x05 \x01(\x05\x12\x0e\n\x06prices\x18\x06 \x03(\x01\"W\n\x1cListBacktestScenariosRequest\x12\x10\n\x08\x62\x61\x63ktest\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"h\n\x1dListBacktestScenariosResponse\x12.\n\tscenarios\x18\x01 \x03(\x0b\x32\x1b.moran.v1.BacktestScenarios\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xc2\x03\n\x06Scores\x12\x12\n\nforecaster\x18\x01 \x01(\t\x12\x16\n\tprice_mae\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\nprice_rmse\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nprice_crps\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12(\n\x0fprice_intervals\x18\x05 \x03(\x0b\x32\x0f.moran.v1.Cover\x12\x18\n\x0b\x63urve_error\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\'\n\x0epointwise_band\x18\x07 \x01(\x0b\x32\x0f.moran.v1.Cover\x12*\n\x11simultaneous_band\x18\x08 \x01(\x0b\x32\x0f.moran.v1.Cover\x12*\n\x08mae_test\x18\t \x01(\x0b\x32\x18.moran.v1.DieboldMariano\x12+\n\tcrps_test\x18\n \x01(\x0b\x32\x18.moran.v1.DieboldMariano\x12,\n\ncurve_test\x18\x0b \x01(\x0b\x32\x18.moran.v1.DieboldMarianoB\x0c\n\n_price_maeB\r\n\x0b_price_rmseB\r\n\x0b_price_crpsB\x0e\n\x0c_curve_error\"4\n\x05\x43over\x12\r\n\x05level\x18\x01 \x01(\x01\x12\r\n\x05\x63over\x18\x02 \x01(\x01\x12\r\n\x05width\x18\x03 \x01(\x01\"4\n\x0e\x44ieboldMariano\x12\x11\n\tstatistic\x18\x01 \x01(\x01\x12\x0f\n\x07p_value\x18\x02 \x01(\x01\"\xa6\x01\n\x10\x42\x61\x63ktestForecast\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\x0f\n\x07horizon\x18\x03 \x01(\x05\x12\x13\n\x0bpercentiles\x18\x04 \x03(\x01\x12\x1c\n\x14no_trade_probability\x18\x05 \x01(\x01\x12\x1b\n\x0erealised_price\x18\x06 \x01(\x01H\x00\x88\x01\x01\x42\x11\n\x0f_realised_price\"W\n\x1cListBacktestForecastsRequest\x12\x10\n\x08\x62\x61\x63ktest\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"g\n\x1dListBacktestForecastsResponse\x12-\n\tforecasts\x18\x01 \x03(\x0b\x32\x1a.moran.v1.BacktestForecast\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xc9\x01\n\nPlanReport\x12\x0f\n\x07horizon\x18\x01 \x01(\x05\x12\x14\n\x0ctarget_count\x18\x02 \x01(\x05\x12\x11\n\tcash_unit\x18\x03 \x01(\t\x12,\n\nstrategies\x18\x04 \x03(\x0b\x32\x18.moran.v1.StrategyProfit\x12\x17\n\x0f\x65xpected_profit\x18\x05 \x01(\x01\x12)\n\x10profit_intervals\x18\x06 \x03(\x0b\x32\x0f.moran.v1.Cover\x12\x0f\n\x07verdict\x18\x07 \x01(\t\"\xce\x01\n\x0eStrategyProfit\x12\x10\n\x08strategy\x18\x01 \x01(\t\x12\x0e\n\x06profit\x18\x02 \x01(\x01\x12\x1f\n\x12share_of_foresight\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tloss_days\x18\x04 \x01(\x05\x12\'\n\nworst_days\x18\x05 \x03(\x0b\x32\x13.moran.v1.DayProfit\x12&\n\x04test\x18\x06 \x01(\x0b\x32\x18.moran.v1.DieboldMarianoB\x15\n\x13_share_of_foresight\")\n\tDayProfit\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x0e\n\x06profit\x18\x02 \x01(\x01\"\x9f\x02\n\x0c\x42\x61\x63ktestPlan\x12\x0e\n\x06origin\x18\x01 \x01(\t\x12\x0e\n\x06target\x18\x02 \x01(\t\x12\x0f\n\x07horizon\x18\x03 \x01(\x05\x12\x0f\n\x07periods\x18\x04 \x03(\t\x12\x12\n\nquantities\x18\x05 \x03(\x01\x12\x0e\n\x06prices\x18\x06 \x03(\x01\x12\x17\n\x0f\x65xpected_profit\x18\x07 \x01(\x01\x12\x14\n\x0clower_profit\x18\x08 \x01(\x01\x12\x14\n\x0cupper_profit\x18\t \x01(\x01\x12\x34\n\x07profits\x18\n \x03(\x0b\x32#.moran.v1.BacktestPlan.ProfitsEntry\x1a.\n\x0cProfitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"S\n\x18ListBacktestPlansRequest\x12\x10\n\x08\x62\x61\x63ktest\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"[\n\x19ListBacktestPlansResponse\x12%\n\x05plans\x18\x01 \x03(\x0b\x32\x16.moran.v1.BacktestPlan\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x94\x01\n\x18\x43reateBacktestJobRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12,\n\x08settings\x18\x02 \x01(\x0b\x32\x1a.moran.v1.BacktestSettings\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12&\n\x08own_bids\x18\x04 \x01(\x0b\x32\x14.moran.v1.BidColumns\"s\n\x17ListBacktestJobsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.moran.v1.JobState\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\"a\n\x18ListBacktestJobsResponse\x12,\n\rbacktest_jobs\x18\x01 \x03(\x0b\x32\x15.moran.v1.BacktestJob\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"%\n\x15GetBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\'\n\x17WatchBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"(\n\x18\x43\x61ncelBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"(\n\x18\x44\x65leteBacktestJobRequest\x12\x0c\n\x04name\x18\x01 \x01(\t2\xa9\x06\n\x0f\x42\x61\x63ktestService\x12N\n\x11\x43reateBacktestJob\x12\".moran.v1.CreateBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12H\n\x0eGetBacktestJob\x12\x1f.moran.v1.GetBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12Y\n\x10ListBacktestJobs\x12!.moran.v1.ListBacktestJobsRequest\x1a\".moran.v1.ListBacktestJobsResponse\x12N\n\x10WatchBacktestJob\x12!.moran.v1.WatchBacktestJobRequest\x1a\x15.moran.v1.BacktestJob0\x01\x12N\n\x11\x43\x61ncelBacktestJob\x12\".moran.v1.CancelBacktestJobRequest\x1a\x15.moran.v1.BacktestJob\x12O\n\x11\x44\x65leteBacktestJob\x12\".moran.v1.DeleteBacktestJobRequest\x1a\x16.google.protobuf.Empty\x12h\n\x15ListBacktestForecasts\x12&.moran.v1.ListBacktestForecastsRequest\x1a\'.moran.v1.ListBacktestForecastsResponse\x12h\n\x15ListBacktestScenarios\x12&.moran.v1.ListBacktestScenariosRequest\x1a\'.moran.v1.ListBacktestScenariosResponse\x12\\\n\x11ListBacktestPlans\x12\".moran.v1.ListBacktestPlansRequest\x1a#.moran.v1.ListBacktestPlansResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'moran.v1.backtest_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_BACKTESTJOB']._serialized_start=136
-  _globals['_BACKTESTJOB']._serialized_end=288
-  _globals['_BACKTESTSETTINGS']._serialized_start=291
-  _globals['_BACKTESTSETTINGS']._serialized_end=569
-  _globals['_HORIZONREPORT']._serialized_start=572
-  _globals['_HORIZONREPORT']._serialized_end=905
-  _globals['_PERIODREPORT']._serialized_start=907
-  _globals['_PERIODREPORT']._serialized_end=977
-  _globals['_VARIOGRAMSCORE']._serialized_start=979
-  _globals['_VARIOGRAMSCORE']._serialized_end=1085
-  _globals['_BACKTESTSCENARIOS']._serialized_start=1087
-  _globals['_BACKTESTSCENARIOS']._serialized_end=1208
-  _globals['_LISTBACKTESTSCENARIOSREQUEST']._serialized_start=1210
-  _globals['_LISTBACKTESTSCENARIOSREQUEST']._serialized_end=1297
-  _globals['_LISTBACKTESTSCENARIOSRESPONSE']._serialized_start=1299
-  _globals['_LISTBACKTESTSCENARIOSRESPONSE']._serialized_end=1403
-  _globals['_SCORES']._serialized_start=1406
-  _globals['_SCORES']._serialized_end=1856
-  _globals['_COVER']._serialized_start=1858
-  _globals['_COVER']._serialized_end=1910
-  _globals['_DIEBOLDMARIANO']._serialized_start=1912
-  _globals['_DIEBOLDMARIANO']._serialized_end=1964
-  _globals['_BACKTESTFORECAST']._serialized_start=1967
-  _globals['_BACKTESTFORECAST']._serialized_end=2133
-  _globals['_LISTBACKTESTFORECASTSREQUEST']._serialized_start=2135
-  _globals['_LISTBACKTESTFORECASTSREQUEST']._serialized_end=2222
-  _globals['_LISTBACKTESTFORECASTSRESPONSE']._serialized_start=2224
-  _globals['_LISTBACKTESTFORECASTSRESPONSE']._serialized_end=2327
-  _globals['_CREATEBACKTESTJOBREQUEST']._serialized_start=2329
-  _globals['_CREATEBACKTESTJOBREQUEST']._serialized_end=2437
-  _globals['_LISTBACKTESTJOBSREQUEST']._serialized_start=2439
-  _globals['_LISTBACKTESTJOBSREQUEST']._serialized_end=2554
-  _globals['_LISTBACKTESTJOBSRESPONSE']._serialized_start=2556
-  _globals['_LISTBACKTESTJOBSRESPONSE']._serialized_end=2653
-  _globals['_GETBACKTESTJOBREQUEST']._serialized_start=2655
-  _globals['_GETBACKTESTJOBREQUEST']._serialized_end=2692
-  _globals['_WATCHBACKTESTJOBREQUEST']._serialized_start=2694
-  _globals['_WATCHBACKTESTJOBREQUEST']._serialized_end=2733
-  _globals['_CANCELBACKTESTJOBREQUEST']._serialized_start=2735
-  _globals['_CANCELBACKTESTJOBREQUEST']._serialized_end=2775
-  _globals['_DELETEBACKTESTJOBREQUEST']._serialized_start=2777
-  _globals['_DELETEBACKTESTJOBREQUEST']._serialized_end=2817
-  _globals['_BACKTESTSERVICE']._serialized_start=2820
-  _globals['_BACKTESTSERVICE']._serialized_end=3535
+  _globals['_BACKTESTPLAN_PROFITSENTRY']._loaded_options = None
+  _globals['_BACKTESTPLAN_PROFITSENTRY']._serialized_options = b'8\001'
+  _globals['_BACKTESTJOB']._serialized_start=161
+  _globals['_BACKTESTJOB']._serialized_end=383
+  _globals['_BACKTESTSETTINGS']._serialized_start=386
+  _globals['_BACKTESTSETTINGS']._serialized_end=702
+  _globals['_HORIZONREPORT']._serialized_start=705
+  _globals['_HORIZONREPORT']._serialized_end=1038
+  _globals['_PERIODREPORT']._serialized_start=1040
+  _globals['_PERIODREPORT']._serialized_end=1110
+  _globals['_VARIOGRAMSCORE']._serialized_start=1112
+  _globals['_VARIOGRAMSCORE']._serialized_end=1218
+  _globals['_BACKTESTSCENARIOS']._serialized_start=1220
+  _globals['_BACKTESTSCENARIOS']._serialized_end=1341
+  _globals['_LISTBACKTESTSCENARIOSREQUEST']._serialized_start=1343
+  _globals['_LISTBACKTESTSCENARIOSREQUEST']._serialized_end=1430
+  _globals['_LISTBACKTESTSCENARIOSRESPONSE']._serialized_start=1432
+  _globals['_LISTBACKTESTSCENARIOSRESPONSE']._serialized_end=1536
+  _globals['_SCORES']._serialized_start=1539
+  _globals['_SCORES']._serialized_end=1989
+  _globals['_COVER']._serialized_start=1991
+  _globals['_COVER']._serialized_end=2043
+  _globals['_DIEBOLDMARIANO']._serialized_start=2045
+  _globals['_DIEBOLDMARIANO']._serialized_end=2097
+  _globals['_BACKTESTFORECAST']._serialized_start=2100
+  _globals['_BACKTESTFORECAST']._serialized_end=2266
+  _globals['_LISTBACKTESTFORECASTSREQUEST']._serialized_start=2268
+  _globals['_LISTBACKTESTFORECASTSREQUEST']._serialized_end=2355
+  _globals['_LISTBACKTESTFORECASTSRESPONSE']._serialized_start=2357
+  _globals['_LISTBACKTESTFORECASTSRESPONSE']._serialized_end=2460
+  _globals['_PLANREPORT']._serialized_start=2463
+  _globals['_PLANREPORT']._serialized_end=2664
+  _globals['_STRATEGYPROFIT']._serialized_start=2667
+  _globals['_STRATEGYPROFIT']._serialized_end=2873
+  _globals['_DAYPROFIT']._serialized_start=2875
+  _globals['_DAYPROFIT']._serialized_end=2916
+  _globals['_BACKTESTPLAN']._serialized_start=2919
+  _globals['_BACKTESTPLAN']._serialized_end=3206
+  _globals['_BACKTESTPLAN_PROFITSENTRY']._serialized_start=3160
+  _globals['_BACKTESTPLAN_PROFITSENTRY']._serialized_end=3206
+  _globals['_LISTBACKTESTPLANSREQUEST']._serialized_start=3208
+  _globals['_LISTBACKTESTPLANSREQUEST']._serialized_end=3291
+  _globals['_LISTBACKTESTPLANSRESPONSE']._serialized_start=3293
+  _globals['_LISTBACKTESTPLANSRESPONSE']._serialized_end=3384
+  _globals['_CREATEBACKTESTJOBREQUEST']._serialized_start=3387
+  _globals['_CREATEBACKTESTJOBREQUEST']._serialized_end=3535
+  _globals['_LISTBACKTESTJOBSREQUEST']._serialized_start=3537
+  _globals['_LISTBACKTESTJOBSREQUEST']._serialized_end=3652
+  _globals['_LISTBACKTESTJOBSRESPONSE']._serialized_start=3654
+  _globals['_LISTBACKTESTJOBSRESPONSE']._serialized_end=3751
+  _globals['_GETBACKTESTJOBREQUEST']._serialized_start=3753
+  _globals['_GETBACKTESTJOBREQUEST']._serialized_end=3790
+  _globals['_WATCHBACKTESTJOBREQUEST']._serialized_start=3792
+  _globals['_WATCHBACKTESTJOBREQUEST']._serialized_end=3831
+  _globals['_CANCELBACKTESTJOBREQUEST']._serialized_start=3833
+  _globals['_CANCELBACKTESTJOBREQUEST']._serialized_end=3873
+  _globals['_DELETEBACKTESTJOBREQUEST']._serialized_start=3875
+  _globals['_DELETEBACKTESTJOBREQUEST']._serialized_end=3915
+  _globals['_BACKTESTSERVICE']._serialized_start=3918
+  _globals['_BACKTESTSERVICE']._serialized_end=4727
 # @@protoc_insertion_point(module_scope)

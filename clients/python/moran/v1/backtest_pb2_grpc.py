@@ -77,6 +77,11 @@ class BacktestServiceStub(object):
                 request_serializer=moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosRequest.SerializeToString,
                 response_deserializer=moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosResponse.FromString,
                 _registered_method=True)
+        self.ListBacktestPlans = channel.unary_unary(
+                '/moran.v1.BacktestService/ListBacktestPlans',
+                request_serializer=moran_dot_v1_dot_backtest__pb2.ListBacktestPlansRequest.SerializeToString,
+                response_deserializer=moran_dot_v1_dot_backtest__pb2.ListBacktestPlansResponse.FromString,
+                _registered_method=True)
 
 
 class BacktestServiceServicer(object):
@@ -140,6 +145,13 @@ class BacktestServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListBacktestPlans(self, request, context):
+        """Lists the daily plans of a backtest with a plan, by target, then horizon.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_BacktestServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -182,6 +194,11 @@ def add_BacktestServiceServicer_to_server(servicer, server):
                     servicer.ListBacktestScenarios,
                     request_deserializer=moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosRequest.FromString,
                     response_serializer=moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosResponse.SerializeToString,
+            ),
+            'ListBacktestPlans': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListBacktestPlans,
+                    request_deserializer=moran_dot_v1_dot_backtest__pb2.ListBacktestPlansRequest.FromString,
+                    response_serializer=moran_dot_v1_dot_backtest__pb2.ListBacktestPlansResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -402,6 +419,33 @@ class BacktestService(object):
             '/moran.v1.BacktestService/ListBacktestScenarios',
             moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosRequest.SerializeToString,
             moran_dot_v1_dot_backtest__pb2.ListBacktestScenariosResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListBacktestPlans(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/moran.v1.BacktestService/ListBacktestPlans',
+            moran_dot_v1_dot_backtest__pb2.ListBacktestPlansRequest.SerializeToString,
+            moran_dot_v1_dot_backtest__pb2.ListBacktestPlansResponse.FromString,
             options,
             channel_credentials,
             insecure,

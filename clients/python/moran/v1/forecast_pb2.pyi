@@ -18,7 +18,7 @@ POINT_ESTIMATE_MEDIAN: PointEstimate
 POINT_ESTIMATE_NEAREST_DRAW: PointEstimate
 
 class ForecastQuery(_message.Message):
-    __slots__ = ("market", "horizon", "target_date", "as_of", "fit", "draws", "seed", "skip_missing_covariates")
+    __slots__ = ("market", "horizon", "target_date", "as_of", "fit", "draws", "seed", "skip_missing_covariates", "own_bids")
     MARKET_FIELD_NUMBER: _ClassVar[int]
     HORIZON_FIELD_NUMBER: _ClassVar[int]
     TARGET_DATE_FIELD_NUMBER: _ClassVar[int]
@@ -27,6 +27,7 @@ class ForecastQuery(_message.Message):
     DRAWS_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     SKIP_MISSING_COVARIATES_FIELD_NUMBER: _ClassVar[int]
+    OWN_BIDS_FIELD_NUMBER: _ClassVar[int]
     market: str
     horizon: int
     target_date: str
@@ -35,10 +36,11 @@ class ForecastQuery(_message.Message):
     draws: int
     seed: int
     skip_missing_covariates: bool
-    def __init__(self, market: _Optional[str] = ..., horizon: _Optional[int] = ..., target_date: _Optional[str] = ..., as_of: _Optional[str] = ..., fit: _Optional[str] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., skip_missing_covariates: bool = ...) -> None: ...
+    own_bids: _auction_pb2.BidColumns
+    def __init__(self, market: _Optional[str] = ..., horizon: _Optional[int] = ..., target_date: _Optional[str] = ..., as_of: _Optional[str] = ..., fit: _Optional[str] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., skip_missing_covariates: bool = ..., own_bids: _Optional[_Union[_auction_pb2.BidColumns, _Mapping]] = ...) -> None: ...
 
 class ForecastBasis(_message.Message):
-    __slots__ = ("fit", "model", "origin", "target", "horizon", "draws", "seed", "data_version", "price_unit", "quantity_unit", "warnings", "model_version", "data_digest", "fit_digest", "last_curves")
+    __slots__ = ("fit", "model", "origin", "target", "horizon", "draws", "seed", "data_version", "price_unit", "quantity_unit", "warnings", "model_version", "data_digest", "fit_digest", "last_curves", "without_own_bids")
     FIT_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -54,6 +56,7 @@ class ForecastBasis(_message.Message):
     DATA_DIGEST_FIELD_NUMBER: _ClassVar[int]
     FIT_DIGEST_FIELD_NUMBER: _ClassVar[int]
     LAST_CURVES_FIELD_NUMBER: _ClassVar[int]
+    WITHOUT_OWN_BIDS_FIELD_NUMBER: _ClassVar[int]
     fit: str
     model: _settings_pb2.Model
     origin: str
@@ -69,7 +72,8 @@ class ForecastBasis(_message.Message):
     data_digest: str
     fit_digest: str
     last_curves: str
-    def __init__(self, fit: _Optional[str] = ..., model: _Optional[_Union[_settings_pb2.Model, str]] = ..., origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., data_version: _Optional[int] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., model_version: _Optional[int] = ..., data_digest: _Optional[str] = ..., fit_digest: _Optional[str] = ..., last_curves: _Optional[str] = ...) -> None: ...
+    without_own_bids: bool
+    def __init__(self, fit: _Optional[str] = ..., model: _Optional[_Union[_settings_pb2.Model, str]] = ..., origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., data_version: _Optional[int] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., model_version: _Optional[int] = ..., data_digest: _Optional[str] = ..., fit_digest: _Optional[str] = ..., last_curves: _Optional[str] = ..., without_own_bids: bool = ...) -> None: ...
 
 class ForecastCurvesRequest(_message.Message):
     __slots__ = ("query", "estimate")

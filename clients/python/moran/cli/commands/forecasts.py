@@ -10,9 +10,12 @@ import moran
 from moran.cli import names
 from moran.cli.exits import exit_code
 from moran.cli.options import flags
+from moran.cli.options.books import order_files
 from moran.cli.options.connection import connected
-from moran.cli.output import Command, Output, note, output_options, saved
+from moran.cli.output import Command, Output, note, output_options, saved, with_book
 from moran.cli.views import price_views
+from moran.cli.views.book_views import show_book
+from moran.files import Book
 
 Orders = tuple[tuple[float, float], ...]
 Action = Literal["buy", "sell"]
@@ -26,7 +29,7 @@ def _which_auction(command: Command) -> Command:
     @functools.wraps(command)
     def with_auction(*, client: moran.Client, market: str, **kwargs: Any) -> None:
         keys = ("horizon", "target", "as_of", "fit", "draws", "seed", "skip_missing_covariates")
-        query = {key: kwargs.pop(key) for key in keys}
+        query = {key: kwargs.pop(key) for key in (*keys, "own_bids")}
         with names.for_a_market(client, market):
             command(auction=client.market(market).forecast(**query), **kwargs)
 
@@ -48,6 +51,7 @@ def _which_auction(command: Command) -> Command:
     help="The median at each price, or the paper's draw nearest the mean.",
 )
 @flags.plot("the median curves and their bands")
+@order_files()
 @_which_auction
 def forecast(auction: moran.Forecast, output: Output, estimate: str, plot: Path | None) -> None:
     """Forecast the demand and supply curves."""
@@ -63,6 +67,7 @@ def forecast(auction: moran.Forecast, output: Output, estimate: str, plot: Path 
 @flags.level
 @click.option("--simultaneous", is_flag=True, help="Hold the whole curve, not each price alone.")
 @flags.plot("the curves and their bands")
+@order_files()
 @_which_auction
 def band(
     auction: moran.Forecast, output: Output, level: float, simultaneous: bool, plot: Path | None
@@ -80,20 +85,34 @@ def band(
 @flags.orders
 @flags.level
 @flags.quantiles
-@flags.plot("the curves, the crossing and its shift")
+@flags.plot("the curves, the crossing and its shift, or a book")
+@order_files(book=True)
 @_which_auction
 def price(
     auction: moran.Forecast,
     output: Output,
     quantiles: tuple[float, ...] | None,
     plot: Path | None,
+    bids: Book | None,
+    risk_level: float | None,
     **question: Any,
 ) -> None:
     """Forecast the clearing price, with your bids if any."""
+    if bids is not None and (question["buy"] or question["sell"]):
+        raise click.UsageError("give --bids, or --buy and --sell; put all orders in the book")
     answer = auction.price(quantiles=quantiles or (), **question)
-    output.answer(answer.message, answer, lambda: price_views.show_price(answer))
+    if bids is None:
+        output.answer(answer.message, answer, lambda: price_views.show_price(answer))
+    else:
+        outcome = auction.book(
+            bids, risk_level=risk_level, level=answer.level, quantiles=quantiles or ()
+        )
+        output.answer(with_book(answer.message, outcome), outcome, lambda: show_book(outcome))
     if plot:
-        auction.plot(plot, **question)
+        if bids is None:
+            auction.plot(plot, **question)
+        else:
+            outcome.plot(plot)
         saved(plot)
 
 
@@ -104,6 +123,7 @@ def price(
 @flags.level
 @flags.plot("one market's fan of prices")
 @flags.basis
+@order_files()
 @output_options(basis=True)
 @connected
 def outlook(
@@ -154,6 +174,7 @@ def outlook(
 )
 @flags.level
 @flags.plot("the price against the quantity")
+@order_files()
 @_which_auction
 def impact(
     auction: moran.Forecast,
@@ -176,6 +197,7 @@ def impact(
 @_action
 @click.option("--limit", type=float, required=True, help="The price that must not be passed.")
 @click.option("--probability", default=0.9, show_default=True, help="How sure that must be.")
+@order_files()
 @_which_auction
 def max_quantity(
     auction: moran.Forecast, output: Output, action: Action, limit: float, probability: float

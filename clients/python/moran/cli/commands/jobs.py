@@ -11,8 +11,10 @@ from moran import _wire
 from moran.cli import names
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
+from moran.cli.options.books import order_files
 from moran.cli.options.connection import connected
 from moran.cli.options.fit import fit_options
+from moran.cli.options.plans import plan_options
 from moran.cli.output import (
     Output,
     note,
@@ -27,12 +29,11 @@ from moran.cli.views import backtest_views, job_views
 from moran.cli.views.job_views import Job
 
 _job = click.argument("name", metavar="JOB")
-_forecasts = click.option(
-    "--forecasts",
-    type=flags.NEW_FILE,
-    callback=flags.writable,
-    metavar="OUT.csv",
-    help="Write each price forecast's percentiles as CSV.",
+_backtest_files = flags.together(
+    flags.new_csv("--forecasts", "Write each price forecast's percentiles as CSV."),
+    flags.scenarios,
+    flags.new_csv("--plans", "Write each day's plan as CSV."),
+    flags.new_csv("--profits", "Write each day's profits as CSV."),
 )
 
 
@@ -66,16 +67,19 @@ def fit(
 @click.option("--from", "first", required=True, help="The first target day.", **flags.DATE)
 @click.option("--to", "last", required=True, help="The last target day.", **flags.DATE)
 @click.option(
-    "--horizons", default="1,3,8", show_default=True, help="Days ahead.", **flags.HORIZONS
+    "--horizons",
+    default="1,3,8",
+    help="Days ahead.  [default: 1,3,8, or with a plan 1]",
+    **flags.HORIZONS,
 )
-@_forecasts
-@flags.scenarios
+@_backtest_files
 @click.option("--keep-scenarios", is_flag=True, help="Keep them for `moran jobs wait --scenarios`.")
-@flags.plot("errors and calibration")
+@flags.plot("errors and calibration, or a plan's profit,")
 @click.option("--refit-days", type=int, help="Days between refits.  [default: 28]")
 @click.option("--draws", type=int, help="Predictive draws.  [default: 1000]")
 @click.option("--band-level", type=float, help="Level of the scored bands.  [default: 0.95]")
-@flags.orders
+@plan_options(or_orders=True)
+@order_files()
 @fit_options
 @output_options()
 @connected
@@ -87,23 +91,29 @@ def backtest(
     last: datetime.date,
     settings: moran.FitSettings,
     no_wait: bool,
-    plot: Path | None,
-    forecasts: Path | None,
     scenarios: Path | None,
     keep_scenarios: bool,
     **request: Any,
 ) -> None:
-    """Replay the past of a market or a group beside simple rivals."""
+    """Replay the past of a market or a group beside simple rivals; with a plan, in money."""
+    files = {key: request.pop(key) for key in ("plot", "forecasts", "plans", "profits")}
+    if (files["plans"] or files["profits"]) and not request["plan"]:
+        raise click.UsageError("--plans and --profits need --storage, --buy TOTAL or --sell TOTAL")
+    source = click.get_current_context().get_parameter_source("horizons")
+    if source == click.core.ParameterSource.DEFAULT:
+        del request["horizons"]
     if no_wait and scenarios:
         raise click.UsageError(
             f"--no-wait cannot write {scenarios}; give --keep-scenarios, and later "
             "`moran jobs wait JOB --scenarios`"
         )
-    _refuse_without_wait(no_wait, plot or forecasts)
+    _refuse_without_wait(no_wait, next(filter(None, files.values()), None))
     handle = names.market_or_group(client, name)
     if isinstance(handle, moran.Group):
         if request.pop("buy") + request.pop("sell"):
-            raise click.UsageError(f"--buy and --sell take a market, and {name} is a group")
+            raise click.UsageError(
+                f"--buy and --sell take a market for QUANTITY@PRICE, and {name} is a group"
+            )
         request["keep_scenarios"] = keep_scenarios or bool(scenarios)
     elif keep_scenarios or scenarios:
         handle.info()  # a name that is nothing has its own error
@@ -112,7 +122,7 @@ def backtest(
     if no_wait:
         _queued(job, output)
     else:
-        _report(client, output, _wait(job), plot, forecasts, scenarios)
+        _report(client, output, _wait(job), scenarios=scenarios, **files)
 
 
 @click.command()
@@ -181,8 +191,7 @@ def list_jobs(
 @jobs.command()
 @_job
 @flags.plot("its result")
-@_forecasts
-@flags.scenarios
+@_backtest_files
 @output_options()
 @connected
 def show(client: moran.Client, output: Output, name: str, **files: Path | None) -> None:
@@ -193,8 +202,7 @@ def show(client: moran.Client, output: Output, name: str, **files: Path | None) 
 @jobs.command()
 @_job
 @flags.plot("its result")
-@_forecasts
-@flags.scenarios
+@_backtest_files
 @output_options()
 @connected
 def wait(client: moran.Client, output: Output, name: str, **files: Path | None) -> None:
@@ -254,18 +262,23 @@ def _report(
     plot: Path | None,
     forecasts: Path | None = None,
     scenarios: Path | None = None,
+    plans: Path | None = None,
+    profits: Path | None = None,
 ) -> None:
     warn(job.warnings)
     if isinstance(job, moran.FitJob):
-        if forecasts or scenarios:
-            raise click.UsageError("only a backtest has --forecasts and --scenarios")
+        if forecasts or scenarios or plans or profits:
+            raise click.UsageError(
+                "only a backtest has --forecasts and --scenarios, --plans and --profits"
+            )
         output.answer(job.message, job, lambda: job_views.show_fit(job))
     else:
         name = _wire.owner(job.name)
         owner = client.group(name) if _wire.is_group(name) else client.market(name)
-        if forecasts:
-            job.forecasts().to_csv(forecasts)
-            saved(forecasts)
+        for path, rows in ((forecasts, job.forecasts), (plans, job.plans), (profits, job.profits)):
+            if path:
+                rows().to_csv(path)
+                saved(path)
         if scenarios:
             job.scenarios().save(scenarios)
             saved(scenarios)
@@ -275,7 +288,7 @@ def _report(
 
 def _draw(job: Job, plot: Path | None) -> None:
     if plot:
-        job.plot(plot)
+        (job.plot_profits if isinstance(job, moran.BacktestJob) and job.plan else job.plot)(plot)
         saved(plot)
 
 

@@ -49,17 +49,25 @@ _TYPES: dict[str, Any] = {
 }
 
 
-def file_options(command: Callable[..., _Result]) -> Callable[..., _Result]:
-    """Add the file flags to a click command, which gets them as one keyword, `options`."""
+def file_options(
+    command: Callable[..., _Result], *, for_orders: bool = False
+) -> Callable[..., _Result]:
+    """Add the file flags to a click command, which gets them as one keyword, `options`.
+
+    `for_orders` hides them, and leaves out --quantities, since orders are always single bids.
+    """
+    fields = [
+        f for f in dataclasses.fields(ReadOptions) if not for_orders or f.name != "quantities"
+    ]
 
     @functools.wraps(command)
     def with_options(*args: Any, **kwargs: Any) -> _Result:
-        settings = {name: kwargs.pop(name) for name in _FLAGS}
+        settings = {field.name: kwargs.pop(field.name) for field in fields}
         if settings["date"] is not None:
             settings["date"] = settings["date"].date()
         return command(*args, options=ReadOptions(**settings), **kwargs)
 
-    for field in reversed(dataclasses.fields(ReadOptions)):
+    for field in reversed(fields):
         metavar, text = _FLAGS[field.name]
         choices = () if metavar else get_args(get_args(field.type)[0])  # Literal[...] | None
         click.option(
@@ -68,5 +76,6 @@ def file_options(command: Callable[..., _Result]) -> Callable[..., _Result]:
             metavar=metavar,
             multiple=field.name == "where",
             help=text,
+            hidden=for_orders,
         )(with_options)
     return with_options

@@ -140,6 +140,10 @@ def plot(shows: str, default: str | None = None) -> Callable[[Command], Command]
     )
 
 
+def new_csv(flag: str, text: str) -> Callable[[Command], Command]:
+    return click.option(flag, type=NEW_FILE, callback=writable, metavar="OUT.csv", help=text)
+
+
 def by_name(
     flag: str, keyword: str, metavar: str, example: str, text: str
 ) -> Callable[[Command], Command]:

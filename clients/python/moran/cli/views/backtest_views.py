@@ -7,6 +7,7 @@ from moran import notation
 from moran.cli.output import say, table
 from moran.cli.views.job_views import show_state
 from moran.cli.views.price_views import number_cell
+from moran.cli.views.profit_views import show_profits
 
 Info = moran.MarketInfo | moran.GroupInfo
 
@@ -23,6 +24,11 @@ def show_backtest(job: moran.BacktestJob, market: Info) -> None:
         f"Targets {settings.first_target} to {settings.last_target}, "
         f"refitted every {notation.count(settings.refit_days, 'day')}"
     )
+    if job.message.without_own_bids:
+        say(notation.WITHOUT_OWN_BIDS)
+    if job.plan:
+        show_profits(job)
+        return
     if job.bids:
         say(f"With {notation.orders(job.bids, market.quantity_unit)} in every auction")
     for report in job.reports.values():

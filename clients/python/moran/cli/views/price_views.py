@@ -87,7 +87,8 @@ def show_price(price: moran.Price) -> None:
     suffix = " with your bids" if price.fills else ""
     rows = [row(f"Price{suffix}", price, basis.price_unit, price_places)]
     if price.fills:
-        rows.append(row("Price without", price.without_bids, basis.price_unit, price_places))
+        without_name = "Price without you" if basis.without_own_bids else "Price without"
+        rows.append(row(without_name, price.without_bids, basis.price_unit, price_places))
         rows.append(row("Shift", price.shift, basis.price_unit, price_places))
     if price.stretch_top.median != price.median:
         rows.append(row("Top of shared stretch", price.stretch_top, basis.price_unit, price_places))
@@ -101,17 +102,21 @@ def show_price(price: moran.Price) -> None:
     say(f"Chance of no trade: {notation.percent(risk)}{without}{given}")
     if price.fills:
         say()
-        _show_fills(price)
+        show_fills(price.fills, basis)
 
 
-def _show_fills(price: moran.Price) -> None:
-    unit = price.basis.quantity_unit
-    places = notation.decimals(fill.quantity for fill in price.fills)
-    sizes = (f"Quantity\n{unit}", f"Limit\n{price.basis.price_unit}")
+def show_fills(
+    fills: Sequence[moran.Fill], basis: moran.Basis, periods: Sequence[str] = ()
+) -> None:
+    unit = basis.quantity_unit
+    places = notation.decimals(fill.quantity for fill in fills)
+    names = ("Period", "Bid") if periods else ("Bid",)
+    sizes = (f"Quantity\n{unit}", f"Limit\n{basis.price_unit}")
     table(
-        ("Bid", *sizes, "Some filled\nchance", "All filled\nchance", f"Expected fill\n{unit}"),
+        (*names, *sizes, "Some filled\nchance", "All filled\nchance", f"Expected fill\n{unit}"),
         [
             (
+                *periods[row : row + 1],
                 fill.action,
                 notation.plain(fill.quantity),
                 notation.plain(fill.price),
@@ -119,13 +124,16 @@ def _show_fills(price: moran.Price) -> None:
                 notation.percent(fill.full_probability),
                 number_cell(fill.expected_quantity, places),
             )
-            for fill in price.fills
+            for row, fill in enumerate(fills)
         ],
+        text=len(names),
     )
 
 
 def show_outlook(prices: Sequence[moran.Price]) -> None:
     first = prices[0]
+    if first.basis.without_own_bids:
+        say(notation.WITHOUT_OWN_BIDS)
     if first.fills:
         bids = [(fill.action, fill.quantity, fill.price) for fill in first.fills]
         say(f"Prices with {notation.orders(bids, first.basis.quantity_unit)}.")
@@ -201,6 +209,8 @@ def show_basis(basis: moran.Basis) -> None:
     say(f"{basis.market} on {basis.target:%a %Y-%m-%d}, from {known}")
     draws = notation.count(basis.draws, "draw")
     say(f"{basis.fit}: {basis.model} model, {draws}, seed {basis.seed}")
+    if basis.without_own_bids:
+        say(notation.WITHOUT_OWN_BIDS)
     say()
 
 

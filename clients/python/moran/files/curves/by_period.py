@@ -51,7 +51,7 @@ def curves_by_period(rows: BidRows, options: ReadOptions) -> dict[str, PeriodCur
         for code in np.flatnonzero(counts):
             yield found[deliveries.distinct[code][1].label], int(counts[code])
 
-    for kind, unwanted in _unwanted(rows, options):
+    for kind, unwanted in unwanted_rows(rows, options):
         for period, number in count(keep & unwanted):
             period.skipped[kind] += number
         keep &= ~unwanted
@@ -67,7 +67,7 @@ def curves_by_period(rows: BidRows, options: ReadOptions) -> dict[str, PeriodCur
     return dict(found)
 
 
-def _unwanted(rows: BidRows, options: ReadOptions) -> Iterator[tuple[str, Mask]]:
+def unwanted_rows(rows: BidRows, options: ReadOptions) -> Iterator[tuple[str, Mask]]:
     distinct, codes = rows.deliveries.distinct, rows.deliveries.codes
     if options.period_minutes:
         other = [period.minutes != options.period_minutes for _, period in distinct]

@@ -23,7 +23,7 @@ from moran.files.curves.selection import Selection, select
 from moran.files.errors import CellError, FileError, quoted
 from moran.files.exchanges import recognise
 from moran.files.exchanges.conventions import Exchange
-from moran.files.layout.columns import Layout, find_layout, require_bid_columns
+from moran.files.layout.columns import Layout, find_layout, missing_side, require_bid_columns
 from moran.files.layout.non_data_rows import DataRows, find_data_rows
 from moran.files.layout.unread_columns import Holds, holds
 from moran.files.layout.where import Conditions, find_conditions, matching_rows
@@ -73,11 +73,12 @@ class BidRows:
         return {int(codes[members[0]]): members for members in parts if len(members)}
 
 
-def read_rows(raw: CellTable, vocabulary: Vocabulary) -> BidRows:
+def read_rows(raw: CellTable, vocabulary: Vocabulary, *, own: bool = False) -> BidRows:
+    """The caller's `own` orders are single bids, need no date, and may have signs for sides."""
     options = vocabulary.options
     raw, exchange = recognise(raw, options)
     layout = find_layout(raw, vocabulary, exchange.period_column)
-    require_bid_columns(raw, layout, options)
+    require_bid_columns(raw, layout, options, own=own)
     amounts = [role for role in _AMOUNTS if role in layout.positions]
     values = [layout.positions["price"], *(layout.positions[role] for role in amounts)]
     data_rows = find_data_rows(raw, layout, values, vocabulary)
@@ -90,8 +91,12 @@ def read_rows(raw: CellTable, vocabulary: Vocabulary) -> BidRows:
     deliveries = read_deliveries(table, columns, exchange, options)
     numeric = [table.columns[position] for position in values]
     prices, *sizes = read_numbers(table, numeric, options.decimal, exchange.decimal)
-    _check_numbers(table, numeric, prices, sizes)
-    quantities = _by_side(table, columns, dict(zip(amounts, sizes, strict=True)), vocabulary)
+    signed = amounts == ["quantity"] and "side" not in columns and not options.side
+    _check_numbers(table, numeric, prices, sizes, signed=signed)
+    if signed:
+        quantities = _by_sign(table, sizes[0].values)
+    else:
+        quantities = _by_side(table, columns, dict(zip(amounts, sizes, strict=True)), vocabulary)
     selection = select(table, columns, deliveries.codes, exchange, options)
 
     notes = [*raw.notes, *data_rows.notes, *deliveries.notes]
@@ -116,7 +121,9 @@ def read_rows(raw: CellTable, vocabulary: Vocabulary) -> BidRows:
         table,
         columns,
         exchange,
-        options.quantities or exchange.quantities or _kind_named(table, numeric[1:], columns),
+        options.quantities
+        or exchange.quantities
+        or _kind_named(table, numeric[1:], own or "quantity" in columns),
         deliveries,
         selection,
         prices.values,
@@ -173,16 +180,26 @@ def _without_empty_rows(
 
 
 def _check_numbers(
-    table: CellTable, columns: list[Column], prices: Numbers, sizes: list[Numbers]
+    table: CellTable, columns: list[Column], prices: Numbers, sizes: list[Numbers], *, signed: bool
 ) -> None:
     no_size = np.logical_and.reduce([np.isnan(size.values) for size in sizes])
     for column, missing in ((columns[0], np.isnan(prices.values)), (columns[1], no_size)):
         if missing.any():
             raise table.error(int(missing.argmax()), column, "is missing")
     for column, size in zip(columns[1:], sizes, strict=True):
-        if (negative := size.values < 0).any():
+        if not signed and (negative := size.values < 0).any():
             cause = "is negative; quantities are positive on both sides"
             raise table.error(int(negative.argmax()), column, cause)
+
+
+def _by_sign(table: CellTable, sizes: Floats) -> dict[Side, Floats]:
+    """Without a negative quantity, nothing shows that the signs are meant as sides."""
+    if sizes.any() and not (sizes < 0).any():
+        raise missing_side(table)
+    return {
+        "demand": np.where(sizes >= 0, sizes, np.nan),
+        "supply": np.where(sizes < 0, -sizes, np.nan),
+    }
 
 
 def _by_side(
@@ -206,12 +223,10 @@ def _by_side(
     return {s: np.where((sides == s)[columns["side"].codes], values, np.nan) for s in SIDES}
 
 
-def _kind_named(
-    table: CellTable, amounts: list[Column], columns: Mapping[Role, Column]
-) -> Quantities:
+def _kind_named(table: CellTable, amounts: list[Column], usually_bids: bool) -> Quantities:
     if all(is_cumulative(column.name) for column in amounts):
         return "cumulative"
-    if "quantity" in columns:
+    if usually_bids:
         return "bids"
     raise FileError(
         f"{table.source}: {quoted(amounts[0].name)} may hold single bids or running totals; "

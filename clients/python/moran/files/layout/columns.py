@@ -118,7 +118,10 @@ def _is_replaced(role: Role, positions: Mapping[Role, int]) -> bool:
     return role in ("side", "quantity") and ("demand" in positions or "supply" in positions)
 
 
-def require_bid_columns(table: CellTable, layout: Layout, options: ReadOptions) -> None:
+def require_bid_columns(
+    table: CellTable, layout: Layout, options: ReadOptions, *, own: bool = False
+) -> None:
+    """The caller's `own` orders need no date, and their quantities' signs may give the side."""
     roles = layout.positions.keys()
     by_side = roles & {"demand", "supply"}
     if by_side and roles & {"side", "quantity"}:
@@ -130,10 +133,16 @@ def require_bid_columns(table: CellTable, layout: Layout, options: ReadOptions) 
         raise missing_column(table, "price")
     if not by_side and "quantity" not in roles:
         raise missing_column(table, "quantity")
+    if own:
+        return
     if not by_side and "side" not in roles and not options.side:
-        raise missing_column(table, "side", " or give --side demand or --side supply")
+        raise missing_side(table)
     if "date" not in roles and not options.date:
         raise missing_column(table, "date", " or give --date YYYY-MM-DD")
+
+
+def missing_side(table: CellTable) -> FileError:
+    return missing_column(table, "side", " or give --side demand or --side supply")
 
 
 def missing_column(table: CellTable, role: Role, alternative: str = "") -> FileError:
