@@ -27,6 +27,7 @@ PAGES = (
     "README.md",
     "docs/walkthrough.md",
     "docs/groups.md",
+    "docs/planning.md",
     "docs/covariates.md",
     "docs/checks.md",
     "docs/published.md",
@@ -65,6 +66,8 @@ def desk(tmp_path, monkeypatch):
         "days.csv": toy_market.whole_days(21),
         "next-day.csv": toy_market.whole_days(1, toy_market.day(1)),
         "weather.csv": toy_market.weather(),
+        "book.csv": toy_market.BOOK,
+        "my-bids.csv": toy_market.own_bids(toy_market.whole_days(21)),
         "wind.csv": toy_market.load_by_period(21),
     }.items():
         toy_market.write(tmp_path / name, columns)

@@ -7,6 +7,12 @@ import numpy as np
 
 LAST_DAY = datetime.date(2024, 8, 3)
 DAYS = 120
+BOOK = {
+    "period": [2, 2, 13, 19],
+    "side": ["buy", "buy", "sell", "sell"],
+    "price": [12, 10, 18, 15.5],
+    "quantity": [500, 500, 800, 300],
+}
 
 
 def day(offset):
@@ -63,6 +69,12 @@ def whole_days(days, last=LAST_DAY, count=24, hours=None):
 
 def rows_where(columns, kept):
     return {name: column[kept] for name, column in columns.items()}
+
+
+def own_bids(columns, quantity=1_000):
+    """The part of these bids that belongs to a desk which buys so much at any price."""
+    own = rows_where(columns, columns["price"] == 999)
+    return own | {"quantity": np.full(len(own["price"]), float(quantity))}
 
 
 def load_by_period(days, ahead=3, count=24):

@@ -68,7 +68,7 @@ class Planning:
         else:
             places = bids.places(own_period(market), market.period)
         most = int(np.bincount(places).max(initial=0))
-        self.forecasts.limits.require("max_bids", most, f"{bids.field}, in one period,")
+        self.forecasts.limits.require("max_bids", most, bids.field)
         labels = [period.label for period in auctions.periods]
         return [
             BookBid(labels[place], Bid(Side.DEMAND if size > 0 else Side.SUPPLY, price, abs(size)))

@@ -25,6 +25,7 @@ ROUNDS = 60
 FOR_GROUPS = re.compile(".*Group.*|ForecastDay|ListBacktestScenarios")
 FOR_BOTH = re.compile(
     "Create.*Job|DeleteCurves|.*KnownValues|.*PublishedPrices|ListSuspects|ConfirmDays|.*Effects"
+    "|ForecastBook|ForecastPlan"
 )
 CASES = [
     pytest.param(method, grouped, id=method.name + "-group" * grouped)
@@ -79,7 +80,7 @@ def disturb(message, rng):
 
 def numbers(message):
     for field, value in message.ListFields():
-        if field.containing_type.name.endswith(("Scenario", "Scenarios")):
+        if field.containing_type.name.endswith(("Scenario", "Scenarios", "BacktestPlan")):
             continue  # NaN is their word for no trade
         for item in [value] if isinstance(value, Message | str | int | float) else value:
             if isinstance(item, Message):
@@ -120,6 +121,16 @@ def sound_request(method, api, market):
             "scenario_count": 3,
         }
         values["settings"] |= {"keep_scenarios": True} if "Backtest" in method.name else {}
+    volume = {"side": DEMAND, "total": 5, "limits": [{"maximum": 9}], "outside_price": 50}
+    store = {"power": 1, "energy": 4, "efficiency": 0.9}
+    book = {"sides": [DEMAND], "prices": [50], "quantities": [1]}
+    book["periods"] = ["1"] * market.startswith("groups/")
+    values["book"], values["own_bids"] = book, book | {"dates": [day(19)]}
+    values["plan"] = {"storage": store} if book["periods"] else {"volume": volume}
+    if method.name == "ListBacktestPlans":
+        values["settings"] |= {"plan": values["plan"]}
+    if method.name == "ForecastBook":
+        query["own_bids"] = values["own_bids"]
     if "Published" in method.name:
         period = values["values"][0].get("period")
         values["values"] = [{"date": day(at), "period": period, "price": 50} for at in (0, 21)]
@@ -132,7 +143,7 @@ def sound_request(method, api, market):
             market, [{"date": day(i), "covariate": "load", "value": i} for i in range(20)]
         )
         values["fit"] = api.fit(market).name
-    elif method.containing_service.name in ("FitService", "ForecastService"):
+    elif method.containing_service.name in ("FitService", "ForecastService", "PlanningService"):
         values["name"] = values["fit"] = api.fit(market).name
     return request_of(method, values)
 
@@ -153,7 +164,10 @@ def cancel(api, name):
 def test_no_request_ends_in_an_internal_error_a_hang_or_nan(
     request, shared_server, api, method, grouped
 ):
-    name = api.new_group(made_up_periods(2, 20)) if grouped else api.new_market(made_up(20))
+    lengths = {"period_minutes": 720} if method.name == "ForecastPlan" else {}
+    name = (
+        api.new_group(made_up_periods(2, 20), **lengths) if grouped else api.new_market(made_up(20))
+    )
     sound = sound_request(method, api, name)
     rng = random.Random(request.node.name)
     faults, accepted = len(shared_server.events("internal_error")), 0

@@ -15,7 +15,8 @@ import numpy as np
 
 from moran._types import Action
 from moran.errors import warn
-from moran.files.cells.table import CellTable
+from moran.files.cells.dates import is_date
+from moran.files.cells.table import CellTable, Mask, to_cell
 from moran.files.cells.vocabulary import (
     PERIOD_MINUTES,
     ROLES,
@@ -76,7 +77,7 @@ def read_book(sources: Sources | list[Any], options: ReadOptions = DETECT) -> Bo
 
     Args:
         sources: What `read_bids` takes, or a list with a row for each order. A row is a mapping,
-            or (action, quantity, price) with a period before it, and a date before that.
+            or (action, quantity, price) after a date, a period, or both in that order.
 
     Raises:
         FileError: A source is faulty or ambiguous.
@@ -103,16 +104,22 @@ def _as_columns(rows: Any) -> dict[str, list[Any]]:
                 f"order {number} has {len(row)} values; write all orders one way, such as "
                 '("17", "buy", 500, 20.0) for a period, an action, a quantity and a price'
             )
-    named = [
-        row if isinstance(row, Mapping) else dict(zip(_ROW[-len(row) :], row, strict=True))
-        for row in rows
-    ]
+    first = rows[0]
+    keys = _ROW[-len(first) :]
+    if not isinstance(first, Mapping) and keys[0] == "period" and is_date(to_cell(first[0])):
+        keys = ("date", *keys[1:])
+    named = [row if isinstance(row, Mapping) else dict(zip(keys, row, strict=True)) for row in rows]
     names = dict.fromkeys(name for row in named for name in row)
     return {name: [row.get(name) for row in named] for name in names}
 
 
 def _read(table: CellTable, vocabulary: Vocabulary) -> Book:
     options = vocabulary.options
+    if "side" not in find_layout(table, vocabulary).positions:  # answers call it the action
+        named = (
+            replace(c, name="side") if word_key(c.name) == "action" else c for c in table.columns
+        )
+        table = replace(table, columns=tuple(named))
     if all(column.blank().all() for column in table.columns) and not table.overlong.any():
         require_bid_columns(table, find_layout(table, vocabulary), options, own=True)
         return Book()
@@ -145,15 +152,17 @@ def _read(table: CellTable, vocabulary: Vocabulary) -> Book:
     )
 
 
-def _warn(rows: BidRows, keep: Any) -> None:
+def _warn(rows: BidRows, keep: Mask) -> None:
+    """A book has no report, so what was decided on the way is a warning too."""
     warn(rows.warnings)
-    # One day's book need not fill the day, so its numbers say nothing of a clock change.
-    if len({date for date, _ in rows.deliveries.distinct}) > 1:
-        warn(f"{rows.table.source}: {note}" for note in rows.deliveries.notes)
     # Several orders for a period are usual, so only a column known to part auctions counts.
     if known := [(column.take(keep), holds) for column, holds in rows.unread if holds]:
         codes = rows.deliveries.codes[keep]
         warn(check_mixed_rows(rows.table.take(keep), known, codes, np.zeros_like(codes)))
+    # One day's book need not fill the day, so its numbers say nothing of a clock change.
+    one_day = len({date for date, _ in rows.deliveries.distinct}) == 1
+    notes = (note for note in rows.notes if not (one_day and note in rows.deliveries.notes))
+    warn(f"{rows.table.source}: {note}" for note in notes)
 
 
 def _name(period: Period) -> str:

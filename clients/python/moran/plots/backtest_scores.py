@@ -50,9 +50,7 @@ def backtest(
     canvas.label_axes(panels["T"], "", notation.heading("Price", market.price_unit), heading)
     canvas.date_ticks(panels["T"].xaxis, 12)
     canvas.number_ticks(panels["T"].yaxis)
-    panels["T"].legend(
-        loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize=8.5, borderpad=0
-    )
+    canvas.legend_above(panels["T"])
     for key, score, name, heading in (
         ("M", "price_mae", "MAE", "Error of the median price"),
         ("R", "price_crps", "CRPS", "Error of the distribution"),

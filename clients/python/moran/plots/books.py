@@ -31,15 +31,15 @@ def book(
     basis, single = outcome.basis, "" in outcome.periods
     lines = [subject] * bool(subject) + [_summary(outcome, cash), canvas.describe_basis(basis)]
     title = f"{basis.market}: {name} for {basis.target:%a %d %b %Y}"
-    heights = [3.4, 0.6] if single else [2.6, 1.9, 0.6]
+    heights = [3.4, 0.45] if single else [2.6, 1.9, 0.45]
     figure = canvas.start(title, lines, basis.warnings, height=sum(heights) + 1.9)
     *upper, lowest = figure.subplots(len(heights), height_ratios=heights)
     if single:
         _draw_auction(upper[0], outcome, name)
     else:
-        upper += _draw_day(upper[0], upper[1], outcome, name, charges)
+        _draw_day(upper[0], upper[1], outcome, name, charges)
     _draw_cash(lowest, outcome, cash)
-    return canvas.finish(figure, upper, path)
+    return canvas.finish(figure, [], path)
 
 
 def _summary(outcome: Outcome, cash: Cash) -> str:
@@ -57,8 +57,7 @@ def _summary(outcome: Outcome, cash: Cash) -> str:
 
 def _draw_day(
     prices: Any, trades: Any, outcome: Outcome, name: str, charges: Sequence[float]
-) -> list[Any]:
-    """Gives any further axes that it made."""
+) -> None:
     basis, periods = outcome.basis, list(outcome.periods.values())
     change = day_axis.clock_change(outcome.time_zone, basis.target)
     edges, x_label = day_axis.lay_out(trades, outcome.periods, outcome.time_zone, change)
@@ -73,6 +72,7 @@ def _draw_day(
     prices.plot(*without, color=canvas.INK, lw=1.1, ls=_DASHED, label=_without(outcome))
     canvas.label_axes(prices, "", notation.heading("Price", basis.price_unit))
     canvas.number_ticks(prices.yaxis)
+    canvas.legend_above(prices)
 
     bars = {"x": edges.mean(axis=1), "width": 0.86 * np.diff(edges)[:, 0]}
     for action, sign, colour, label in _ACTIONS:
@@ -86,19 +86,22 @@ def _draw_day(
     trades.axhline(0, color=canvas.GREY, lw=0.8)
     canvas.label_axes(trades, x_label, notation.heading("Bought or sold", basis.quantity_unit))
     canvas.number_ticks(trades.yaxis, 6)
-    if not charges:
-        return []
+    twins = [_draw_charge(trades, edges, charges, outcome.energy_unit)] if charges else []
+    canvas.legend_above(trades, *twins)
+
+
+def _draw_charge(trades: Any, edges: Floats, charges: Sequence[float], unit: str) -> Any:
     store = trades.twinx()
     store.plot([edges[0, 0], *edges[:, 1]], charges, color=canvas.GREEN, lw=1.8, label="Charge")
     # Both axes have their zero on one line.
     reach, fullest = max(np.abs(trades.get_ylim())), 1.08 * max(charges) or 1.0
     trades.set_ylim(-reach, reach)
     store.set_ylim(-fullest, fullest)
-    canvas.label_axes(store, "", notation.heading("Charge", outcome.energy_unit))
-    canvas.number_ticks(store.yaxis, 6)
+    canvas.label_axes(store, "", notation.heading("Charge", unit))
+    canvas.number_ticks(store.yaxis, 8)
     store.set_yticks([tick for tick in store.get_yticks() if 0 <= tick <= fullest])
     store.grid(False)
-    return [store]
+    return store
 
 
 def _by_period(outcome: Outcome, action: str, column: str) -> Floats:
@@ -133,13 +136,14 @@ def _draw_auction(axes: Any, outcome: Outcome, name: str) -> None:
         for x, y, limit, size in zip(shown, shares, limits, sizes, strict=True):
             if len(fills["price"]) <= 12:
                 text = notation.plain(size) + f" at {notation.plain(limit)}" * bool(x != limit)
-                place = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center"}
+                place = {"xytext": (6, 4), "textcoords": "offset points"}
                 axes.annotate(text, (x, y), size=8.5, color=colour, **place)
     axes.set_ylim(-5, 112)
-    axes.margins(x=0.07)
+    axes.margins(x=0.1)
     x_label = notation.heading("Price, and each order's limit", outcome.basis.price_unit)
     canvas.label_axes(axes, x_label, "Expected fill (%)")
     canvas.number_ticks(axes.xaxis, 10)
+    canvas.legend_above(axes)
 
 
 def _without(outcome: Outcome) -> str:
@@ -167,5 +171,4 @@ def _draw_cash(axes: Any, outcome: Outcome, cash: Cash) -> None:
     canvas.number_ticks(axes.xaxis, 8)
     axes.set_yticks([])
     axes.spines["left"].set_visible(False)
-    place = {"loc": "lower right", "bbox_to_anchor": (1, 0.85), "borderpad": 0}
-    axes.legend(ncols=4, frameon=False, fontsize=8.5, **place)
+    canvas.legend_above(axes)

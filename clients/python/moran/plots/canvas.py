@@ -78,6 +78,14 @@ def date_ticks(axis: Any, most: int = 9) -> None:
     axis.set_major_formatter(dates.DateFormatter("%d %b" if last - first < 200 else "%b %Y"))
 
 
+def legend_above(axes: Any, *twins: Any) -> None:
+    """One row at the top right of a pair of axes, where it hides nothing."""
+    handles = [one for each in (axes, *twins) for one in each.get_legend_handles_labels()[0]]
+    if handles:
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
+        axes.legend(handles=handles, ncols=len(handles), frameon=False, fontsize=8.5, **place)
+
+
 def finish(figure: "Figure", legend: Sequence[Any], path: FilePath | None) -> "Figure":
     """Put one legend for these axes below everything, where it hides nothing, and save."""
     entries = {

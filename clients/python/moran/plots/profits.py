@@ -43,8 +43,8 @@ def profits(
     for strategy, style in _LINES.items():
         earned = np.cumsum(daily[strategy][rows] - zero)
         share = report.strategies[strategy].share_of_foresight
-        shown = share is not None and not against_price_taker and strategy != "foresight"
-        label = f"{strategy} ({share:.0%} of foresight)" if shown else strategy
+        shown = share is not None and not against_price_taker
+        label = f"{strategy} ({share:z.0%})" if shown else strategy
         total.plot(days, earned, marker="." if len(days) < 15 else "", label=label, **style)
     heading = "Cumulative gain over the price taker" if against_price_taker else "Cumulative profit"
     canvas.label_axes(total, "", report.cash_unit, heading)
@@ -57,9 +57,8 @@ def profits(
     each.plot(days, mean, color=canvas.BLUE, lw=1, label="Expected")
     each.plot(days, real, ".", color=canvas.INK, ms=5 if len(days) < 100 else 2.5, label="Settled")
     canvas.label_axes(each, "", report.cash_unit, "The model's cash on each day")
-    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
     for axes in (total, each):
         canvas.number_ticks(axes.yaxis)
-        axes.legend(ncols=4, frameon=False, fontsize=8.5, **place)
+        canvas.legend_above(axes)
     canvas.date_ticks(each.xaxis, 12)
     return canvas.finish(figure, [], path)

@@ -118,7 +118,7 @@ def show_fills(
             (
                 *periods[row : row + 1],
                 fill.action,
-                notation.plain(fill.quantity),
+                notation.plain(round(fill.quantity, places + 2)),
                 notation.plain(fill.price),
                 notation.percent(fill.probability),
                 notation.percent(fill.full_probability),
