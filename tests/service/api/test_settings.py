@@ -41,7 +41,8 @@ def names(kind):
 def test_the_messages_have_the_fields_of_the_dataclasses():
     ours = (names(FitSettings) | names(AbcSettings) | {"max_seconds"}) - {"abc"}
     assert set(settings_pb2.FitSettings.DESCRIPTOR.fields_by_name) == ours
-    assert set(backtest_pb2.BacktestSettings.DESCRIPTOR.fields_by_name) == names(BacktestSettings)
+    asked = names(BacktestSettings) - {"price_unit", "quantity_unit", "period_minutes"}
+    assert set(backtest_pb2.BacktestSettings.DESCRIPTOR.fields_by_name) == asked
 
 
 @pytest.mark.parametrize(
