@@ -63,7 +63,7 @@ def test_only_a_stated_length_of_periods_counts(heading, periods, minutes):
 
 
 def test_the_options_choose_rows_and_give_what_a_file_lacks():
-    text = "date,period,price,quantity\n2024-08-04,1,5,1\n2024-08-05,1,6,2\n2024-08-05,2,7,3\n"
+    text = "date,period,price,quantity\n2024-08-04,2,5,1\n2024-08-05,1,6,2\n2024-08-05,2,7,3\n"
     book = read(text, date="2024-08-05", period=2, side="supply")
     assert (book.actions, book.prices) == (("sell",), (7,))
 

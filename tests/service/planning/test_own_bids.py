@@ -104,3 +104,11 @@ def test_every_command_says_that_the_market_is_without_you(run, group, market, g
         file = "day.csv" if line.startswith("day") else "one.csv"
         assert "the market without you" in run(f"{line} --draws 50 --own-bids {file}").stdout, line
     assert "the market without you" in Path("outlook.svg").read_text()
+
+
+@once
+def test_the_day_and_side_of_a_book_do_not_choose_among_past_bids(run, market):
+    toy_market.write(Path("own.csv"), toy_market.own_bids(toy_market.bids(20)))
+    Path("book.csv").write_text("date,price,quantity\n2024-08-04,14,5\n2024-08-05,14,7\n")
+    flags = "--own-bids own.csv --bids book.csv --date 2024-08-04 --side supply --draws 50"
+    assert "Without you" in run(f"price {market.id} {flags}").stdout

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -34,7 +35,10 @@ def order_files(*, book: bool = False) -> Callable[[Command], Command]:
                 raise click.UsageError(f"{flag} says how to read the file of {files}; give one")
             if book and kwargs["bids"] is None and kwargs["risk_level"] is not None:
                 raise click.UsageError("--risk-level is for the cash of a book; give --bids")
-            command(**kwargs | {key: read_book(kwargs[key], options) for key in named})
+            each = dict.fromkeys(named, options)
+            if len(each) == 2:  # the book's day or side must not drop past bids
+                each["own_bids"] = replace(options, date=None, side=None)
+            command(**kwargs | {key: read_book(kwargs[key], each[key]) for key in named})
 
         reading: Command = file_options(with_books, for_orders=True)
         text = (
