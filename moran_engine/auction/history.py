@@ -72,6 +72,22 @@ class Stacked(NamedTuple):
             np.append(0, sizes[sizes >= 0].cumsum()),
         )
 
+    def with_step(self, price: float, sizes: Floats) -> "Stacked":
+        """Each day's curve with (days,) `sizes` more at one price."""
+        prices, quantities, starts = self
+        days = np.flatnonzero(sizes)
+        cheaper = np.append(0, (prices < price).cumsum())
+        places = starts[days] + cheaper[starts[days + 1]] - cheaper[starts[days]]
+        new = (places == starts[days + 1]) | (np.append(prices, np.nan)[places] != price)
+        quantities = quantities.copy()
+        quantities[places[~new]] += sizes[days[~new]]
+        added = np.bincount(days[new] + 1, minlength=len(starts)).cumsum()
+        return Stacked(
+            np.insert(prices, places[new], price),
+            np.insert(quantities, places[new], sizes[days[new]]),
+            starts + added,
+        )
+
 
 class Entry(NamedTuple):
     """One thing that is on record for a day."""

@@ -2,9 +2,16 @@
 
 Curves that hold a desk's bids lead to a forecast that holds them too, and a what-if would then add
 them a second time. What is left without them is the market that the desk bids against.
+
+A model is most exact near the past prices, and a large desk's absence would move those far from
+where its next bids take the price. So while the model draws, the desk's usual position stands in
+for its bids, as one fixed order at any price.
 """
 
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date
+from typing import Self
 
 import numpy as np
 
@@ -16,7 +23,46 @@ from moran_engine.particles.kernels.compiling import kernel
 
 _ROUNDING = 1e-9
 _MOST_MISPLACED = 0.2  # of the quantity; exchanges round prices, and merge small steps
+_LATEST = 7  # days whose median is the usual position
 _RECENT = 90  # days that mostly set a forecast's level
+
+
+@dataclass(frozen=True)
+class Position:
+    """What the caller has lately bought or sold in a day's auction."""
+
+    side: Side = Side.DEMAND
+    quantity: float = 0.0
+
+    @classmethod
+    def of(cls, history: History) -> Self:
+        if (own := history.own_bids) is None or len(history.sides) < len(Side):
+            return cls()
+        traded = []
+        for day in history.days[-_LATEST:]:
+            price = np.nan if day.clearing.price is None else day.clearing.price
+            rows = own.days == day.date.toordinal()
+            quantities = own.quantities[rows]
+            traded.append(quantities[quantities * (own.prices[rows] - price) >= 0].sum())
+        usual = float(np.median(traded))
+        return cls(Side.DEMAND if usual > 0 else Side.SUPPLY, abs(usual))
+
+    def added(self, others: History, whole: History) -> History:
+        """To every day of `others`, which is `whole` without the caller's bids."""
+        if not self.quantity:
+            return others
+        side, stacks = self.side, {side: others.stacked(side) for side in Side}
+        floor, cap = whole.price_range(np.concatenate([whole.stacked(s).prices for s in Side]))
+        sizes = np.full(len(others.days), self.quantity)
+        stacks[side] = stacks[side].with_step(cap if side == Side.DEMAND else floor, sizes)
+        known = {day: jump + self.quantity for day, jump in whole.first_jumps.get(side, {}).items()}
+        rules = replace(others, first_jumps={**whole.first_jumps, side: known})
+        return rules.with_curves([day.date for day in others.days], stacks)
+
+    def take_from(self, drawn: Mapping[Side, Floats]) -> None:
+        """Out of each side's (draws, levels) cumulative quantities, in place."""
+        if self.quantity:
+            np.maximum(drawn[self.side] - self.quantity, 0, out=drawn[self.side])
 
 
 def without_own_bids(history: History) -> tuple[History, list[str]]:

@@ -83,7 +83,7 @@ def reconciled(history: History, misses: Misses) -> History:
     for side, price, sign in ((Side.SUPPLY, floor, 1), (Side.DEMAND, cap, -1)):
         # A first jump that the caller knows is that of the curves as they came.
         inside = sign * 1e-4 * (cap - floor) if history.first_jumps.get(side) else 0
-        stacks[side] = _with_step(stacks[side], price + inside, (sign * net_supply).clip(0))
+        stacks[side] = stacks[side].with_step(price + inside, (sign * net_supply).clip(0))
     return history.with_curves([day.date for day in history.days], stacks)
 
 
@@ -131,23 +131,6 @@ def _other_unit(misses: Misses) -> float | None:
     digits = np.log10(misses.published[both] / misses.crossing[both])
     power = round(float(np.median(digits)))
     return 10.0**power if power and (np.abs(digits - power) < 0.3).mean() > 0.7 else None
-
-
-def _with_step(curves: Stacked, price: float, sizes: Floats) -> Stacked:
-    """Each day's curve with (days,) `sizes` more at one price."""
-    prices, quantities, starts = curves
-    days = np.flatnonzero(sizes)
-    cheaper = np.append(0, (prices < price).cumsum())
-    places = starts[days] + cheaper[starts[days + 1]] - cheaper[starts[days]]
-    new = (places == starts[days + 1]) | (np.append(prices, np.nan)[places] != price)
-    quantities = quantities.copy()
-    quantities[places[~new]] += sizes[days[~new]]
-    added = np.bincount(days[new] + 1, minlength=len(starts)).cumsum()
-    return Stacked(
-        np.insert(prices, places[new], price),
-        np.insert(quantities, places[new], sizes[days[new]]),
-        starts + added,
-    )
 
 
 @kernel("f8[::1](f8[::1], f8[::1], i8[::1], f8[::1], f8[::1], i8[::1], f8[::1])")

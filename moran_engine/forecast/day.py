@@ -13,6 +13,7 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import GroupHistory, Period
 from moran_engine.auction.periods import hours_on
 from moran_engine.cleaning import findings
+from moran_engine.cleaning.own_bids import Position
 from moran_engine.cleaning.screening import of_whole_days
 from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
 from moran_engine.forecast.crossing import cross
@@ -61,6 +62,7 @@ class DayForecast:
     hours: tuple[float | None, ...]  # the length of each of the day's periods, if known
     warnings: tuple[str, ...]
     _draws: Mapping[str, PeriodDraws] = field(repr=False)
+    _positions: Mapping[str, Position] = field(repr=False)
     _warnings: Mapping[str, Sequence[str]] = field(repr=False)
     _seed: int = field(repr=False)
 
@@ -76,6 +78,7 @@ class DayForecast:
             raise InvalidInputError(f"{self.target} has no period {label}; ask for another day")
         rng = np.random.default_rng([self._seed, zlib.crc32(label.encode())])
         prices, quantities = self._draws[label].curves(rng, checkpoint)
+        self._positions[label].take_from(quantities)
         return Forecast(
             origin=self.origin,
             target=self.target,
@@ -149,6 +152,7 @@ def predict_day(
         hours=tuple(hours_on(target, period, group.time_zone) for period in prepared),
         warnings=(*findings.warnings(findings.of_group(suspects)), *shared, *_merged(warnings)),
         _draws={period.label: one for period, one in zip(prepared, drawn, strict=True)},
+        _positions={period.label: one.position for period, one in prepared.items()},
         _warnings={
             label: (*findings.warnings(suspects.get(label, ())), *own, *shared)
             for label, own in warnings.items()

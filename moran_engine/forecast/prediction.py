@@ -40,6 +40,7 @@ def predict(
     rng = generator(fit, history.calendar, origin, target, draws, seed)
     prepared = prepare(fit, history, target, draws, fit.settings, skip_missing_covariates)
     prices, quantities = load(fit.settings.model).draw(prepared.request, rng, checkpoint)
+    prepared.position.take_from(quantities)
     return Forecast(
         origin=origin,
         target=target,

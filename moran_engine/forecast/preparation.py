@@ -9,7 +9,7 @@ import numpy as np
 from moran_engine.auction import History, Side
 from moran_engine.auction.calendar import Timeline
 from moran_engine.cleaning import Suspect
-from moran_engine.cleaning.own_bids import without_own_bids
+from moran_engine.cleaning.own_bids import Position, without_own_bids
 from moran_engine.cleaning.published import priced_after
 from moran_engine.cleaning.screening import Cleaned, clean
 from moran_engine.cleaning.values import wild_first_jumps
@@ -27,6 +27,7 @@ class Prepared:
     request: DrawRequest
     suspects: tuple[Suspect, ...]
     warnings: tuple[str, ...]  # the others
+    position: Position  # in the request's curves, and to be taken out of the drawn ones
 
 
 def usable(history: History, sides: tuple[Side, ...]) -> History:
@@ -100,7 +101,8 @@ def prepare(
     found = cleaned(history, fit.sides)
     names, skipped = _covariates_at_hand(found.history, settings, target, skip_missing_covariates)
     others, of_own_bids = without_own_bids(found.history)
-    read = with_covariates(others, names)
+    position = Position.of(found.history)
+    read = with_covariates(position.added(others, found.history), names)
     if names and len(read.days) < MIN_DAYS:
         raise MissingValueError(
             f"only {len(read.days)} days with curves have values of {', '.join(map(repr, names))}, "
@@ -109,7 +111,7 @@ def prepare(
     _, covariates, suspects, warnings = covariate_table(read, names, target)
     for side in fit.sides:
         if (first_jump := history.first_jump(side, target)) is not None:
-            wild = wild_first_jumps(read, side, {target: first_jump})
+            wild = wild_first_jumps(others, side, {target: first_jump})
             suspects += [one for one in wild if one.entry not in history.confirmed]
     request = DrawRequest(
         history=read,
@@ -128,7 +130,9 @@ def prepare(
         warnings.append(
             f"a covariate is missing on {days - len(read.days)} of the past {days} days"
         )
-    return Prepared(request, (*found.suspects, *suspects), (*skipped, *of_own_bids, *warnings))
+    return Prepared(
+        request, (*found.suspects, *suspects), (*skipped, *of_own_bids, *warnings), position
+    )
 
 
 def _covariates_at_hand(

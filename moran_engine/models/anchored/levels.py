@@ -23,7 +23,8 @@ _NEAR, _MIDDLE, _FAR = 48, 16, 6  # levels in a segment
 
 _LATEST = 7  # days around whose median the next prices will lie
 _AROUND = np.array([0, 0.6, 1.3, 2.2, 3.5, 6, 12])  # in usual daily changes
-_REACH = 2.5  # the same, as is the next
+_FAR_AROUND = np.array([22, 40])  # the same, as are the next two
+_REACH = 2.5
 _APART = 0.35  # a nearer anchor would waste its levels
 _APART_FAR_OUT = 0.15  # of the distance from the latest prices
 _RECENT_QUANTILES = (0, 1, 0.1, 0.9, 0.3, 0.7, 0.5)
@@ -59,6 +60,9 @@ class Anchors:
             (recent[:1], around, recent, past, past.min() - outward, past.max() + outward)
         )
         apart = np.maximum(_APART * change, _APART_FAR_OUT * np.abs(wanted - latest))
+        # A large order takes a calm market far beyond its past prices, so wide gaps there are filled.
+        far = change * np.outer(_FAR_AROUND, [-1, 1]).ravel()
+        wanted, apart = np.append(wanted, latest + far), np.append(apart, 0.4 * np.abs(far))
         prices = _thinned(wanted, apart, floor, cap)
         distances = np.abs(latest - np.clip(latest, prices[:-1], prices[1:]))
         counts = np.select(

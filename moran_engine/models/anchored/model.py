@@ -42,7 +42,7 @@ _FITTED_DAYS = 91  # on earlier ones the market may have cleared far from those 
 
 class AnchoredModel(DayModel):
     title = "the anchored model"
-    version = 3
+    version = 4
     takes = frozenset({"covariates"})
     beta_base = False
     short_paths = True

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from moran_engine.auction import GroupHistory, History, Side, day_periods
-from moran_engine.auction.periods import periods_on
+from moran_engine.auction.periods import hours_on, periods_on
 from support.auctions import day
 from support.days import group_of
 
@@ -91,3 +91,17 @@ def test_a_groups_curves_are_held_once_also_after_pickling():
     for one in (history, pickle.loads(pickle.dumps(history))):
         assert [auction.clearing.price for auction in one.days] == [10, 20, 30]
         assert np.shares_memory(one.days[2].supply.prices, one.stacked(Side.SUPPLY).prices)
+
+
+@pytest.mark.parametrize(
+    ("when", "minutes", "expected"),
+    [
+        (date(2025, 3, 30), 240, [3, 4, 4, 4, 4, 4]),
+        (date(2025, 10, 26), 240, [5, 4, 4, 4, 4, 4]),
+        (date(2025, 3, 30), 60, [1] * 23),
+        (date(2025, 10, 26), 15, [0.25] * 100),
+    ],
+)
+def test_the_periods_lengths_add_up_to_the_day_when_the_clocks_change(when, minutes, expected):
+    zone, usual = ZoneInfo("Europe/Berlin"), day_periods(numbered(1440 // minutes), minutes)
+    assert [hours_on(when, one, zone) for one in periods_on(when, usual, zone)] == expected

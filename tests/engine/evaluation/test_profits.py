@@ -1,0 +1,100 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from moran_engine.auction import Bid, OwnBids, Side
+from moran_engine.errors import InvalidInputError
+from moran_engine.evaluation import BacktestSettings, backtest, backtest_days, check_backtest
+from moran_engine.evaluation.day_backtesting import check_day_backtest
+from moran_engine.forecast import FitSettings
+from moran_engine.planning import FlexibleVolume, PlanSettings, Storage
+from support.auctions import QUICK, day, linear_market
+from support.days import group_of
+
+_RNG = np.random.default_rng(0)
+PRICES = (np.array([12, 10, 25, 30]) + _RNG.normal(0, 2.5, (160, 4))).round(1)
+STORE = PlanSettings(storage=Storage(1000, 1000, 0.8))
+
+
+def asked(first, last, plan, quantity_unit="MW"):
+    return BacktestSettings(
+        first_target=day(first),
+        last_target=day(last),
+        horizons=(1,),
+        draws=200,
+        refit_days=99,
+        fit=FitSettings(abc=QUICK),
+        plan=plan,
+        price_unit="EUR/MWh",
+        quantity_unit=quantity_unit,
+    )
+
+
+def replay(prices, first, last):
+    return backtest_days(group_of(prices, minutes=30), asked(first, last, STORE))
+
+
+@pytest.fixture(scope="module")
+def result():
+    return replay(PRICES, 80, 159)
+
+
+def test_each_plan_is_settled_on_the_real_curves_with_its_orders_added(result):
+    orders = np.array([plan.quantities for plan in result.plans])
+    prices = PRICES[80:] + np.ceil(orders / 10 - 1e-9) / 10
+    assert np.array([plan.prices for plan in result.plans]) == pytest.approx(prices)
+    profits = -(orders * prices).sum(axis=1) / 2
+    (report,) = result.plan_reports
+    ours = report.strategies[0]
+    assert (report.target_count, report.cash_unit) == (80, "EUR")
+    assert ours.profit == pytest.approx(profits.sum())
+    assert ours.loss_days == (profits < 0).sum()
+    assert [one.profit for one in ours.worst_days] == pytest.approx(np.sort(profits)[:5])
+    assert ours.worst_days[0].date == day(80 + profits.argmin())
+    held = [p.lower_profit <= p.profits["model"] <= p.upper_profit for p in result.plans]
+    assert report.profit_intervals[2].cover == np.mean(held) == pytest.approx(0.9, abs=0.07)
+    assert report.expected_profit == pytest.approx(ours.profit, rel=0.15)
+
+
+def test_foresight_bounds_all_and_knowing_the_impact_pays(result):
+    assert all(p.profits["foresight"] == max(p.profits.values()) for p in result.plans)
+    shares = {one.strategy: one.share_of_foresight for one in result.plan_reports[0].strategies}
+    assert shares["foresight"] == 1 > shares["model"] > 0.85
+    assert 0.7 < shares["last-week"] < 0.95
+    assert shares["price-taker"] < 0.1
+    assert "the best rival, last-week" in result.plan_reports[0].verdict
+
+
+def test_no_plan_but_foresights_sees_its_own_day():
+    changed = np.vstack([PRICES[:100], PRICES[100, ::-1]])
+    usual, other = (replay(prices, 100, 100).plans[0] for prices in (PRICES, changed))
+    assert (usual.quantities, usual.expected_profit) == (other.quantities, other.expected_profit)
+    assert other.profits["last-week"] < 0 <= other.profits["foresight"]
+
+
+def test_a_day_that_lacks_a_period_is_left_out_with_a_warning():
+    holed = PRICES.copy()
+    holed[101, 2] = np.nan
+    found = replay(holed, 100, 102)
+    assert [plan.target for plan in found.plans] == [day(100), day(102)]
+    assert found.warnings[-1].startswith("1 of 3 plans were left out, the first as not every")
+
+
+def test_a_buyers_past_bids_come_out_of_the_curves_that_settle_its_plans():
+    load = 100 * (PRICES[:, 2] + 20)
+    own = OwnBids.of({day(n): [Bid(Side.DEMAND, 100, 500)] for n in range(160)})
+    plan = PlanSettings(volume=FlexibleVolume("demand", 500))
+    found = backtest(linear_market(load.round(), own_bids=own), asked(150, 159, plan, "MWh"))
+    assert [one.profits["model"] for one in found.plans] == pytest.approx(-500 * PRICES[150:, 2])
+    assert found.plan_reports[0].strategies[0].share_of_foresight is None
+
+
+def test_an_impossible_plan_is_refused_before_any_fit():
+    with pytest.raises(InvalidInputError, match="final_charge 900 cannot be reached"):
+        store = PlanSettings(storage=Storage(100, 1000, 1, final_charge=900))
+        check_day_backtest(group_of(PRICES, minutes=30), asked(100, 101, store))
+    with pytest.raises(InvalidInputError, match="plan it on a group"):
+        check_backtest(linear_market(np.full(40, 4000)), asked(30, 31, STORE))
+    with pytest.raises(InvalidInputError, match="either bids or a plan"):
+        replace(asked(30, 31, STORE), bids=(Bid(Side.DEMAND, 1, 1),))
