@@ -60,7 +60,7 @@ class Anchors:
             (recent[:1], around, recent, past, past.min() - outward, past.max() + outward)
         )
         apart = np.maximum(_APART * change, _APART_FAR_OUT * np.abs(wanted - latest))
-        # A large order takes a calm market far beyond its past prices, so wide gaps there are filled.
+        # A large order takes a calm market far from its past prices, so wide gaps get anchors too.
         far = change * np.outer(_FAR_AROUND, [-1, 1]).ravel()
         wanted, apart = np.append(wanted, latest + far), np.append(apart, 0.4 * np.abs(far))
         prices = _thinned(wanted, apart, floor, cap)
