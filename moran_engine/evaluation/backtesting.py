@@ -11,9 +11,14 @@ from functools import partial
 import numpy as np
 
 from moran_engine.auction import History, Period, Side
-from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
+from moran_engine.errors import (
+    EngineError,
+    InsufficientDataError,
+    InvalidInputError,
+    MissingValueError,
+)
 from moran_engine.evaluation.past import Past, unscored
-from moran_engine.evaluation.profits import settle_plans
+from moran_engine.evaluation.profits import PlanTrial, settle_plans
 from moran_engine.evaluation.replay import (
     Backtest,
     BacktestForecast,
@@ -26,15 +31,17 @@ from moran_engine.evaluation.replay import (
     targets_by_origin,
 )
 from moran_engine.evaluation.report import report
+from moran_engine.evaluation.spreading import spread
 from moran_engine.evaluation.trial import (
     MARKET_FORECASTERS,
     Trial,
     rival_prices,
     score_forecast,
 )
-from moran_engine.forecast import check_fit, fit_model, predict
+from moran_engine.forecast import Fit, check_fit, fit_model, predict
 from moran_engine.forecast.fitting import in_effect
 from moran_engine.models.covariates import missing_values
+from moran_engine.models.sampling import Checkpoint
 from moran_engine.planning.auctions import Auctions, DeliveryDay
 
 
@@ -50,36 +57,25 @@ def backtest(
     workers: int = 1,
     monitor: Callable[[BacktestProgress], bool] | None = None,
 ) -> Backtest:
-    """Replay the targets. `monitor` returns False to end the fit in hand, and raises to cancel."""
+    """Replay the targets. `monitor` returns False to end the fit in hand, and raises to cancel.
+
+    With several `workers`, it is called from several threads.
+    """
     whole, origins = _checked_targets(history, settings)
-    place = {day.date: index for index, day in enumerate(whole.sent.days)}
-    refits, done = Refits(monitor), 0
+    refits, total = Refits(monitor), sum(map(len, origins.values()))
     trials: dict[tuple[date, int], tuple[date, Trial]] = {}
-    plans, units = [], (settings.price_unit, settings.quantity_unit)
-    for run in by_refit(origins, settings.refit_days):
-        refits.fraction = done / len(origins)
-        fitted = whole.until(next(iter(run))).sent
-        fit = refits.fit(partial(fit_model, fitted, settings.fit, workers=workers))
-        for origin, targets in run.items():
-            past, refits.fraction, done = whole.until(origin), done / len(origins), done + 1
-            for target in targets:
-                forecast = predict(
-                    fit, past.sent, target, draws=settings.draws, checkpoint=refits.report
-                )
-                rng = np.random.default_rng([settings.fit.seed, place[origin], forecast.horizon])
-                series = past.series(fit.settings.covariates, target)
-                rivals = rival_prices(forecast, past, series, rng) if series else {}
-                outcome = whole.outcome(target)
-                assert outcome is not None
-                trial = score_forecast(
-                    forecast, past, rivals, outcome, settings.bids, settings.band_level
-                )
-                trials[target, forecast.horizon] = origin, trial
-                if settings.plan:
-                    auctions = Auctions.of_market(forecast, *units, settings.period_minutes)
-                    plans.append(
-                        settle_plans(auctions, settings.plan, [past], outcome[:1], forecast)
-                    )
+    plans = []
+    with spread(
+        partial(_score, whole, settings), [whole.sent], total, workers, refits.report
+    ) as score:
+        for run in by_refit(origins, settings.refit_days):
+            fitted = whole.until(next(iter(run))).sent
+            fit = refits.fit(partial(fit_model, fitted, settings.fit, workers=workers))
+            tasks = [(fit, origin, target) for origin, ahead in run.items() for target in ahead]
+            for (trial, plan), (_, origin, target) in zip(score(tasks), tasks, strict=True):
+                trials[target, history.calendar.steps(origin, target)] = origin, trial
+                plans += [plan] if plan else []
+                refits.fraction = len(trials) / total
     reports = [
         report(np.array(found), MARKET_FORECASTERS, horizon, settings.band_level)
         for horizon in settings.horizons
@@ -98,6 +94,29 @@ def backtest(
             *refits.warnings,
         ),
     ).with_plans(plans)
+
+
+def _score(
+    whole: Past,
+    settings: BacktestSettings,
+    fit: Fit,
+    origin: date,
+    target: date,
+    checkpoint: Checkpoint,
+) -> tuple[Trial, PlanTrial | EngineError | None]:
+    past, outcome = whole.until(origin), whole.outcome(target)
+    assert outcome is not None
+    forecast = predict(fit, past.sent, target, draws=settings.draws, checkpoint=checkpoint)
+    place = len(whole.sent.until(origin).days) - 1
+    rng = np.random.default_rng([settings.fit.seed, place, forecast.horizon])
+    series = past.series(fit.settings.covariates, target)
+    rivals = rival_prices(forecast, past, series, rng) if series else {}
+    trial = score_forecast(forecast, past, rivals, outcome, settings.bids, settings.band_level)
+    if not settings.plan:
+        return trial, None
+    units = settings.price_unit, settings.quantity_unit, settings.period_minutes
+    auctions = Auctions.of_market(forecast, *units, checkpoint)
+    return trial, settle_plans(auctions, settings.plan, [past], outcome[:1], forecast)
 
 
 def _checked_targets(history: History, settings: BacktestSettings) -> tuple[Past, Targets]:

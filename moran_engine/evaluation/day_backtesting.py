@@ -10,7 +10,6 @@ from datetime import date
 from functools import partial
 
 import numpy as np
-from joblib import Parallel, cpu_count, delayed
 
 from moran_engine.auction import GroupHistory, Period
 from moran_engine.errors import (
@@ -22,7 +21,6 @@ from moran_engine.errors import (
 from moran_engine.evaluation.day_report import day_report
 from moran_engine.evaluation.day_trial import DayTrial, score_day
 from moran_engine.evaluation.past import Past, unscored
-from moran_engine.evaluation.processes import in_processes
 from moran_engine.evaluation.profits import PlanTrial, settle_plans
 from moran_engine.evaluation.replay import (
     Backtest,
@@ -36,14 +34,12 @@ from moran_engine.evaluation.replay import (
     left_out,
     targets_by_origin,
 )
+from moran_engine.evaluation.spreading import spread
 from moran_engine.forecast import Fit, Forecast, fit_group, predict_day
 from moran_engine.forecast.day import kept_depth
 from moran_engine.forecast.group_fitting import check_group_fit
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.planning.auctions import Auctions, DeliveryDay
-
-_MOST_PROCESSES = 4  # each holds all histories
-_FORECASTS_A_PROCESS = 300  # of single periods; fewer take less time than a process needs to start
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,19 +63,18 @@ def backtest_days(
 ) -> Backtest:
     """Replay whole days. Its reports are `DayReport`s, and its forecasts those of the day's mean.
 
-    `monitor` is as in `backtest`, but is called from several threads.
+    `monitor` is as in `backtest`.
     """
     origins, refits = _checked_targets(group, settings), Refits(monitor)
     replay = _Replay.of(group, settings, refits.report)
     total, found = sum(map(len, origins.values())), []
-    worthwhile = 1 + total * len(group.histories) // _FORECASTS_A_PROCESS
-    count = min(workers, cpu_count(), worthwhile, _MOST_PROCESSES)
-    with in_processes(replay.score, count, refits.report) as score:
+    with spread(replay.score, group.histories.values(), total, workers, refits.report) as score:
         for run in by_refit(origins, settings.refit_days):
             fitted = group.until(next(iter(run)))
             fit = refits.fit(partial(fit_group, fitted, settings.fit, workers=workers))
-            tasks = [delayed(score)(fit, o, target) for o, ahead in run.items() for target in ahead]
-            for outcome in Parallel(count, require="sharedmem", return_as="generator")(tasks):
+            for outcome in score(
+                [(fit, o, target) for o, ahead in run.items() for target in ahead]
+            ):
                 found.append(outcome)
                 refits.fraction = len(found) / total
     failures = [one for one in found if not isinstance(one, _Scored)]

@@ -35,6 +35,7 @@ class Past:
     @classmethod
     def of(cls, sent: History, bids: Sequence[Bid] = ()) -> Self:
         """All days must have the same sides. The prices are those with `bids` in the auction."""
+        sent = sent.compact()
         found = realised(looking_right(sent))
         others, _ = without_own_bids(found.history)
         clears = len(sent.sides) == len(Side)
