@@ -16,7 +16,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks import markets
-from moran_engine.arrays import Floats
+from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import Bid, Day, History, Side
 from moran_engine.evaluation.past import price_of
 from moran_engine.evaluation.scoring import PERCENTILES, crps
@@ -34,8 +34,8 @@ _DRAWS = 200
 _SMALL_ORDER = 100
 
 
-def _even(start: Floats, theta: Floats, *_: object) -> Floats:
-    return np.tile(np.arange(1, len(start) + 1) / (len(start) + 1), (len(theta), 1))
+def _even(recent: Floats, places: Ints, *_: object) -> Floats:
+    return segments.to_particles(np.zeros_like(recent[:1]), places)
 
 
 def _sides_apart(series: AnchorSeries, rows: Floats) -> list[Floats]:
@@ -61,13 +61,15 @@ VARIANTS: dict[str, Callable[[], AbstractContextManager[object]]] = {
     "No repricing": lambda: _learnt(price_share=0),
     "No reversion in the prior": lambda: _learnt(reversion=0),
     "No recent volatility": lambda: _learnt(volatility_share=0),
-    "No regressions on the past": lambda: patch.object(model, "corrected", list),
+    "No regressions on the past": lambda: patch.multiple(
+        model, with_shapes_corrected=lambda prior: prior, with_levels_corrected=list
+    ),
     "No weekday effects": lambda: patch.object(
         Effects, "table", property(lambda self: 0 * self.terms @ self.coefficients)
     ),
     "No annual move": lambda: patch.object(reversion, "_ANNUAL_SHARE", 0.0),
     "Sides drawn apart": lambda: patch.object(AnchorSeries, "sides", _sides_apart),
-    "Particles spread evenly": lambda: patch.object(segments, "continued", _even),
+    "Particles spread evenly": lambda: patch.object(segments, "moved_on", _even),
 }
 
 

@@ -47,6 +47,10 @@ class Calendar:
         object.__setattr__(self, "days_off", frozenset(self.days_off))
         object.__setattr__(self, "closed_days", frozenset(self.closed_days))
 
+    @property
+    def trades_daily(self) -> bool:
+        return len(self.weekdays) == 7 and not self.closed_days
+
     def trades_on(self, day: date) -> bool:
         return day.isoweekday() in self.weekdays and day not in self.closed_days
 

@@ -10,7 +10,8 @@ from typing import Self
 
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.curves import Curve, Side
-from moran_engine.auction.history import Day, History
+from moran_engine.auction.days import Day
+from moran_engine.auction.history import History
 from moran_engine.auction.periods import Period, periods_on
 
 _COMPARED_DAYS = 7
@@ -36,14 +37,15 @@ class GroupHistory:
 
         Their curves are copied, so an iterator keeps only one period in memory twice.
         """
-        calendar = calendar or Calendar()
+        empty = cls({}, calendar or Calendar(), time_zone)
+        return replace(empty, histories={period: empty.lined_up(one) for period, one in histories})
 
-        def lined_up(history: History) -> History:
-            days = history.complete(tuple(Side)).days
-            trading = tuple(day for day in days if calendar.trades_on(day.date))
-            return replace(history, days=trading, calendar=calendar).compact()
-
-        return cls({period: lined_up(one) for period, one in histories}, calendar, time_zone)
+    def lined_up(self, history: History) -> History:
+        history, calendar = history.complete(tuple(Side)), self.calendar
+        if history.calendar != calendar or not calendar.trades_daily:
+            trading = tuple(day for day in history.days if calendar.trades_on(day.date))
+            history = replace(history, days=trading, calendar=calendar)
+        return history.compact()
 
     @property
     def dates(self) -> list[date]:

@@ -7,86 +7,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
-from typing import Any, NamedTuple, Self, SupportsIndex
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Calendar
-from moran_engine.auction.clearing import Clearing, clear
-from moran_engine.auction.curves import LARGEST, Bid, Curve, Side
-from moran_engine.errors import InsufficientDataError, InvalidInputError
-
-
-@dataclass(frozen=True, eq=False)
-class Day:
-    """One auction. A side that is not on record is None."""
-
-    date: datetime.date
-    demand: Curve | None = None
-    supply: Curve | None = None
-
-    def has(self, side: Side) -> bool:
-        return (self.demand if side == Side.DEMAND else self.supply) is not None
-
-    def curve(self, side: Side) -> Curve:
-        curve = self.demand if side == Side.DEMAND else self.supply
-        if curve is None:
-            raise InsufficientDataError(f"{self.date} has no {side} curve; push one")
-        return curve
-
-    def with_curve(self, curve: Curve) -> "Day":
-        if curve.side == Side.DEMAND:
-            return replace(self, demand=curve)
-        return replace(self, supply=curve)
-
-    @cached_property
-    def clearing(self) -> Clearing:
-        return clear(self.curve(Side.DEMAND), self.curve(Side.SUPPLY))
-
-
-class Stacked(NamedTuple):
-    """One side's curves of many days, end to end."""
-
-    prices: Floats  # (steps of all days,) rising within each day
-    quantities: Floats  # the same shape; not cumulative
-    starts: Ints  # (days + 1,) where each day begins
-
-    def days(self, first: int, end: int) -> "Stacked":
-        """A view of some of the days."""
-        starts = self.starts[first : end + 1]
-        steps = slice(starts[0], starts[-1])
-        return Stacked(self.prices[steps], self.quantities[steps], starts - starts[0])
-
-    def with_curves(self, changes: Mapping[int, Curve | None]) -> "Stacked":
-        """With other curves at these rising places; None leaves one out."""
-        parts: list[Stacked | Curve] = []
-        first, sizes = 0, np.diff(self.starts)
-        for place, curve in changes.items():
-            parts += [self.days(first, place), *filter(None, [curve])]
-            first, sizes[place] = place + 1, len(curve.prices) if curve else -1
-        parts.append(self.days(first, len(sizes)))
-        return Stacked(
-            np.concatenate([part.prices for part in parts]),
-            np.concatenate([part.quantities for part in parts]),
-            np.append(0, sizes[sizes >= 0].cumsum()),
-        )
-
-    def with_step(self, price: float, sizes: Floats) -> "Stacked":
-        """Each day's curve with (days,) `sizes` more at one price."""
-        prices, quantities, starts = self
-        days = np.flatnonzero(sizes)
-        cheaper = np.append(0, (prices < price).cumsum())
-        places = starts[days] + cheaper[starts[days + 1]] - cheaper[starts[days]]
-        new = (places == starts[days + 1]) | (np.append(prices, np.nan)[places] != price)
-        quantities = quantities.copy()
-        quantities[places[~new]] += sizes[days[~new]]
-        added = np.bincount(days[new] + 1, minlength=len(starts)).cumsum()
-        return Stacked(
-            np.insert(prices, places[new], price),
-            np.insert(quantities, places[new], sizes[days[new]]),
-            starts + added,
-        )
+from moran_engine.auction.curves import LARGEST, Bid, Side
+from moran_engine.auction.days import Day, Run, Stacked, StackedDay, runs_of, stack
+from moran_engine.errors import InvalidInputError
 
 
 class Entry(NamedTuple):
@@ -134,10 +63,6 @@ class History:
     own_bids: OwnBids | None = None  # forecasts and backtests are of the market without these
 
     _stacked: dict[Side, Stacked] = field(default_factory=dict, init=False, repr=False)
-    # A stacked history and the days changed in it: quick to stack from, and no copy is kept.
-    _changed_from: tuple["History", Mapping[int, Day | None]] | None = field(
-        default=None, init=False, repr=False
-    )
 
     def __post_init__(self) -> None:
         if self.floor is not None and self.cap is not None and not self.floor < self.cap:
@@ -156,82 +81,49 @@ class History:
         """(days,) each day's trading-day number; a gap is a difference above 1."""
         return self.calendar.numbers([day.date for day in self.days])
 
+    @cached_property
+    def _runs(self) -> list[Run]:
+        return runs_of(self.days)
+
     def stacked(self, side: Side) -> Stacked:
         """Every day must have the side."""
-        if side in self._stacked:
-            return self._stacked[side]
-        if self._changed_from:
-            source, days = self._changed_from
-            changes = {place: day.curve(side) if day else None for place, day in days.items()}
-            return source.stacked(side).with_curves(changes)
-        curves = [day.curve(side) for day in self.days]
-        prices = [curve.prices for curve in curves]
-        return Stacked(
-            np.concatenate(prices, dtype=np.float64),
-            np.concatenate([curve.quantities for curve in curves], dtype=np.float64),
-            np.cumsum([0, *map(len, prices)], dtype=np.int64),
-        )
+        if side not in self._stacked:
+            self._stacked[side] = stack(self._runs, side)
+        return self._stacked[side]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle would hold each view as a copy of its own."""
+        return vars(self) | {"_stacked": {}}
 
     def compact(self) -> "History":
-        """The same history with its curves stacked, in no more memory: each day's are views.
+        """The same history with its curves stacked, which every part of it then shares.
 
         All days must have the same sides.
         """
-        return History.with_curves(*self._apart())
-
-    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
-        """A pickle would hold each view as a copy of its own."""
-        if self._stacked or self._changed_from:
-            return History.with_curves, self._apart()
-        return super().__reduce_ex__(protocol)
-
-    def _apart(self) -> tuple["History", list[datetime.date], dict[Side, Stacked]]:
-        stacked = {side: self.stacked(side) for side in self.sides}
-        return replace(self, days=()), [day.date for day in self.days], stacked
+        if len(self._runs) == 1 and isinstance(self.days[0], StackedDay):
+            return self
+        stacked = {side: stack(self._runs, side) for side in self.sides}
+        return self.with_curves([day.date for day in self.days], stacked)
 
     def with_curves(
         self, dates: Sequence[datetime.date], stacked: Mapping[Side, Stacked]
     ) -> "History":
         """The same rules and values, with these curves."""
-        sides = {
-            side.value: [
-                Curve(side, prices[a:b], quantities[a:b]) for a, b in pairwise(starts.tolist())
-            ]
-            for side, (prices, quantities, starts) in stacked.items()
-        }
-        days = (
-            Day(day, **{side: curves[place] for side, curves in sides.items()})
-            for place, day in enumerate(dates)
-        )
-        history = replace(self, days=tuple(days))
-        history._stacked.update(stacked)
-        return history
+        days = [StackedDay(day, stacked, place) for place, day in enumerate(dates)]
+        return replace(self, days=tuple(days))
 
     def with_days(self, changes: Mapping[datetime.date, Day | None]) -> "History":
         """With other days on these dates; None leaves one out."""
-        places = {
-            place: changes[day.date] for place, day in enumerate(self.days) if day.date in changes
-        }
-        if not places:
+        if not any(map(self.on, changes)):
             return self
-        days = (places.get(place, day) for place, day in enumerate(self.days))
-        history = replace(self, days=tuple(filter(None, days)))
-        if self._stacked or self._changed_from:
-            object.__setattr__(history, "_changed_from", (self, places))
-        return history
+        days = [changes.get(day.date, day) for day in self.days]
+        return replace(self, days=tuple(filter(None, days)))
 
     def window(self, first: int, end: int) -> "History":
-        """The days from place `first` up to `end`, of a history whose days have the same sides.
-
-        A backtest takes hundreds of these from one history, so they share its stacked curves.
-        """
+        """The days from place `first` up to `end`."""
         days = self.days[first:end]
         published = self._published_until(days[-1].date) if days else {}
-        part = replace(self, days=days, published=published)
-        for side in filter(self.days[0].has, Side) if self.days else ():
-            self._stacked[side] = self.stacked(side)
-            part._stacked[side] = self._stacked[side].days(first, end)
-        return part
+        return replace(self, days=days, published=published)
 
     def until(self, last: datetime.date) -> "History":
         """The curves and prices up to and including `last`. Values known in advance stay."""
@@ -247,10 +139,9 @@ class History:
 
     def complete(self, sides: Sequence[Side]) -> "History":
         """Only the days that have all of `sides`; the others count as gaps."""
-        days = self.days
-        for curve_of in map(attrgetter, sides):
-            days = tuple([day for day in days if curve_of(day) is not None])
-        return self if len(days) == len(self.days) else replace(self, days=days)
+        if all(first.has(side) for first, _ in self._runs for side in sides):
+            return self
+        return replace(self, days=tuple(day for day in self.days if all(map(day.has, sides))))
 
     def first_jump(self, side: Side, day: datetime.date) -> float | None:
         """The quantity that will take any price on `day`, if it is known."""

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints
-from moran_engine.auction.history import Stacked
+from moran_engine.auction.days import Stacked
 from moran_engine.particles.kernels.compiling import kernel
 
 WINDOW = 21

@@ -17,7 +17,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import History, Side
-from moran_engine.auction.history import Stacked
+from moran_engine.auction.days import Stacked
 from moran_engine.errors import InvalidInputError
 from moran_engine.particles.kernels.compiling import kernel
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction import Day, Entry, History, Side
-from moran_engine.auction.history import Stacked
+from moran_engine.auction.days import Stacked
 from moran_engine.cleaning.findings import Cause, Suspect, times
 from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
 from moran_engine.cleaning.values import wild

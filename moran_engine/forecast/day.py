@@ -3,28 +3,33 @@
 import re
 import zlib
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import GroupHistory, Period
+from moran_engine.auction import Day, GroupHistory, History, Period
 from moran_engine.auction.periods import hours_on
-from moran_engine.cleaning import findings
+from moran_engine.cleaning import Suspect, findings
+from moran_engine.cleaning.measures import WINDOW
 from moran_engine.cleaning.own_bids import Position
 from moran_engine.cleaning.screening import of_whole_days
 from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
-from moran_engine.forecast.crossing import cross
+from moran_engine.forecast.crossing import Outcomes, cross
 from moran_engine.forecast.depth import Depth
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.group_fitting import day_model
 from moran_engine.forecast.prediction import generator
-from moran_engine.forecast.preparation import SHORT_HISTORY, Prepared, origin_of, prepare
+from moran_engine.forecast.preparation import SHORT_HISTORY, origin_of, prepare
 from moran_engine.models.protocol import PeriodDraws
 from moran_engine.models.sampling import Checkpoint, child_seed
-from moran_engine.models.settings import MIN_DAYS, Fit
+from moran_engine.models.settings import GROUP_LOOKBACK, MIN_DAYS, Fit, FitSettings
+from moran_engine.threads import in_threads
+
+LATEST_DAYS = WINDOW  # that are checked for all periods together
 
 _REACH = 0.125  # of the volume; a larger order has its period's curves drawn again
 _SUNDAY = 6
@@ -88,17 +93,17 @@ class DayForecast:
             warnings=tuple(self._warnings[label]),
         )
 
-    def scenarios(self, checkpoint: Checkpoint = lambda: None) -> Scenarios:
-        outcomes, depths = [], []
-        for period in self.periods:
+    def scenarios(self, checkpoint: Checkpoint = lambda: None, workers: int = 1) -> Scenarios:
+        def cleared(period: Period) -> tuple[Outcomes, Depth]:
             curves = self.period(period.label, checkpoint)
-            outcomes.append(cross(curves))
-            depths.append(kept_depth(curves))
+            return cross(curves), kept_depth(curves)
+
+        outcomes, depths = zip(*in_threads(cleared, self.periods, workers), strict=True)
         return Scenarios(
             self.periods,
             np.column_stack([outcome.prices for outcome in outcomes]),
             np.column_stack([outcome.volumes for outcome in outcomes]),
-            tuple(depths),
+            depths,
         )
 
 
@@ -116,30 +121,46 @@ def predict_day(
     seed: int | None = None,
     skip_missing_covariates: bool = False,
     checkpoint: Checkpoint = lambda: None,
+    workers: int = 1,
+    days_of: Callable[[Period], tuple[Day, ...]] | None = None,
 ) -> DayForecast:
     """Draw every period of `target`. The origin is the latest of the periods' own, as in `predict`.
 
     A period that is late starts from its own last day. One with too few days is left out. Both
-    bring a warning. The other arguments are as in `predict`.
+    bring a warning. The other arguments are as in `predict`; `workers` threads share the periods.
+
+    Years of all periods' curves are large. With `days_of`, which gives the days of
+    `history_for`, they are read a period at a time, and `group` needs only its `LATEST_DAYS`.
     """
     if group.last_date is None:
         raise InsufficientDataError("the group has no day with demand and supply curves; push some")
     origin = max(origin_of(one, fit.sides, target) for one in group.histories.values())
     rng = generator(fit, group.calendar, origin, target, draws, seed)
-    prepared: dict[Period, Prepared] = {}
-    warnings: dict[str, Sequence[str]] = {}
-    for period in group.periods_on(target):
-        if (days := len(group.history_for(period).days)) < MIN_DAYS:
-            warnings[period.label] = [f"left out, as it has {days} of the {MIN_DAYS} days needed"]
-        else:
-            prepared[period] = _prepare(
-                fit, group, period, origin, target, draws, skip_missing_covariates
-            )
-            warnings[period.label] = prepared[period].warnings
+    model, periods = day_model(fit.settings.model), group.periods_on(target)
+
+    def read(period: Period) -> _Read:
+        checkpoint()
+        history = group.history_for(period)
+        if days_of:
+            history = group.lined_up(replace(history, days=days_of(period)))
+        if (days := len(history.days)) < MIN_DAYS:
+            return _Read([f"left out, as it has {days} of the {MIN_DAYS} days needed"])
+        history = replace(history, days=history.days[-GROUP_LOOKBACK:])
+        settings = _settings(fit, group, history)
+        try:
+            one = prepare(fit, history, target, draws, settings, skip_missing_covariates)
+        except MissingValueError as error:
+            raise MissingValueError(f"period {period.label}: {error}") from None
+        late = _lateness(group, period, origin_of(history, fit.sides, target), origin)
+        of_model = model.read_period(one.request)
+        return _Read([*late, *one.warnings], one.suspects, one.position, of_model)
+
+    found = dict(zip(periods, in_threads(read, periods, workers), strict=True))
+    prepared = {period: one for period, one in found.items() if one.of_model is not None}
     if not prepared:
         raise InsufficientDataError(f"no period has the {MIN_DAYS} days needed; push more days")
-    requests = [one.request for one in prepared.values()]
-    drawn = day_model(fit.settings.model).draw_day(requests, rng, checkpoint)
+    drawn = model.draw_day([one.of_model for one in prepared.values()], rng, checkpoint)
+    warnings = {period.label: one.warnings for period, one in found.items()}
     suspects = {period.label: one.suspects for period, one in prepared.items()}
     shared = [*map(str, of_whole_days(group)), *_group_warnings(group, origin, target)]
     return DayForecast(
@@ -161,35 +182,30 @@ def predict_day(
     )
 
 
-def _prepare(
-    fit: Fit,
-    group: GroupHistory,
-    period: Period,
-    origin: date,
-    target: date,
-    draws: int,
-    skip: bool,
-) -> Prepared:
-    history = group.history_for(period)
-    # A period does without a covariate that only others have. One that all have lost is an error.
+class _Read(NamedTuple):
+    warnings: Sequence[str]
+    suspects: Sequence[Suspect] = ()
+    position: Position = Position()
+    of_model: object = None  # None for a period that is left out
+
+
+def _settings(fit: Fit, group: GroupHistory, history: History) -> FitSettings:
+    """A period does without a covariate that only others have. One that all lost is an error."""
     names = tuple(
         name
         for name in fit.settings.covariates or ()
         if name in history.covariates
         or not any(name in other.covariates for other in group.histories.values())
     )
-    settings = replace(fit.settings, covariates=names) if fit.settings.covariates else fit.settings
-    try:
-        prepared = prepare(fit, history, target, draws, settings, skip)
-    except MissingValueError as error:
-        raise MissingValueError(f"period {period.label}: {error}") from None
-    last = origin_of(history, fit.sides, target)
+    return replace(fit.settings, covariates=names) if fit.settings.covariates else fit.settings
+
+
+def _lateness(group: GroupHistory, period: Period, last: date, origin: date) -> list[str]:
     if last < origin:
         skipped = period.first_pass not in [other.label for other in group.periods_on(origin)]
         if not skipped or group.calendar.steps(last, origin) > 1:
-            late = f"forecast from {last}, as its later curves are missing"
-            return replace(prepared, warnings=(late, *prepared.warnings))
-    return prepared
+            return [f"forecast from {last}, as its later curves are missing"]
+    return []
 
 
 def _merged(by_label: Mapping[str, Sequence[str]]) -> list[str]:

@@ -93,6 +93,10 @@ class CurveModel(Protocol):
     def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
         """The number of particles in one population."""
 
+    def size(self, particles: int, draws: int) -> tuple[int, int]:
+        """About how many levels its curves have, and for how many draws it moves particles."""
+        return particles + 1, draws
+
     def learn(
         self, periods: Sequence[Inputs], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Samples:
@@ -129,7 +133,10 @@ class PeriodDraws(Protocol):
 class DayModel(CurveModel, Protocol):
     """A model that also knows how the periods of a day move together."""
 
+    def read_period(self, request: DrawRequest) -> Any:
+        """What `draw_day` needs of one period. It keeps no past curves, as those are large."""
+
     def draw_day(
-        self, requests: Sequence[DrawRequest], rng: np.random.Generator, checkpoint: Checkpoint
+        self, periods: Sequence[Any], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Sequence[PeriodDraws]:
-        """Draw i of every period belongs to one day. The requests are in the day's order."""
+        """Draw i of every period belongs to one day. The periods are in the day's order."""

@@ -12,6 +12,8 @@ from moran_engine.models.protocol import ModelSettings, Samples
 from moran_engine.models.table import Model, load
 
 LOOKBACK = 730  # fits and forecasts read at most this many of the latest days
+# Periods pool their evidence, so a group's forecast gains nothing from more than sixty weeks.
+GROUP_LOOKBACK = 420
 MIN_DAYS = 10
 
 

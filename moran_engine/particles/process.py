@@ -5,7 +5,6 @@ copies one of them with chance k / (k + theta), and is otherwise a new atom from
 The stationary law is a Polya urn sample of size n.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,7 +42,8 @@ class AtomBase:
     atoms: Floats
 
     def _draw(self, born: Ints, rng: np.random.Generator) -> Floats:
-        return from_table(checked_vector("atoms", self.atoms, 0.0, 1.0), born, rng)
+        atoms = checked_vector("atoms", self.atoms, 0.0, 1.0)
+        return atoms[rng.integers(atoms.size, size=int(born.sum()))]
 
 
 def simulate_path(
@@ -76,31 +76,12 @@ def advance(
     _check_one_each(theta.size, p=p)
     steps = checked_count("steps", steps, 0)
     check_labels_suffice("n times steps and draws", start.size * (steps + theta.size + 1))
-    return continued(start, theta, p, steps, base._draw, checked_count("seed", seed, 0))
-
-
-def continued(
-    start: Floats,
-    theta: Floats,
-    p: Floats,
-    steps: int,
-    new_atoms: Callable[[Ints, np.random.Generator], Floats],
-    seed: int,
-) -> Floats:
-    """`advance` without its checks, for a caller that moves many populations with one theta and p.
-
-    `new_atoms` gives those of all continuations, from the number that each has.
-    """
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(checked_count("seed", seed, 0))
     seeds = rng.bit_generator.random_raw(theta.size)
     labels, born = label_continuations(start.size, theta, p, steps, seeds)
-    ends = np.concatenate([start, new_atoms(born, rng)]).take(labels)
+    ends = np.concatenate([start, base._draw(born, rng)]).take(labels)
     ends.sort(axis=1)
     return ends
-
-
-def from_table(atoms: Floats, born: Ints, rng: np.random.Generator) -> Floats:
-    return atoms[rng.integers(atoms.size, size=int(born.sum()))]
 
 
 def compile_kernels() -> None:

@@ -37,6 +37,10 @@ class ExhaustedError(ServiceError):
     """There is no room for more."""
 
 
+class DeadlineError(ServiceError):
+    """The work would not end by the call's deadline."""
+
+
 class UnavailableError(ServiceError):
     """The database or the server is away; the same request may succeed later."""
 

@@ -9,6 +9,7 @@ thousands in a full vector autoregression.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,11 +33,17 @@ _DAY_PULL = 1  # the pull by which other periods are read
 _REWEIGHTINGS = 2
 
 
-def corrected(first: Sequence[Outlook]) -> list[Outlook]:
-    """From the prior's outlooks of a day's periods, in its order."""
+def with_shapes_corrected(prior: Outlook) -> Outlook:
+    """The past pulls on each column have then served, and are dropped, as they are large."""
+    latest = replace(prior.pulls, columns=prior.pulls.columns[:, -1:].copy())
+    return replace(prior.moved(_shape_moves(prior), 0.0), pulls=latest)
+
+
+def with_levels_corrected(first: Sequence[Outlook]) -> list[Outlook]:
+    """From the outlooks of a day's periods, in its order."""
     moves, freedom = _level_moves(first, list(_level_terms(first)))
     return [
-        outlook.moved(_shape_moves(outlook) + move[:, outlook.series.parts], float(terms))
+        outlook.moved(move[:, outlook.series.parts], float(terms))
         for outlook, move, terms in zip(first, moves, freedom, strict=True)
     ]
 

@@ -2,27 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction import History, Side
 from moran_engine.auction.curves import rising
-from moran_engine.inference import Posterior
 from moran_engine.models.anchored import learning, segments
-from moran_engine.models.anchored.expectation import corrected
+from moran_engine.models.anchored.drawing import DrawnAnchors, Recent, fill_and_move, shapes_for
+from moran_engine.models.anchored.expectation import with_levels_corrected, with_shapes_corrected
 from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.hyperparameters import Means, or_prior
 from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.profiles import turned_to_target
-from moran_engine.models.anchored.repricing import Repricing, move_steps
 from moran_engine.models.anchored.residuals import Residuals
 from moran_engine.models.anchored.responses import responses
 from moran_engine.models.anchored.reversion import Pulls
 from moran_engine.models.anchored.scenarios import draw_residuals
-from moran_engine.models.anchored.series import AnchorSeries, monotone
+from moran_engine.models.anchored.series import AnchorSeries
 from moran_engine.models.anchored.smoothing import decayed_means
 from moran_engine.models.protocol import (
     CurveDraws,
@@ -37,6 +34,7 @@ from moran_engine.models.protocol import (
 )
 from moran_engine.models.sampling import Checkpoint, resample
 
+_USUAL_LEVELS = 550
 _FITTED_DAYS = 91  # on earlier ones the market may have cleared far from those segments
 
 
@@ -56,6 +54,9 @@ class AnchoredModel(DayModel):
     def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
         return int(PriceGrid.of(history, sides, 0).anchors.counts.max())
 
+    def size(self, particles: int, draws: int) -> tuple[int, int]:
+        return _USUAL_LEVELS, shapes_for(draws)
+
     def learn(
         self, periods: Sequence[Inputs], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Samples:
@@ -70,134 +71,59 @@ class AnchoredModel(DayModel):
         counts = rising(grid.anchors.counts.astype(float), side)
         near = counts == counts.max()
         grid = replace(grid, anchors=replace(grid.anchors, counts=np.full(len(near), n)))
-        rows = grid.curves[side].latest(_FITTED_DAYS).at(grid.levels())
-        parts = segments.split(rows, grid.anchors.places, side)
-        bid = np.array([np.mean(part[:, -1] > part[:, 0]) > 0.5 for part in parts])
+        rows = rising(grid.curves[side].latest(_FITTED_DAYS).at(grid.levels()), side)
+        places = grid.anchors.places
+        bid = (np.diff(rows[:, places]) > 0).mean(axis=0) > 0.5
         chosen = next(filter(np.any, (near & bid, bid, near)))
-        particles = np.array([segments.to_particles(part) for part in compress(parts, chosen)])
+        by_segment = segments.to_particles(rows, places)[:, :-1].reshape(len(rows), -1, n + 1)
+        particles = np.ascontiguousarray(by_segment[:, chosen, 1:].swapaxes(0, 1))
         size = segments.MEMORY * n
         return Shapes(particles, np.quantile(particles, (np.arange(size) + 0.5) / size))
 
     def draw(
         self, request: DrawRequest, rng: np.random.Generator, checkpoint: Checkpoint
     ) -> CurveDraws:
-        (only,) = self.draw_day([request], rng, checkpoint)
+        (only,) = self.draw_day([self.read_period(request)], rng, checkpoint)
         return only.curves(rng, checkpoint)
 
-    def draw_day(
-        self, requests: Sequence[DrawRequest], rng: np.random.Generator, checkpoint: Checkpoint
-    ) -> Sequence[PeriodDraws]:
-        learnt, draws = or_prior(requests[0].hyperparameters), requests[0].draws
-        means, recent, pulls = Means.of(learnt), [], []
-        for request in requests:
-            checkpoint()
-            grid = PriceGrid.of(request.history, request.sides, means.price_share)
-            recent.append(_Recent.of(grid))
-            pulls.append(Pulls.of(AnchorSeries.of(grid, request)))
-        expected = turned_to_target(
-            corrected([Outlook.by_prior(p, means.reversion) for p in pulls])
+    def read_period(self, request: DrawRequest) -> "_Period":
+        learnt = or_prior(request.hyperparameters)
+        means = Means.of(learnt)
+        grid = PriceGrid.of(request.history, request.sides, means.price_share)
+        pulls = Pulls.of(AnchorSeries.of(grid, request))
+        return _Period(
+            learnt=learnt,
+            draws=request.draws,
+            recent=Recent.of(grid, request),
+            outlook=with_shapes_corrected(Outlook.by_prior(pulls, means.reversion)),
         )
-        residuals = [Residuals.of(one, means) for one in expected]
+
+    def draw_day(
+        self, periods: Sequence["_Period"], rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> Sequence[PeriodDraws]:
+        learnt, draws = periods[0].learnt, periods[0].draws
+        means, residuals, drawn = Means.of(learnt), [], []
+        for outlook in turned_to_target(with_levels_corrected([one.outlook for one in periods])):
+            checkpoint()
+            residuals.append(Residuals.of(outlook, means))
         sampled, errors = resample(learnt, draws, rng), draw_residuals(residuals, draws, rng)
-        return [
-            _drawn_anchors(request, seen, own.outlook.series, own.added(drawn, sampled), sampled)
-            for request, seen, own, drawn in zip(requests, recent, residuals, errors, strict=True)
-        ]
+        for period, own, error in zip(periods, residuals, errors, strict=True):
+            checkpoint()
+            rows = own.added(error, sampled)
+            drawn.append(DrawnAnchors.of(period.recent, own.outlook.series, rows, sampled))
+        return drawn
 
     def responses(self, inputs: Inputs, learnt: Samples) -> Sequence[Response]:
         return list(responses(inputs, Means.of(learnt).price_share))
 
     def compile_kernels(self) -> None:
-        for kernel in (decayed_means, segments.scale_between, move_steps):
+        for kernel in (decayed_means, segments.move_particles, fill_and_move):
             kernel.load()
 
 
-@dataclass(frozen=True, eq=False)
-class _Recent:
-    """What drawn curves take from past ones, which a day of many periods cannot all keep."""
-
-    levels: Floats
-    places: Ints  # of the anchors among them
-    curves: dict[Side, Floats]  # each (days, levels)
-    ever_bid: dict[Side, Mask]  # each (anchors,), rising: where any past curve had a step
-
-    @classmethod
-    def of(cls, grid: PriceGrid) -> Self:
-        levels, curves, ever_bid = grid.levels(), {}, {}
-        for side, stack in grid.curves.items():
-            curves[side] = stack.latest(segments.MEMORY).at(levels)
-            steps = np.diff(rising(grid.aligned[side], side), prepend=0)
-            ever_bid[side] = np.asarray((steps > 0).any(axis=0))
-        return cls(levels, grid.anchors.places, curves, ever_bid)
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _DrawnAnchors:
-    """One period's drawn anchors, between which the particles have yet to move."""
-
-    recent: _Recent
-    horizon: int
-    posteriors: Mapping[Side, Posterior]
-    anchors: dict[Side, Floats]  # each (draws, anchors), aligned and rising
-    repricing: Repricing
-    moves: Floats  # (draws,)
-
-    @property
-    def nbytes(self) -> int:
-        parts = (*self.recent.curves.values(), *self.anchors.values(), self.moves)
-        return sum(part.nbytes for part in parts)
-
-    def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws:
-        drawn, levels, places = {}, self.recent.levels, self.recent.places
-        for side, anchors in self.anchors.items():
-            eta = resample(self.posteriors[side].samples, len(anchors), rng)
-            drawn[side] = np.empty((len(anchors), len(levels)))
-            recent, out = (
-                segments.split(rows, places, side)
-                for rows in (self.recent.curves[side], drawn[side])
-            )
-            segments.draw_between(recent, anchors, eta, self.horizon, rng, checkpoint, out)
-            self.repricing.apply(levels, self.moves, drawn[side], side)
-        return CurveDraws(levels, drawn)
-
-
-def _drawn_anchors(
-    request: DrawRequest, recent: _Recent, series: AnchorSeries, rows: Floats, sampled: Samples
-) -> _DrawnAnchors:
-    """From (draws, columns) `rows`."""
-    anchors = {}
-    for side, drawn in zip(request.sides, series.sides(rows), strict=True):
-        anchors[side] = _valid(rising(drawn, side), recent.ever_bid[side])
-        if (first_jump := request.history.first_jump(side, request.target)) is not None:
-            anchors[side] = np.maximum(anchors[side], first_jump)
-            anchors[side][:, 0] = first_jump
-    moves = _moves(series, rows, sampled["price_share"])
-    return _DrawnAnchors(
-        horizon=request.horizon,
-        posteriors=request.posteriors,
-        recent=recent,
-        anchors=anchors,
-        repricing=series.repricing,
-        moves=moves,
-    )
-
-
-def _moves(series: AnchorSeries, rows: Floats, shares: Floats) -> Floats:
-    """(draws,) each one's move in price, at its own price share.
-
-    The curves were aligned at the mean share. To first order, a higher one takes the price towards
-    the drawn price column, and away from where the quantities alone would have put it.
-    """
-    repricing = series.repricing
-    if not repricing.share:
-        return np.zeros(len(rows))
-    by_quantity = repricing.asinh(series.crossings(rows)) / (1 - repricing.share)
-    gaps = rows[:, -1] - by_quantity
-    other_share = (shares - repricing.share) * (gaps - np.quantile(gaps, 0.5, method="lower"))
-    return repricing.moves(repricing.share * rows[:, -1] + other_share)
-
-
-def _valid(drawn: Floats, ever_bid: Mask) -> Floats:
-    """(draws, anchors) rising quantities, flat wherever no past curve had a step."""
-    last_bid = np.maximum.accumulate(np.where(ever_bid, np.arange(len(ever_bid)), -1))
-    return np.where(last_bid >= 0, monotone(drawn)[:, last_bid], 0)
+class _Period:
+    learnt: Samples
+    draws: int
+    recent: Recent
+    outlook: Outlook

@@ -15,9 +15,6 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import Side
-from moran_engine.auction.curves import rising
-from moran_engine.particles.kernels.compiling import kernel
 
 _RECENT = 7  # days whose median price is the pivot
 _FIXED = 0.01  # of the usual price: bids this near to zero, the floor or the cap do not move
@@ -71,27 +68,3 @@ class Repricing:
         inside = (self.low < prices) & (prices < self.high)
         fading = np.divide(prices - ends, pivots - ends, out=np.zeros(len(prices)), where=inside)
         return np.asarray(prices - moves * fading)
-
-    def apply(self, levels: Floats, moves: Floats, quantities: Floats, side: Side) -> None:
-        """Move each of the (draws, levels) aligned curves in place; its steps stay on levels."""
-        sign = 1 if side == Side.SUPPLY else -1
-        prices, fading = rising(sign * levels, side), rising(self.fading(levels), side)
-        move_steps(prices, fading, sign * moves, rising(quantities, side))
-
-
-@kernel("void(f8[:], f8[:], f8[::1], f8[:, :])")
-def move_steps(levels: Floats, fading: Floats, moves: Floats, quantities: Floats) -> None:
-    """Each step goes to the level nearest its new price. None reaches the first or the last."""
-    last = len(levels) - 1
-    edges = (levels[:-1] + levels[1:]) / 2
-    aligned = np.empty(len(levels))
-    for draw in range(len(moves)):
-        aligned[:] = quantities[draw]
-        source = 0
-        for level in range(1, last - 1):
-            while (
-                source + 1 < last
-                and levels[source + 1] + moves[draw] * fading[source + 1] <= edges[level]
-            ):
-                source += 1
-            quantities[draw, level] = aligned[source]

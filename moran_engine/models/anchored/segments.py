@@ -6,68 +6,100 @@ segment's particles in recent curves, in place of a Beta law. A sample from a Po
 one, with the same theta, so segments with more or fewer particles share their parameters.
 """
 
-from collections.abc import Mapping, Sequence
-from functools import partial
-from itertools import pairwise
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moran_engine.arrays import Floats, Ints
-from moran_engine.auction import Side
-from moran_engine.auction.curves import rising
-from moran_engine.models.sampling import Checkpoint, child_seed
+from moran_engine.models.sampling import Checkpoint
 from moran_engine.particles.checks import checked_concentration, checked_vector
+from moran_engine.particles.kernels.bits import STRIDE, bits_at, high_product
 from moran_engine.particles.kernels.compiling import kernel
-from moran_engine.particles.process import continued, from_table
+from moran_engine.particles.kernels.urn import new_urn, refill, thin
 
 MEMORY = 14  # days whose particles make the base measure
 
+_STEPS_AT_ONCE = 2_000_000  # of single particles, between two checkpoints
 
-def to_particles(rows: Floats) -> Floats:
-    """(days, n) particles, of one segment's (days, n + 2) rising quantities.
 
-    A day without bids there has no shape of its own, and takes the one before it. If no day has
-    any, an even shape commits to nothing.
+def to_particles(rows: Floats, places: Ints) -> Floats:
+    """(days, levels) particles of rising quantities whose anchors are at `places`; 0 at those.
+
+    A day without bids in a segment has no shape of its own there, and takes the one before it. If
+    no day has any, an even shape commits to nothing.
     """
-    bid, n = np.flatnonzero(rows[:, -1] > rows[:, 0]), rows.shape[1] - 2
-    if not len(bid):
-        return np.tile(np.arange(1, n + 1) / (n + 1), (len(rows), 1))
-    if len(bid) < len(rows):
-        rows = rows[bid[(bid.searchsorted(np.arange(len(rows)), "right") - 1).clip(0)]]
-    return np.asarray((rows[:, 1:-1] - rows[:, :1]) / (rows[:, -1:] - rows[:, :1]))
+    lows, sizes, widths = rows[:, places[:-1]], np.diff(rows[:, places]), np.diff(places)
+    bid = sizes > 0
+    days = np.maximum.accumulate(np.where(bid, np.arange(len(rows))[:, None], bid.argmax(axis=0)))
+    segment, level = np.repeat(np.arange(len(widths)), widths), np.arange(places[-1])
+    own = (rows[:, :-1] - lows[:, segment]) / np.where(bid, sizes, 1)[:, segment]
+    even = (level - places[segment]) / widths[segment]
+    particles = np.zeros(rows.shape)
+    particles[:, :-1] = np.where(bid[:, segment].any(axis=0), own[days[:, segment], level], even)
+    return particles
 
 
-def split(rows: Floats, places: Ints, side: Side) -> list[Floats]:
-    """Views of each segment of (rows, levels) curves, with its anchors; all rise in quantity."""
-    parts = [rising(rows[:, first : last + 1], side) for first, last in pairwise(places.tolist())]
-    return parts if side == Side.SUPPLY else parts[::-1]
-
-
-def draw_between(
-    recent: Sequence[Floats],
-    anchors: Floats,
+def moved_on(
+    recent: Floats,
+    places: Ints,
     eta: Mapping[str, Floats],
     horizon: int,
     rng: np.random.Generator,
     checkpoint: Checkpoint,
-    out: Sequence[Floats],
-) -> None:
-    """Move the last of the `recent` curves on, and pass it through each row of (draws, anchors)
-    rising `anchors`, into `out`. Both of those are split into segments."""
+) -> Floats:
+    """(samples of eta, levels) the last of the (days, levels) `recent` particles, days later."""
     theta, p = checked_concentration("theta", eta["theta"]), checked_vector("p", eta["p"], 0, 1)
-    for segment, (rows, drawn) in enumerate(zip(recent, out, strict=True)):
+    seeds, shapes = rng.bit_generator.random_raw(len(p)), np.zeros((len(p), recent.shape[1]))
+    at_once = max(_STEPS_AT_ONCE // (horizon * recent.shape[1]), 1)
+    for first in range(0, len(p), at_once):
         checkpoint()
-        days = to_particles(rows)
-        new_atoms = partial(from_table, days.ravel())
-        moved = continued(days[-1], theta, p, horizon, new_atoms, child_seed(rng))
-        scale_between(moved, anchors[:, segment], anchors[:, segment + 1], drawn)
+        rows = slice(first, first + at_once)
+        move_particles(recent, places, theta[rows], p[rows], horizon, seeds[rows], shapes[rows])
+    return shapes
 
 
-@kernel("void(f8[:, ::1], f8[:], f8[:], f8[:, :])")
-def scale_between(particles: Floats, lows: Floats, highs: Floats, out: Floats) -> None:
-    draws, n = particles.shape
-    for draw in range(draws):
-        low, high = lows[draw], highs[draw]
-        out[draw, 0], out[draw, n + 1] = low, high
-        for i in range(n):
-            out[draw, 1 + i] = min(low + (high - low) * particles[draw, i], high)
+@kernel("void(f8[:, ::1], i8[::1], f8[::1], f8[::1], i8, u8[::1], f8[:, ::1])")
+def move_particles(
+    recent: Floats,
+    places: Ints,
+    theta: Floats,
+    p: Floats,
+    steps: int,
+    seeds: NDArray[np.uint64],
+    shapes: Floats,
+) -> None:
+    """Particles share few atoms, so only those are placed in order, each with its count."""
+    counters = seeds.copy()
+    for segment in range(len(places) - 1):
+        first, end = places[segment] + 1, places[segment + 1]
+        n, table = end - first, recent[:, first:end].copy().ravel()
+        urn = new_urn(n, n * (steps + 1))
+        counts, labels = np.zeros(len(urn), np.uint32), np.empty(n + 1, np.uint32)
+        atoms, sizes, marks = np.empty(n), np.empty(n, np.uint32), np.empty(n + 1)
+        for row in range(len(shapes)):
+            for i in range(n):
+                urn[i], marks[i] = i, 0.0
+            unused, counter = np.uint64(2 * n), counters[row]
+            for _ in range(steps):
+                kept, counter = thin(urn, n, p[row], counter)
+                unused, counter = refill(urn, n, kept, theta[row], unused, counter)
+            distinct = 0
+            for i in range(n):
+                labels[distinct] = label = urn[i]
+                distinct += counts[label] == 0
+                counts[label] += 1
+            for i in range(distinct):
+                label, counter = labels[i], counter + STRIDE
+                drawn = np.int64(high_product(bits_at(counter), np.uint64(len(table))))
+                atoms[i] = table[len(table) - n + label if label < n else drawn]
+                sizes[i], counts[label] = counts[label], 0
+            counters[row] = counter
+            for i in range(distinct):
+                lower = np.uint64(0)
+                for other in range(distinct):
+                    lower += np.uint64(sizes[other]) if atoms[other] < atoms[i] else np.uint64(0)
+                marks[lower] = atoms[i]
+            value, shape = 0.0, shapes[row, first:end]
+            for i in range(n):
+                shape[i] = value = marks[i] if marks[i] > value else value

@@ -23,6 +23,7 @@ _CODES: dict[type[errors.ServiceError], StatusCode] = {
     errors.AlreadyExistsError: StatusCode.ALREADY_EXISTS,
     errors.PreconditionError: StatusCode.FAILED_PRECONDITION,
     errors.ExhaustedError: StatusCode.RESOURCE_EXHAUSTED,
+    errors.DeadlineError: StatusCode.DEADLINE_EXCEEDED,
     errors.UnavailableError: StatusCode.UNAVAILABLE,
     errors.UnauthenticatedError: StatusCode.UNAUTHENTICATED,
     errors.ForbiddenError: StatusCode.PERMISSION_DENIED,

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Self
 
+import numpy as np
 from sqlalchemy import ColumnElement, Connection, Select, delete, func, select, tuple_
 
 from moran_engine.auction import Curve, Side
-from moran_service.store.floats import pack, unpack
+from moran_engine.auction.days import Stacked
+from moran_service.store.floats import pack, unpack, unpack_joined
 from moran_service.store.schema import curves
 from moran_service.store.sql import upsert
 
@@ -94,9 +96,15 @@ def complete_days(
     connection: Connection, market_id: int, sides: Sequence[Side], last: date, most: int
 ) -> list[date]:
     """The latest days up to `last` that have a curve for each of `sides`, latest first."""
-    query = select(curves.c.day).where(_within(market_id, date.min, last), curves.c.side.in_(sides))
-    query = query.group_by(curves.c.day).having(func.count() == len(sides))
-    return list(connection.scalars(query.order_by(curves.c.day.desc()).limit(most)))
+    return list(connection.scalars(_complete_days(market_id, sides, last).limit(most)))
+
+
+def first_of_complete(
+    connection: Connection, market_id: int, sides: Sequence[Side], last: date, days: int
+) -> date:
+    """The first of so many such days; `date.min` if there are fewer."""
+    query = _complete_days(market_id, sides, last).offset(days - 1).limit(1)
+    return connection.scalar(query) or date.min
 
 
 def widened(
@@ -129,6 +137,24 @@ def between(
         yield day, Curve(_SIDES[side], unpack(prices), unpack(quantities))
 
 
+def stacked(
+    connection: Connection, market_id: int, side: Side, first: date, last: date
+) -> tuple[list[date], Stacked]:
+    """One side's days, and their curves end to end."""
+    c = curves.c
+    query = _ordered(select(c.day, c.prices, c.quantities), market_id, [side], first, last)
+    days, prices, quantities = list(zip(*connection.execute(query).all(), strict=True)) or [()] * 3
+    starts = np.cumsum([0, *map(len, prices)]) // 8
+    return list(days), Stacked(unpack_joined(prices), unpack_joined(quantities), starts)
+
+
+def usual_steps(connection: Connection, market_id: int, last: date = date.max) -> int:
+    """In both curves of a day, as the latest few show it."""
+    latest = select(curves.c.steps).where(_within(market_id, date.min, last))
+    steps = connection.scalars(latest.order_by(curves.c.day.desc()).limit(6)).all()
+    return len(Side) * sum(steps) // (len(steps) or 1)
+
+
 def sizes(
     connection: Connection,
     market_id: int,
@@ -144,6 +170,12 @@ def sizes(
     if after is not None:
         query = query.where(tuple_(curves.c.day, curves.c.side) > after)
     return [((day, _SIDES[side]), steps) for day, side, steps in connection.execute(query)]
+
+
+def _complete_days(market_id: int, sides: Sequence[Side], last: date) -> Select[date]:
+    query = select(curves.c.day).where(_within(market_id, date.min, last), curves.c.side.in_(sides))
+    query = query.group_by(curves.c.day).having(func.count() == len(sides))
+    return query.order_by(curves.c.day.desc())
 
 
 def _ordered(

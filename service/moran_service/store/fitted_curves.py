@@ -27,10 +27,9 @@ def keys(connection: Connection, owner: Market, first: date, last: date) -> Ints
     holders = [market.id for market in markets.holders(connection, owner)]
     query = select(curves.c.day, curves.c.digest)
     query = query.where(curves.c.market_id.in_(holders), curves.c.day.between(first, last))
-    rows = connection.execute(query)
-    return np.array(
-        [day.toordinal() << 32 | int.from_bytes(digest[:4]) for day, digest in rows], _LAYOUT
-    )
+    days, digests = list(zip(*connection.execute(query).all(), strict=True)) or [(), ()]
+    ordinals = np.fromiter(map(date.toordinal, days), _LAYOUT)
+    return np.asarray(ordinals << 32 | np.frombuffer(b"".join(digests), ">u4")[::8], _LAYOUT)
 
 
 def save(connection: Connection, job: Job, read: Ints) -> None:

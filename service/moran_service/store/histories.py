@@ -1,18 +1,22 @@
 """Stored rows as the engine's histories, read no further back than the engine looks."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
-from itertools import groupby
 from typing import Self
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import Day, Entry, GroupHistory, History, Side
+from moran_engine.auction import Curve, Day, Entry, GroupHistory, History, Period, Side
+from moran_engine.auction.days import StackedDay
 from moran_engine.auction.periods import differ
 from moran_engine.cleaning.screening import CONTEXT
 from moran_engine.evaluation import BacktestSettings
 from moran_engine.forecast import LOOKBACK
+from moran_engine.forecast.day import LATEST_DAYS
+from moran_engine.forecast.group_fitting import days_read
+from moran_engine.models.settings import GROUP_LOOKBACK
 from moran_service import calendars
 from moran_service.store import curves, groups, known_values, marks
 from moran_service.store.groups import Group, Periods
@@ -40,15 +44,19 @@ def recent(
 ) -> History:
     """All that a fit or forecast from `last` reads. By default, of the sides that have curves."""
     sides = sides or list(curves.extents(connection, market.id, last))
-    first = _first_read(connection, market, sides, last)
+    first = curves.first_of_complete(connection, market.id, sides, last, LOOKBACK)
     return _load(connection, market, sides, first, last, _of_its_group(connection, market))
 
 
-def to_fit(connection: Connection, market: Market, as_of: date) -> History | GroupHistory:
+def to_fit(
+    connection: Connection, market: Market, as_of: date, days: int | None = None
+) -> History | GroupHistory:
+    """A group's may be cut to its latest `days`."""
     if not market.is_group:
         return recent(connection, market, as_of)
     group = groups.load(connection, market)
-    return of_group(connection, group, groups.origin(connection, group, as_of) or date.min)
+    origin = groups.origin(connection, group, as_of) or date.min
+    return of_group(connection, group, origin, days or days_read(len(group.periods) or 1))
 
 
 def to_replay(
@@ -59,17 +67,24 @@ def to_replay(
         return _load(connection, market, _BOTH, date.min, last, _of_its_group(connection, market))
     # No origin lies further back, even with one auction a week and every second one closed.
     earliest = max(settings.first_target.toordinal() - 14 * max(settings.horizons), 1)
-    return of_group(connection, groups.load(connection, market), last, date.fromordinal(earliest))
+    group = groups.load(connection, market)
+    return of_group(connection, group, last, LOOKBACK, date.fromordinal(earliest))
 
 
 def of_group(
-    connection: Connection, group: Group, last: date, earliest_origin: date | None = None
+    connection: Connection,
+    group: Group,
+    last: date,
+    days: int = GROUP_LOOKBACK,
+    earliest_origin: date | None = None,
 ) -> GroupHistory:
-    """All that a forecast from `last` reads, or from any day between `earliest_origin` and it."""
+    """So many `days` up to `last`, or up to any day between `earliest_origin` and it."""
     shared, rules = _Values.of(connection, group.row.id), group.row.description
 
     def read(market: Market) -> History:
-        first = _first_read(connection, market, _BOTH, earliest_origin or last)
+        first = curves.first_of_complete(
+            connection, market.id, _BOTH, earliest_origin or last, days
+        )
         return _load(connection, market, _BOTH, first, last, shared)
 
     def load(periods: Periods) -> GroupHistory:
@@ -83,6 +98,28 @@ def of_group(
             history, energy=bool(unit) and not unit.endswith(_UNITS_OF_POWER)
         )
     return history
+
+
+def by_period(
+    connection: Connection, group: Group, last: date
+) -> tuple[GroupHistory, Callable[[Period], tuple[Day, ...]] | None]:
+    """What `predict_day` takes as its group and as `days_of`, which threads may share."""
+    if len(group.lengths) > 1:  # how longer periods carry over shows only in all of them together
+        return of_group(connection, group, last), None
+    latest, lock = of_group(connection, group, last, LATEST_DAYS), threading.Lock()
+
+    def read(period: Period) -> tuple[Day, ...]:
+        market = group.periods[replace(period, label=period.first_pass)]
+        with lock:
+            first = curves.first_of_complete(connection, market.id, _BOTH, last, GROUP_LOOKBACK)
+            return _days(connection, market, _BOTH, first, last)
+
+    return latest, read
+
+
+def steps_in(connection: Connection, among: Iterable[Market], days: int) -> int:
+    """About how many steps so many of these markets' latest days hold, if there are that many."""
+    return days * sum(curves.usual_steps(connection, market.id) for market in among)
 
 
 def around(connection: Connection, market: Market, first: date, last: date) -> History:
@@ -108,9 +145,20 @@ def _around(
     return _load(connection, market, _BOTH, first, last, shared)
 
 
-def _first_read(connection: Connection, market: Market, sides: Sequence[Side], last: date) -> date:
-    days = curves.complete_days(connection, market.id, sides, last, LOOKBACK)
-    return days[-1] if len(days) == LOOKBACK else date.min
+def _days(
+    connection: Connection, market: Market, sides: Sequence[Side], first: date, last: date
+) -> tuple[Day, ...]:
+    """Days on which all `sides` have curves share one stack."""
+    found = {side: curves.stacked(connection, market.id, side, first, last) for side in sides}
+    dates = sorted({day for days, _ in found.values() for day in days})
+    if all(len(days) in (0, len(dates)) for days, _ in found.values()):
+        stacks = {side: stack for side, (days, stack) in found.items() if days}
+        return tuple([StackedDay(day, stacks, place) for place, day in enumerate(dates)])
+    by_date: dict[date, dict[str, Curve]] = {day: {} for day in dates}
+    for side, (days, stack) in found.items():
+        for place, day in enumerate(days):
+            by_date[day][side] = stack.curve(side, place)
+    return tuple(Day(day, **own) for day, own in by_date.items())
 
 
 def _of_its_group(connection: Connection, market: Market) -> _Values:
@@ -125,8 +173,6 @@ def _load(
     last: date,
     shared: _Values,
 ) -> History:
-    by_day = groupby(curves.between(connection, market.id, sides, first, last), lambda row: row[0])
-    days = tuple(Day(day, **{curve.side: curve for _, curve in rows}) for day, rows in by_day)
     own, rules = _Values.of(connection, market.id), market.description
     known = shared.series | {
         key: shared.series.get(key, {}) | one for key, one in own.series.items()
@@ -137,13 +183,13 @@ def _load(
 
     published = of_kind(Kind.PUBLISHED_PRICE).get("", {})
     return History(
-        days,
+        _days(connection, market, sides, first, last),
         rules.calendar,
         rules.price_floor,
         rules.price_cap,
         covariates=of_kind(Kind.COVARIATE),
         first_jumps={Side(side): values for side, values in of_kind(Kind.FIRST_JUMP).items()},
-        published={day: price for day, price in published.items() if first <= day <= last},
+        published={day: price for day, price in published.items() if day <= last},
         limits_from=rules.price_limits_from,
         other_periods={
             day: (label, market.period)

@@ -167,6 +167,11 @@ def revision(connection: Connection, name: str) -> int:
     return int(row[0] ^ (row[1] or 0))
 
 
+def group_revisions(connection: Connection) -> dict[str, int]:
+    rows = connection.execute(select(markets.c.name, markets.c.revision).where(IS_GROUP))
+    return {name: revision for name, revision in rows}  # noqa: C416
+
+
 def page(
     connection: Connection,
     among: Collection[str] | None,

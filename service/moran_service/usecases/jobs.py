@@ -15,6 +15,7 @@ from moran_engine.evaluation import (
 )
 from moran_engine.evaluation.day_backtesting import check_day_backtest
 from moran_engine.forecast import Fit, FitSettings, check_fit
+from moran_engine.forecast.day import LATEST_DAYS
 from moran_engine.forecast.group_fitting import check_group_fit, day_model
 from moran_service.errors import NotFoundError, PreconditionError, invalid, reused_request_id
 from moran_service.limits import Limits
@@ -53,7 +54,7 @@ class Jobs:
             market = markets.get(connection, submission.market)
             if not jobs.requested(connection, market.id, Kind.FIT, submission.request_id):
                 check_as_of(connection, market, as_of or date.max)
-                history = histories.to_fit(connection, market, as_of or date.max)
+                history = histories.to_fit(connection, market, as_of or date.max, LATEST_DAYS)
                 if isinstance(history, GroupHistory):
                     check_group_fit(history, settings)
                 else:

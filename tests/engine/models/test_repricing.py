@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from moran_engine.auction import Curve, Side
+from moran_engine.auction.curves import rising
 from moran_engine.forecast import intersect, predict
+from moran_engine.models.anchored.drawing import whole_curves
 from moran_engine.models.anchored.repricing import Repricing
 from support.auctions import day, history_of, linear_market, quick_fit
 
@@ -27,8 +29,9 @@ def test_each_step_goes_to_the_level_nearest_its_moved_price(side, bids, move):
     moved = np.interp(prices, [-5, 1, 10, 40, 100], [-5, 1, 10 + move, 40, 100])
     distances = np.sort(np.abs(moved[:, None] - LEVELS))
     nearest = LEVELS[np.abs(moved[:, None] - LEVELS).argmin(axis=1)]
-    drawn = Curve.from_bids(side, prices, sizes).quantity_at(LEVELS)[None].copy()
-    REPRICING.apply(LEVELS, np.array([move]), drawn, side)
+    aligned = rising(Curve.from_bids(side, prices, sizes).quantity_at(LEVELS), side)
+    every_level = np.zeros((1, len(LEVELS))), np.arange(len(LEVELS)), np.tile(aligned, (4, 1))
+    drawn = whole_curves(*every_level, REPRICING, LEVELS, np.array([move, -8.9, 3, 29.9]), side)
     if (distances[:, 1] - distances[:, 0]).min() > 1e-9:  # no tie
         assert (
             drawn[0].tolist() == Curve.from_bids(side, nearest, sizes).quantity_at(LEVELS).tolist()
