@@ -84,6 +84,17 @@ def test_a_failed_handshake_points_to_tls(guarded, keys, mutual, tmp_path):
             client.markets()
 
 
+def test_a_list_of_replicas_takes_tls_and_a_token(guarded, dead_address, mutual, token_file):
+    replicas = f"{dead_address},{guarded}"
+    with moran.Client(replicas, token_file=token_file, **mutual) as client:
+        client.markets()
+    with (
+        moran.Client(f"{guarded},{guarded}", retries=0) as client,
+        pytest.raises(moran.UnavailableError, match="TLS"),
+    ):
+        client.markets()
+
+
 def test_unusable_files_are_named_at_once(dead_address, keys, mutual, token_file):
     for settings, cause in (
         ({"ca_cert": token_file}, "PEM certificate"),
@@ -110,10 +121,12 @@ def test_a_token_does_not_leave_the_machine_unencrypted(token_file):
 
 def test_only_sure_spellings_count_as_loopback():
     near = ("localhost:1", "127.0.0.1:1", "[::1]:1", "dns:///localhost:1", "unix:moran.sock")
+    near += ("127.0.0.1:1,localhost:2", "ipv6:[::1]:1,[::1]:2")
     far = (
         "localhost.invalid:1",
         "127.0.0.1.invalid:1",
         "ipv4:127.0.0.1:1,192.0.2.1:1",
+        "127.0.0.1:1,192.0.2.1:1",
         "0.0.0.0:1",
     )
     assert [text for text in (*near, *far) if is_loopback(text)] == list(near)

@@ -11,6 +11,7 @@ from moran.files import Bids, DayCurve
 from support import toy_market
 from support.desk import ENDLESS, QUICK, new_name
 from support.relay import relay_to
+from support.servers import wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore::moran.MoranWarning")
 
@@ -114,6 +115,77 @@ def test_a_wait_gives_up_when_its_patience_ends(connect, address, client):
             done(watched.wait(patience=0.3))
     finally:
         job.cancel()
+
+
+@pytest.mark.parametrize("prefix", ["", "ipv4:"])
+def test_calls_and_uploads_are_shared_between_replicas(connect, address, dead_address, prefix):
+    with relay_to(address) as one, relay_to(address) as other:
+        client, done = connect(f"{prefix}{dead_address},{one.address},{other.address}")
+        market, bids = client.market(new_name()), toy_market.bids(days=1)
+        for method, call in (
+            ("ListGroups", client.groups),
+            ("UploadCurves", lambda: market.push(bids)),
+        ):
+            # A replica gets its turns once it is connected.
+            for _ in range(200):
+                done(call())
+                if method in one.calls and method in other.calls:
+                    break
+            before = one.calls.count(method)
+            for _ in range(10):
+                done(call())
+            assert 4 <= one.calls.count(method) - before <= 6
+
+
+def test_channel_options_override_the_clients_own(connect, address):
+    client, done = connect(address, channel_options={"grpc.max_receive_message_length": 1})
+    with pytest.raises(moran.LimitError, match="larger than max"):
+        done(client.market(new_name()).create())
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"address": "a.invalid:1,b.invalid:1"}, "list replicas as IP:PORT"),
+        ({"address": "127.0.0.1:1,[::1]:1"}, "all IPv4 or all IPv6"),
+        ({"address": "127.0.0.1:1,"}, "list replicas as IP:PORT"),
+        ({"channel_options": {"grpc.keepalive_time_ms": 1.5}}, "'grpc.keepalive_time_ms' needs"),
+        ({"channel_options": "fast"}, "must map"),
+    ],
+)
+def test_unusable_replicas_and_options_are_refused_at_once(settings, cause):
+    with pytest.raises(moran.InvalidArgumentError, match=cause):
+        moran.Client(**settings)
+
+
+def test_a_closed_client_sends_nothing(connect, relay):
+    client, done = connect(relay.address)
+    done(client.close())
+    market = client.market(new_name())
+    for call in (client.markets, lambda: market.push(toy_market.bids(days=1))):
+        with pytest.raises(moran.InvalidArgumentError, match="client is closed"):
+            done(call())
+    assert relay.calls == []
+
+
+def test_an_async_client_serves_one_event_loop_after_another(address):
+    client = moran.AsyncClient(address)
+    market = client.market(new_name())
+    assert asyncio.run(market.push(toy_market.bids(days=1))).added == 2
+    assert asyncio.run(market.info()) == asyncio.run(market.info())
+    asyncio.run(client.close())
+
+
+def test_cancelling_an_async_upload_ends_its_call(relay):
+    async def cancel():
+        async with moran.AsyncClient(relay.address, timeout=1000) as client:
+            push = asyncio.create_task(client.market(new_name()).push(toy_market.bids(days=1)))
+            await asyncio.to_thread(wait_until, lambda: "UploadCurves" in relay.calls)
+            push.cancel()
+            await asyncio.get_running_loop().shutdown_default_executor()  # waits for the call
+
+    relay.faults = {"UploadCurves": ["hang"]}
+    asyncio.run(cancel())
 
 
 def test_both_clients_give_the_same_answers(address, power):

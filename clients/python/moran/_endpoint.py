@@ -4,6 +4,7 @@ import ipaddress
 import os
 import re
 import ssl
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from moran.errors import InvalidArgumentError
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
+_HOST_AND_PORT = re.compile(r"(?:dns:///)?(?:\[([^\]]+)\]|([^:/]+))(:\d+)?")
 _CHANNEL_OPTIONS = (
     ("grpc.max_receive_message_length", 64 * 2**20),
     # gRPC's own pauses between connection attempts grow to two minutes: too long after a restart.
@@ -31,6 +33,7 @@ class Endpoint:
     """All that is needed to open a channel and sign its calls."""
 
     address: str
+    target: str  # the address as gRPC spells it
     options: tuple[tuple[str, int | str], ...]
     credentials: grpc.ChannelCredentials | None = field(repr=False)
     metadata: tuple[tuple[str, str], ...] = field(repr=False)
@@ -45,6 +48,7 @@ def resolve(
     client_key: FilePath | None,
     server_name: str | None,
     token_file: FilePath | None,
+    channel_options: Mapping[str, int | str] | None = None,
 ) -> Endpoint:
     """Fill in what was left out from the environment, and read the secrets."""
     address = address or os.environ.get("MORAN_SERVER") or DEFAULT_ADDRESS
@@ -64,14 +68,21 @@ def resolve(
         raise InvalidArgumentError(
             f"a token is never sent to {address} unencrypted; turn TLS on (--tls or MORAN_TLS=1)"
         )
-    options: list[tuple[str, int | str]] = [*_CHANNEL_OPTIONS]
+    options: dict[str, int | str] = dict(_CHANNEL_OPTIONS)
+    target = address
+    if len(replicas := _listed(address)) > 1:
+        target = _target_of(replicas)
+        server_name = server_name or _host(replicas[0])
+    if _host(address).lower() != "localhost":  # whose two addresses are one server's
+        options["grpc.lb_policy_name"] = "round_robin"
     if is_loopback(address):
-        options.append(("grpc.enable_http_proxy", 0))  # a proxy would see the token
+        options["grpc.enable_http_proxy"] = 0  # a proxy would see the token
     if tls and server_name:
-        options.append(("grpc.ssl_target_name_override", server_name))
+        options["grpc.ssl_target_name_override"] = server_name
     return Endpoint(
         address,
-        tuple(options),
+        target,
+        tuple((options | _checked(channel_options)).items()),
         _credentials(ca_cert, client_cert, client_key) if tls else None,
         (("authorization", f"Bearer {token}"),) if token else (),
     )
@@ -81,12 +92,54 @@ def is_loopback(address: str) -> bool:
     """Whether the address surely stays on this machine."""
     if address.startswith("unix:"):
         return True
-    match = re.fullmatch(r"(?:dns:///)?(?:\[([^\]]+)\]|([^:/]+))(?::\d+)?", address)
-    host = (match[1] or match[2]) if match else ""
+    return all(_is_loopback_host(_host(replica)) for replica in _listed(address))
+
+
+def _is_loopback_host(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host.lower() == "localhost"
+
+
+def _host(address: str) -> str:
+    match = _HOST_AND_PORT.fullmatch(address)
+    return (match[1] or match[2]) if match else ""
+
+
+def _listed(address: str) -> list[str]:
+    """The replicas in a list with commas, with or without gRPC's own prefix."""
+    if address.startswith(("unix:", "unix-abstract:")):
+        return [address]
+    return [part.strip() for part in re.sub(r"^ipv[46]:/*", "", address).split(",")]
+
+
+def _target_of(replicas: list[str]) -> str:
+    """gRPC takes a list only of numeric addresses of one family."""
+    numeric = [re.sub(r"(?i)^localhost:", "127.0.0.1:", replica) for replica in replicas]
+    try:
+        (version,) = {ipaddress.ip_address(_host(replica)).version for replica in numeric}
+    except ValueError:
+        raise InvalidArgumentError(
+            f"cannot use {','.join(replicas)}: list replicas as IP:PORT, all IPv4 or all IPv6, "
+            "or give one host name that has all their addresses"
+        ) from None
+    return f"ipv{version}:{','.join(numeric)}"
+
+
+def _checked(channel_options: Mapping[str, int | str] | None) -> dict[str, int | str]:
+    """gRPC's own lists of pairs pass too."""
+    try:
+        options = dict(channel_options or {})
+    except (TypeError, ValueError):
+        raise InvalidArgumentError("channel_options must map option names to values") from None
+    for name, value in options.items():
+        fits = isinstance(value, str) or (isinstance(value, int) and -(2**31) <= value < 2**31)
+        if not (isinstance(name, str) and fits):
+            raise InvalidArgumentError(
+                f"the channel option {name!r} needs a string or a 32-bit integer as its value"
+            )
+    return options
 
 
 def _tls_in_environment() -> bool:

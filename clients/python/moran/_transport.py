@@ -18,7 +18,7 @@ from google.protobuf.message import Message
 
 from moran._endpoint import Endpoint
 from moran._methods import Method, method_of
-from moran.errors import LimitError, MoranError, UnavailableError, from_rpc
+from moran.errors import InvalidArgumentError, LimitError, MoranError, UnavailableError, from_rpc
 
 T = TypeVar("T")
 
@@ -46,6 +46,8 @@ class Transport(abc.ABC):
         self.endpoint = endpoint
         self.timeout = timeout
         self.retries = retries
+        self._blocking_channel = self._open(grpc)  # connects at its first call
+        self._closed = False
 
     async def call(self, request: Message | Sequence[Message], method: Method | None = None) -> Any:
         """Send one request, or a stream of them. The deadline covers all attempts.
@@ -87,6 +89,7 @@ class Transport(abc.ABC):
         self, request: Message, receive: Callable[[Any], None], timeout: float | None
     ) -> None:
         """Pass on each message of a stream until it ends."""
+        self._require_open()
         call = method_of(request).bind(self._channel())(
             request, timeout=timeout, metadata=self.endpoint.metadata
         )
@@ -100,20 +103,31 @@ class Transport(abc.ABC):
         raise error
 
     async def _send(self, method: Method, request: Any, timeout: float) -> Any:
+        self._require_open()
         settings = {"timeout": timeout, "metadata": self.endpoint.metadata}
         if not method.streams_requests:
             return await self._reply(method.bind(self._channel())(request, **settings))
         # When a server refuses a stream early, grpc.aio may put "Internal error from Core" in
-        # place of the refusal. So streams go over a blocking channel; closing it cancels them.
-        with self._open(grpc) as channel:
-            send = method.bind(channel)
-            return await self.compute(lambda: send(iter(request), **settings))
+        # place of the refusal. So streams always go over the blocking channel.
+        call = method.bind(self._blocking_channel).future(iter(request), **settings)
+        try:
+            return await self.compute(call.result)
+        finally:
+            call.cancel()
+
+    async def close(self) -> None:
+        self._closed = True
+        self._blocking_channel.close()
+
+    def _require_open(self) -> None:
+        if self._closed:
+            raise InvalidArgumentError("this client is closed; make a new one", "CLIENT_CLOSED")
 
     def _open(self, grpc_api: Any) -> Any:
         endpoint = self.endpoint
         if endpoint.credentials is None:
-            return grpc_api.insecure_channel(endpoint.address, endpoint.options)
-        return grpc_api.secure_channel(endpoint.address, endpoint.credentials, endpoint.options)
+            return grpc_api.insecure_channel(endpoint.target, endpoint.options)
+        return grpc_api.secure_channel(endpoint.target, endpoint.credentials, endpoint.options)
 
     @abc.abstractmethod
     def run(self, work: Coroutine[Any, Any, Any]) -> Any:
@@ -127,9 +141,6 @@ class Transport(abc.ABC):
         """Do slow local work, such as reading a file, without stalling an event loop."""
 
     @abc.abstractmethod
-    async def close(self) -> None: ...
-
-    @abc.abstractmethod
     def _channel(self) -> Any: ...
 
     @abc.abstractmethod
@@ -140,10 +151,6 @@ class Transport(abc.ABC):
 
 
 class BlockingTransport(Transport):
-    def __init__(self, endpoint: Endpoint, timeout: float, retries: int) -> None:
-        super().__init__(endpoint, timeout, retries)
-        self._opened = self._open(grpc)
-
     def run(self, work: Coroutine[Any, Any, Any]) -> Any:
         with contextlib.closing(work):
             try:
@@ -158,11 +165,8 @@ class BlockingTransport(Transport):
     async def compute(self, work: Callable[[], T]) -> T:
         return work()
 
-    async def close(self) -> None:
-        self._opened.close()
-
     def _channel(self) -> Any:
-        return self._opened
+        return self._blocking_channel
 
     async def _reply(self, call: Any) -> Any:
         return call
@@ -173,7 +177,10 @@ class BlockingTransport(Transport):
 
 
 class AsyncTransport(Transport):
-    _opened: Any = None
+    def __init__(self, endpoint: Endpoint, timeout: float, retries: int) -> None:
+        super().__init__(endpoint, timeout, retries)
+        # A channel belongs to the loop that opens it, and each `asyncio.run` has a new loop.
+        self._channels: dict[asyncio.AbstractEventLoop, Any] = {}
 
     def run(self, work: Coroutine[Any, Any, Any]) -> Any:
         return work
@@ -185,13 +192,21 @@ class AsyncTransport(Transport):
         return await asyncio.to_thread(work)
 
     async def close(self) -> None:
-        await self._channel().close()
+        await super().close()
+        channels, self._channels = self._channels, {}
+        for loop, channel in channels.items():
+            if loop.is_running() and loop is not asyncio.get_running_loop():
+                asyncio.run_coroutine_threadsafe(channel.close(), loop)
+            else:
+                await channel.close()
 
     def _channel(self) -> Any:
-        # A channel belongs to the loop that opens it, which may not run yet in the constructor.
-        if self._opened is None:
-            self._opened = self._open(grpc.aio)
-        return self._opened
+        loop = asyncio.get_running_loop()
+        if loop not in self._channels:
+            for ended in filter(lambda other: other.is_closed(), list(self._channels)):
+                self._channels.pop(ended, None)  # a channel closes when it is collected
+            self._channels[loop] = self._open(grpc.aio)
+        return self._channels[loop]
 
     async def _reply(self, call: Any) -> Any:
         return await call

@@ -1,7 +1,7 @@
 """The two clients."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Self
 
 from google.protobuf.empty_pb2 import Empty
@@ -37,11 +37,13 @@ class _Client(Handle[Mode]):
         client_key: FilePath | None = None,
         server_name: str | None = None,
         token_file: FilePath | None = None,
+        channel_options: Mapping[str, int | str] | None = None,
     ) -> None:
         """Prepare a connection, which the first call opens.
 
         Args:
-            address: HOST:PORT. Default: MORAN_SERVER, or 127.0.0.1:50051.
+            address: HOST:PORT. Default: MORAN_SERVER, or 127.0.0.1:50051. Calls go in turn to
+                all the addresses of HOST, or to a list of replicas: "IP:PORT,IP:PORT".
             timeout: The deadline of each call in seconds, retries included.
             retries: How often a call that is safe to repeat is sent again while the server is
                 away or overloaded.
@@ -53,6 +55,7 @@ class _Client(Handle[Mode]):
                 host. Default: MORAN_SERVER_NAME.
             token_file: A file with the bearer token. Default: MORAN_TOKEN_FILE, or the token
                 in MORAN_TOKEN. Without TLS, a token goes to loopback only.
+            channel_options: gRPC's channel arguments by name. They override the client's own.
         """
         if not 0 < timeout < math.inf:
             raise InvalidArgumentError("the timeout must be a finite number of seconds above zero")
@@ -64,6 +67,7 @@ class _Client(Handle[Mode]):
             client_key=client_key,
             server_name=server_name,
             token_file=token_file,
+            channel_options=channel_options,
         )
         super().__init__(self._transport_type(endpoint, timeout, retries))
 
@@ -145,7 +149,7 @@ class _Client(Handle[Mode]):
 
     @call
     async def close(self) -> None:
-        """Close the connection."""
+        """Close the connection for good. Calls in progress end, and later ones are refused."""
         await self._transport.close()
 
 

@@ -134,7 +134,7 @@ def _unreachable(address: str, details: str) -> str:
     if "resol" in text:
         return f"cannot find the host of {address}; check the address"
     cause = details.rpartition("last error: ")[2]
-    if "failed to connect" in text:
+    if "failed to connect" in text or "all backends failing" in text:
         return f"cannot connect to {address}; check its TLS settings and yours ({cause})"
     return f"lost the connection to {address} ({cause})"
 
