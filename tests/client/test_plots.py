@@ -1,14 +1,19 @@
+import functools
 import itertools
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import scipy.stats
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import moran
+from moran.plots import glyphs
 from moran.plots.canvas import step_corners
 from moran.plots.parameters import density
 from moran_engine import auction
@@ -55,6 +60,46 @@ def test_the_curves_are_zoomed_to_the_crossing_and_shifted_by_the_bid(power, tmp
         line(near, name).get_xdata() for name in ("Demand, median", "Demand with bids")
     )
     assert (shifted[0] - plain[0], shifted[-2] - plain[-2]) == pytest.approx((2000, 0))
+
+
+def font_of(character, file):
+    """A font with one weight, in which this character is a triangle."""
+    pen = TTGlyphPen(None)
+    pen.moveTo((0, 0))
+    pen.lineTo((400, 800))
+    pen.lineTo((800, 0))
+    pen.closePath()
+    shapes = dict.fromkeys([".notdef", "only"], pen.glyph())
+    font = FontBuilder(1000)
+    font.setupGlyphOrder(list(shapes))
+    font.setupCharacterMap({ord(character): "only"})
+    font.setupGlyf(shapes)
+    font.setupHorizontalMetrics(dict.fromkeys(shapes, (900, 0)))
+    font.setupHorizontalHeader(ascent=800, descent=-200)
+    font.setupNameTable({"familyName": "Triangle", "styleName": "Medium", "psName": "Triangle"})
+    font.setupOS2(usWeightClass=500)
+    font.setupPost()
+    font.save(file)
+    return str(file)
+
+
+@pytest.mark.parametrize(("installed", "shown"), [(True, "円/kWh"), (False, "yen/kWh")])
+def test_a_unit_beyond_matplotlibs_font_is_readable(
+    client, tmp_path, monkeypatch, caplog, installed, shown
+):
+    fonts = [font_of("円", tmp_path / "triangle.ttf")] if installed else []
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: fonts)
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", [*font_manager.fontManager.ttflist])
+    for found in ("_font_files", "_font_with", "_family_of"):  # with caches of this test's own
+        monkeypatch.setattr(glyphs, found, functools.cache(getattr(glyphs, found).__wrapped__))
+    market = client.market(new_name())
+    market.push(toy_market.bids(days=30), price_unit="円/kWh", quantity_unit="口 €")
+    market.fit(**QUICK).wait()
+    for kind in ("png", "pdf", "svg"):
+        figure = market.forecast(draws=50).plot(tmp_path / f"curves.{kind}", buy=[(5, 20)])
+    assert f"Price ({shown})" in words(figure)
+    assert "Quantity ([U+53E3] €)" in words(figure)
+    assert [record for record in caplog.records if record.levelname == "WARNING"] == []
 
 
 def test_the_fan_and_the_impact_curve_draw_the_answers(client, power):

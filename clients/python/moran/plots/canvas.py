@@ -10,6 +10,7 @@ import numpy as np
 from moran import notation
 from moran._types import FilePath, Floats, Side
 from moran.errors import InvalidArgumentError
+from moran.plots import glyphs
 from moran.results.basis import Basis
 from moran.results.prices import Price
 from moran.tables import require
@@ -35,22 +36,26 @@ def start(title: str, lines: Sequence[str], warnings: Sequence[str], height: flo
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     notes = [(line, "#555555") for line in lines] + [(f"Warning: {w}", ORANGE) for w in warnings]
-    rows = [(row, colour) for note, colour in notes for row in textwrap.wrap(note, _LINE_LENGTH)]
+    rows = [
+        (row, colour)
+        for note, colour in notes
+        for row in textwrap.wrap(glyphs.readable(note), _LINE_LENGTH)
+    ]
     total = height + _TITLE_HEIGHT + _LINE_HEIGHT * len(rows)
     layout = ConstrainedLayoutEngine(rect=(0, 0, 1, height / total), w_pad=0.1, h_pad=0.08)
     figure = Figure((_WIDTH, total), dpi=120, layout=layout, facecolor="white")
-    figure.text(0.012, 1 - 0.3 / total, escape_dollars(title), size=13, weight="bold", color=INK)
+    figure.text(0.012, 1 - 0.3 / total, drawable(title), size=13, weight="bold", color=INK)
     for number, (row, colour) in enumerate(rows):
         from_top = _TITLE_HEIGHT + _LINE_HEIGHT * (number + 0.5)
-        figure.text(0.012, 1 - from_top / total, escape_dollars(row), size=9, color=colour)
+        figure.text(0.012, 1 - from_top / total, drawable(row), size=9, color=colour)
     return figure
 
 
 def label_axes(axes: Any, x_label: str, y_label: str, title: str = "") -> None:
     """Label a pair of axes and quieten their frame."""
-    axes.set_xlabel(escape_dollars(x_label), size=9)
-    axes.set_ylabel(escape_dollars(y_label), size=9)
-    axes.set_title(escape_dollars(title), loc="left", fontsize=10, color=INK)
+    axes.set_xlabel(drawable(x_label), size=9)
+    axes.set_ylabel(drawable(y_label), size=9)
+    axes.set_title(drawable(title), loc="left", fontsize=10, color=INK)
     axes.tick_params(labelsize=8.5, color=GREY)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(GREY)
@@ -94,6 +99,7 @@ def finish(figure: "Figure", legend: Sequence[Any], path: FilePath | None) -> "F
             frameon=False,
             fontsize=8.5,
         )
+    glyphs.add_fallback_fonts(figure)
     if path is not None:
         kind = Path(path).suffix[1:].lower()
         if kind not in figure.canvas.get_supported_filetypes():
@@ -102,9 +108,9 @@ def finish(figure: "Figure", legend: Sequence[Any], path: FilePath | None) -> "F
     return figure
 
 
-def escape_dollars(text: str) -> str:
-    """matplotlib reads text between dollar signs as a formula; a unit may hold them."""
-    return text.replace("$", r"\$")
+def drawable(text: str) -> str:
+    """A user's text, such as a unit. matplotlib would read "$" as the start of a formula."""
+    return glyphs.readable(text).replace("$", r"\$")
 
 
 def step_corners(side: Side, prices: Floats, cumulative: Floats) -> tuple[Floats, Floats]:

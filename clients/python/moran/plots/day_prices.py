@@ -103,7 +103,7 @@ def day_history(group: GroupInfo, history: GroupHistory, path: FilePath | None) 
     centred = days - np.timedelta64(12, "h"), np.arange(len(cleared) + 1) - 0.5
     cells = axes.pcolormesh(*centred, np.ma.masked_invalid(prices), cmap="viridis")
     scale = figure.colorbar(cells, pad=0.015)
-    scale.set_label(canvas.escape_dollars(notation.heading("Price", group.price_unit)), size=9)
+    scale.set_label(canvas.drawable(notation.heading("Price", group.price_unit)), size=9)
     scale.ax.tick_params(labelsize=8.5)
     canvas.label_axes(axes, "Auction day", "Period")
     axes.grid(False)
