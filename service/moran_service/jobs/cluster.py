@@ -1,9 +1,11 @@
 """Where a job's simulations run: on this process's threads, or on a Dask cluster."""
 
 import multiprocessing
+import pkgutil
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -39,6 +41,7 @@ def simulators(settings: WorkerSettings) -> Iterator[int]:
             settings.dask_scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
         ) as client:
             client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+            _require_moran(client)
             with parallel_config(backend="dask", client=client) as config:
                 _bound_waits(config["backend"])
                 yield max(
@@ -49,6 +52,21 @@ def simulators(settings: WorkerSettings) -> Iterator[int]:
         raise ClusterError(
             "the Dask cluster does not answer or has no workers; tell the operator, then try again"
         ) from error
+
+
+def _require_moran(client: Any) -> None:
+    """The scheduler unpickles each batch too, and joblib never hears that it could not."""
+    for place, run in (("scheduler", client.run_on_scheduler), ("workers", client.run)):
+        try:
+            # A function of the standard library, which a process without Moran can unpickle.
+            check = partial(run, pkgutil.resolve_name, "moran_engine.forecast:__name__")
+            client.sync(check, callback_timeout=_BATCH_SECONDS)
+        except ImportError as error:
+            logs.warning("cluster_lacks_moran", place=place, cause=str(error))
+            raise ClusterError(
+                f"the Dask {place} cannot import Moran ({error}); have the operator install this "
+                "release of Moran on the scheduler and on every worker"
+            ) from None
 
 
 def _bound_waits(backend: Any) -> None:

@@ -5,7 +5,7 @@ import socket
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from distributed import Client
@@ -53,26 +53,49 @@ def test_replicas_that_start_together_share_everything_at_once(cluster):
         assert other.price(member(group, 1)).basis.origin == day(20) != before[1].basis.origin
 
 
-@pytest.fixture(scope="module")
-def scheduler(tmp_path_factory):
-    """The address of a Dask scheduler with two workers, all processes of their own."""
-    folder = tmp_path_factory.mktemp("dask")
+DASK = [sys.executable, "-m", "dask"]
+DASK_WITHOUT_MORAN = [
+    sys.executable,
+    "-c",
+    "import sys; sys.modules['moran_engine'] = None; from dask.__main__ import main; main()",
+]
+
+
+@contextmanager
+def dask_processes(folder, scheduler, *workers):
+    """The address of a Dask scheduler with its workers, each a process of the given command."""
     found = folder / "scheduler.json"
     common = ["--host", "127.0.0.1", "--scheduler-file", found]
     common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    dask = [sys.executable, "-m", "dask"]
-    dask_worker = [*dask, "worker", *common, "--nthreads", "1", "--no-nanny"]
-    dask_worker += ["--local-directory", folder]
-    with (
-        Process([*dask, "scheduler", *common, "--port", "0"]),
-        Process(dask_worker),
-        Process(dask_worker),
-    ):
+    working = ["worker", *common, "--nthreads", "1", "--no-nanny", "--local-directory", folder]
+    with ExitStack() as stack:
+        stack.enter_context(Process([*scheduler, "scheduler", *common, "--port", "0"]))
+        for dask in workers:
+            stack.enter_context(Process([*dask, *working]))
         wait_until(lambda: found.exists() and found.read_text().endswith("}"))
         address = json.loads(found.read_text())["address"]
         with Client(address, timeout=100, set_as_default=False) as client:
-            client.wait_for_workers(2)
+            client.wait_for_workers(len(workers))
         yield address
+
+
+@pytest.fixture(scope="module")
+def scheduler(tmp_path_factory):
+    with dask_processes(tmp_path_factory.mktemp("dask"), DASK, DASK, DASK) as address:
+        yield address
+
+
+@pytest.mark.parametrize(
+    ("place", "commands"),
+    [("scheduler", [DASK_WITHOUT_MORAN, DASK]), ("workers", [DASK, DASK_WITHOUT_MORAN])],
+)
+def test_a_part_of_the_cluster_without_moran_is_named_before_any_work(tmp_path, place, commands):
+    with (
+        dask_processes(tmp_path, *commands) as address,
+        pytest.raises(dask_cluster.ClusterError, match=f"Dask {place} cannot import Moran"),
+        dask_cluster.simulators(WorkerSettings(dask_scheduler=address)),
+    ):
+        pass
 
 
 def test_a_fit_on_a_dask_cluster_gives_the_same_posterior(shared_servers, scheduler, tmp_path):
@@ -88,6 +111,7 @@ def test_a_fit_on_a_dask_cluster_gives_the_same_posterior(shared_servers, schedu
         name = api.new_market(made_up(40), price_floor=0, price_cap=100)
         spread = api.samples(api.fit(name).name)
     assert tasks_done() > before
+    assert all(json.loads(line) for line in server.log.splitlines())
     assert spread == alone.api.samples(alone.api.market(alone.fitted).serving_fit)
 
 
