@@ -6,9 +6,10 @@ import shutil
 import socket
 import subprocess
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import psycopg
 import pytest
 
@@ -42,7 +43,33 @@ class Cluster:
         if (self._folder / "data" / "postmaster.pid").exists():
             self.run("pg_ctl", "stop", "-D", "data", "-m", "immediate")
 
-    def new_database(self, tables_in=None):
+    @contextmanager
+    def frozen(self):
+        """As in a paused container: its sockets stay open, and nothing answers on them."""
+        pid = (self._folder / "data" / "postmaster.pid").read_text().split()[0]
+        processes = [parent := psutil.Process(int(pid))]
+        parent.suspend()
+        try:
+            processes += parent.children()
+            for process in processes:
+                with suppress(psutil.NoSuchProcess):
+                    process.suspend()
+            yield
+        finally:
+            for process in processes:
+                with suppress(psutil.NoSuchProcess):
+                    process.resume()
+
+    @contextmanager
+    def missing_a_standby(self):
+        """Reads are answered, and every commit waits."""
+        self._set("synchronous_standby_names", "absent")
+        try:
+            yield
+        finally:
+            self._set("synchronous_standby_names", "")
+
+    def new_database(self, tables_in=None, encoding="UTF8"):
         """The URL of an empty database, if you like with its tables in a new folder."""
         name = f"test_{secrets.token_hex(6)}"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
@@ -51,7 +78,8 @@ class Cluster:
                 shutil.chown(tables_in, self._user or os.geteuid())
                 connection.execute(f"CREATE TABLESPACE {name} LOCATION '{tables_in}'")
             connection.execute(
-                f"CREATE DATABASE {name} TABLESPACE {name if tables_in else 'DEFAULT'}"
+                f"CREATE DATABASE {name} TABLESPACE {name if tables_in else 'DEFAULT'} "
+                f"TEMPLATE template0 ENCODING '{encoding}'"
             )
         return self._url(name)
 
@@ -69,6 +97,11 @@ class Cluster:
         )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
+
+    def _set(self, name, value):
+        with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
+            connection.execute(f"ALTER SYSTEM SET {name} = '{value}'")
+            connection.execute("SELECT pg_reload_conf()")
 
     def _url(self, name):
         return f"postgresql://moran:{self.password}@127.0.0.1:{self.port}/{name}"

@@ -1,17 +1,15 @@
 """Backups: a SQLite file with every table of one moment, whichever database it was taken from."""
 
 import shutil
-import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Table, delete, func, insert, select, tuple_
 
 from moran_service.errors import StartupError
-from moran_service.store import engines, markets, migrations, schema
+from moran_service.store import backup_check, engines, markets, schema, sqlite_file
 from moran_service.store.database import Database
 
 _ROWS_AT_ONCE = 200
@@ -31,27 +29,21 @@ def back_up(location: str, file: Path) -> int:
         draft = Path(folder, file.name)
         with Database(location) as source, Database(draft) as target:
             count = _copy(source, target)
+        if sqlite_file.log_of(draft).exists():  # closing does not report a failed checkpoint
+            raise StartupError(f"cannot finish {file}: its disk is full or refuses writes")
+        backup_check.add(draft)
         draft.rename(file)
     return count
 
 
 def restore(file: Path, location: str) -> int:
     """Fill a new or empty database from a backup; returns its number of markets."""
-    if not _is_backup(file):
-        raise StartupError(f"{file} is not a backup; name a file that 'moran backup' wrote")
     with tempfile.TemporaryDirectory() as folder:
         # Opening migrates, and the backup is to stay as it is.
         copy = shutil.copyfile(file, Path(folder, "backup"))
+        backup_check.require_whole(copy, file)
         with Database(copy) as source, Database(location) as target:
             return _copy(source, target)
-
-
-def _is_backup(file: Path) -> bool:
-    try:
-        with closing(sqlite3.connect(f"{file.resolve().as_uri()}?immutable=1", uri=True)) as raw:
-            return bool(raw.execute(f"SELECT * FROM {migrations.VERSION_TABLE}").fetchall())
-    except sqlite3.DatabaseError:
-        return False
 
 
 def _copy(source: Database, target: Database) -> int:

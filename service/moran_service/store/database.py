@@ -6,14 +6,17 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
-from sqlalchemy import Connection, exc, update
+from sqlalchemy import Connection, Engine, exc, update
 
-from moran_service.errors import StartupError, UnavailableError
+from moran_service.errors import PreconditionError, StartupError, UnavailableError
 from moran_service.limits import MIB
-from moran_service.store import engines, freeze_timer, migrations
+from moran_service.store import engines, freeze_timer, migrations, sqlite_file
 from moran_service.store.schema import probes
+
+if TYPE_CHECKING:
+    from moran_service.store.watchdog import Watchdog
 
 _LEAST_FREE_BYTES = 4 * MIB
 _START_PATIENCE_SECONDS = 3600
@@ -27,6 +30,7 @@ _ADVICE = {
 _FULL = ("SQLITE_FULL", "SQLITE_IOERR", "53100")
 _BUSY = ("SQLITE_BUSY", "SQLITE_LOCKED", "55P03", "40")
 _AWAY = ("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_CORRUPT", "SQLITE_NOTADB", "08", "25", "5")
+_NOT_IN_ENCODING = "22P05"
 
 
 class Database:
@@ -36,8 +40,11 @@ class Database:
         """A worker gives its `lease_seconds`, and then loses its locks if it freezes in a write."""
         url = engines.locate(str(location))
         self.file = Path(str(url.database)) if url.drivername == "sqlite" else None
-        self.label = str(self.file or f"postgresql://{url.host or ''}:{url.port or 5432}")
+        self.label = engines.label(url)
+        if self.file:
+            sqlite_file.create_if_missing(self.file)
         self._engine = engines.create(url)
+        self._watchdog = None if self.file else _watchdog(self._engine)
         self._was_full = False
         self._lease_seconds = lease_seconds
         guarded = self.file and lease_seconds and freeze_timer.AVAILABLE
@@ -60,14 +67,29 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+        if self._watchdog:
+            self._watchdog.close()
+
+    def watch(self) -> None:
+        """From now on, a PostgreSQL that freezes or stops committing counts as away."""
+        if self._watchdog:
+            self._watchdog.start()
 
     @contextmanager
-    def connect(self) -> Iterator[Connection]:
+    def connect(self, *, writing: bool = False) -> Iterator[Connection]:
         """A connection on which each statement is its own transaction."""
         try:
             with self._engine.connect() as connection:
+                if self._watchdog:
+                    self._watchdog.check(writing=writing)
                 yield connection
         except (exc.DBAPIError, exc.TimeoutError) as error:
+            if getattr(getattr(error, "orig", None), "sqlstate", None) == _NOT_IN_ENCODING:
+                raise PreconditionError(
+                    "DATABASE_ENCODING",
+                    "the database's encoding lacks a character of a unit or a name in this "
+                    "request; spell it otherwise, or have the operator move to a UTF8 database",
+                ) from None
             reason = _reason(error)
             if reason is None:
                 raise
@@ -77,7 +99,7 @@ class Database:
     def read(self) -> AbstractContextManager[Connection]:
         """A transaction that sees one moment throughout."""
         snapshot = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-        return self._transaction("BEGIN" if self.file else snapshot)
+        return self._transaction("BEGIN" if self.file else snapshot, writing=False)
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
@@ -87,29 +109,39 @@ class Database:
         if self._lease_seconds and not self.file:
             patience = min(self._lease_seconds, engines.IDLE_SECONDS)
             begin += f"; SET LOCAL idle_in_transaction_session_timeout = '{patience:f}s'"
-        with self._freeze_guard(), self._transaction(begin) as connection:
-            yield connection
+        with self._freeze_guard():
+            self._checkpoint_if_due()
+            with self._transaction(begin, writing=True) as connection:
+                yield connection
 
     def write_statements(self) -> AbstractContextManager[Connection]:
         """For writes of one statement each, which on PostgreSQL hold no lock once they have run."""
-        return self.write() if self.file else self.connect()
+        return self.write() if self.file else self.connect(writing=True)
 
     def probe(self) -> None:
         """Raise `UnavailableError` unless writes can be stored now."""
         # A few bytes fit into pages already on a full disk, so after one more must fit.
         was_full, self._was_full = self._was_full, False
         ballast = os.urandom(MIB if was_full else 8)
-        with self.connect() as connection:
+        with self.connect(writing=True) as connection:
             if self.file and _free_bytes(self.file) < _LEAST_FREE_BYTES:
-                # What fills the disk may be the log of a write that failed.
+                # What fills the disk may be the log of a write that failed. This kind of checkpoint
+                # takes the write lock itself.
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
                 raise UnavailableError("DISK_FULL", _ADVICE["DISK_FULL"])
             connection.execute(update(probes).values(ballast=ballast))
+        self._checkpoint_if_due()
+
+    def _checkpoint_if_due(self) -> None:
+        """Move SQLite's log into its file while nobody can commit. `sqlite_file` says why."""
+        if self.file and sqlite_file.needs_checkpoint(self.file):
+            with self._transaction("BEGIN IMMEDIATE", writing=True), self.connect() as other:
+                other.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").close()
 
     @contextmanager
-    def _transaction(self, begin: str) -> Iterator[Connection]:
+    def _transaction(self, begin: str, *, writing: bool) -> Iterator[Connection]:
         # Both drivers end a transaction begun by hand on commit(), and on the pool's rollback().
-        with self.connect() as connection:
+        with self.connect(writing=writing) as connection:
             connection.exec_driver_sql(begin)
             yield connection
             connection.commit()
@@ -140,6 +172,12 @@ def driver_message(error: Exception) -> str:
     """The database's own first line on a fault. It may name hosts: for operators, not callers."""
     cause = error.__cause__ if isinstance(error, UnavailableError) else error
     return str(getattr(cause, "orig", None) or error).partition("\n")[0]
+
+
+def _watchdog(engine: Engine) -> "Watchdog":
+    from moran_service.store.watchdog import Watchdog  # needs the optional driver
+
+    return Watchdog(engine)
 
 
 def _free_bytes(file: Path) -> int:

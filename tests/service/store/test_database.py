@@ -1,15 +1,18 @@
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import text
+from sqlalchemy import Engine, event, text, update
 
-from moran_service.errors import StartupError
+from moran_service.errors import PreconditionError, StartupError
 from moran_service.store import engines, markets, migrations, schema
 from moran_service.store.database import Database
 from moran_service.store.markets import Description
+from support.postgres import free_port
 
 
 def test_the_migrations_build_the_schema_that_the_code_uses(database):
@@ -66,12 +69,82 @@ def test_what_cannot_be_opened_is_explained_without_its_password(cluster, tmp_pa
         (tmp_path / "nowhere" / "moran.db", "unable to open"),
         (wrong, "password authentication failed"),
         ("postgresql://me:hunter2@127.0.0.1:port/db", "is not postgresql://"),
+        ("postgresql://me:hunter2@127.0.0.1:1,127.0.0.1:port/db", "is not postgresql://"),
+        ("postgresql://me:hunter2@/db?host=127.0.0.1,127.0.0.2&port=1,2,3", "one port number"),
         ("mysql://me:hunter2@127.0.0.1/db", "must be the path"),
         (":memory:", "must be the path"),
     ):
         with pytest.raises(StartupError, match=cause) as raised:
             Database(location)
         assert "hunter2" not in str(raised.value)
+
+
+def test_a_sqlite_too_old_for_our_statements_is_refused_before_a_file_is_made(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(StartupError, match=r"SQLite 3\.34\.1, and Moran needs 3\.35"):
+        Database(tmp_path / "moran.db")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_sql_ascii_database_keeps_any_text(cluster):
+    with Database(cluster.new_database(encoding="SQL_ASCII")) as database:
+        with database.write() as connection:
+            markets.add(connection, "a", Description(price_unit="円/kWh"))
+        with database.read() as connection:
+            assert markets.get(connection, "a").description.price_unit == "円/kWh"
+
+
+def test_text_that_the_databases_encoding_lacks_is_refused_with_that_cause(cluster):
+    with (
+        Database(cluster.new_database(encoding="LATIN1")) as database,
+        pytest.raises(PreconditionError, match="encoding lacks a character"),
+        database.write() as connection,
+    ):
+        markets.add(connection, "a", Description(price_unit="円/kWh"))
+
+
+def test_of_several_hosts_the_one_that_takes_writes_is_used(cluster):
+    alive = f"127.0.0.1:{cluster.port}"
+    hosts = f"127.0.0.1:{free_port()},{alive}"
+    with Database(cluster.new_database().replace(alive, hosts) + "?sslmode=disable") as database:
+        assert database.label == f"postgresql://{hosts}"
+        with database.write() as connection:
+            assert markets.add(connection, "a", Description())
+            chosen = connection.connection.driver_connection.info.get_parameters()
+    assert (chosen["target_session_attrs"], chosen["sslmode"]) == ("read-write", "disable")
+
+
+def test_a_list_of_hosts_may_hold_ipv6_and_leave_ports_out():
+    url = engines.locate("postgres://me:a,b@[::1]:1,localhost/db")
+    assert (url.query["host"], url.query["port"]) == ("::1,localhost", "1,5432")
+    assert (url.password, url.database) == ("a,b", "db")
+
+
+def test_sqlite_checkpoints_only_while_nobody_can_commit(tmp_path):
+    """Otherwise SQLite's WAL-reset bug could lose a commit."""
+    file, locked = tmp_path / "moran.db", []
+
+    def try_to_write(connection, cursor, statement, *_):
+        if "wal_checkpoint" in statement:
+            with closing(sqlite3.connect(file, timeout=0)) as other:
+                with pytest.raises(sqlite3.OperationalError, match="locked"):
+                    other.execute("BEGIN IMMEDIATE")
+                locked.append(True)
+
+    event.listen(Engine, "before_cursor_execute", try_to_write)
+    try:
+        with Database(file) as database:
+            for number in range(30):
+                with database.write() as connection:
+                    assert connection.scalar(text("PRAGMA wal_autocheckpoint")) == 0
+                    ballast = bytes([number]) * 2**20
+                    connection.execute(update(schema.probes).values(ballast=ballast))
+                assert Path(f"{file}-wal").stat().st_size < 6 * 2**20
+    finally:
+        event.remove(Engine, "before_cursor_execute", try_to_write)
+    assert 3 < len(locked) < 10
 
 
 def test_a_missing_driver_gives_the_command_that_installs_it(monkeypatch):
