@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import secrets
 import sys
 import traceback
@@ -69,8 +70,12 @@ class _Lines(logging.Formatter):
 def configure(settings: LogSettings) -> None:
     """Send this process's logs, its libraries' warnings among them, to standard error."""
     at_terminal = settings.log_format == "auto" and sys.stderr.isatty()
+    as_json = settings.log_format != "text" and not at_terminal
+    if as_json:
+        # gRPC's core writes plain lines straight to standard error, as for each failed handshake.
+        os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     handler = logging.StreamHandler()
-    handler.setFormatter(_Lines(as_json=settings.log_format != "text" and not at_terminal))
+    handler.setFormatter(_Lines(as_json))
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
     logging.basicConfig(handlers=[handler], level=max(level, logging.WARNING), force=True)
     logging.captureWarnings(True)

@@ -1,22 +1,19 @@
 """A whole server: its parts put together, started, and stopped in the right order."""
 
-import re
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-import grpc
 from prometheus_client import CollectorRegistry, ProcessCollector, disable_created_metrics
 from threadpoolctl import threadpool_limits
 
 from moran_engine.forecast import compile_kernels
-from moran_service import logs
+from moran_service import listening, logs
 from moran_service.api import access
 from moran_service.api.interceptor import Interceptor
 from moran_service.api.readiness import Readiness
 from moran_service.api.services import grpc_server
-from moran_service.errors import StartupError
 from moran_service.jobs import cluster
 from moran_service.jobs.supervisor import Supervisor
 from moran_service.limits import MIB
@@ -24,6 +21,7 @@ from moran_service.metrics.calls import CallMetrics
 from moran_service.metrics.endpoint import Endpoint
 from moran_service.metrics.state import StateCollector
 from moran_service.settings import LogSettings, ServerSettings, WorkerSettings, usable_cores
+from moran_service.store import sqlite_file
 from moran_service.store.database import Database
 from moran_service.usecases.cache import Cache, Sized
 from moran_service.usecases.groups import Groups
@@ -58,40 +56,51 @@ def local_server(database: str | Path) -> Iterator[str]:
 @contextmanager
 def running(settings: ServerSettings) -> Iterator[Addresses]:
     """A server that is ready for calls within the block, and drains them at its end."""
-    host, _ = _split(settings.listen, "--listen")
-    wants_metrics = settings.metrics_listen not in ("off", "")
-    metrics = _split(settings.metrics_listen, "--metrics-listen") if wants_metrics else None
+    host, port = listening.split(settings.listen, "--listen")
+    metrics = None
+    if settings.metrics_listen not in ("off", ""):
+        metrics = listening.split(settings.metrics_listen, "--metrics-listen")
     access.check_exposure(settings.access, host, metrics[0] if metrics else None)
     tokens, tls = access.Tokens.load(settings.access), access.credentials(settings.access)
     cluster.require_installed(settings.worker)
     with ExitStack() as stack:
         database = stack.enter_context(Database(settings.database))
+        database.watch()
+        if database.file and sqlite_file.is_readable_by_all(database.file):
+            logs.warning("database_readable_by_all", advice=f"chmod o-r {database.file}*")
         threads = min(usable_cores(), _MOST_DRAWING_THREADS)
         cache = stack.enter_context(closing(Cache[Sized](settings.cache_mib * MIB, threads)))
         readiness = Readiness(database)
-        registry = _registry(StateCollector(database, cache, lambda: readiness.serving))
+        registry = _registry()
         reach = Groups(database, settings.limits).reach
         interceptor = Interceptor(settings.limits, tokens, CallMetrics(registry), reach)
         stack.callback(interceptor.close)
+        started = interceptor.started
+        registry.register(
+            StateCollector(database, cache, lambda: readiness.serving, started.is_set)
+        )
         server = grpc_server(settings, database, cache, interceptor, readiness.service)
-        listen = f"{host}:{_bind(server, settings.listen, tls)}"
+        listen = f"{host}:{listening.bind(server, host, port, tls)}"
         endpoint = (
             stack.enter_context(_endpoint(*metrics, registry, readiness)) if metrics else None
         )
+        if endpoint:
+            endpoint.start()
+            stack.callback(endpoint.shutdown)
+        server.start()  # it answers "not serving" for now
+        stack.callback(server.stop, None)
+        addresses = Addresses(listen, endpoint.address if endpoint else None)
 
-        logs.info("loading_kernels", note="the first start compiles them, which takes a while")
+        note = "the first start compiles them, which takes a while"
+        logs.info("loading_kernels", **vars(addresses), note=note)
         compile_kernels()  # before the workers start, so that they find it done
         stack.enter_context(threadpool_limits(1))  # or BLAS's last bits would vary by machine
         supervisors = [Supervisor(database, settings) for _ in range(settings.workers)]
         for supervisor in supervisors:
             supervisor.start()
             stack.callback(supervisor.join)
-        if endpoint:
-            endpoint.start()
-            stack.callback(endpoint.shutdown)
+        started.set()
         readiness.start()
-        server.start()
-        addresses = Addresses(listen, endpoint.address if endpoint else None)
         logs.info("serving", **vars(addresses), database=database.label, tls=tls is not None)
         try:
             yield addresses
@@ -105,37 +114,16 @@ def running(settings: ServerSettings) -> Iterator[Addresses]:
     logs.info("stopped")
 
 
-def _registry(state: StateCollector) -> CollectorRegistry:
+def _registry() -> CollectorRegistry:
     disable_created_metrics()  # type: ignore[no-untyped-call]
     registry = CollectorRegistry()
-    registry.register(state)
     ProcessCollector(registry=registry)
     return registry
 
 
-def _split(address: str, flag: str) -> tuple[str, int]:
-    match = re.fullmatch(r"([\w.-]+|\[[0-9A-Fa-f:.]+\]):([0-9]{1,5})", address)
-    if match is None or int(match[2]) > 65_535:
-        raise StartupError(f"{flag} is {address!r}, but must be HOST:PORT, such as 127.0.0.1:50051")
-    return match[1], int(match[2])
-
-
-def _bind(server: grpc.Server, address: str, tls: grpc.ServerCredentials | None) -> int:
-    try:
-        return server.add_secure_port(address, tls) if tls else server.add_insecure_port(address)
-    except RuntimeError:
-        raise _taken(address, "--listen") from None
-
-
 def _endpoint(host: str, port: int, registry: CollectorRegistry, readiness: Readiness) -> Endpoint:
     try:
+        listening.free_addresses(host, port)
         return Endpoint(host, port, registry, lambda: readiness.serving)
     except OSError:
-        raise _taken(f"{host}:{port}", "--metrics-listen") from None
-
-
-def _taken(address: str, flag: str) -> StartupError:
-    return StartupError(
-        f"cannot listen on {address}: the port is taken, or the address is not this machine's; "
-        f"stop the other server, or change {flag}"
-    )
+        raise listening.refusal(host, port, "--metrics-listen") from None

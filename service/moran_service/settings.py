@@ -1,6 +1,5 @@
 """What an operator can set. Each field is a flag and a MORAN_* variable of the same name."""
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,9 +7,10 @@ from moran_service.limits import Limits
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may use, within its affinity and a container's CPU quota."""
+    from joblib import cpu_count  # slow to import, and every command loads this module
+
+    return int(cpu_count())
 
 
 @dataclass(frozen=True, kw_only=True)

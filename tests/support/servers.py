@@ -137,11 +137,16 @@ class Process:
 class Server(Process):
     @property
     def address(self):
-        return self.wait_for("serving")["listen"]
+        return self._announced["listen"]
 
     @property
     def metrics_address(self):
-        return self.wait_for("serving")["metrics_listen"]
+        return self._announced["metrics_listen"]
+
+    @property
+    def _announced(self):
+        """The latest event that names the ports. Released servers name them only once serving."""
+        return (self.events("serving") or [self.wait_for("loading_kernels")])[0]
 
     def scrape(self, path="/metrics"):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

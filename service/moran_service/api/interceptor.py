@@ -16,7 +16,7 @@ from moran_service import logs
 from moran_service.api.access import EVERYTHING, Grant, Tokens
 from moran_service.api.call import Call
 from moran_service.api.status import Refusal, refusal
-from moran_service.errors import AbandonedError
+from moran_service.errors import AbandonedError, UnavailableError
 from moran_service.limits import Limits
 from moran_service.metrics.calls import CallMetrics, MethodMetrics
 
@@ -45,6 +45,7 @@ class Interceptor(grpc.ServerInterceptor):
         reach: Callable[[frozenset[str]], frozenset[str]],
     ) -> None:
         self._reach = reach
+        self.started = threading.Event()
         self.draining = threading.Event()
         self.pool = ThreadPoolExecutor(limits.max_calls + limits.max_watches + _SPARE_THREADS)
         self._health_pool = ThreadPoolExecutor(4)
@@ -118,6 +119,8 @@ class Interceptor(grpc.ServerInterceptor):
         method.started.inc()
         code = StatusCode.OK
         try:
+            if not self.started.wait(1):  # long enough, with a client's retries, for a usual start
+                raise UnavailableError("STARTING", "the server is starting; call again shortly")
             call = Call(context, self._grant(context, method.name), self.draining, self._reach)
             if not self._slots[limit].acquire(blocking=False):
                 raise self._limits.overloaded(limit)

@@ -1,4 +1,4 @@
-"""Health: serving while the database takes writes and the server is not stopping."""
+"""Health: serving once the server has started, while its database takes writes, until it stops."""
 
 import threading
 
@@ -18,13 +18,14 @@ class Readiness:
         self._database = database
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._watch, name="health", daemon=True)
-        self._set(database_works=True)
+        self._set(database_works=False)
 
     @property
     def serving(self) -> bool:
         return self._database_works and not self._stopping.is_set()
 
     def start(self) -> None:
+        self._set(database_works=True)
         self._thread.start()
 
     def stop(self) -> None:

@@ -4,7 +4,7 @@ import gc
 import os
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -15,21 +15,29 @@ import click
 from moran_service import logs
 from moran_service.errors import StartupError, UnavailableError
 from moran_service.limits import Limits
-from moran_service.settings import AccessSettings, LogSettings, ServerSettings, WorkerSettings
-from moran_service.signals import stop_on, wait_for
+from moran_service.settings import (
+    AccessSettings,
+    LogSettings,
+    ServerSettings,
+    WorkerSettings,
+    usable_cores,
+)
+from moran_service.signals import starting, stop_on, wait_for
 
 __all__ = ["COMMANDS"]
 
 Settings = TypeVar("Settings", Limits, AccessSettings, LogSettings, WorkerSettings)
 
-_DEFAULTS = ServerSettings()
+_DEFAULTS = ServerSettings(worker=WorkerSettings(threads=1))  # counting cores would slow the help
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _COUNT = click.IntRange(min=1)
 
 
-def _option(defaults: object, name: str, meaning: str, kind: Any = None) -> click.Option:
+def _option(
+    defaults: object, name: str, meaning: str, kind: Any = None, default: Any = None
+) -> click.Option:
     """The flag and the variable of one field of the settings."""
-    default = getattr(defaults, name)
+    default = default or getattr(defaults, name)
     return click.Option(
         [f"--{name.replace('_', '-')}"],
         envvar=f"MORAN_{name.upper()}",
@@ -38,7 +46,7 @@ def _option(defaults: object, name: str, meaning: str, kind: Any = None) -> clic
         is_flag=isinstance(default, bool) or None,
         metavar={click.IntRange: "N", click.FloatRange: "SECONDS"}.get(type(kind)),
         help=meaning,
-        show_default=True,
+        show_default="all cores" if default is usable_cores else True,
         show_envvar=True,
     )
 
@@ -64,7 +72,7 @@ _SERVER = [
     _access("public_metrics", "Serve metrics, which have neither, beyond loopback."),
 ]
 _WORKER = [
-    _worker("threads", "Threads that simulate for one job.", _COUNT),
+    _worker("threads", "Threads that simulate for one job.", _COUNT, usable_cores),
     _worker("dask_scheduler", "Simulate on the Dask cluster at this address instead."),
     _worker("niceness", "How far a worker lowers its priority.", click.IntRange(0, 19)),
     _worker("lease_seconds", "How long a silent worker keeps a job.", click.FloatRange(1, 1e7)),
@@ -96,7 +104,9 @@ def serve(**options: Any) -> None:
     logs.configure(settings.logs)
     from moran_service.server import running
 
-    with _plain_errors(), running(settings):
+    with _plain_errors(), ExitStack() as stack:
+        with starting(stopping):
+            stack.enter_context(running(settings))
         gc.freeze()  # or each full collection walks the libraries' objects, in some caller's time
         wait_for(stopping)
 

@@ -1,9 +1,10 @@
 """The paper's results, rerun by one command."""
 
-import os
 from pathlib import Path
 
 import click
+
+from moran_service.settings import usable_cores
 
 
 @click.command()
@@ -30,7 +31,7 @@ def study(seeds: int, markets: int, sampler: str, figures: Path) -> None:
     from moran_service.cli import study_views
 
     figures.mkdir(parents=True, exist_ok=True)
-    workers = os.cpu_count() or 1
+    workers = usable_cores()
     for number, design in enumerate((simulations.OWN_MODEL, simulations.AUTOREGRESSION), 1):
         seen = trange(seeds, desc=design.name, disable=None, leave=False)
         runs = [simulations.run(design, seed, Sampler(sampler), workers) for seed in seen]

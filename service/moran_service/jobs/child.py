@@ -34,7 +34,7 @@ def _follow_server(stopping: threading.Event) -> None:
         pass
     stopping.set()
     time.sleep(_PARTING_SECONDS)
-    os._exit(0)  # still compiling, or stuck on the database
+    os._exit(0)  # stuck on the database
 
 
 if __name__ == "__main__":

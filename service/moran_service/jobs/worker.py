@@ -7,7 +7,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -19,7 +19,7 @@ from moran_service.errors import AbandonedError, NotFoundError, UnavailableError
 from moran_service.jobs import cluster, refitting, running, scoring
 from moran_service.jobs.attempt import Attempt
 from moran_service.settings import WorkerSettings
-from moran_service.signals import wait_for
+from moran_service.signals import starting, wait_for
 from moran_service.store import markets, queue
 from moran_service.store.database import Database
 from moran_service.store.jobs import Kind
@@ -44,8 +44,11 @@ def work(
     cluster.require_installed(settings)
     if hasattr(os, "nice"):
         os.nice(settings.niceness)
-    with Database(location, lease_seconds=settings.lease_seconds) as database:
-        compile_kernels()
+    with ExitStack() as stack:
+        with starting(stopping):
+            database = stack.enter_context(Database(location, lease_seconds=settings.lease_seconds))
+            compile_kernels()
+        database.watch()
         threadpool_limits(1)  # the last bits of a BLAS sum depend on its number of threads
         _Worker(database, settings, name or new_name(), stopping).run(kinds)
 

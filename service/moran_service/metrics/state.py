@@ -24,6 +24,7 @@ class StateCollector(Collector):
     database: Database
     cache: Cache[Sized]
     serving: Callable[[], bool]
+    started: Callable[[], bool]
     # A scrape shares the interpreter with calls, so it rereads only what has changed.
     _known: Known = field(default_factory=dict)
 
@@ -33,6 +34,8 @@ class StateCollector(Collector):
         yield CounterMetricFamily("moran_cache_hits", "Queries that found their draws.", cache.hits)
         yield CounterMetricFamily("moran_cache_misses", "Queries that drew anew.", cache.misses)
         yield GaugeMetricFamily("moran_cache_bytes", "Memory of the cached draws.", cache.nbytes)
+        if not self.started():
+            return  # the markets' series would wait for the kernels
         # While the database is away, its series are absent and the others still answer.
         with suppress(UnavailableError), self.database.read() as connection:
             yield from [

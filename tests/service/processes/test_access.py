@@ -1,3 +1,4 @@
+import json
 import re
 import secrets
 from contextlib import nullcontext
@@ -50,6 +51,18 @@ def connect(guarded, certificates):
     return lambda token: Api(
         guarded.address, token=token, credentials=identity(certificates, certificates)
     )
+
+
+def test_failed_handshakes_leave_the_log_as_json(guarded, certificates, connect, tmp_path):
+    nameless = grpc.ssl_channel_credentials(certificates.ca.read_bytes())
+    for credentials in (None, nameless, identity(certificates, make_certificates(tmp_path))):
+        with Api(guarded.address, credentials=credentials) as api, pytest.raises(grpc.RpcError):
+            api.serving()
+    before = len(guarded.events("call_refused"))
+    with connect(READER) as api, refused("PERMISSION_DENIED", "WRITE_SCOPE_REQUIRED"):
+        api.new_market()
+    guarded.wait_for("call_refused", before + 1)
+    assert all(json.loads(line) for line in guarded.log.splitlines())
 
 
 def call_on(api, method, market, collection="markets"):

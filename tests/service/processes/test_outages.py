@@ -1,17 +1,21 @@
-"""The database goes away or fills up, and service resumes by itself."""
+"""The database goes away, freezes or fills up, and service resumes by itself."""
 
 import resource
 import shutil
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import psycopg
 import pytest
 
-from moran.v1 import job_pb2
+from moran.v1 import job_pb2, market_pb2
 from support.postgres import private_cluster
 from support.rpc import ENDLESS, Api, made_up, refused
-from support.servers import serve, wait_until
+from support.servers import serve, wait_until, worker
+
+SOON = 30  # seconds; far more than it should take, and far less than for ever
 
 
 @pytest.fixture
@@ -55,6 +59,62 @@ def test_a_database_restart_is_waited_out():
         assert api.cancel(endless).status.state == job_pb2.JOB_STATE_CANCELLED
         assert api.ended(queued).status.state == job_pb2.JOB_STATE_SUCCEEDED
         assert server.events("internal_error") == server.events("worker_died") == []
+
+
+def test_a_frozen_database_keeps_nobody_waiting():
+    with (
+        private_cluster() as cluster,
+        serve(location := cluster.new_database(), "--workers", "0") as server,
+        worker(location) as working,
+        Api(server.address) as api,
+    ):
+        name = api.new_market(made_up(20))
+        request = market_pb2.GetMarketRequest(name=name)
+        with cluster.frozen():
+            # More calls than the server has connections.
+            calls = [api.markets.GetMarket.future(request, timeout=SOON) for _ in range(40)]
+            wait_until(lambda: not api.serving(), SOON)
+            for call in calls:
+                with refused("UNAVAILABLE", "DATABASE_UNAVAILABLE"):
+                    call.result()
+            assert (server.metric("moran_serving"), server.metric("moran_jobs")) == (0, None)
+        wait_until(api.serving, SOON)
+        api.fit(name)
+        api.start_fit(name, ENDLESS)
+        working.wait_for("job_started", 2)
+        with cluster.frozen():
+            for process in (server, working):
+                process.popen.terminate()
+            assert (server.popen.wait(SOON), working.popen.wait(SOON)) == (0, 0)
+        assert server.events("internal_error") == working.events("internal_error") == []
+
+
+def test_without_its_synchronous_standby_a_database_is_read_but_not_written():
+    waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'SyncRep'"
+    with (
+        private_cluster() as cluster,
+        serve(location := cluster.new_database(), "--workers", "0") as server,
+        serve(location, "--workers", "0") as replica,
+        Api(server.address) as api,
+        psycopg.connect(location, autocommit=True) as raw,
+        ThreadPoolExecutor() as pool,
+    ):
+        name = api.new_market(made_up(20))
+        with cluster.missing_a_standby():
+            wait_until(lambda: raw.execute(waiting).fetchone()[0])
+            upload = pool.submit(api.upload, name, made_up([20]), request_id="r")
+            wait_until(lambda: not (api.serving() or replica.metric("moran_serving")), SOON)
+            with refused("UNAVAILABLE", "DATABASE_UNAVAILABLE"):
+                upload.result(SOON)
+            wait_until(lambda: server.metric("moran_jobs") is not None, SOON)
+            assert api.market(name).demand.day_count == 20
+            with refused("UNAVAILABLE", "DATABASE_UNAVAILABLE", "synchronous standby"):
+                api.new_market()
+            replica.popen.terminate()
+            assert replica.popen.wait(SOON) == 0
+        wait_until(api.serving, SOON)
+        assert api.upload(name, made_up([20]), request_id="r").added_count == 2
+        assert api.market(name).demand.day_count == 21
 
 
 def test_a_full_disk_refuses_writes_until_there_is_room(small_disk, on_small_disk):
