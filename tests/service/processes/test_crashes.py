@@ -8,8 +8,8 @@ import psutil
 import pytest
 
 from moran.v1 import fit_pb2, job_pb2, market_pb2
-from support.rpc import ENDLESS, QUICK, Api, made_up, refused
-from support.servers import has_ended, serve, signalling_itself, wait_until, worker
+from support.rpc import ENDLESS, QUICK, Api, made_up, made_up_periods, member, refused
+from support.servers import has_ended, moran_after, serve, signalling_itself, wait_until, worker
 
 NO_WORKERS = ("--workers", "0")
 SHORT_LEASE = ("--lease-seconds", "1")
@@ -27,13 +27,15 @@ def test_a_server_killed_as_it_writes_an_upload_keeps_none_of_it(location):
         assert api.upload(name, made_up(300, steps=600), request_id="r").added_count == 600
 
 
-def test_a_job_whose_workers_are_killed_ends_with_the_same_posterior(location):
+@pytest.mark.parametrize("of_a_group", [False, True], ids=["market", "group"])
+def test_a_job_whose_workers_are_killed_ends_with_the_same_posterior(location, of_a_group):
     deaths = [
         signalling_itself("moran_service.jobs.attempt", "Attempt.advance", "SIGKILL"),  # in the fit
         signalling_itself("moran_service.store.fits", "save", "SIGKILL"),  # before the commit
     ]
     with serve(location, *NO_WORKERS) as server, Api(server.address) as api:
-        name = api.new_market(made_up(20))
+        name = api.new_group(made_up_periods(3, 20)) if of_a_group else api.new_market(made_up(20))
+        market = member(name, 2) if of_a_group else name
         job = api.start_fit(name)
         for attempt, dying in enumerate(deaths, 1):
             with worker(location, *SHORT_LEASE, launcher=dying) as doomed:
@@ -41,10 +43,44 @@ def test_a_job_whose_workers_are_killed_ends_with_the_same_posterior(location):
             status = api.job(job).status
             assert (status.state, status.attempts) == (job_pb2.JOB_STATE_RUNNING, attempt)
             with refused("FAILED_PRECONDITION", "NO_FIT"):
-                api.price(name)
+                api.price(market)
         with worker(location):
             assert api.ended(job).status.attempts == 3
+            price = api.price(market).price
             assert api.samples(job) == api.samples(api.fit(name).name)
+            assert api.price(market).price == price
+
+
+def test_a_server_killed_between_the_periods_of_an_upload_keeps_none_of_them(location):
+    dying_at_the_third_period = moran_after("""
+import signal
+from moran_service.usecases.uploads import Uploads
+
+def apply(self, connection, market, *arguments, real=Uploads.apply):
+    result = real(self, connection, market, *arguments)
+    if market.name.endswith("-3"):
+        signal.raise_signal(signal.SIGKILL)
+    return result
+
+Uploads.apply = apply
+""")
+    more = made_up_periods(4, range(8, 12), seed=1)  # replaces days, adds days and adds markets
+    with (
+        serve(location, *NO_WORKERS, launcher=dying_at_the_third_period) as server,
+        Api(server.address) as api,
+    ):
+        name = api.new_group(made_up_periods(2, 10))
+        before = api.group(name)
+        with pytest.raises(grpc.RpcError):
+            api.upload_group(name, more, request_id="r")
+        assert server.popen.wait() == -signal.SIGKILL
+    with serve(location, *NO_WORKERS) as server, Api(server.address) as api:
+        assert api.group(name) == before
+        with refused("NOT_FOUND", "MARKET_NOT_FOUND"):
+            api.market(member(name, 3))
+        periods = api.upload_group(name, more, request_id="r").periods
+        counts = [(period.added_count, period.replaced_count) for period in periods]
+        assert counts == [(4, 4), (4, 4), (8, 0), (8, 0)]
 
 
 def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(tmp_path):

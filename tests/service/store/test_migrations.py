@@ -117,6 +117,30 @@ def test_a_killed_upgrade_changes_nothing_and_can_be_run_again(old, revise):
         assert connection.scalars(text("SELECT note FROM jobs")).all() == [None] * 4
 
 
+def test_todays_upgrade_killed_after_any_revision_changes_nothing(old):
+    dying = """
+import signal, sys
+from sqlalchemy import Engine, event
+from moran_service.store.database import Database
+
+@event.listens_for(Engine, "after_cursor_execute")
+def die(connection, cursor, statement, *_):
+    if statement.startswith("UPDATE moran_version SET version_num=" + repr(sys.argv[1])):
+        signal.raise_signal(signal.SIGKILL)
+
+Database(sys.argv[2])
+"""
+    before = contents(old)
+    revisions = sorted(file.name[:4] for file in (migrations._FOLDER / "versions").glob("0*.py"))
+    for revision in revisions[1:]:
+        with Process([sys.executable, "-c", dying, revision, old]) as killed:
+            assert killed.popen.wait(PATIENCE) == -signal.SIGKILL
+        assert contents(old) == before
+    Database(old).close()
+    assert_kept(before, after := contents(old))
+    assert after["moran_version"] == [{"version_num": revisions[-1]}]
+
+
 def test_of_two_replicas_that_start_together_one_migrates_and_the_other_waits(old, revise):
     before = contents(old)
     command = [*revise(REBUILD + ADD_A_COLUMN + "signal.raise_signal(signal.SIGSTOP)"), old]
