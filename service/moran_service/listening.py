@@ -23,7 +23,9 @@ def bind(server: grpc.Server, host: str, port: int, tls: grpc.ServerCredentials 
     """Returns the port. Given a name, gRPC would be content with any one of its addresses."""
     try:
         found = free_addresses(host, port)
-        for ip in found[:1] if found[0] in _WILDCARDS else found:  # either wildcard takes both
+        if host.strip("[]") in _WILDCARDS:
+            found = [host.strip("[]")]  # for gRPC, either stands for both
+        for ip in found:
             address = f"[{ip}]:{port}" if ":" in ip else f"{ip}:{port}"
             port = (
                 server.add_secure_port(address, tls) if tls else server.add_insecure_port(address)

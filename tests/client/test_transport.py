@@ -54,10 +54,10 @@ def test_a_delete_is_repeated_only_if_it_surely_did_nothing(connect, relay):
     client, done = connect(relay.address)
     market = client.market(new_name())
     done(market.create())
-    relay.faults = {"DeleteMarket": ["shed", "lose"]}
+    relay.faults = {"DeleteMarket": ["shed", "start", "lose"]}
     with pytest.raises(moran.UnavailableError):
         done(market.delete())
-    assert relay.calls.count("DeleteMarket") == 2
+    assert relay.calls.count("DeleteMarket") == 3
 
 
 def test_retries_are_counted_and_refusals_get_none(connect, relay):

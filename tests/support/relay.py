@@ -8,9 +8,11 @@ import grpc
 from google.rpc import error_details_pb2, status_pb2
 from grpc_status import rpc_status
 
+_REFUSALS = {"shed": (8, "OVERLOADED"), "start": (14, "STARTING")}
+
 
 class Relay(grpc.GenericRpcHandler):
-    """`faults[method]` lists what befalls its next calls: "lose", "shed" or "hang"."""
+    """`faults[method]` lists what befalls its next calls: "lose", "shed", "start", "hang"."""
 
     def __init__(self, channel):
         self.channel, self.faults, self.calls, self.address = channel, {}, [], None
@@ -20,9 +22,10 @@ class Relay(grpc.GenericRpcHandler):
             method, requests = details.method.rpartition("/")[2], list(requests)
             self.calls.append(method)
             fault = self.faults[method].pop(0) if self.faults.get(method) else None
-            if fault == "shed":
-                status = status_pb2.Status(code=8, message="the server is busy")
-                status.details.add().Pack(error_details_pb2.ErrorInfo(reason="OVERLOADED"))
+            if fault in _REFUSALS:
+                code, reason = _REFUSALS[fault]
+                status = status_pb2.Status(code=code, message="the server is busy")
+                status.details.add().Pack(error_details_pb2.ErrorInfo(reason=reason))
                 context.abort_with_status(rpc_status.to_status(status))
             if fault == "hang":
                 ended = threading.Event()

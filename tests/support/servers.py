@@ -145,7 +145,7 @@ class Server(Process):
 
     @property
     def _announced(self):
-        """The latest event that names the ports. Released servers name them only once serving."""
+        """An event that names the ports, which answer before the server is serving."""
         return (self.events("serving") or [self.wait_for("loading_kernels")])[0]
 
     def scrape(self, path="/metrics"):

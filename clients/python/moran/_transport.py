@@ -18,7 +18,7 @@ from google.protobuf.message import Message
 
 from moran._endpoint import Endpoint
 from moran._methods import Method, method_of
-from moran.errors import InvalidArgumentError, LimitError, MoranError, UnavailableError, from_rpc
+from moran.errors import InvalidArgumentError, MoranError, UnavailableError, from_rpc
 
 T = TypeVar("T")
 
@@ -27,11 +27,12 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
 
 def is_transient(error: MoranError) -> bool:
     """Whether the same request may well succeed in a moment."""
-    return isinstance(error, UnavailableError) or _was_shed(error)
+    return isinstance(error, UnavailableError) or _was_not_admitted(error)
 
 
-def _was_shed(error: MoranError) -> bool:
-    return isinstance(error, LimitError) and error.reason == "OVERLOADED"
+def _was_not_admitted(error: MoranError) -> bool:
+    """Then the call did nothing, so any call may be sent again."""
+    return error.reason in ("OVERLOADED", "STARTING")
 
 
 def pause_before(retry: int) -> float:
@@ -63,7 +64,7 @@ class Transport(abc.ABC):
             except grpc.RpcError as failure:
                 error = from_rpc(failure, self.endpoint.address)
             pause = pause_before(retry)
-            safe = is_transient(error) if method.repeatable else _was_shed(error)
+            safe = is_transient(error) if method.repeatable else _was_not_admitted(error)
             if not safe or retry >= self.retries or time.monotonic() + pause >= deadline:
                 raise error
             await self.sleep(pause)

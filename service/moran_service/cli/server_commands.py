@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import click
 
 from moran_service import logs
-from moran_service.errors import StartupError, UnavailableError
+from moran_service.errors import ServiceError, StartupError
 from moran_service.limits import Limits
 from moran_service.settings import (
     AccessSettings,
@@ -159,7 +159,7 @@ def _take(kind: type[Settings], options: dict[str, Any]) -> Settings:
 def _plain_errors() -> Iterator[None]:
     try:
         yield
-    except (StartupError, UnavailableError, OSError) as error:
+    except (StartupError, ServiceError, OSError) as error:
         raise click.ClickException(str(error)) from None
 
 
