@@ -178,11 +178,12 @@ def test_an_async_client_serves_one_event_loop_after_another(address):
 
 def test_cancelling_an_async_upload_ends_its_call(relay):
     async def cancel():
-        async with moran.AsyncClient(relay.address, timeout=1000) as client:
+        async with moran.AsyncClient(relay.address, timeout=60) as client:
             push = asyncio.create_task(client.market(new_name()).push(toy_market.bids(days=1)))
             await asyncio.to_thread(wait_until, lambda: "UploadCurves" in relay.calls)
             push.cancel()
-            await asyncio.get_running_loop().shutdown_default_executor()  # waits for the call
+            # A thread waits for the call, so this ends when the call does.
+            await asyncio.wait_for(asyncio.get_running_loop().shutdown_default_executor(), 30)
 
     relay.faults = {"UploadCurves": ["hang"]}
     asyncio.run(cancel())
