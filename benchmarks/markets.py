@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from moran.files import read_bids
+from moran.files import Bids, read_bids, read_periods
 from moran_engine.auction import Curve, Day, Side
 
 Days = Sequence[Day]
@@ -35,6 +35,12 @@ def latest(days: int) -> Days:
     return (read(file) if file else _made_up())[-days:]
 
 
+def periods(days: int, count: int = 48) -> dict[str, Days]:
+    """A whole day's markets by label. With more than 48, neighbours are alike."""
+    own = [one[-days:] for one in _half_hours()]
+    return {str(number + 1): own[number * len(own) // count] for number in range(count)}
+
+
 def rescaled(days: Days, factor: float) -> Days:
     """Another market: every price and quantity is `factor` times as large."""
 
@@ -56,8 +62,20 @@ def finer(days: Days, parts: int) -> Days:
 
 @functools.cache
 def read(file: Path) -> Days:
+    return _days_of(read_bids(file))
+
+
+@functools.cache
+def _half_hours() -> list[Days]:
+    if file := real_file():
+        files = sorted(file.with_name("jepx_day").glob("*.parquet"))
+        return [_days_of(bids) for bids in read_periods(files).values()]
+    return [rescaled(_made_up(), 1 + number / 100) for number in range(48)]
+
+
+def _days_of(bids: Bids) -> Days:
     curves: dict[date, dict[str, Curve]] = defaultdict(dict)
-    for one in read_bids(file).curves:
+    for one in bids.curves:
         curves[one.date][one.side] = Curve.from_bids(Side(one.side), one.prices, one.quantities)
     return [Day(day, **curves[day]) for day in sorted(curves)]
 

@@ -1,10 +1,11 @@
-"""Time and peak memory of fits, uploads and backtests when one size grows tenfold."""
+"""Time and peak memory of fits, uploads, backtests and days when one size grows tenfold."""
 
 import statistics
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import partial
 from typing import NamedTuple
 
@@ -13,12 +14,21 @@ from threadpoolctl import threadpool_limits
 from benchmarks import markets
 from benchmarks.calls import ms, seconds
 from benchmarks.markets import Days
+from benchmarks.plain import median_seconds
 from benchmarks.row import Row
 from benchmarks.server import serve, upload_of
-from moran_engine.auction import History
+from moran_engine.auction import GroupHistory, History, Period
 from moran_engine.evaluation import BacktestSettings, backtest
-from moran_engine.forecast import LOOKBACK, FitSettings, compile_kernels, fit_model
+from moran_engine.forecast import (
+    LOOKBACK,
+    FitSettings,
+    compile_kernels,
+    fit_group,
+    fit_model,
+    predict_day,
+)
 from moran_engine.inference import AbcSettings
+from moran_engine.models.settings import GROUP_LOOKBACK
 from moran_service.limits import MIB
 
 _GROWTH, _MOST = 10, 12
@@ -31,6 +41,8 @@ class _Size:
     steps: int = 1  # for each of the market's own
     draws: int = 1000  # of a fit: posterior samples
     targets: int = 4  # of a backtest, each at three horizons
+    periods: int = 9  # of a group
+    days_read: int = GROUP_LOOKBACK // _GROWTH  # of each
 
     def days(self) -> Days:
         """New objects, so that no run finds what an earlier one cached on them."""
@@ -51,6 +63,7 @@ def measure() -> list[Row]:
             *_rows(
                 "Backtest", partial(_engine_cost, _backtest), "history", "steps", "draws", "targets"
             ),
+            *_rows("A group's day", _day_cost, "periods", "days_read", "draws"),
         ]
 
 
@@ -59,7 +72,7 @@ def _rows(job: str, cost: Callable[[_Size], _Cost], *dimensions: str) -> Iterato
     usual = cost(size)
     for dimension in dimensions:
         large = cost(replace(size, **{dimension: _GROWTH * getattr(size, dimension)}))
-        what, against = f"{job} at ten times the {dimension}", "the usual size"
+        what, against = f"{job} at ten times the {dimension.replace('_', ' ')}", "the usual size"
         times = f"{ms(large.seconds)} against {ms(usual.seconds)}"
         peaks = f"{large.peak_bytes / MIB:.1f} MiB against {usual.peak_bytes / MIB:.1f} MiB"
         yield Row(f"{what}: time", against, large.seconds / usual.seconds, _MOST, False, times)
@@ -89,6 +102,22 @@ def _engine_cost(job: Callable[[History, _Size], None], size: _Size) -> _Cost:
     history, start = History(tuple(size.days())), time.process_time()
     job(history, size)
     return _Cost(time.process_time() - start, peak)
+
+
+def _day_cost(size: _Size) -> _Cost:
+    """The median of five forecasts with their scenarios. The peak is without the history."""
+    periods = markets.periods(size.days_read, size.periods)
+    group = GroupHistory.of((Period(label), History(tuple(own))) for label, own in periods.items())
+    fit = fit_group(group, FitSettings(abc=AbcSettings(max_simulations=200)))
+
+    def forecast() -> None:
+        predict_day(fit, group, group.dates[-1] + timedelta(1), draws=size.draws).scenarios()
+
+    tracemalloc.start()
+    forecast()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return _Cost(median_seconds(forecast, 5), peak)
 
 
 def _upload_cost(size: _Size) -> _Cost:

@@ -23,7 +23,7 @@ from moran_engine.planning.schedules import Grid
 from moran_engine.planning.storage import Storage
 from moran_engine.planning.terms import Terms
 
-_MOST_CELLS = 8_000_000  # scenarios x periods x quantities that a cautious plan is chosen on
+MOST_CELLS = 8_000_000  # scenarios x periods x quantities that a cautious plan is chosen on
 _NEGLIGIBLE = 1e-6  # of an order: what a price taker believes that the market sees of it
 _SURE = 0.99
 
@@ -111,7 +111,7 @@ def best_schedule(
     limits, periods = terms.constraints, len(auctions.periods)
     grid = Grid.of(limits, terms.steps)
     energy = terms.energy(np.outer(grid.changes, np.ones(periods))).T
-    draws = min(auctions.draws, max(_MOST_CELLS // energy.size, 1)) if caution else 1
+    draws = min(auctions.draws, max(MOST_CELLS // energy.size, 1)) if caution else 1
     cash = np.full((draws, *energy.shape), -np.inf)
     for place, (first, end) in enumerate(grid.allowed):
         drawn = _cash(auctions, terms, place, energy[place, first:end], price_taker)

@@ -1,7 +1,7 @@
 """A whole server: its parts put together, started, and stopped in the right order."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,12 +23,15 @@ from moran_service.metrics.state import StateCollector
 from moran_service.settings import LogSettings, ServerSettings, WorkerSettings, usable_cores
 from moran_service.store import sqlite_file
 from moran_service.store.database import Database
+from moran_service.usecases import preparing
 from moran_service.usecases.cache import Cache, Sized
+from moran_service.usecases.forecasts import Forecasts
 from moran_service.usecases.groups import Groups
+from moran_service.usecases.shares import Shares
 
 __all__ = ["local_server"]
 
-_MOST_DRAWING_THREADS = 4
+_MOST_CALLS_RUNNING = 4  # more would only wait for the interpreter lock
 
 
 @dataclass(frozen=True)
@@ -68,18 +71,19 @@ def running(settings: ServerSettings) -> Iterator[Addresses]:
         database.watch()
         if database.file and sqlite_file.is_readable_by_all(database.file):
             logs.warning("database_readable_by_all", advice=f"chmod o-r {database.file}*")
-        threads = min(usable_cores(), _MOST_DRAWING_THREADS)
-        cache = stack.enter_context(closing(Cache[Sized](settings.cache_mib * MIB, threads)))
+        shares = Shares(min(max(usable_cores(), 2), _MOST_CALLS_RUNNING))
+        cache = Cache[Sized](settings.cache_mib * MIB)
+        forecasts = Forecasts(database, settings.limits, cache)
         readiness = Readiness(database)
         registry = _registry()
         reach = Groups(database, settings.limits).reach
-        interceptor = Interceptor(settings.limits, tokens, CallMetrics(registry), reach)
+        interceptor = Interceptor(settings.limits, tokens, CallMetrics(registry), reach, shares)
         stack.callback(interceptor.close)
         started = interceptor.started
         registry.register(
             StateCollector(database, cache, lambda: readiness.serving, started.is_set)
         )
-        server = grpc_server(settings, database, cache, interceptor, readiness.service)
+        server = grpc_server(settings, database, forecasts, interceptor, readiness.service)
         listen = f"{host}:{listening.bind(server, host, port, tls)}"
         endpoint = (
             stack.enter_context(_endpoint(*metrics, registry, readiness)) if metrics else None
@@ -99,6 +103,7 @@ def running(settings: ServerSettings) -> Iterator[Addresses]:
         for supervisor in supervisors:
             supervisor.start()
             stack.callback(supervisor.join)
+        stack.enter_context(preparing.in_background(forecasts, shares))
         started.set()
         readiness.start()
         logs.info("serving", **vars(addresses), database=database.label, tls=tls is not None)

@@ -238,9 +238,13 @@ class Forecast(Question[Mode]):
 
 
 async def price_batch(transport: Transport, scenarios: Iterable[Scenario]) -> Prices:
-    """Ask many price questions in one call."""
+    """Ask many price questions in one call, and again those that its deadline left no time for."""
     requests = [scenario.message for scenario in scenarios]
-    if not requests:
-        return read_prices(forecast_pb2.BatchForecastIntersectionsResponse(), requests)
-    batch = forecast_pb2.BatchForecastIntersectionsRequest(requests=requests)
-    return read_prices(await transport.call(batch), requests)
+    results: dict[int, forecast_pb2.BatchResult] = {}
+    rows = list(range(len(requests)))
+    while rows:  # the server reaches at least one each time
+        batch = forecast_pb2.BatchForecastIntersectionsRequest(requests=[requests[n] for n in rows])
+        results.update(zip(rows, (await transport.call(batch)).results, strict=True))
+        rows = [row for row in rows if results[row].error.reason == "NOT_REACHED"]
+    answer = forecast_pb2.BatchForecastIntersectionsResponse(results=results.values())
+    return read_prices(answer, requests)

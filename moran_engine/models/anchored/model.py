@@ -19,7 +19,7 @@ from moran_engine.models.anchored.residuals import Residuals
 from moran_engine.models.anchored.responses import responses
 from moran_engine.models.anchored.reversion import Pulls
 from moran_engine.models.anchored.scenarios import draw_residuals
-from moran_engine.models.anchored.series import AnchorSeries
+from moran_engine.models.anchored.series import AnchorSeries, monotone
 from moran_engine.models.anchored.smoothing import decayed_means
 from moran_engine.models.protocol import (
     CurveDraws,
@@ -117,7 +117,7 @@ class AnchoredModel(DayModel):
         return list(responses(inputs, Means.of(learnt).price_share))
 
     def compile_kernels(self) -> None:
-        for kernel in (decayed_means, segments.move_particles, fill_and_move):
+        for kernel in (decayed_means, monotone, segments.move_particles, fill_and_move):
             kernel.load()
 
 

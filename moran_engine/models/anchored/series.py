@@ -20,6 +20,7 @@ from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.repricing import Repricing
 from moran_engine.models.anchored.smoothing import trailing_mean
 from moran_engine.models.protocol import Inputs
+from moran_engine.particles.kernels.compiling import kernel
 
 _PRICE_MEMORY = 7.0
 _SPREAD_MEMORY = 20.0
@@ -107,14 +108,22 @@ class AnchorSeries:
         return self.repricing.moved(self.crossings(rows), moves)
 
 
+@kernel("f8[:, ::1](f8[:, :])")
 def monotone(quantities: Floats) -> Floats:
     """(rows, anchors) rising quantities of zero or more: the mean of the envelopes on either side.
 
     Where a row falls it becomes flat, as a thin book is. Sorting would turn the fall into bids.
     """
-    rows = quantities.clip(0, LARGEST)
-    below = np.minimum.accumulate(rows[:, ::-1], axis=1)[:, ::-1]
-    return np.asarray((np.maximum.accumulate(rows, axis=1) + below) / 2)
+    rows, anchors = quantities.shape
+    found = np.empty((rows, anchors))
+    for row in range(rows):
+        above, below = 0.0, LARGEST
+        for at in range(anchors):
+            found[row, at] = above = max(above, min(quantities[row, at], LARGEST))
+        for at in range(anchors - 1, -1, -1):
+            below = min(below, max(quantities[row, at], 0.0))
+            found[row, at] = (found[row, at] + below) / 2
+    return found
 
 
 def _nearness(grid: PriceGrid, steps: Ints) -> Floats:

@@ -18,9 +18,9 @@ from moran_service.settings import AccessSettings
 _TOKEN = re.compile(r"[!-~]{16,512}")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grant:
-    """What a token allows. Writing includes reading."""
+    """What a token allows; each token has its own. Writing includes reading."""
 
     writes: bool
     markets: frozenset[str] | None = None  # and groups, as groups/ID; None: all

@@ -4,18 +4,17 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import grpc
-
 from moran_service.api import names
 from moran_service.api.access import Grant
-from moran_service.errors import AbandonedError, UnavailableError, not_covered
+from moran_service.errors import UnavailableError, not_covered
 from moran_service.store.jobs import JobName, Kind
 from moran_service.usecases.grants import Granted
+from moran_service.usecases.shares import Work
 
 
 @dataclass(slots=True)
 class Call:
-    context: grpc.ServicerContext
+    work: Work  # calling it stops what the caller no longer wants, and lets others have their turn
     grant: Grant
     draining: threading.Event
     reach: Callable[[frozenset[str]], frozenset[str]]  # all that a token's names cover
@@ -51,13 +50,8 @@ class Call:
         self.require(job.market)
         return job
 
-    def checkpoint(self) -> None:
-        """Stop work that the caller has cancelled, or whose deadline has passed."""
-        if not self.context.is_active():
-            raise AbandonedError
-
     def stream_checkpoint(self) -> None:
-        """The same for a call with no end of its own, which must not hold up a shutdown."""
-        self.checkpoint()
+        """For a call with no end of its own, which must not hold up a shutdown."""
+        self.work()
         if self.draining.is_set():
             raise UnavailableError("SHUTTING_DOWN", "the server is stopping; call again")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,13 +16,16 @@ from moran_service.api.forecast_messages import basis, distribution
 from moran_service.api.paging import Page, position
 from moran_service.errors import blamed_on, invalid, quoted
 from moran_service.limits import MIB, Limits
-from moran_service.usecases.forecasts import DayDraws
+from moran_service.usecases.drawing import DayDraws
 
 BASE = "base"
 
 _PAGE_BYTES = 4 * MIB - 1024  # what a default client takes, less room for the page token
 _BYTES_AN_AUCTION = 16  # a price and a volume
 _BYTES_A_SCENARIO = 12  # beside those: tags and lengths
+_REMEMBERED = 4
+
+_summaries = WeakKeyDictionary[DayDraws, dict[bytes, pb.ForecastDayResponse]]()
 
 
 def check(request: pb.ForecastDayRequest, limits: Limits) -> None:
@@ -56,7 +60,8 @@ def answer(
     first = pages.cursor(position)
     message = pb.ForecastDayResponse()
     if first is None:
-        first, message = 0, _summary(request, day, level, probabilities)
+        first = 0
+        message.MergeFrom(_remembered_summary(request, day, level, probabilities))
     if (room := _PAGE_BYTES - message.ByteSize()) < 0:
         raise invalid("blocks", "make the answer larger than 4 MiB; ask for fewer at a time")
     wanted = range(first, min(request.scenario_count, len(prices)))
@@ -72,6 +77,21 @@ def answer(
 class _Paged:
     page_token: str
     page_size: int = 0
+
+
+def _remembered_summary(
+    request: pb.ForecastDayRequest, day: DayDraws, level: float, probabilities: Sequence[float]
+) -> pb.ForecastDayResponse:
+    """The latest few are kept for as long as the draws live."""
+    asked = pb.ForecastDayRequest(
+        level=level, probabilities=probabilities, blocks=request.blocks, spreads=request.spreads
+    ).SerializeToString()
+    known = _summaries.get(day, {})
+    if asked in known:
+        return known[asked]
+    summary = _summary(request, day, level, probabilities)
+    _summaries[day] = dict([*known.items(), (asked, summary)][-_REMEMBERED:])
+    return summary
 
 
 def _summary(

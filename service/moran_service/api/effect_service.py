@@ -25,7 +25,7 @@ class EffectService:
         market = call.market_or_group(request.market)
         as_of = fields.day(request.as_of, "as_of") if request.as_of else date.max
         fit = named_fit(request.fit, market, "fit")
-        found = self.effects.of_covariates(market, as_of, fit, call.checkpoint)
+        found = self.effects.of_covariates(market, as_of, fit, call.work)
         scope = f"effects {found.fit} {found.market.data_version} {found.origin}"
         page = Page(request, scope, _EFFECTS_A_PAGE)
         first = page.cursor(position) or 0

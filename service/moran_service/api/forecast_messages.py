@@ -11,7 +11,7 @@ from moran_service.api import bid_columns, enums, fields, names
 from moran_service.errors import invalid
 from moran_service.store.jobs import JobName, Kind
 from moran_service.usecases.bids import PastBids
-from moran_service.usecases.forecasts import Draws
+from moran_service.usecases.drawing import Draws
 from moran_service.usecases.queries import DEFAULT_DRAWS, Basis, Query
 
 _bases: WeakKeyDictionary[Basis, pb.ForecastBasis] = WeakKeyDictionary()

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 from moran.v1 import forecast_pb2 as pb
 from moran_engine import forecast as engine
-from moran_service.api import day_messages, fields
+from moran_service.api import batches, day_messages, fields
 from moran_service.api import forecast_messages as messages
 from moran_service.api.call import Call
-from moran_service.api.status import refusal
-from moran_service.errors import AbandonedError, UnavailableError, blamed_on, invalid
+from moran_service.errors import blamed_on, invalid
 from moran_service.limits import Limits
-from moran_service.usecases.forecasts import Draws, Forecasts
+from moran_service.usecases import costs
+from moran_service.usecases.drawing import Draws
+from moran_service.usecases.forecasts import Forecasts
 from moran_service.usecases.markets import check_bids
 
 _DEFAULT_PROBABILITY = 0.9
@@ -33,9 +34,9 @@ class ForecastService:
             raise invalid("estimate", f"is {request.estimate}, which this server does not know")
         draws = self._draws(request.query, call)
         answer = pb.ForecastCurvesResponse(basis=messages.basis(draws.basis))
+        self.forecasts.cache.memory.reserve(call.work, costs.of_sorting(draws.forecast))
         for side in draws.forecast.quantities:
-            with self.forecasts.room_to_copy(call.checkpoint):
-                curve = _ESTIMATES[request.estimate](draws.forecast, side)
+            curve = _ESTIMATES[request.estimate](draws.forecast, side)
             getattr(answer, side).CopyFrom(fields.curve_message(draws.forecast.target, curve))
         return answer
 
@@ -44,9 +45,9 @@ class ForecastService:
         draws = self._draws(request.query, call)
         basis = messages.basis(draws.basis)
         answer = pb.ForecastBandResponse(basis=basis, level=level, simultaneous=simultaneous)
+        self.forecasts.cache.memory.reserve(call.work, costs.of_sorting(draws.forecast))
         for side in draws.forecast.quantities:
-            with self.forecasts.room_to_copy(call.checkpoint):
-                band = engine.band(draws.forecast, side, level, simultaneous=simultaneous)
+            band = engine.band(draws.forecast, side, level, simultaneous=simultaneous)
             getattr(answer, side).CopyFrom(messages.band_message(band))
         return answer
 
@@ -57,6 +58,9 @@ class ForecastService:
         probabilities = fields.probabilities(request.probabilities, self.limits)
         draws = self._draws(request.query, call)
         check_bids(draws.basis.market.description, bids, "bids")
+        if bids:
+            nbytes = costs.of_bids(len(bids), draws.forecast.draws)
+            self.forecasts.cache.memory.reserve(call.work, nbytes)
         found = engine.intersect(draws.forecast, bids, level, probabilities)
         return messages.intersection_message(draws, level, found)
 
@@ -64,18 +68,7 @@ class ForecastService:
         self, request: pb.BatchForecastIntersectionsRequest, call: Call
     ) -> pb.BatchForecastIntersectionsResponse:
         self.limits.require("max_batch", len(request.requests), "requests")
-        answer = pb.BatchForecastIntersectionsResponse()
-        for single in request.requests:
-            call.checkpoint()
-            try:
-                answer.results.add(intersection=self.ForecastIntersection(single, call))
-            except (AbandonedError, UnavailableError):
-                raise  # the fault of no one request, and the same for those that follow
-            except Exception as error:
-                why = refusal(error, "BatchForecastIntersections")
-                refused = pb.BatchError(code=why.number, reason=why.reason, message=why.message)
-                answer.results.add(error=refused)
-        return answer
+        return batches.answer(request, self.ForecastIntersection, call)
 
     def ForecastPriceImpact(
         self, request: pb.ForecastPriceImpactRequest, call: Call
@@ -113,10 +106,10 @@ class ForecastService:
         probabilities = fields.probabilities(request.probabilities, self.limits)
         day_messages.check(request, self.limits)
         own = messages.own_bids(request.query)
-        day = self.forecasts.day(messages.query(request.query, group), call.checkpoint, own)
+        day = self.forecasts.day(messages.query(request.query, group), call.work, own)
         return day_messages.answer(request, day, level, probabilities)
 
     def _draws(self, query: pb.ForecastQuery, call: Call) -> Draws:
         market = call.market(query.market, "query.market")
         own = messages.own_bids(query)
-        return self.forecasts.draws(messages.query(query, market), call.checkpoint, own)
+        return self.forecasts.draws(messages.query(query, market), call.work, own)

@@ -55,7 +55,7 @@ class GroupService:
         self, messages: Iterator[pb.UploadGroupCurvesRequest], call: Call
     ) -> pb.UploadGroupCurvesResponse:
         with self.reader.read_group(messages, call) as upload:
-            stored = self.uploads.store(upload, call.granted, call.checkpoint)
+            stored = self.uploads.store(upload, call.granted, call.work)
         extents = [one for period in stored.periods for one in period.market.extents.values()]
         return pb.UploadGroupCurvesResponse(
             group=_group_message(stored.group),

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import grpc
@@ -16,13 +17,16 @@ from moran_service import logs
 from moran_service.api.access import EVERYTHING, Grant, Tokens
 from moran_service.api.call import Call
 from moran_service.api.status import Refusal, refusal
-from moran_service.errors import AbandonedError, UnavailableError
+from moran_service.errors import AbandonedError, UnavailableError, invalid
 from moran_service.limits import Limits
 from moran_service.metrics.calls import CallMetrics, MethodMetrics
+from moran_service.usecases.shares import Seats, Shares
 
 _HEALTH = "/grpc.health.v1.Health/"
 # Any other verb needs the write scope, so a new method is closed until it is named here.
 _READING_VERBS = ("Get", "List", "Watch", "Forecast", "BatchForecast", "ServerReflection")
+# These take turns on the processor. Others write, and must not pause while they hold a lock.
+_VERBS_IN_TURNS = ("List", "Forecast", "BatchForecast")
 _SPARE_THREADS = 16  # to refuse calls with, while every admitted one holds a thread
 
 # By whether requests and responses stream: the handler's attribute, and Go's name for the type.
@@ -43,16 +47,17 @@ class Interceptor(grpc.ServerInterceptor):
         tokens: Tokens | None,
         metrics: CallMetrics,
         reach: Callable[[frozenset[str]], frozenset[str]],
+        shares: Shares,
     ) -> None:
-        self._reach = reach
+        self._reach, self._shares = reach, shares
         self.started = threading.Event()
         self.draining = threading.Event()
         self.pool = ThreadPoolExecutor(limits.max_calls + limits.max_watches + _SPARE_THREADS)
         self._health_pool = ThreadPoolExecutor(4)
-        self._limits, self._tokens, self._metrics = limits, tokens, metrics
-        self._slots = {
-            "max_calls": threading.Semaphore(limits.max_calls),
-            "max_watches": threading.Semaphore(limits.max_watches),
+        self._tokens, self._metrics = tokens, metrics
+        self._seats = {
+            limit: Seats(getattr(limits, limit), partial(limits.overloaded, limit))
+            for limit in ("max_calls", "max_watches")
         }
         self._handlers: dict[str, grpc.RpcMethodHandler[Any, Any]] = {}
 
@@ -80,6 +85,9 @@ class Interceptor(grpc.ServerInterceptor):
         behaviour = getattr(handler, shape)
         if path.startswith(_HEALTH):
             wrapped = self._beside_the_queue(behaviour)
+        elif shape == "unary_unary" and path.rpartition("/")[2].startswith(_VERBS_IN_TURNS):
+            # On the wire a stream of one request is the same, and this one is read only when asked.
+            shape, wrapped = "stream_unary", self._in_turns(behaviour, self._metrics.of(path, kind))
         else:
             wrapped = self._guarded(behaviour, self._metrics.of(path, kind), handler)
         rebuilt: grpc.RpcMethodHandler[Any, Any] = getattr(grpc, f"{shape}_rpc_method_handler")(
@@ -95,6 +103,20 @@ class Interceptor(grpc.ServerInterceptor):
         vars(health).update(vars(behaviour), experimental_thread_pool=self._health_pool)
         return health
 
+    def _in_turns(
+        self, behaviour: Callable[[Any, Call], Any], method: MethodMetrics
+    ) -> Callable[..., Any]:
+        def answer(requests: Iterator[Any], context: grpc.ServicerContext) -> Any:
+            with self._admitted(context, method, "max_calls") as call:
+                call.work.may_be_shed = True
+                call.work.take_turns()
+                if (request := next(requests, None)) is None:
+                    raise invalid("the request", "is missing")
+                call.work.request_bytes = request.ByteSize()
+                return behaviour(request, call)
+
+        return answer
+
     def _guarded(
         self,
         behaviour: Callable[[Any, Call], Any],
@@ -107,6 +129,7 @@ class Interceptor(grpc.ServerInterceptor):
 
         def stream(request: Any, context: grpc.ServicerContext) -> Iterator[Any]:
             with self._admitted(context, method, "max_watches") as call:
+                call.work.may_be_shed = True
                 yield from behaviour(request, call)
 
         return stream if handler.response_streaming else answer
@@ -121,13 +144,12 @@ class Interceptor(grpc.ServerInterceptor):
         try:
             if not self.started.wait(1):  # long enough, with a client's retries, for a usual start
                 raise UnavailableError("STARTING", "the server is starting; call again shortly")
-            call = Call(context, self._grant(context, method.name), self.draining, self._reach)
-            if not self._slots[limit].acquire(blocking=False):
-                raise self._limits.overloaded(limit)
-            try:
-                yield call
-            finally:
-                self._slots[limit].release()
+            grant = self._grant(context, method.name)
+            caller = grant if self._tokens else _identity(context)
+            with self._shares.admitted(
+                caller, context.is_active, context.time_remaining, self._seats[limit]
+            ) as work:
+                yield Call(work, grant, self.draining, self._reach)
         except GeneratorExit:
             code = _departure(context).code
             raise
@@ -150,6 +172,11 @@ class Interceptor(grpc.ServerInterceptor):
         if not method.startswith(_READING_VERBS):
             grant.require_write()
         return grant
+
+
+def _identity(context: grpc.ServicerContext) -> Hashable:
+    """Without tokens, a caller is known by its certificate, or else by its connection."""
+    return tuple(context.peer_identities() or ()) or context.peer()
 
 
 def _departure(context: grpc.ServicerContext) -> Refusal:

@@ -56,7 +56,7 @@ class MarketService:
         self, messages: Iterator[pb.UploadCurvesRequest], call: Call
     ) -> pb.UploadCurvesResponse:
         with self.reader.read(messages, call) as upload:
-            stored = self.uploads.store(upload, call.checkpoint)
+            stored = self.uploads.store(upload, call.work)
         answer, market = market_messages.upload_message(stored), stored.market
         closed = market_messages.closed_dates(market.description, market.extents.values())
         answer.closed_dates.extend(closed)

@@ -27,7 +27,7 @@ class PlanningService:
         levels = self._levels(request, fields.optional_level(request, "risk_level"))
         bids = bid_columns.read(request.book, "book")
         auctions, basis = self._auctions(request.query, name, call)
-        book = self.planning.book(bids, auctions, basis)
+        book = self.planning.book(bids, auctions, basis, call.work)
         outcome = outcome_message(book, clear_book(auctions, book, levels))
         return pb.ForecastBookResponse(**_heading(basis, auctions, levels), outcome=outcome)
 
@@ -37,7 +37,7 @@ class PlanningService:
         levels = self._levels(request, settings.risk_level)
         auctions, basis = self._auctions(request.query, name, call)
         with blamed_on("plan.storage" if settings.storage else "plan.volume"):
-            plan = self.planning.plan(auctions, settings, levels, call.checkpoint)
+            plan = self.planning.plan(auctions, settings, levels, call.work)
         return pb.ForecastPlanResponse(
             **_heading(basis, auctions, levels, plan.warnings),
             outcome=outcome_message(plan.book, plan.outcome),
@@ -62,7 +62,7 @@ class PlanningService:
         self, query: forecast_pb2.ForecastQuery, name: str, call: Call
     ) -> tuple[Auctions, Basis]:
         asked = messages.query(query, name)
-        return self.planning.auctions(asked, call.checkpoint, messages.own_bids(query))
+        return self.planning.auctions(asked, call.work, messages.own_bids(query))
 
 
 def _heading(

@@ -22,7 +22,6 @@ from moran_service.api.upload_stream import UploadReader
 from moran_service.limits import MIB
 from moran_service.settings import ServerSettings
 from moran_service.store.database import Database
-from moran_service.usecases.cache import Cache, Sized
 from moran_service.usecases.checks import Checks
 from moran_service.usecases.effects import Effects
 from moran_service.usecases.forecasts import Forecasts
@@ -48,7 +47,7 @@ SERVICE_NAMES = tuple(service.full_name for service in _SERVICES)
 def grpc_server(
     settings: ServerSettings,
     database: Database,
-    cache: Cache[Sized],
+    forecasts: Forecasts,
     interceptor: Interceptor,
     health_service: health.HealthServicer,
 ) -> grpc.Server:
@@ -68,15 +67,15 @@ def grpc_server(
     )
     jobs = Jobs(database, limits, settings.fit_seconds)
     uploads, reader = Uploads(database, limits), UploadReader(limits)
-    records, forecasts = Records(database, limits), Forecasts(database, limits, cache)
+    records = Records(database, limits)
     servicers = (
         MarketService(Markets(database, limits), records, uploads, reader),
         GroupService(Groups(database, limits), GroupUploads(uploads), reader),
         PublishedPriceService(records, PublishedPrices(database)),
-        SuspectService(Checks(database)),
+        SuspectService(Checks(database, forecasts.cache.memory)),
         ForecastService(forecasts, limits),
         PlanningService(Planning(forecasts), limits),
-        EffectService(Effects(database, cache)),
+        EffectService(Effects(database, forecasts.cache)),
         FitService(jobs),
         BacktestService(jobs),
     )

@@ -18,7 +18,7 @@ class SuspectService:
     checks: Checks
 
     def ListSuspects(self, request: pb.ListSuspectsRequest, call: Call) -> pb.ListSuspectsResponse:
-        found = self.checks.suspects(call.market_or_group(request.market))
+        found = self.checks.suspects(call.market_or_group(request.market), call.work)
         return pb.ListSuspectsResponse(suspects=suspect_messages(found))
 
     def ConfirmDays(self, request: pb.ConfirmDaysRequest, call: Call) -> Empty:

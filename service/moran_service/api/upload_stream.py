@@ -91,7 +91,7 @@ class UploadReader:
             # the difference a moment later. Another read waits for that, and raises; it is the
             # only guard for a sender that states no count.
             next(rest, None)
-            call.checkpoint()
+            call.work()
             _check_complete(first, sum(map(len, found.values())))
             yield found
         finally:

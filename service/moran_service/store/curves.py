@@ -4,10 +4,22 @@ import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, Select, delete, func, select, tuple_
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Select,
+    bindparam,
+    delete,
+    false,
+    func,
+    or_,
+    select,
+    tuple_,
+)
 
 from moran_engine.auction import Curve, Side
 from moran_engine.auction.days import Stacked
@@ -19,6 +31,13 @@ Key = tuple[date, Side]
 
 _SIDES = {side.value: side for side in Side}
 _ROWS_AT_ONCE = 100
+# A group's forecast runs these for every period, and building one takes longer than running it.
+_UP_TO_LAST = (curves.c.market_id == bindparam("market_id")) & (curves.c.day <= bindparam("last"))
+_ONE_SIDE = (
+    select(curves.c.day, curves.c.prices, curves.c.quantities)
+    .where(_UP_TO_LAST, curves.c.day >= bindparam("first"), curves.c.side == bindparam("side"))
+    .order_by(curves.c.day)
+)
 
 
 @dataclass(frozen=True)
@@ -93,18 +112,32 @@ def extents(connection: Connection, market_id: int, last: date = date.max) -> di
 
 
 def complete_days(
-    connection: Connection, market_id: int, sides: Sequence[Side], last: date, most: int
+    connection: Connection,
+    market_id: int,
+    sides: Sequence[Side],
+    last: date,
+    most: int,
+    skipped: int = 0,
 ) -> list[date]:
     """The latest days up to `last` that have a curve for each of `sides`, latest first."""
-    return list(connection.scalars(_complete_days(market_id, sides, last).limit(most)))
+    asked = {"market_id": market_id, "last": last, "most": most, "skipped": skipped}
+    return list(connection.scalars(_complete_days(tuple(sides)), asked))
+
+
+@cache
+def _complete_days(sides: tuple[Side, ...]) -> Select[date]:
+    query = select(curves.c.day).where(
+        _UP_TO_LAST, or_(false(), *(curves.c.side == s for s in sides))
+    )
+    query = query.group_by(curves.c.day).having(func.count() == len(sides))
+    return query.order_by(curves.c.day.desc()).limit(bindparam("most")).offset(bindparam("skipped"))
 
 
 def first_of_complete(
     connection: Connection, market_id: int, sides: Sequence[Side], last: date, days: int
 ) -> date:
     """The first of so many such days; `date.min` if there are fewer."""
-    query = _complete_days(market_id, sides, last).offset(days - 1).limit(1)
-    return connection.scalar(query) or date.min
+    return min(complete_days(connection, market_id, sides, last, 1, days - 1), default=date.min)
 
 
 def widened(
@@ -141,18 +174,20 @@ def stacked(
     connection: Connection, market_id: int, side: Side, first: date, last: date
 ) -> tuple[list[date], Stacked]:
     """One side's days, and their curves end to end."""
-    c = curves.c
-    query = _ordered(select(c.day, c.prices, c.quantities), market_id, [side], first, last)
-    days, prices, quantities = list(zip(*connection.execute(query).all(), strict=True)) or [()] * 3
+    asked = {"market_id": market_id, "side": side.value, "first": first, "last": last}
+    rows = connection.execute(_ONE_SIDE, asked).all()
+    days, prices, quantities = zip(*rows, strict=True) if rows else [()] * 3
     starts = np.cumsum([0, *map(len, prices)]) // 8
     return list(days), Stacked(unpack_joined(prices), unpack_joined(quantities), starts)
 
 
-def usual_steps(connection: Connection, market_id: int, last: date = date.max) -> int:
-    """In both curves of a day, as the latest few show it."""
-    latest = select(curves.c.steps).where(_within(market_id, date.min, last))
-    steps = connection.scalars(latest.order_by(curves.c.day.desc()).limit(6)).all()
-    return len(Side) * sum(steps) // (len(steps) or 1)
+def size(connection: Connection, market_id: int) -> tuple[int, int]:
+    """About how many days a market has, and how many steps a day, without reading them all."""
+    own = curves.c.market_id == market_id
+    count = connection.execute(select(func.count()).where(own)).scalar_one()
+    latest = select(curves.c.steps).where(own).order_by(curves.c.day.desc()).limit(6)
+    steps = connection.scalars(latest).all()
+    return count // len(Side), len(Side) * sum(steps) // (len(steps) or 1)
 
 
 def sizes(
@@ -170,12 +205,6 @@ def sizes(
     if after is not None:
         query = query.where(tuple_(curves.c.day, curves.c.side) > after)
     return [((day, _SIDES[side]), steps) for day, side, steps in connection.execute(query)]
-
-
-def _complete_days(market_id: int, sides: Sequence[Side], last: date) -> Select[date]:
-    query = select(curves.c.day).where(_within(market_id, date.min, last), curves.c.side.in_(sides))
-    query = query.group_by(curves.c.day).having(func.count() == len(sides))
-    return query.order_by(curves.c.day.desc())
 
 
 def _ordered(

@@ -7,13 +7,14 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, func, insert, select
 
 from moran_engine.arrays import Ints
 from moran_service.store import markets
 from moran_service.store.jobs import Job
 from moran_service.store.markets import Market
 from moran_service.store.schema import curves, fitted_curves
+from moran_service.store.sql import Hex
 
 _LAYOUT = np.dtype("<i8")
 
@@ -25,11 +26,15 @@ class Changes(NamedTuple):
 
 def keys(connection: Connection, owner: Market, first: date, last: date) -> Ints:
     holders = [market.id for market in markets.holders(connection, owner)]
-    query = select(curves.c.day, curves.c.digest)
+    # A row for each day takes a fraction of the time of one for each of a group's curves.
+    digits = func.aggregate_strings(Hex(func.substr(curves.c.digest, 1, 4)), "")
+    query = select(curves.c.day, digits).group_by(curves.c.day)
     query = query.where(curves.c.market_id.in_(holders), curves.c.day.between(first, last))
-    days, digests = list(zip(*connection.execute(query).all(), strict=True)) or [(), ()]
-    ordinals = np.fromiter(map(date.toordinal, days), _LAYOUT)
-    return np.asarray(ordinals << 32 | np.frombuffer(b"".join(digests), ">u4")[::8], _LAYOUT)
+    found = [
+        np.frombuffer(bytes.fromhex(text), ">u4").astype(_LAYOUT) | day.toordinal() << 32
+        for day, text in connection.execute(query)
+    ]
+    return np.concatenate([np.empty(0, _LAYOUT), *found], dtype=_LAYOUT)
 
 
 def save(connection: Connection, job: Job, read: Ints) -> None:
@@ -48,7 +53,7 @@ def changes(connection: Connection, job: Job) -> Changes:
     days = np.unique(read >> 32)
     first, last = (date.fromordinal(day) for day in days[[0, -1]].tolist())
     stored = keys(connection, markets.get(connection, job.owner), first, last)
-    changed = np.unique(np.setdiff1d(read, stored) >> 32)
+    changed = np.unique(read[~np.isin(read, stored)] >> 32)
     if len(stored) and (oldest := stored.min() >> 32) <= days[len(days) // 2]:
         changed = changed[changed >= oldest]
     return Changes([date.fromordinal(day) for day in changed.tolist()], len(days))

@@ -1,7 +1,7 @@
 """Stored rows as the engine's histories, read no further back than the engine looks."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Self
@@ -115,11 +115,6 @@ def by_period(
             return _days(connection, market, _BOTH, first, last)
 
     return latest, read
-
-
-def steps_in(connection: Connection, among: Iterable[Market], days: int) -> int:
-    """About how many steps so many of these markets' latest days hold, if there are that many."""
-    return days * sum(curves.usual_steps(connection, market.id) for market in among)
 
 
 def around(connection: Connection, market: Market, first: date, last: date) -> History:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from sqlalchemy import Connection, Double, Table, Update
+from sqlalchemy import Connection, Double, Table, Text, Update
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
 
 
@@ -23,6 +24,23 @@ def _sqlite_now(*_: Any, **__: Any) -> str:
 @compiles(Now, "postgresql")
 def _postgresql_now(*_: Any, **__: Any) -> str:
     return "CAST(extract(epoch FROM clock_timestamp()) AS double precision)"
+
+
+class Hex(FunctionElement[str]):
+    """Bytes as hexadecimal digits."""
+
+    type = Text()
+    inherit_cache = True
+
+
+@compiles(Hex, "sqlite")
+def _sqlite_hex(element: Hex, compiler: SQLCompiler, **options: Any) -> str:
+    return f"hex({compiler.process(element.clauses, **options)})"
+
+
+@compiles(Hex, "postgresql")
+def _postgresql_hex(element: Hex, compiler: SQLCompiler, **options: Any) -> str:
+    return f"encode({compiler.process(element.clauses, **options)}, 'hex')"
 
 
 def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:

@@ -1,16 +1,19 @@
 """Results that are costly to make: bounded in memory, made once at a time, and never stale."""
 
 import threading
+import traceback
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from concurrent.futures import Future, wait
+from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
-from moran_service.errors import AbandonedError
-from moran_service.usecases import Checkpoint
+from moran_service.errors import AbandonedError, DeadlineError, ExhaustedError
+from moran_service.usecases.memory import Memory
+from moran_service.usecases.shares import Work
 
 _PATIENCE_SECONDS = 0.05
+_OF_THE_CALL = (AbandonedError, DeadlineError, ExhaustedError)  # and no fault of what it asked
 
 
 class Sized(Protocol):
@@ -21,10 +24,10 @@ class Sized(Protocol):
 Value = TypeVar("Value", bound=Sized)
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Pending(Generic[Value]):
-    future: Future[Value]
-    waiters: int = 0
+    maker: Work
+    future: Future[Value] = field(default_factory=Future)
 
 
 @dataclass(frozen=True)
@@ -37,83 +40,88 @@ class _Kept(Generic[Value]):
 class Cache(Generic[Value]):
     """The least recently used values go first. A value is good for one `revision` of its source.
 
-    Values are made on a few threads of the cache's own. That bounds the memory of work in hand,
-    and lets a caller leave at its deadline without taking the work from others who wait for it.
-    `make` gets a checkpoint, which stops it once nobody waits.
+    The first call that asks for a value makes it, and goes on past its own end while others wait.
+    Values give way to the `memory` that calls reserve, so that both keep within one budget.
     """
 
-    def __init__(self, capacity_bytes: int, threads: int) -> None:
+    def __init__(self, budget_bytes: int) -> None:
         self.nbytes = self.hits = self.misses = 0
-        self._capacity = capacity_bytes
+        self.budget = budget_bytes
+        self.memory = Memory(budget_bytes, self._make_room)
         self._kept: OrderedDict[Hashable, _Kept[Value]] = OrderedDict()
         self._pending: dict[tuple[Hashable, int], _Pending[Value]] = {}
-        self._lock = threading.Lock()
-        self._makers = ThreadPoolExecutor(threads, "draws")
+        self._lock = threading.RLock()
 
-    def close(self) -> None:
-        self._makers.shutdown(cancel_futures=True)
+    def get(self, key: Hashable, revision: int, make: Callable[[Work], Value], work: Work) -> Value:
+        """The hits and misses count callers' work alone."""
+        while True:
+            with self._lock:
+                kept, pending = self._kept.get(key), self._pending.get((key, revision))
+                if kept is not None and kept.revision == revision:
+                    self._kept.move_to_end(key)
+                    self.hits += bool(work.seats)
+                    self.memory.use(work, kept.value, kept.nbytes)
+                    return kept.value
+                if pending is None:
+                    self.misses += bool(work.seats)
+                    self._drop(key)
+                    pending = self._pending[key, revision] = _Pending(work)
+                else:
+                    self.hits += bool(work.seats)
+                    pending.maker.followers.append(work)
+            if pending.maker is work:
+                return self._make(key, revision, make, pending)
+            if (value := self._await(pending, work)) is not None:
+                return value
 
-    def get(
-        self,
-        key: Hashable,
-        revision: int,
-        make: Callable[[Checkpoint], Value],
-        checkpoint: Checkpoint,
+    def _make(
+        self, key: Hashable, revision: int, make: Callable[[Work], Value], pending: _Pending[Value]
     ) -> Value:
+        work = pending.maker
+        try:
+            with work.part():
+                value = make(work)
+        except BaseException as error:
+            with self._lock:
+                del self._pending[key, revision]
+            traceback.clear_frames(error.__traceback__)  # or the error keeps all that `make` held
+            pending.future.set_exception(error)
+            raise
         with self._lock:
-            kept = self._kept.get(key)
-            if kept is not None and kept.revision == revision:
-                self._kept.move_to_end(key)
-                self.hits += 1
-                return kept.value
-            pending = self._pending.get((key, revision))
-            if pending is None:
-                self.misses += 1
+            del self._pending[key, revision]
+            self.memory.use(work, value, nbytes := value.nbytes)
+            if nbytes <= self.budget:
                 self._drop(key)
-                future = self._makers.submit(self._make, key, revision, make)
-                pending = self._pending[key, revision] = _Pending(future)
-            else:
-                self.hits += 1
-            pending.waiters += 1
+                self._kept[key] = _Kept(revision, value, nbytes)
+                self.nbytes += nbytes
+                self._make_room()
+        pending.future.set_result(value)
+        return value
+
+    def _await(self, pending: _Pending[Value], work: Work) -> Value | None:
+        """None if the maker gave up for a reason of its own."""
         try:
-            while not wait([pending.future], _PATIENCE_SECONDS).done:
-                checkpoint()
-            return pending.future.result()
+            with work.idle():
+                while not wait([pending.future], _PATIENCE_SECONDS).done:
+                    work.require_wanted()
         finally:
-            with self._lock:
-                pending.waiters -= 1
-                if not pending.waiters and pending.future.cancel():
-                    del self._pending[key, revision]
+            pending.maker.followers.remove(work)
+        if isinstance(pending.future.exception(), _OF_THE_CALL):
+            work()
+            return None
+        value = pending.future.result()
+        self.memory.use(work, value, value.nbytes)
+        work()
+        return value
 
-    def _make(self, key: Hashable, revision: int, make: Callable[[Checkpoint], Value]) -> Value:
-        abandoned = False
-
-        def still_wanted() -> None:
-            nonlocal abandoned
-            with self._lock:
-                if not self._pending[key, revision].waiters:
-                    del self._pending[key, revision]  # at once, so that nobody joins it now
-                    abandoned = True
-                    raise AbandonedError
-
-        try:
-            value = make(still_wanted)
-            with self._lock:
-                self._keep(key, _Kept(revision, value, value.nbytes))
-            return value
-        finally:
-            if not abandoned:
-                with self._lock:
-                    del self._pending[key, revision]
-
-    def _keep(self, key: Hashable, kept: _Kept[Value]) -> None:
-        self._drop(key)
-        if kept.nbytes > self._capacity:
-            return
-        while self.nbytes + kept.nbytes > self._capacity:
-            self._drop(next(iter(self._kept)))
-        self._kept[key] = kept
-        self.nbytes += kept.nbytes
+    def _make_room(self) -> None:
+        """Dropping a value that a call reads frees nothing, so only the cache's own size does."""
+        with self._lock:
+            if self.nbytes + self.memory.reserved > self.budget:
+                for key, kept in list(self._kept.items()):
+                    reserved = 0 if self.memory.in_use(kept.value) else self.memory.reserved
+                    if self.nbytes + reserved > self.budget:
+                        self._drop(key)
 
     def _drop(self, key: Hashable) -> None:
         if (kept := self._kept.pop(key, None)) is not None:

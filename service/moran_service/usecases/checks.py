@@ -14,6 +14,9 @@ from moran_service.store import curves, known_values, markets, marks, suspects
 from moran_service.store.database import Database
 from moran_service.store.groups import Periods
 from moran_service.store.markets import Market
+from moran_service.usecases import costs
+from moran_service.usecases.memory import Memory
+from moran_service.usecases.shares import Work
 
 _MOST_LISTED = 1000
 
@@ -21,8 +24,12 @@ _MOST_LISTED = 1000
 @dataclass(frozen=True)
 class Checks:
     database: Database
+    memory: Memory
 
-    def suspects(self, name: str) -> Sequence[Suspect]:
+    def suspects(self, name: str, work: Work) -> Sequence[Suspect]:
+        with self.database.read() as connection:
+            nbytes = costs.of_history(connection, markets.get(connection, name))
+        self.memory.reserve(work, nbytes)
         with self.database.read() as connection:
             found = suspects.latest(connection, markets.get(connection, name), LOOKBACK)
         return found[-_MOST_LISTED:]

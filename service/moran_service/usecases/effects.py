@@ -19,10 +19,11 @@ from moran_service.store.database import Database
 from moran_service.store.jobs import JobName, Kind
 from moran_service.store.markets import Market
 from moran_service.store.serving import Start
-from moran_service.usecases import Checkpoint, provenance
+from moran_service.usecases import costs, provenance
 from moran_service.usecases.cache import Cache, Sized
-from moran_service.usecases.forecasts import without_others_covariates
+from moran_service.usecases.drawing import without_others_covariates
 from moran_service.usecases.queries import Query, start_of
+from moran_service.usecases.shares import Work
 
 _BYTES_AN_EFFECT = 2048  # six short arrays, with Python's overhead
 
@@ -47,15 +48,21 @@ class Effects:
     cache: Cache[Sized]
 
     def of_covariates(
-        self, market: str, as_of: date, fit: JobName | None, checkpoint: Checkpoint
+        self, market: str, as_of: date, fit: JobName | None, work: Work
     ) -> FitEffects:
         query = Query(market, as_of=as_of, fit=fit)
         with self.database.connect() as connection:
             revision = markets.revision(connection, market)
         make = partial(self._estimate, query)
-        return cast(FitEffects, self.cache.get(("effects", query), revision, make, checkpoint))
+        return cast(FitEffects, self.cache.get(("effects", query), revision, make, work))
 
-    def _estimate(self, query: Query, checkpoint: Checkpoint) -> FitEffects:
+    def _estimate(self, query: Query, work: Work) -> FitEffects:
+        with self.database.read() as connection:
+            market = markets.get(connection, query.market)
+            if member := market.membership:  # which may be read with its whole group
+                market = markets.get(connection, member.group)
+            nbytes = costs.of_history(connection, market)
+        self.cache.memory.reserve(work, nbytes)
         with self.database.read() as connection:
             market = markets.get(connection, query.market)
             start = start_of(connection, market, query)
@@ -66,7 +73,7 @@ class Effects:
             if market.membership and job.market_id != market.id and isinstance(history, History):
                 fit = without_others_covariates(connection, fit, market.membership, history)
         names = _covariates(name, fit)
-        effects = covariate_effects(fit, history, checkpoint=checkpoint)
+        effects = covariate_effects(fit, history, checkpoint=work)
         if lost := sorted(set(names).difference(effect.covariate for effect in effects)):
             warnings.append(
                 f"{listed(lost)} is left out, as it has no values or its latest look wrong"

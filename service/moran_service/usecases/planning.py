@@ -1,6 +1,5 @@
 """Books and plans on the cached draws of a market or a group."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import date
 
@@ -15,41 +14,37 @@ from moran_engine.planning import (
     PlanSettings,
     make_plan,
 )
+from moran_engine.planning.plans import MOST_CELLS
 from moran_service.errors import invalid
 from moran_service.store.markets import is_group
-from moran_service.usecases import Checkpoint
+from moran_service.usecases import costs
 from moran_service.usecases.bids import BidColumns, PastBids, own_period
 from moran_service.usecases.forecasts import Forecasts
 from moran_service.usecases.markets import beyond_price_range
 from moran_service.usecases.queries import Basis, Query
+from moran_service.usecases.shares import Work
+
+_MOST_ORDERS = 200  # that a plan tries on one side of a period
 
 
 @dataclass(frozen=True)
 class Planning:
     forecasts: Forecasts
 
-    def auctions(
-        self, query: Query, checkpoint: Checkpoint, own: PastBids | None
-    ) -> tuple[Auctions, Basis]:
+    def auctions(self, query: Query, work: Work, own: PastBids | None) -> tuple[Auctions, Basis]:
         if is_group(query.market):
-            day = self.forecasts.day(query, checkpoint, own)
+            day = self.forecasts.day(query, work, own)
             rules = day.basis.market.description
             units = rules.price_unit, rules.quantity_unit
             depths = day.scenarios.depths
-            return Auctions.of_day(day.forecast, depths, *units, checkpoint), day.basis
-        draws = self.forecasts.draws(query, checkpoint, own)
+            return Auctions.of_day(day.forecast, depths, *units, work), day.basis
+        draws = self.forecasts.draws(query, work, own)
         rules = draws.basis.market.description
-        with self.forecasts.room_to_copy(checkpoint):
-            auctions = Auctions.of_market(
-                draws.forecast,
-                rules.price_unit,
-                rules.quantity_unit,
-                rules.period_minutes,
-                checkpoint,
-            )
-        return auctions, draws.basis
+        self.forecasts.cache.memory.reserve(work, costs.of_sorting(draws.forecast))
+        units = rules.price_unit, rules.quantity_unit
+        return Auctions.of_market(draws.forecast, *units, rules.period_minutes, work), draws.basis
 
-    def book(self, bids: BidColumns, auctions: Auctions, basis: Basis) -> list[BookBid]:
+    def book(self, bids: BidColumns, auctions: Auctions, basis: Basis, work: Work) -> list[BookBid]:
         """The bids as the engine takes them, if the target's auctions would."""
         market, prices = basis.market, bids.prices.tolist()
         bids.check_units(market.description)
@@ -69,6 +64,7 @@ class Planning:
             places = bids.places(own_period(market), market.period)
         most = int(np.bincount(places).max(initial=0))
         self.forecasts.limits.require("max_bids", most, f"{bids.field}, in one period,")
+        self.forecasts.cache.memory.reserve(work, costs.of_planning(auctions, most))
         labels = [period.label for period in auctions.periods]
         return [
             BookBid(labels[place], Bid(Side.DEMAND if size > 0 else Side.SUPPLY, price, abs(size)))
@@ -77,9 +73,7 @@ class Planning:
             )
         ]
 
-    def plan(
-        self, auctions: Auctions, settings: PlanSettings, levels: Levels, checkpoint: Checkpoint
-    ) -> Plan:
-        # A cautious plan holds the cash of every order in every scenario.
-        with self.forecasts.room_to_copy(checkpoint) if settings.caution else nullcontext():
-            return make_plan(auctions, settings, levels.level, tuple(levels.probabilities))
+    def plan(self, auctions: Auctions, settings: PlanSettings, levels: Levels, work: Work) -> Plan:
+        tables = MOST_CELLS if settings.caution else 0
+        self.forecasts.cache.memory.reserve(work, costs.of_planning(auctions, _MOST_ORDERS, tables))
+        return make_plan(auctions, settings, levels.level, tuple(levels.probabilities))

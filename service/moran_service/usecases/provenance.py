@@ -3,11 +3,11 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from datetime import date, timedelta
+from datetime import date
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import GroupHistory, History, Side
+from moran_engine.auction import GroupHistory, History
 from moran_engine.cleaning.findings import listed
 from moran_engine.forecast import Fit, FitSettings
 from moran_engine.models.table import load
@@ -17,11 +17,13 @@ from moran_service.store.floats import pack
 from moran_service.store.jobs import Job, JobName
 
 _DIGITS = 32
-_YEAR = timedelta(366)
 
 
-def data_digest(read: History | GroupHistory, target: date) -> str:
-    hashed = hashlib.sha256()
+def data_digest(
+    read: History | GroupHistory, target: date, earlier: Mapping[str, bytes] | None = None
+) -> str:
+    """`earlier` holds each period's `curves_digest`, if `read` has only the latest days."""
+    hashed = hashlib.sha256(repr(sorted((earlier or {}).items())).encode())
     if isinstance(read, GroupHistory):
         hashed.update(repr((tuple(read.histories), str(read.time_zone), read.own_from)).encode())
     for history in read.histories.values() if isinstance(read, GroupHistory) else [read]:
@@ -29,6 +31,16 @@ def data_digest(read: History | GroupHistory, target: date) -> str:
             hashed.update(len(part).to_bytes(8))
             hashed.update(part)
     return hashed.hexdigest()[:_DIGITS]
+
+
+def curves_digest(history: History) -> bytes:
+    hashed = hashlib.sha256()
+    for side in history.sides:
+        own = history.complete([side])
+        hashed.update(side.encode() + pack([day.date.toordinal() for day in own.days]))
+        for part in own.stacked(side):
+            hashed.update(part.data)
+    return hashed.digest()
 
 
 def fit_digest(fit: Fit) -> str:
@@ -65,9 +77,9 @@ def _parts(history: History, target: date) -> Iterator[bytes]:
             sorted((day.toordinal(), value) for day, value in values.items() if day <= target)
         )
 
-    first, calendar = history.days[0].date if history.days else target, history.calendar
+    calendar = history.calendar
     holidays = [
-        sorted(day for day in days if first - day <= _YEAR and day <= target)
+        sorted(day.toordinal() for day in days if day <= target)
         for days in (calendar.days_off, calendar.closed_days)
     ]
     rules = calendar.weekdays, holidays, history.floor, history.cap, history.limits_from
@@ -80,7 +92,4 @@ def _parts(history: History, target: date) -> Iterator[bytes]:
     yield until_target(history.published)
     if own := history.own_bids:
         yield b"own bids" + pack([own.days, own.prices, own.quantities])
-    for side in Side:
-        curves = {day.date: day.curve(side) for day in history.days if day.has(side)}
-        yield pack([(day.toordinal(), len(curve.prices)) for day, curve in curves.items()])
-        yield b"".join([pack(curve.prices) + pack(curve.quantities) for curve in curves.values()])
+    yield curves_digest(history)

@@ -7,14 +7,25 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
+import numpy as np
 import pytest
 from distributed import Client
 from joblib import Parallel, delayed
 
 from moran.v1 import fit_pb2
+from moran_engine.evaluation import (
+    BacktestSettings,
+    backtest,
+    backtest_days,
+    backtesting,
+    day_backtesting,
+)
+from moran_engine.forecast import FitSettings
 from moran_service.errors import StartupError
 from moran_service.jobs import cluster as dask_cluster
 from moran_service.settings import WorkerSettings
+from support import auctions
+from support.days import group_of
 from support.rpc import Api, day, made_up, made_up_periods, member
 from support.servers import Process, serve, wait_until, worker
 
@@ -137,3 +148,20 @@ def test_without_dask_the_command_that_installs_it_is_given(monkeypatch):
     monkeypatch.setattr(dask_cluster, "find_spec", lambda name: None)
     with pytest.raises(StartupError, match="pip install distributed"):
         dask_cluster.require_installed(WorkerSettings(dask_scheduler="tcp://127.0.0.1:8786"))
+
+
+@pytest.mark.parametrize("periods", [1, 3])
+def test_a_backtest_forecasts_on_the_cluster_with_the_same_result(scheduler, periods, monkeypatch):
+    group = group_of(np.random.default_rng(0).normal(20, 2, (40, periods)))
+    history, replay = (
+        (group, backtest_days) if periods > 1 else (*group.histories.values(), backtest)
+    )
+    fit = FitSettings(abc=auctions.QUICK)
+    days = {"first_target": auctions.day(36), "last_target": auctions.day(39), "refit_days": 2}
+    settings = BacktestSettings(**days, horizons=(1,), draws=50, fit=fit)
+    alone = replay(history, settings)
+    for module, name in ((backtesting, "predict"), (day_backtesting, "predict_day")):
+        monkeypatch.setattr(module, name, None)  # so that this process cannot forecast
+    with dask_cluster.simulators(WorkerSettings(dask_scheduler=scheduler)) as workers:
+        spread = replay(history, settings, workers=workers)
+    assert (spread.reports, spread.forecasts) == (alone.reports, alone.forecasts)

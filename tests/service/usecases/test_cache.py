@@ -1,15 +1,18 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from moran_service.errors import AbandonedError
+from moran_service.errors import AbandonedError, DeadlineError
+from moran_service.limits import MIB
 from moran_service.usecases.cache import Cache
+from moran_service.usecases.shares import Seats, Shares
 from support.servers import wait_until
+
+SHARES, SEATS = Shares(2), Seats(99, AssertionError)
 
 
 @dataclass(eq=False)
@@ -22,100 +25,98 @@ def fresh(_):
     return Value()
 
 
-def stay():
-    pass
-
-
-def leave():
-    raise AbandonedError
+def get(cache, key, make=fresh, revision=0, wanted=lambda: True):
+    with SHARES.admitted("caller", wanted, seats=SEATS) as work:
+        return cache.get(key, revision, make, work)
 
 
 @pytest.fixture
 def cache():
-    with closing(Cache(30, threads=1)) as cache:
-        yield cache
+    return Cache(30)
 
 
 @given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 2), st.integers(1, 120))))
 def test_every_answer_is_of_its_key_and_revision_and_memory_is_bounded(calls):
-    with closing(Cache(100, threads=1)) as cache:
-        for key, revision, size in calls:
-            value = Value(size, (key, revision))
-            assert cache.get(key, revision, lambda _, value=value: value, stay).label == value.label
-            assert 0 <= cache.nbytes <= 100
+    cache = Cache(100)
+    for key, revision, size in calls:
+        value = Value(size, (key, revision))
+        assert get(cache, key, lambda _, value=value: value, revision).label == value.label
+        assert 0 <= cache.nbytes <= 100
 
 
 def test_the_least_recently_used_value_goes_first(cache):
-    first = {key: cache.get(key, 0, fresh, stay) for key in "abcad"}
-    assert [cache.get(key, 0, fresh, stay) is first[key] for key in "acdb"] == [True] * 3 + [False]
+    first = {key: get(cache, key) for key in "abcad"}
+    assert [get(cache, key) is first[key] for key in "acdb"] == [True] * 3 + [False]
+
+
+def test_values_give_way_to_work_unless_a_call_is_reading_them():
+    cache = Cache(30 * MIB)
+    first = {key: get(cache, key, lambda _: Value(10 * MIB)) for key in "abc"}
+    with SHARES.admitted("caller") as work:
+        cache.get("a", 0, fresh, work)
+        get(cache, "b"), get(cache, "c")
+        cache.memory.reserve(work, 5 * MIB)
+    assert [get(cache, key) is first[key] for key in "acb"] == [True, True, False]
 
 
 def test_concurrent_callers_share_one_making_even_if_the_first_leaves(cache):
-    begun, release, made = threading.Event(), threading.Event(), []
+    release, made = threading.Event(), []
 
-    def make(_):
-        begun.set()
+    def make(work):
         release.wait()
+        work()
         made.append(Value())
         return made[-1]
 
-    with pytest.raises(AbandonedError):
-        cache.get("key", 0, make, lambda: begun.wait() and leave())
-    with ThreadPoolExecutor(5) as pool:
-        answers = [pool.submit(cache.get, "key", 0, make, stay) for _ in range(5)]
+    with ThreadPoolExecutor(6) as pool:
+        pool.submit(get, cache, "key", make, wanted=lambda: False)
+        wait_until(lambda: cache.misses == 1)
+        answers = [pool.submit(get, cache, "key", make) for _ in range(5)]
         wait_until(lambda: cache.hits == 5)
         release.set()
     assert [answer.result() for answer in answers] == made * 5
 
 
+def test_a_caller_with_more_time_takes_over_from_one_that_was_refused(cache):
+    def refuse(_):
+        wait_until(lambda: cache.hits == 1)
+        raise DeadlineError("DEADLINE_TOO_SHORT", "")
+
+    with ThreadPoolExecutor(1) as pool:
+        hasty = pool.submit(get, cache, "key", refuse)
+        wait_until(lambda: cache.misses == 1)
+        assert get(cache, "key").nbytes == 10
+    assert isinstance(hasty.exception(), DeadlineError)
+
+
 def test_a_caller_of_a_new_revision_does_not_join_the_making_of_an_old_one(cache):
     release = threading.Event()
-    with ThreadPoolExecutor(2) as pool:
-        pool.submit(cache.get, "key", 0, lambda _: release.wait() and Value(label="old"), stay)
-        wait_until(lambda: cache.misses == 1)
-        new = pool.submit(cache.get, "key", 1, lambda _: Value(label="new"), stay)
-        wait_until(lambda: cache.misses + cache.hits == 2)
-        release.set()
-    assert new.result().label == "new"
-
-
-def test_work_that_nobody_waits_for_is_never_begun(cache):
-    release, begun = threading.Event(), []
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(
-            cache.get,
-            "slow",
-            0,
-            lambda _: begun.append("slow") or (release.wait() and Value()),
-            stay,
-        )
-        wait_until(lambda: begun)
-        with pytest.raises(AbandonedError):
-            cache.get("unwanted", 0, lambda _: begun.append("unwanted"), leave)
+        pool.submit(get, cache, "key", lambda _: release.wait() and Value(label="old"))
+        wait_until(lambda: cache.misses == 1)
+        new = get(cache, "key", lambda _: Value(label="new"), revision=1)
         release.set()
-    assert cache.get("unwanted", 0, fresh, stay)
-    assert begun == ["slow"]
+    assert new.label == "new"
 
 
 def test_work_in_hand_stops_when_its_last_caller_has_left(cache):
-    begun, release, finished = threading.Event(), threading.Event(), []
+    release, finished = threading.Event(), []
 
-    def make(checkpoint):
-        checkpoint()
-        begun.set()
+    def make(work):
         release.wait()
-        checkpoint()
+        work()
         finished.append(True)
 
-    with pytest.raises(AbandonedError):
-        cache.get("key", 0, make, lambda: begun.wait() and leave())
-    release.set()
-    assert cache.get("other", 0, fresh, stay)  # on the same one thread, so after it
-    assert cache.get("key", 0, fresh, stay)
-    assert finished == []
+    with ThreadPoolExecutor(1) as pool:
+        maker = pool.submit(get, cache, "key", make, wanted=lambda: False)
+        wait_until(lambda: cache.misses == 1)
+        with pytest.raises(AbandonedError):
+            get(cache, "key", wanted=lambda: False)
+        release.set()
+    assert (type(maker.exception()), finished) == (AbandonedError, [])
 
 
 def test_a_failure_is_not_kept(cache):
     with pytest.raises(ZeroDivisionError):
-        cache.get("key", 0, lambda _: 1 / 0, stay)
-    assert cache.get("key", 0, fresh, stay).nbytes == cache.nbytes == 10
+        get(cache, "key", lambda _: 1 / 0)
+    assert get(cache, "key").nbytes == cache.nbytes == 10
