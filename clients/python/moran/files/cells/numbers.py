@@ -4,11 +4,13 @@ A table has one decimal mark. Each cell is read both ways, and a cell that only 
 (12.5, 1.234,5) settles it for the cells that both can (1.234).
 """
 
+import itertools
 import math
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -21,7 +23,7 @@ from moran.files.options import DecimalMark
 _LONGEST = 64
 _LARGEST = 1e100  # Sums of any number of rows stay finite.
 _SPELLINGS = str.maketrans("\u2212\u2013\u2019", "--'")
-_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,30})?")
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?")
 _WITH_UNIT = re.compile(rf"([-+(]?)(?:({UNIT}) ?)?(.*?)(?: ?({UNIT}))?", re.IGNORECASE)
 
 
@@ -128,9 +130,10 @@ def _read_with_mark(
 
 
 def _read_with_both_marks(table: CellTable, column: Column, advice: str) -> _BothMarks:
-    values = np.empty((2, len(column.cells)))
+    values = _plain_readings(column.cells)
     unit = ""
-    for code, cell in enumerate(column.cells):
+    for code in np.flatnonzero(~(np.abs(values[0]) <= _LARGEST)).tolist():
+        cell = column.cells[code]
         point, comma, typed = _readings(cell)
         cause = ""
         if math.isnan(point) and math.isnan(comma) and text(cell):
@@ -143,6 +146,34 @@ def _read_with_both_marks(table: CellTable, column: Column, advice: str) -> _Bot
             raise table.error(column.first_row(code), column, cause)
         values[0, code], values[1, code], unit = point, comma, unit or typed
     return _BothMarks(column, {"point": values[0], "comma": values[1]}, unit)
+
+
+def _plain_readings(cells: Sequence[Cell]) -> Floats:
+    """Shape (2, cells): the values of `_readings` for stored and plain numbers, else NaN."""
+    is_text = np.fromiter(map(isinstance, cells, itertools.repeat(str)), bool)
+    plain, has_point = ~is_text, np.zeros(len(cells), dtype=bool)
+    if texts := cast(list[str], list(itertools.compress(cells, is_text.tolist()))):
+        plain[is_text], has_point[is_text] = _plain_texts(texts)
+    point = np.full(len(cells), np.nan)
+    point[plain] = np.fromiter(map(float, itertools.compress(cells, plain.tolist())), np.float64)
+    return np.stack([point, np.where(has_point, np.nan, point)])
+
+
+def _plain_texts(texts: list[str]) -> tuple[Mask, Mask]:
+    """Which texts `_PLAIN` matches and which have a point, found for all of them at once."""
+    lengths = np.fromiter(map(len, texts), np.int64)
+    ends = np.cumsum(lengths + 1) - 1
+    starts = ends - lengths
+    # Replacing keeps one byte for each character.
+    data = np.frombuffer((" ".join(texts) + " ").encode("ascii", "replace"), np.uint8)
+    digits = np.add.reduceat((data >= ord("0")) & (data <= ord("9")), starts, dtype=np.int32)
+    points = np.flatnonzero(data == ord("."))
+    point_at = ends.copy()
+    point_at[np.searchsorted(ends, points)] = points
+    signed, has_point = data[starts] == ord("-"), point_at < ends
+    whole, decimals = point_at - starts - signed, ends - point_at - 1
+    plain = (digits + signed + has_point == lengths) & (whole > 0) & (lengths <= _LONGEST)
+    return plain & (decimals != 0) & (decimals != 3), has_point
 
 
 def _shown_mark(table: CellTable, read: list[_BothMarks]) -> DecimalMark | None:

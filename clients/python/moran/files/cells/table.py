@@ -12,7 +12,8 @@ import math
 import re
 import unicodedata
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
@@ -95,7 +96,16 @@ class Column:
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.cells)) > 0
         renumbered = (np.cumsum(used) - 1).astype(np.int32)
-        return Column(self.name, list(itertools.compress(self.cells, used)), renumbered[codes])
+        cells = [self.cells[code] for code in np.flatnonzero(used).tolist()]
+        return Column(self.name, cells, renumbered[codes])
+
+
+def blank_in_all(columns: Sequence[Column]) -> Mask:
+    """Shape (rows,): whether the row is blank in every one of these columns."""
+    rows = columns[0].blank()
+    for column in columns[1:]:  # Few rows are left by now, so few cells need a look.
+        rows[rows] = column.take(rows).blank()
+    return rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,26 +168,22 @@ class CellTable:
         return parsed
 
 
-class _Codebook(dict[Cell, int]):
-    def __missing__(self, cell: Cell) -> int:
-        self[cell] = code = len(self)
-        return code
-
-
 class ColumnBuilder:
     """Collects a column batch by batch."""
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self._codebook = _Codebook()
+        self._codebook = defaultdict[Cell, int](itertools.count().__next__)
         self._codes = array("i")
 
     @property
     def distinct(self) -> int:
         return len(self._codebook)
 
-    def extend(self, cells: Iterable[Cell]) -> None:
-        self._codes.extend(map(self._codebook.__getitem__, cells))
+    def extend(self, cells: Iterable[Cell], rows: Codes | None = None) -> None:
+        """Add a row for each cell, or if `rows` is given, the rows that hold `cells[rows]`."""
+        codes = np.fromiter(map(self._codebook.__getitem__, cells), np.intc)
+        self._codes.frombytes((codes if rows is None else codes[rows]).tobytes())
 
     def build(self) -> Column:
         return Column(self.name, list(self._codebook), np.array(self._codes, dtype=np.int32))
@@ -200,8 +206,27 @@ def from_columns(source: str, columns: Sequence[Column]) -> CellTable:
     return CellTable(source, tuple(columns), np.arange(1, rows + 1), np.zeros(rows, dtype=bool))
 
 
-def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]) -> CellTable:
-    """A table from rows of any length, each with its line number."""
+@dataclass(frozen=True, eq=False)
+class RowBlock:
+    """Rows of one length on consecutive lines, given by column to save the work on each row."""
+
+    first_line: int
+    columns: Sequence[Column]
+
+    @property
+    def lines(self) -> range:
+        return range(self.first_line, self.first_line + len(self.columns[0].codes))
+
+    def rows(self) -> Iterator[tuple[int, Row]]:
+        cells = (map(column.cells.__getitem__, column.codes.tolist()) for column in self.columns)
+        return zip(self.lines, zip(*cells, strict=True), strict=True)
+
+
+Rows: TypeAlias = Iterable[tuple[int, Row] | RowBlock]
+
+
+def from_rows(source: str, names: Sequence[str], rows: Rows) -> CellTable:
+    """A table from rows of any length, each with its line number or in a block."""
     width = len(names)
     check_shape(source, 0, width)
     builders = [ColumnBuilder(name) for name in names]
@@ -209,14 +234,21 @@ def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]
     batch: list[Cell] = []
     blank_rows = 0
 
-    def flush() -> None:
+    def flush(block: RowBlock | None = None) -> None:
         for index, builder in enumerate(builders):
             builder.extend(batch[index::width])
+            if block:
+                builder.extend(block.columns[index].cells, block.columns[index].codes)
         batch.clear()
         check_shape(source, len(lines), width)
         check_distinct(source, builders)
 
-    for line, row in rows:
+    for item in _blocks_of_width(rows, width):
+        if isinstance(item, RowBlock):
+            lines.frombytes(np.arange(item.lines.start, item.lines.stop, dtype=np.intc).tobytes())
+            flush(item)
+            continue
+        line, row = item
         if len(row) != width:
             if row.count("") == len(row):
                 blank_rows += 1
@@ -234,6 +266,15 @@ def from_rows(source: str, names: Sequence[str], rows: Iterable[tuple[int, Row]]
     mask[np.array(overlong, dtype=np.int32)] = True
     columns = tuple(builder.build() for builder in builders)
     return CellTable(source, columns, np.array(lines), mask, blank_rows)
+
+
+def _blocks_of_width(rows: Rows, width: int) -> Rows:
+    """The rows of any other block go singly, to be cut or padded."""
+    for item in rows:
+        if isinstance(item, RowBlock) and len(item.columns) != width:
+            yield from item.rows()
+        else:
+            yield item
 
 
 def number_combinations(*keys: Codes) -> tuple[Codes, Codes]:

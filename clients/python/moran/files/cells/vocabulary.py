@@ -15,6 +15,7 @@ Role = Literal[
 ROLES: tuple[Role, ...] = get_args(Role)
 
 _LONGEST_WORD = 200
+_NO_LETTERS = re.compile(r"[-+0-9.,:;/|\t ]*")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 CURRENCY = (
     r"(?:c|ct|cent)?(?:eur|euro|usd|gbp|jpy|yen|chf|dkk|nok|sek|pln|czk|huf|ron|aud|cad|inr"
@@ -189,6 +190,8 @@ class Vocabulary:
         )
 
     def _look_up(self, name: str, names: dict[Role, frozenset[str]]) -> Role | None:
+        if _NO_LETTERS.fullmatch(name):  # The search for a header asks about rows of data too.
+            return None
         keys = {word_key(name), word_key(split_unit(name)[0])}
         keys |= {_CUMULATIVE.sub("", key) or "quantity" for key in keys if key}
         return next((role for role in self.roles if keys & names.get(role, frozenset())), None)

@@ -9,7 +9,7 @@ import numpy as np
 from moran._types import Floats, Side
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import Numbers, read_numbers
-from moran.files.cells.table import Cell, CellTable, Codes, Column, Mask, text
+from moran.files.cells.table import Cell, CellTable, Codes, Column, Mask, blank_in_all, text
 from moran.files.cells.vocabulary import (
     Role,
     Vocabulary,
@@ -157,7 +157,7 @@ def _without_empty_rows(
     table: CellTable, date: int | None, values: list[int]
 ) -> tuple[CellTable, tuple[str, ...]]:
     """Exports made before an auction has cleared list its date with nothing beside it."""
-    empty = np.logical_and.reduce([table.columns[position].blank() for position in values])
+    empty = blank_in_all([table.columns[position] for position in values])
     if date is not None and empty.any():
         empty &= table.columns[date].where(lambda cell: not text(cell) or is_date(cell))
     if empty.all():

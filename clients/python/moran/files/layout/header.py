@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from moran.files import limits
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
-from moran.files.cells.table import CellTable, Row, from_rows, text
+from moran.files.cells.table import CellTable, Row, Rows, from_rows, text
 from moran.files.cells.vocabulary import REPORT_HEADING, ROLES, Vocabulary, word_key
 from moran.files.errors import FileError
 from moran.files.layout.columns import missing_column
@@ -75,8 +75,13 @@ def first_rows(rows: Iterator[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
             return
 
 
-def below_header(source: str, rows: Iterator[tuple[int, Row]], vocabulary: Vocabulary) -> CellTable:
-    """The table in numbered rows that may begin with a title."""
+def below_header(
+    source: str, rows: Iterator[tuple[int, Row]], vocabulary: Vocabulary, rest: Rows | None = None
+) -> CellTable:
+    """The table in numbered rows that may begin with a title.
+
+    Once the header is found, `rest` takes over from `rows`, if it is given.
+    """
     head = list(first_rows(rows))
     header = find_header([row for _, row in head], vocabulary)
     if header is None:
@@ -90,5 +95,6 @@ def below_header(source: str, rows: Iterator[tuple[int, Row]], vocabulary: Vocab
     if not header.roles:  # Whatever this is, it is not worth reading to its end.
         table = from_rows(source, names[:_HEAD_COLUMNS], [])
         raise missing_column(table, "price" if "price" in vocabulary.roles else "date")
-    table = from_rows(source, [name.strip() for name in names], itertools.chain(body, rows))
+    rest = itertools.chain(body, rows if rest is None else rest)
+    table = from_rows(source, [name.strip() for name in names], rest)
     return replace(table, titles=tuple(row for _, row in head[: header.index]))

@@ -13,7 +13,7 @@ import numpy as np
 
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
-from moran.files.cells.table import UNCALCULATED, Cell, CellTable, Column, Mask, text
+from moran.files.cells.table import UNCALCULATED, Cell, CellTable, Column, Mask, blank_in_all, text
 from moran.files.cells.vocabulary import TOTALS, UNIT, Vocabulary, word_key
 from moran.files.errors import FileError, quoted
 from moran.files.layout.columns import Layout
@@ -42,7 +42,7 @@ def find_data_rows(
 ) -> DataRows:
     """Keep the data rows; `values` are the positions of the columns of numbers."""
     _refuse_data_above_header(table, layout, values)
-    blank = np.logical_and.reduce([column.blank() for column in table.columns]) & ~table.overlong
+    blank = blank_in_all(table.columns) & ~table.overlong
     dated, data = _looks_like_data(table, layout, values, vocabulary)
     kinds = {
         "blank": blank,

@@ -3,9 +3,7 @@
 import contextlib
 import csv
 import io
-import itertools
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
 from moran.files import limits
@@ -14,6 +12,7 @@ from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, quoted, short_message
 from moran.files.layout.header import HEAD_ROWS, HeaderCandidate, below_header, find_header
 from moran.files.sources.encoding import find_encoding
+from moran.files.sources.text_rows import TextRows
 
 _SEPARATORS = ",;\t|"
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -41,7 +40,8 @@ def read_delimited(
         _refuse_other_formats(source, "".join(head))
         separator = _separator(head, vocabulary)
         stream.seek(0)
-        table = below_header(source, _rows(source, stream, separator), vocabulary)
+        rows = TextRows(source, stream, separator)
+        table = below_header(source, rows.one_by_one(), vocabulary, rows.in_blocks())
     except UnicodeError as error:
         raise FileError(
             f"{source}: is not {name} text ({short_message(error)}); see --encoding"
@@ -84,35 +84,3 @@ def _best_header(head: list[str], separator: str, vocabulary: Vocabulary) -> Hea
     with contextlib.suppress(csv.Error):  # Reading in earnest will name the place.
         rows.extend(csv.reader(filter(None, head), delimiter=separator, skipinitialspace=True))
     return find_header(rows, vocabulary) or _NO_HEADER
-
-
-def _rows(source: str, stream: io.TextIOBase, separator: str) -> Iterator[tuple[int, Row]]:
-    """Each row with the line it starts on."""
-    line = 1
-    row_length = 0
-    ended = False
-
-    def lines() -> Iterator[str]:
-        nonlocal row_length, ended
-        for piece in map(stream.readline, itertools.repeat(limits.ROW_CHARACTERS + 1)):
-            if not piece:
-                break
-            row_length += len(piece)
-            if row_length > limits.ROW_CHARACTERS:
-                raise FileError(
-                    f"{source}, line {line}: the row is longer than the limit of "
-                    f"{limits.ROW_CHARACTERS:,} characters; is a quote left open?"
-                )
-            yield piece
-        ended = True
-
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
-    try:
-        for row in reader:
-            # The reader asks for more after the last line only from inside a quoted cell.
-            if ended:
-                raise FileError(f"{source}, line {line}: a quote opens and is never closed")
-            yield line, row
-            line, row_length = reader.line_num + 1, 0
-    except csv.Error as error:
-        raise FileError(f"{source}, line {line}: {short_message(error)}") from None
