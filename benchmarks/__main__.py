@@ -14,7 +14,7 @@ from benchmarks.row import HEADER
 from moran_service.settings import usable_cores
 
 # Imported when their turn comes, so that only `sampling` needs pyABC.
-_SECTIONS = ("sampling", "fitting", "serving", "scaling", "memory", "load", "day")
+_SECTIONS = ("sampling", "fitting", "serving", "scaling", "memory", "load", "pushing", "day")
 
 
 def main() -> int:
