@@ -13,7 +13,7 @@ from benchmarks import markets, plain
 from benchmarks.row import HEADER
 from moran_service.settings import usable_cores
 
-# Imported when their turn comes, so that only `sampling` needs pyABC.
+# Imported when their turn comes, so that only `sampling` needs pyABC, and `day` StatsForecast.
 _SECTIONS = ("sampling", "fitting", "serving", "scaling", "memory", "load", "pushing", "day")
 
 
