@@ -1,7 +1,7 @@
 """The two clients."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Self
 
 from google.protobuf.empty_pb2 import Empty
@@ -11,10 +11,11 @@ from moran import _endpoint, _methods, _wire
 from moran._calls import Async, Blocking, Handle, Mode, call
 from moran._transport import AsyncTransport, BlockingTransport, Transport
 from moran._types import FilePath
+from moran.backtests import BacktestJob
 from moran.errors import InvalidArgumentError
 from moran.forecast import Forecast, Scenario, price_batch
 from moran.group import Group
-from moran.jobs import BacktestJob, FitJob, JobState
+from moran.jobs import FitJob, JobState
 from moran.market import Market
 from moran.results.groups import GroupInfo, read_group
 from moran.results.markets import MarketInfo, read_market
@@ -37,11 +38,13 @@ class _Client(Handle[Mode]):
         client_key: FilePath | None = None,
         server_name: str | None = None,
         token_file: FilePath | None = None,
+        channel_options: Mapping[str, int | str] | None = None,
     ) -> None:
         """Prepare a connection, which the first call opens.
 
         Args:
-            address: HOST:PORT. Default: MORAN_SERVER, or 127.0.0.1:50051.
+            address: HOST:PORT. Default: MORAN_SERVER, or 127.0.0.1:50051. Calls go in turn to
+                all the addresses of HOST, or to a list of replicas: "IP:PORT,IP:PORT".
             timeout: The deadline of each call in seconds, retries included.
             retries: How often a call that is safe to repeat is sent again while the server is
                 away or overloaded.
@@ -53,6 +56,7 @@ class _Client(Handle[Mode]):
                 host. Default: MORAN_SERVER_NAME.
             token_file: A file with the bearer token. Default: MORAN_TOKEN_FILE, or the token
                 in MORAN_TOKEN. Without TLS, a token goes to loopback only.
+            channel_options: gRPC's channel arguments by name. They override the client's own.
         """
         if not 0 < timeout < math.inf:
             raise InvalidArgumentError("the timeout must be a finite number of seconds above zero")
@@ -64,6 +68,7 @@ class _Client(Handle[Mode]):
             client_key=client_key,
             server_name=server_name,
             token_file=token_file,
+            channel_options=channel_options,
         )
         super().__init__(self._transport_type(endpoint, timeout, retries))
 
@@ -145,7 +150,7 @@ class _Client(Handle[Mode]):
 
     @call
     async def close(self) -> None:
-        """Close the connection."""
+        """Close the connection for good. Calls in progress end, and later ones are refused."""
         await self._transport.close()
 
 
