@@ -14,7 +14,10 @@ from benchmarks.row import HEADER
 from moran_service.settings import usable_cores
 
 # Imported when their turn comes, so that only `sampling` needs pyABC, and `day` StatsForecast.
-_SECTIONS = ("sampling", "fitting", "serving", "scaling", "memory", "load", "pushing", "day")
+_SECTIONS = (
+    *("sampling", "fitting", "serving", "scaling", "memory", "load"),
+    *("exchange", "zones", "fairness", "pushing", "day"),
+)
 
 
 def main() -> int:

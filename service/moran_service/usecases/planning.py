@@ -63,7 +63,7 @@ class Planning:
         else:
             places = bids.places(own_period(market), market.period)
         most = int(np.bincount(places).max(initial=0))
-        self.forecasts.limits.require("max_bids", most, f"{bids.field}, in one period,")
+        self.forecasts.limits.require("max_bids", most, bids.field)
         self.forecasts.cache.memory.reserve(work, costs.of_planning(auctions, most))
         labels = [period.label for period in auctions.periods]
         return [
