@@ -4,12 +4,26 @@ import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Any, Self
 
-from sqlalchemy import ColumnElement, Connection, Select, delete, func, select, tuple_
+import numpy as np
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Select,
+    bindparam,
+    delete,
+    false,
+    func,
+    or_,
+    select,
+    tuple_,
+)
 
 from moran_engine.auction import Curve, Side
-from moran_service.store.floats import pack, unpack
+from moran_engine.auction.days import Stacked
+from moran_service.store.floats import pack, unpack, unpack_joined
 from moran_service.store.schema import curves
 from moran_service.store.sql import upsert
 
@@ -17,6 +31,13 @@ Key = tuple[date, Side]
 
 _SIDES = {side.value: side for side in Side}
 _ROWS_AT_ONCE = 100
+# A group's forecast runs these for every period, and building one takes longer than running it.
+_UP_TO_LAST = (curves.c.market_id == bindparam("market_id")) & (curves.c.day <= bindparam("last"))
+_ONE_SIDE = (
+    select(curves.c.day, curves.c.prices, curves.c.quantities)
+    .where(_UP_TO_LAST, curves.c.day >= bindparam("first"), curves.c.side == bindparam("side"))
+    .order_by(curves.c.day)
+)
 
 
 @dataclass(frozen=True)
@@ -91,12 +112,32 @@ def extents(connection: Connection, market_id: int, last: date = date.max) -> di
 
 
 def complete_days(
-    connection: Connection, market_id: int, sides: Sequence[Side], last: date, most: int
+    connection: Connection,
+    market_id: int,
+    sides: Sequence[Side],
+    last: date,
+    most: int,
+    skipped: int = 0,
 ) -> list[date]:
     """The latest days up to `last` that have a curve for each of `sides`, latest first."""
-    query = select(curves.c.day).where(_within(market_id, date.min, last), curves.c.side.in_(sides))
+    asked = {"market_id": market_id, "last": last, "most": most, "skipped": skipped}
+    return list(connection.scalars(_complete_days(tuple(sides)), asked))
+
+
+@cache
+def _complete_days(sides: tuple[Side, ...]) -> Select[date]:
+    query = select(curves.c.day).where(
+        _UP_TO_LAST, or_(false(), *(curves.c.side == s for s in sides))
+    )
     query = query.group_by(curves.c.day).having(func.count() == len(sides))
-    return list(connection.scalars(query.order_by(curves.c.day.desc()).limit(most)))
+    return query.order_by(curves.c.day.desc()).limit(bindparam("most")).offset(bindparam("skipped"))
+
+
+def first_of_complete(
+    connection: Connection, market_id: int, sides: Sequence[Side], last: date, days: int
+) -> date:
+    """The first of so many such days; `date.min` if there are fewer."""
+    return min(complete_days(connection, market_id, sides, last, 1, days - 1), default=date.min)
 
 
 def widened(
@@ -127,6 +168,26 @@ def between(
     query = _ordered(columns, market_id, sides, first, last)
     for day, side, prices, quantities in connection.execute(query).all():
         yield day, Curve(_SIDES[side], unpack(prices), unpack(quantities))
+
+
+def stacked(
+    connection: Connection, market_id: int, side: Side, first: date, last: date
+) -> tuple[list[date], Stacked]:
+    """One side's days, and their curves end to end."""
+    asked = {"market_id": market_id, "side": side.value, "first": first, "last": last}
+    rows = connection.execute(_ONE_SIDE, asked).all()
+    days, prices, quantities = zip(*rows, strict=True) if rows else [()] * 3
+    starts = np.cumsum([0, *map(len, prices)]) // 8
+    return list(days), Stacked(unpack_joined(prices), unpack_joined(quantities), starts)
+
+
+def size(connection: Connection, market_id: int) -> tuple[int, int]:
+    """About how many days a market has, and how many steps a day, without reading them all."""
+    own = curves.c.market_id == market_id
+    count = connection.execute(select(func.count()).where(own)).scalar_one()
+    latest = select(curves.c.steps).where(own).order_by(curves.c.day.desc()).limit(6)
+    steps = connection.scalars(latest).all()
+    return count // len(Side), len(Side) * sum(steps) // (len(steps) or 1)
 
 
 def sizes(

@@ -5,16 +5,27 @@ import socket
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
+import numpy as np
 import pytest
 from distributed import Client
 from joblib import Parallel, delayed
 
 from moran.v1 import fit_pb2
+from moran_engine.evaluation import (
+    BacktestSettings,
+    backtest,
+    backtest_days,
+    backtesting,
+    day_backtesting,
+)
+from moran_engine.forecast import FitSettings
 from moran_service.errors import StartupError
 from moran_service.jobs import cluster as dask_cluster
 from moran_service.settings import WorkerSettings
+from support import auctions
+from support.days import group_of
 from support.rpc import Api, day, made_up, made_up_periods, member
 from support.servers import Process, serve, wait_until, worker
 
@@ -53,26 +64,49 @@ def test_replicas_that_start_together_share_everything_at_once(cluster):
         assert other.price(member(group, 1)).basis.origin == day(20) != before[1].basis.origin
 
 
-@pytest.fixture(scope="module")
-def scheduler(tmp_path_factory):
-    """The address of a Dask scheduler with two workers, all processes of their own."""
-    folder = tmp_path_factory.mktemp("dask")
+DASK = [sys.executable, "-m", "dask"]
+DASK_WITHOUT_MORAN = [
+    sys.executable,
+    "-c",
+    "import sys; sys.modules['moran_engine'] = None; from dask.__main__ import main; main()",
+]
+
+
+@contextmanager
+def dask_processes(folder, scheduler, *workers):
+    """The address of a Dask scheduler with its workers, each a process of the given command."""
     found = folder / "scheduler.json"
     common = ["--host", "127.0.0.1", "--scheduler-file", found]
     common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    dask = [sys.executable, "-m", "dask"]
-    dask_worker = [*dask, "worker", *common, "--nthreads", "1", "--no-nanny"]
-    dask_worker += ["--local-directory", folder]
-    with (
-        Process([*dask, "scheduler", *common, "--port", "0"]),
-        Process(dask_worker),
-        Process(dask_worker),
-    ):
+    working = ["worker", *common, "--nthreads", "1", "--no-nanny", "--local-directory", folder]
+    with ExitStack() as stack:
+        stack.enter_context(Process([*scheduler, "scheduler", *common, "--port", "0"]))
+        for dask in workers:
+            stack.enter_context(Process([*dask, *working]))
         wait_until(lambda: found.exists() and found.read_text().endswith("}"))
         address = json.loads(found.read_text())["address"]
         with Client(address, timeout=100, set_as_default=False) as client:
-            client.wait_for_workers(2)
+            client.wait_for_workers(len(workers))
         yield address
+
+
+@pytest.fixture(scope="module")
+def scheduler(tmp_path_factory):
+    with dask_processes(tmp_path_factory.mktemp("dask"), DASK, DASK, DASK) as address:
+        yield address
+
+
+@pytest.mark.parametrize(
+    ("place", "commands"),
+    [("scheduler", [DASK_WITHOUT_MORAN, DASK]), ("workers", [DASK, DASK_WITHOUT_MORAN])],
+)
+def test_a_part_of_the_cluster_without_moran_is_named_before_any_work(tmp_path, place, commands):
+    with (
+        dask_processes(tmp_path, *commands) as address,
+        pytest.raises(dask_cluster.ClusterError, match=f"Dask {place} cannot import Moran"),
+        dask_cluster.simulators(WorkerSettings(dask_scheduler=address)),
+    ):
+        pass
 
 
 def test_a_fit_on_a_dask_cluster_gives_the_same_posterior(shared_servers, scheduler, tmp_path):
@@ -88,6 +122,7 @@ def test_a_fit_on_a_dask_cluster_gives_the_same_posterior(shared_servers, schedu
         name = api.new_market(made_up(40), price_floor=0, price_cap=100)
         spread = api.samples(api.fit(name).name)
     assert tasks_done() > before
+    assert all(json.loads(line) for line in server.log.splitlines())
     assert spread == alone.api.samples(alone.api.market(alone.fitted).serving_fit)
 
 
@@ -113,3 +148,20 @@ def test_without_dask_the_command_that_installs_it_is_given(monkeypatch):
     monkeypatch.setattr(dask_cluster, "find_spec", lambda name: None)
     with pytest.raises(StartupError, match="pip install distributed"):
         dask_cluster.require_installed(WorkerSettings(dask_scheduler="tcp://127.0.0.1:8786"))
+
+
+@pytest.mark.parametrize("periods", [1, 3])
+def test_a_backtest_forecasts_on_the_cluster_with_the_same_result(scheduler, periods, monkeypatch):
+    group = group_of(np.random.default_rng(0).normal(20, 2, (40, periods)))
+    history, replay = (
+        (group, backtest_days) if periods > 1 else (*group.histories.values(), backtest)
+    )
+    fit = FitSettings(abc=auctions.QUICK)
+    days = {"first_target": auctions.day(36), "last_target": auctions.day(39), "refit_days": 2}
+    settings = BacktestSettings(**days, horizons=(1,), draws=50, fit=fit)
+    alone = replay(history, settings)
+    for module, name in ((backtesting, "predict"), (day_backtesting, "predict_day")):
+        monkeypatch.setattr(module, name, None)  # so that this process cannot forecast
+    with dask_cluster.simulators(WorkerSettings(dask_scheduler=scheduler)) as workers:
+        spread = replay(history, settings, workers=workers)
+    assert (spread.reports, spread.forecasts) == (alone.reports, alone.forecasts)
