@@ -8,6 +8,8 @@ from itertools import product
 from statistics import median
 from typing import Self
 
+import numpy as np
+
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.curves import Curve, Side
 from moran_engine.auction.days import Day
@@ -62,6 +64,19 @@ class GroupHistory:
     def history_for(self, period: Period) -> History:
         """What a period is forecast from. A repeated hour, seen once a year, takes its first's."""
         return self.histories[replace(period, label=period.first_pass)]
+
+    def with_own_span(self) -> "GroupHistory":
+        """A caller need not bid in every period on every day that its past bids cover."""
+        own = {period: one.own_bids for period, one in self.histories.items() if one.own_bids}
+        days = [bids.days for bids in own.values() if len(bids.days)]
+        if not days:
+            return self
+        span = int(min(map(np.min, days))), int(max(map(np.max, days)))
+        spanned = {
+            period: replace(self.histories[period], own_bids=replace(bids, span=span))
+            for period, bids in own.items()
+        }
+        return replace(self, histories={**self.histories, **spanned})
 
     def until(self, last: date) -> "GroupHistory":
         return replace(self, histories={p: one.until(last) for p, one in self.histories.items()})

@@ -33,6 +33,7 @@ class OwnBids:
     days: Ints  # each date's ordinal
     prices: Floats
     quantities: Floats  # a sale is negative
+    span: tuple[int, int] | None = None  # the first and last day of all periods', in a group
 
     @classmethod
     def of(cls, bids: Mapping[datetime.date, Iterable[Bid]]) -> Self:

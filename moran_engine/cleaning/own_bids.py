@@ -91,11 +91,13 @@ def without_own_bids(history: History) -> tuple[History, list[str]]:
         kept = left > _ROUNDING * quantities
         stacks[side] = Stacked(prices[kept], left[kept], np.append(0, kept.cumsum())[starts])
     share = misplaced.sum() / (np.abs(own.quantities[known]).sum() or 1)
-    return history.with_curves(dates, stacks), _warnings(dates, places[known], share)
+    span = own.span or (own.days.min(initial=date.max.toordinal()), own.days.max(initial=1))
+    first, last = map(date.fromordinal, span)
+    return history.with_curves(dates, stacks), _warnings(dates, first, last, share)
 
 
-def _warnings(dates: list[date], places: Ints, misplaced: float) -> list[str]:
-    if not len(places):
+def _warnings(dates: list[date], first: date, last: date, misplaced: float) -> list[str]:
+    if last < dates[0] or first > dates[-1]:
         return [f"none of your past bids lies on a day with curves, {dates[0]} to {dates[-1]}"]
     warnings = []
     if misplaced > _MOST_MISPLACED:
@@ -103,14 +105,14 @@ def _warnings(dates: list[date], places: Ints, misplaced: float) -> list[str]:
             f"{misplaced:.0%} of your past bids' quantity is not in the curves at its price, and "
             "was taken from the nearest prices; check their dates, periods and units"
         )
-    if places.max() < len(dates) - 1:
+    if last < dates[-1]:
         warnings.append(
-            f"your past bids end on {dates[places.max()]}; if you bid since, add those bids, or "
+            f"your past bids end on {last}; if you bid since, add those bids, or "
             "they are counted twice"
         )
-    if places.min() > max(len(dates) - _RECENT, 0):
+    if first > dates[-_RECENT:][0]:
         warnings.append(
-            f"your past bids begin on {dates[places.min()]}; if you bid before, add those bids, or "
+            f"your past bids begin on {first}; if you bid before, add those bids, or "
             "part of them is counted twice"
         )
     return warnings

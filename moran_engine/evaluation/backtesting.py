@@ -91,6 +91,7 @@ def backtest(
         warnings=(
             *unscored([whole], settings.first_target, settings.last_target),
             *left_out(_scored(whole), settings, origins),
+            *whole.warnings,
             *refits.warnings,
         ),
     ).with_plans(plans)

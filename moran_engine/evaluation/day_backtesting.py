@@ -36,7 +36,7 @@ from moran_engine.evaluation.replay import (
 )
 from moran_engine.evaluation.spreading import spread
 from moran_engine.forecast import Fit, Forecast, fit_group, predict_day
-from moran_engine.forecast.day import kept_depth
+from moran_engine.forecast.day import kept_depth, merged_warnings
 from moran_engine.forecast.group_fitting import check_group_fit
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.planning.auctions import Auctions, DeliveryDay
@@ -66,7 +66,7 @@ def backtest_days(
     `monitor` is as in `backtest`.
     """
     origins, refits = _checked_targets(group, settings), Refits(monitor)
-    replay = _Replay.of(group, settings, refits.report)
+    replay = _Replay.of(group.with_own_span(), settings, refits.report)
     total, found = sum(map(len, origins.values())), []
     with spread(replay.score, group.histories.values(), total, workers, refits.report) as score:
         for run in by_refit(origins, settings.refit_days):
@@ -82,6 +82,7 @@ def backtest_days(
         raise failures[0]
     warnings = unscored(replay.pasts.values(), settings.first_target, settings.last_target)
     warnings += left_out(group.dates, settings, origins)
+    warnings += merged_warnings({label: past.warnings for label, past in replay.pasts.items()})
     if failures:
         warnings.append(
             f"{len(failures)} of {total} forecasts were left out, the first as {failures[0]}"

@@ -31,20 +31,21 @@ class Past:
     history: History  # without the days that look wrong; its curves cross at the published prices
     prices: Floats  # (days of `history`,) NaN without a trade
     unpriced: frozenset[date]  # the days whose price is an estimate, since none was published
+    warnings: tuple[str, ...] = ()  # of the caller's own bids
 
     @classmethod
     def of(cls, sent: History, bids: Sequence[Bid] = ()) -> Self:
         """All days must have the same sides. The prices are those with `bids` in the auction."""
         sent = sent.compact()
         found = realised(looking_right(sent))
-        others, _ = without_own_bids(found.history)
+        others, warnings = without_own_bids(found.history)
         clears = len(sent.sides) == len(Side)
         known = {} if bids or sent.own_bids else found.prices
         prices = [
             known[day.date] if day.date in known else price_of(day, bids) if clears else None
             for day in others.days
         ]
-        return cls(sent, others, np.array(prices, float), found.unpriced)
+        return cls(sent, others, np.array(prices, float), found.unpriced, tuple(warnings))
 
     def until(self, origin: date) -> "Past":
         """What a forecast from `origin` reads."""

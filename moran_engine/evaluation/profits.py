@@ -159,7 +159,7 @@ def plan_report(trials: Sequence[PlanTrial]) -> PlanReport:
             Cover(level, float(hit.mean()), float(width.mean()))
             for level, hit, width in zip(INTERVALS, hits, upper - lower, strict=True)
         ),
-        verdict=f"{profit_verdict(found, horizon)} {cover}",
+        verdict=f"{profit_verdict(found, horizon, buyer=best < 0)} {cover}",
     )
 
 

@@ -55,13 +55,12 @@ def loss_verdict(loss: str, found: Standing, horizon: int) -> str:
     return _tested(size, found, horizon)
 
 
-def profit_verdict(found: Standing, horizon: int) -> str:
-    """The same for losses that are negative profits. Those of a buyer are costs."""
-    rival = f"that of the best rival, {found.rival}"
+def profit_verdict(found: Standing, horizon: int, *, buyer: bool) -> str:
+    """The same for losses that are negative profits, or a buyer's costs."""
+    what, rival = "Cost" if buyer else "Profit", f"that of the best rival, {found.rival}"
     if math.isclose(found.ours, found.theirs, abs_tol=_NO_LOSS):
-        return f"Profit equals {rival}."
-    ahead, what = found.ours < found.theirs, "Cost" if found.theirs > 0 else "Profit"
-    way = "higher" if ahead == (what == "Profit") else "lower"
+        return f"{what} equals {rival}."
+    way = "lower" if (found.ours < found.theirs) == buyer else "higher"
     return _tested(f"{what} is {_difference(found)} {way} than {rival}", found, horizon)
 
 

@@ -134,6 +134,7 @@ def predict_day(
     """
     if group.last_date is None:
         raise InsufficientDataError("the group has no day with demand and supply curves; push some")
+    group = group.with_own_span()
     origin = max(origin_of(one, fit.sides, target) for one in group.histories.values())
     rng = generator(fit, group.calendar, origin, target, draws, seed)
     model, periods = day_model(fit.settings.model), group.periods_on(target)
@@ -171,7 +172,11 @@ def predict_day(
         periods=tuple(prepared),
         usual_periods=tuple(group.histories),
         hours=tuple(hours_on(target, period, group.time_zone) for period in prepared),
-        warnings=(*findings.warnings(findings.of_group(suspects)), *shared, *_merged(warnings)),
+        warnings=(
+            *findings.warnings(findings.of_group(suspects)),
+            *shared,
+            *merged_warnings(warnings),
+        ),
         _draws={period.label: one for period, one in zip(prepared, drawn, strict=True)},
         _positions={period.label: one.position for period, one in prepared.items()},
         _warnings={
@@ -208,7 +213,7 @@ def _lateness(group: GroupHistory, period: Period, last: date, origin: date) -> 
     return []
 
 
-def _merged(by_label: Mapping[str, Sequence[str]]) -> list[str]:
+def merged_warnings(by_label: Mapping[str, Sequence[str]]) -> list[str]:
     """One warning of each kind, whatever its figures, with the periods that it is about."""
     kinds: dict[str, dict[str, str]] = defaultdict(dict)
     for label, warnings in by_label.items():

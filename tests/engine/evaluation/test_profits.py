@@ -10,7 +10,7 @@ from moran_engine.evaluation.day_backtesting import check_day_backtest
 from moran_engine.forecast import FitSettings
 from moran_engine.planning import FlexibleVolume, PlanSettings, Storage
 from support.auctions import QUICK, day, linear_market
-from support.days import group_of
+from support.days import forecast_day, group_of
 
 _RNG = np.random.default_rng(0)
 PRICES = (np.array([12, 10, 25, 30]) + _RNG.normal(0, 2.5, (160, 4))).round(1)
@@ -63,6 +63,7 @@ def test_foresight_bounds_all_and_knowing_the_impact_pays(result):
     assert shares["foresight"] == 1 > shares["model"] > 0.85
     assert 0.7 < shares["last-week"] < 0.95
     assert shares["price-taker"] < 0.1
+    assert result.plan_reports[0].verdict.startswith("Profit is")
     assert "the best rival, last-week" in result.plan_reports[0].verdict
 
 
@@ -88,6 +89,20 @@ def test_a_buyers_past_bids_come_out_of_the_curves_that_settle_its_plans():
     found = backtest(linear_market(load.round(), own_bids=own), asked(150, 159, plan, "MWh"))
     assert [one.profits["model"] for one in found.plans] == pytest.approx(-500 * PRICES[150:, 2])
     assert found.plan_reports[0].strategies[0].share_of_foresight is None
+    assert found.plan_reports[0].verdict.startswith("Cost equals")
+
+
+def test_a_groups_past_bids_are_judged_together_and_its_backtest_warns_of_them():
+    group, bid = group_of(PRICES[:100], minutes=30), [Bid(Side.DEMAND, 100, 10)]
+    first, second, *_ = group.histories
+    own = {
+        period: replace(group.histories[period], own_bids=OwnBids.of({day(n): bid for n in days}))
+        for period, days in ((first, range(50)), (second, range(50, 95)))
+    }
+    group = replace(group, histories=group.histories | own)
+    for found in (backtest_days(group, asked(99, 99, None)), forecast_day(group, 100, 50)):
+        (warning,) = [text for text in found.warnings if "past bids" in text]
+        assert warning.startswith(f"period 1: your past bids end on {day(94)}")
 
 
 def test_an_impossible_plan_is_refused_before_any_fit():
