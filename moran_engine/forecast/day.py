@@ -9,6 +9,7 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
+from joblib import Parallel, delayed
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Day, GroupHistory, History, Period
@@ -27,7 +28,6 @@ from moran_engine.forecast.preparation import SHORT_HISTORY, origin_of, prepare
 from moran_engine.models.protocol import PeriodDraws
 from moran_engine.models.sampling import Checkpoint, child_seed
 from moran_engine.models.settings import GROUP_LOOKBACK, MIN_DAYS, Fit, FitSettings
-from moran_engine.threads import in_threads
 
 LATEST_DAYS = WINDOW  # that are checked for all periods together
 
@@ -94,11 +94,14 @@ class DayForecast:
         )
 
     def scenarios(self, checkpoint: Checkpoint = lambda: None, workers: int = 1) -> Scenarios:
+        """`workers` threads share the periods, and each calls `checkpoint`."""
+
         def cleared(period: Period) -> tuple[Outcomes, Depth]:
             curves = self.period(period.label, checkpoint)
             return cross(curves), kept_depth(curves)
 
-        outcomes, depths = zip(*in_threads(cleared, self.periods, workers), strict=True)
+        found = Parallel(workers, require="sharedmem")(map(delayed(cleared), self.periods))
+        outcomes, depths = zip(*found, strict=True)
         return Scenarios(
             self.periods,
             np.column_stack([outcome.prices for outcome in outcomes]),
@@ -121,13 +124,12 @@ def predict_day(
     seed: int | None = None,
     skip_missing_covariates: bool = False,
     checkpoint: Checkpoint = lambda: None,
-    workers: int = 1,
     days_of: Callable[[Period], tuple[Day, ...]] | None = None,
 ) -> DayForecast:
     """Draw every period of `target`. The origin is the latest of the periods' own, as in `predict`.
 
     A period that is late starts from its own last day. One with too few days is left out. Both
-    bring a warning. The other arguments are as in `predict`; `workers` threads share the periods.
+    bring a warning. The other arguments are as in `predict`.
 
     Years of all periods' curves are large. With `days_of`, which gives the days of
     `history_for`, they are read a period at a time, and `group` needs only its `LATEST_DAYS`.
@@ -137,7 +139,7 @@ def predict_day(
     group = group.with_own_span()
     origin = max(origin_of(one, fit.sides, target) for one in group.histories.values())
     rng = generator(fit, group.calendar, origin, target, draws, seed)
-    model, periods = day_model(fit.settings.model), group.periods_on(target)
+    model = day_model(fit.settings.model)
 
     def read(period: Period) -> _Read:
         checkpoint()
@@ -156,7 +158,7 @@ def predict_day(
         of_model = model.read_period(one.request)
         return _Read([*late, *one.warnings], one.suspects, one.position, of_model)
 
-    found = dict(zip(periods, in_threads(read, periods, workers), strict=True))
+    found = {period: read(period) for period in group.periods_on(target)}
     prepared = {period: one for period, one in found.items() if one.of_model is not None}
     if not prepared:
         raise InsufficientDataError(f"no period has the {MIN_DAYS} days needed; push more days")

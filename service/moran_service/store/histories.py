@@ -1,6 +1,5 @@
 """Stored rows as the engine's histories, read no further back than the engine looks."""
 
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -103,18 +102,16 @@ def of_group(
 def by_period(
     connection: Connection, group: Group, last: date
 ) -> tuple[GroupHistory, Callable[[Period], tuple[Day, ...]] | None]:
-    """What `predict_day` takes as its group and as `days_of`, which threads may share."""
+    """What `predict_day` takes as its group and as `days_of`."""
     if len(group.lengths) > 1:  # how longer periods carry over shows only in all of them together
         return of_group(connection, group, last), None
-    latest, lock = of_group(connection, group, last, LATEST_DAYS), threading.Lock()
 
     def read(period: Period) -> tuple[Day, ...]:
         market = group.periods[replace(period, label=period.first_pass)]
-        with lock:
-            first = curves.first_of_complete(connection, market.id, _BOTH, last, GROUP_LOOKBACK)
-            return _days(connection, market, _BOTH, first, last)
+        first = curves.first_of_complete(connection, market.id, _BOTH, last, GROUP_LOOKBACK)
+        return _days(connection, market, _BOTH, first, last)
 
-    return latest, read
+    return of_group(connection, group, last, LATEST_DAYS), read
 
 
 def around(connection: Connection, market: Market, first: date, last: date) -> History:

@@ -46,16 +46,16 @@ def of_curves(fit: Fit, draws: int, horizon: int) -> Cost:
     levels, moved = load(fit.settings.model).size(fit.particles, draws)
     quantities, steps = (len(fit.sides) * levels * rows for rows in (draws, moved * horizon))
     seconds = _SECONDS_A_QUANTITY * quantities + _SECONDS_A_PARTICLE_STEP * steps
-    return Cost(_FLOAT * len(fit.sides) * levels * (draws + moved), _SECONDS_A_PERIOD + seconds)
+    return Cost(_FLOAT * len(fit.sides) * levels * (draws + moved), seconds)
 
 
 def of_day(connection: Connection, group: Group, period: Cost, draws: int, threads: int) -> Cost:
     periods = len(group.periods)
     days, steps = _size(connection, group.members, GROUP_LOOKBACK)
-    at_once = 2 * periods if group.earlier else threads * _COPIES
+    at_once = 2 * periods if group.earlier else _COPIES
     kept = periods * (_BYTES_A_PERIOD_DAY * days + _BYTES_A_PERIOD_DRAW * draws)
     nbytes = kept + at_once * _BYTES_A_STEP * steps * days + threads * period.nbytes
-    return Cost(nbytes, periods * period.seconds / threads)
+    return Cost(nbytes, periods * (_SECONDS_A_PERIOD + period.seconds / threads))
 
 
 def _size(connection: Connection, among: Sequence[Market], most_days: int) -> tuple[int, int]:

@@ -150,7 +150,6 @@ class Drawing:
                 seed=basis.seed,
                 skip_missing_covariates=query.skip_missing_covariates,
                 checkpoint=work,
-                workers=work.shares.slots,
                 days_of=read and days_of,
             )
         warnings = (
