@@ -1,8 +1,8 @@
 """One caller's new prices beside each of the heaviest loads that another may bring.
 
 The callers have a connection each, and the heavy one is a process of its own that keeps all its
-calls open. A new price is one with a new seed. The server has `--cache-mib 256`, so its stated
-budget is the least; its memory is without the worker's.
+calls open. A new price is one with a new seed. The server has `--cache-mib 256`, and its
+memory, without the worker's, is set against the most that the manual states for that.
 """
 
 import itertools
@@ -27,7 +27,7 @@ from moran_service.limits import MIB
 _HEAVY, _LIGHT, _GROUP = "markets/heavy", "markets/light", "groups/day"
 _PRICES = 20
 _MOST_SECONDS = 120  # of one load
-_CACHE_MIB, _STATED_MIB = 256, 256 + 1024
+_CACHE_MIB, _STATED_MIB = 256, 256 + 1536
 _MOST_DRAWS, _MOST_BIDS = 20_000, 200
 
 Calls = Iterator[tuple[str, Any]]  # each a method's name and its request

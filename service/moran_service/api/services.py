@@ -59,6 +59,8 @@ def grpc_server(
         options=[
             ("grpc.so_reuseport", 0),  # or a second server would share the port, silently
             ("grpc.max_receive_message_length", min(limits.max_message_mib * MIB, 2**31 - 1)),
+            # Or gRPC would take in the whole request of every call that waits for its turn.
+            ("grpc.http2.bdp_probe", 0),
             # Find vanished callers, whose streams hold threads, and let callers find us gone.
             ("grpc.keepalive_time_ms", 60_000),
             ("grpc.keepalive_permit_without_calls", 1),

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import click
 
-from moran_service import logs
+from moran_service import heap, logs
 from moran_service.errors import ServiceError, StartupError
 from moran_service.limits import Limits
 from moran_service.settings import (
@@ -61,7 +61,7 @@ _SERVER = [
     _server("listen", "HOST:PORT for gRPC; port 0 takes a free one."),
     _server("metrics_listen", "HOST:PORT for /metrics and /healthz, or 'off'."),
     _server("workers", "Worker processes to run; 0 leaves jobs to others.", click.IntRange(min=0)),
-    _server("cache_mib", "Memory for predictive draws.", click.IntRange(min=0)),
+    _server("cache_mib", "Memory for cached draws and for calls at work.", click.IntRange(min=0)),
     _server("fit_seconds", "The time budget of a fit that names none.", click.FloatRange(1, 1e7)),
     _server("drain_seconds", "How long calls may go on after SIGTERM.", click.FloatRange(0, 1e7)),
     _access("tls_cert", "The server's certificate chain, as PEM.", _FILE),
@@ -92,6 +92,7 @@ _LIMITS = [
 @click.command(params=[_DATABASE, *_SERVER, *_WORKER, *_LOGS, *_LIMITS])
 def serve(**options: Any) -> None:
     """Run the server, with a worker for fits and backtests."""
+    heap.share_between_threads()
     stopping = stop_on(signal.SIGTERM, signal.SIGINT)
     options["tokens"] = os.environ.get("MORAN_TOKENS") or None
     settings = ServerSettings(

@@ -5,7 +5,6 @@ standard input, and it stops when that pipe closes: so it cannot outlive even a 
 """
 
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -63,9 +62,7 @@ class Supervisor:
         }
         # -P: nothing is imported from the folder in which the server was started.
         command = [sys.executable, "-P", "-m", "moran_service.jobs.child"]
-        # glibc would keep a heap for each thread, and each would grow to a whole day's forecast.
-        env = {"MALLOC_ARENA_MAX": "1", **os.environ}
-        with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, env=env) as child:
+        with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as child:
             assert child.stdin is not None
             child.stdin.write(json.dumps(settings).encode() + b"\n")
             while child.poll() is None and not self._stopping.wait(0.1):

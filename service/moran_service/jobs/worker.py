@@ -14,7 +14,7 @@ from functools import partial
 from threadpoolctl import threadpool_limits
 
 from moran_engine.planning import compile_kernels
-from moran_service import logs
+from moran_service import heap, logs
 from moran_service.errors import AbandonedError, NotFoundError, UnavailableError
 from moran_service.jobs import cluster, refitting, running, scoring
 from moran_service.jobs.attempt import Attempt
@@ -42,6 +42,7 @@ def work(
 ) -> None:
     """Make this process a worker until `stopping` is set, then hand back what it holds."""
     cluster.require_installed(settings)
+    heap.share_between_threads()
     if hasattr(os, "nice"):
         os.nice(settings.niceness)
     with ExitStack() as stack:

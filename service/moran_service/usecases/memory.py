@@ -1,8 +1,9 @@
 """The memory that calls use while they work, within the budget that they share with the cache.
 
 Large needs get three quarters of the budget and small ones the rest, so neither kind waits for the
-other, and one caller gets at most half of either part. The oldest call never waits. So no two
-calls wait for each other, and a call that needs more than the whole budget still runs, alone.
+other. One caller gets half of either part, and what it holds beyond that keeps no other out. The
+oldest call never waits. So no two calls wait for each other, and one that needs more than the whole
+budget still runs.
 """
 
 import threading
@@ -13,7 +14,7 @@ from dataclasses import dataclass
 from moran_service.limits import MIB
 from moran_service.usecases.shares import Caller, Work
 
-LEAST_BUDGET = 256 * MIB  # for work, however small the cache
+_LEAST_BUDGET = 512 * MIB  # for work, however small the cache
 
 _LARGE = 48 * MIB
 _TRIFLING = MIB
@@ -22,7 +23,6 @@ _PATIENCE_SECONDS = 0.05
 
 @dataclass(frozen=True, eq=False)
 class _Reserved:
-    work: Work
     caller: Caller
     nbytes: int
 
@@ -31,11 +31,11 @@ class Memory:
     def __init__(self, budget: int, make_room: Callable[[], None]) -> None:
         """`make_room` lets the cache give way once more is reserved."""
         self.reserved = 0
-        self._budget = max(budget, LEAST_BUDGET)
+        self._budget = max(budget, _LEAST_BUDGET)
         self._make_room = make_room
         self._granted: set[_Reserved] = set()
         self._in_use: Counter[int] = Counter()  # the calls that read each cached value, by its id
-        self._large_in_use = 0
+        self._large_in_use: dict[int, _Reserved] = {}  # likewise
         self._claims: Counter[Work] = Counter()  # of those that hold or want anything
         self._changed = threading.Condition()
 
@@ -47,10 +47,11 @@ class Memory:
 
         def count(change: int) -> None:
             with self._changed:
-                before = self.in_use(value)
                 self._in_use += Counter({id(value): change})
                 if nbytes > _LARGE:
-                    self._large_in_use += nbytes * (self.in_use(value) - before)
+                    self._large_in_use.setdefault(id(value), _Reserved(work.sponsor, nbytes))
+                    if not self.in_use(value):
+                        del self._large_in_use[id(value)]
                     self._claim(work, change)
 
         count(1)
@@ -74,7 +75,7 @@ class Memory:
         with self._changed:
             if not self._changed.wait_for(lambda: self._fits(work, nbytes), patience):
                 return False
-            self._granted.add(reserved := _Reserved(work, work.sponsor, nbytes))
+            self._granted.add(reserved := _Reserved(work.sponsor, nbytes))
             self.reserved += nbytes
         work.held.callback(self._release, reserved)
         return True
@@ -82,10 +83,11 @@ class Memory:
     def _fits(self, work: Work, nbytes: int) -> bool:
         large, caller = nbytes > _LARGE, work.sponsor
         room = self._budget * (0.75 if large else 0.25)
-        alike = [one for one in self._granted if (one.nbytes > _LARGE) == large]
-        taken = sum(one.nbytes for one in alike) + large * self._large_in_use
-        own = sum(one.nbytes for one in alike if one.caller is caller)
-        if taken + nbytes <= room and (not own or own + nbytes <= room / 2):
+        held = Counter[Caller]()
+        for one in (*self._granted, *self._large_in_use.values()):
+            held[one.caller] += one.nbytes * ((one.nbytes > _LARGE) == large)
+        taken = sum(min(own, room / 2) for own in held.values())
+        if taken + nbytes <= room and (not held[caller] or held[caller] + nbytes <= room / 2):
             return True
         return work.age <= min(one.age for one in self._claims)
 

@@ -130,4 +130,4 @@ def test_memory_is_shared_by_size_and_caller_and_the_oldest_call_never_waits(des
     assert [granted(*one) for one in asked] == [True, False, True, False, True, True, False]
     desk.stack.close()
     assert memory.reserved == 0
-    assert [granted("a", 5000), granted("b", 100), granted("b", 30)] == [True, False, True]
+    assert [granted("a", 5000), granted("b", 400), granted("b", 200)] == [True, False, True]
