@@ -32,6 +32,7 @@ from moran_engine.models.settings import GROUP_LOOKBACK, MIN_DAYS, Fit, FitSetti
 LATEST_DAYS = WINDOW  # that are checked for all periods together
 
 _REACH = 0.125  # of the volume; a larger order has its period's curves drawn again
+_STEPS = 80  # for each draw, about; where steps are denser, the reach is shorter
 _SUNDAY = 6
 # By month, the days on whose Sunday Europe or North America changes its clocks.
 _CLOCK_CHANGES = {3: (*range(8, 15), *range(25, 32)), 10: range(25, 32), 11: range(1, 8)}
@@ -112,7 +113,10 @@ class DayForecast:
 
 def kept_depth(curves: Forecast) -> Depth:
     """What a day keeps of one period's curves, for books and plans."""
-    return curves.depth(_REACH * cross(curves).volumes.mean())
+    reach = _REACH * cross(curves).volumes.mean()
+    depth = curves.depth(reach)
+    steps = len(depth.codes) / depth.draws
+    return depth if steps <= _STEPS else curves.depth(reach * _STEPS / steps)
 
 
 def predict_day(

@@ -114,6 +114,7 @@ class _Worker:
             logs.info("job_abandoned", **about)
         else:
             logs.info("job_ended", **about, state=state, seconds=round(time.monotonic() - began, 3))
+        heap.give_back()
         return True
 
     def _score(self) -> bool:
@@ -122,6 +123,8 @@ class _Worker:
         for name in random.sample(due, len(due)):  # so that several workers share the markets
             with suppress(NotFoundError):
                 self._follow_change(name)
+        if due:
+            heap.give_back()
         return False
 
     def _follow_change(self, name: str) -> None:

@@ -126,7 +126,7 @@ def test_memory_is_shared_by_size_and_caller_and_the_oldest_call_never_waits(des
             return False
         return True
 
-    asked = [("a", 200), ("a", 200), ("b", 350), ("c", 100), ("a", 40), ("a", 40), ("a", 40)]
+    asked = [("a", 200), ("a", 200), ("b", 350), ("c", 150), ("a", 40), ("a", 40), ("a", 40)]
     assert [granted(*one) for one in asked] == [True, False, True, False, True, True, False]
     desk.stack.close()
     assert memory.reserved == 0
