@@ -1,8 +1,8 @@
 """Ten groups of 96 periods and two years on one server, which needs 5 GB of disk.
 
 One group is uploaded, and its curves are copied to the others inside the database, which saves
-minutes. Each is asked for its day in turn, three times over. The cache cannot hold all ten, so
-later answers may be drawn again; none should take longer than the slowest first one, noise aside.
+minutes. Each is asked for its day in turn, three times over. The cache cannot hold all ten
+forecasts whole, so a book for one that has given way costs as much as a first day.
 """
 
 import sqlite3
@@ -42,15 +42,17 @@ def measure() -> list[Row]:
         with server.resident_bytes(every=0.02) as samples:
             first, *later = (each_seconds(ask, requests) for _ in range(_ROUNDS))
         held = _held(server)
-    waits = f"{ms(np.max(later))} against {ms(first.max())}; median {ms(float(np.median(later)))}"
+    waits = (
+        f"{ms(np.max(later))} against {ms(first.min())}; the slowest first took {ms(first.max())}"
+    )
     what = f"Peak MiB of server and worker, {_GROUPS} groups of {_PERIODS} periods"
     return [
         Row(f"MiB held for one forecast of {_PERIODS} periods", "", held / MIB, 150, False, ""),
         Row(what, "", max(samples) / MIB, 2048, False, ""),
         Row(
             "Their slowest later answer",
-            "the slowest first",
-            np.max(later) / first.max(),
+            "the quickest first",
+            np.max(later) / first.min(),
             1,
             False,
             waits,

@@ -16,16 +16,16 @@ from moran_service.api.forecast_messages import basis, distribution
 from moran_service.api.paging import Page, position
 from moran_service.errors import blamed_on, invalid, quoted
 from moran_service.limits import MIB, Limits
-from moran_service.usecases.drawing import DayDraws
+from moran_service.usecases.drawing import DayPrices
 
 BASE = "base"
 
 _PAGE_BYTES = 4 * MIB - 1024  # what a default client takes, less room for the page token
 _BYTES_AN_AUCTION = 16  # a price and a volume
 _BYTES_A_SCENARIO = 12  # beside those: tags and lengths
-_REMEMBERED = 4
+_REMEMBERED, _MOST_REMEMBERED_BYTES = 4, 2**16
 
-_summaries = WeakKeyDictionary[DayDraws, dict[bytes, pb.ForecastDayResponse]]()
+_summaries = WeakKeyDictionary[DayPrices, dict[bytes, pb.ForecastDayResponse]]()
 
 
 def check(request: pb.ForecastDayRequest, limits: Limits) -> None:
@@ -51,7 +51,7 @@ def check(request: pb.ForecastDayRequest, limits: Limits) -> None:
 
 
 def answer(
-    request: pb.ForecastDayRequest, day: DayDraws, level: float, probabilities: Sequence[float]
+    request: pb.ForecastDayRequest, day: DayPrices, level: float, probabilities: Sequence[float]
 ) -> pb.ForecastDayResponse:
     found, prices, volumes = day.basis, day.scenarios.prices, day.scenarios.volumes
     scope = f"{found.fit} {found.market.data_version} {found.origin} {found.target}"
@@ -80,7 +80,7 @@ class _Paged:
 
 
 def _remembered_summary(
-    request: pb.ForecastDayRequest, day: DayDraws, level: float, probabilities: Sequence[float]
+    request: pb.ForecastDayRequest, day: DayPrices, level: float, probabilities: Sequence[float]
 ) -> pb.ForecastDayResponse:
     """The latest few are kept for as long as the draws live."""
     asked = pb.ForecastDayRequest(
@@ -90,12 +90,13 @@ def _remembered_summary(
     if asked in known:
         return known[asked]
     summary = _summary(request, day, level, probabilities)
-    _summaries[day] = dict([*known.items(), (asked, summary)][-_REMEMBERED:])
+    if summary.ByteSize() <= _MOST_REMEMBERED_BYTES:
+        _summaries[day] = dict([*known.items(), (asked, summary)][-_REMEMBERED:])
     return summary
 
 
 def _summary(
-    request: pb.ForecastDayRequest, day: DayDraws, level: float, probabilities: Sequence[float]
+    request: pb.ForecastDayRequest, day: DayPrices, level: float, probabilities: Sequence[float]
 ) -> pb.ForecastDayResponse:
     def described(values: Floats) -> dict[str, object] | None:
         return distribution(describe_trades(values, level, probabilities))
@@ -118,7 +119,7 @@ def _summary(
     held = {BASE: np.ones(len(periods), bool)}
     for row, block in enumerate(request.blocks):
         with blamed_on(f"blocks[{row}].periods"):
-            held[block.name] = block_periods(block.periods, day.forecast.usual_periods, periods)
+            held[block.name] = block_periods(block.periods, day.usual_periods, periods)
     by_block = {name: block_price(prices[:, chosen]) for name, chosen in held.items()}
     for name, chosen in held.items():
         message.blocks.add(

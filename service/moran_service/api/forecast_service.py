@@ -106,7 +106,7 @@ class ForecastService:
         probabilities = fields.probabilities(request.probabilities, self.limits)
         day_messages.check(request, self.limits)
         own = messages.own_bids(request.query)
-        day = self.forecasts.day(messages.query(request.query, group), call.work, own)
+        day = self.forecasts.day_prices(messages.query(request.query, group), call.work, own)
         return day_messages.answer(request, day, level, probabilities)
 
     def _draws(self, query: pb.ForecastQuery, call: Call) -> Draws:

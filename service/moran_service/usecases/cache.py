@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
 from moran_service.errors import AbandonedError, DeadlineError, ExhaustedError
+from moran_service.limits import MIB
 from moran_service.usecases.memory import Memory
 from moran_service.usecases.shares import Work
 
 _PATIENCE_SECONDS = 0.05
+_SMALL, _SMALL_SHARE = 4 * MIB, 0.1
 _OF_THE_CALL = (AbandonedError, DeadlineError, ExhaustedError)  # and no fault of what it asked
 
 
@@ -115,10 +117,17 @@ class Cache(Generic[Value]):
         return value
 
     def _make_room(self) -> None:
-        """Dropping a value that a call reads frees nothing, so only the cache's own size does."""
+        """Dropping a value that a call reads frees nothing, so only the cache's own size does.
+
+        Small values go last while they are few, since they free little and may cost as much.
+        """
         with self._lock:
             if self.nbytes + self.memory.reserved > self.budget:
-                for key, kept in list(self._kept.items()):
+                entries = list(self._kept.items())
+                small = sum(kept.nbytes for _, kept in entries if kept.nbytes < _SMALL)
+                if small <= self.budget * _SMALL_SHARE:
+                    entries.sort(key=lambda entry: entry[1].nbytes < _SMALL)
+                for key, kept in entries:
                     reserved = 0 if self.memory.in_use(kept.value) else self.memory.reserved
                     if self.nbytes + reserved > self.budget:
                         self._drop(key)

@@ -34,10 +34,24 @@ class Draws:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class DayPrices:
+    """The small part of a day's draws from which its prices are read."""
+
+    scenarios: Scenarios  # without their depths
+    usual_periods: tuple[Period, ...]
+    last_prices: Mapping[str, float | None]  # on the origin, by label
+    basis: Basis
+
+    @property
+    def nbytes(self) -> int:
+        return self.scenarios.nbytes
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class DayDraws:
     forecast: DayForecast
     scenarios: Scenarios
-    last_prices: Mapping[str, float | None]  # on the origin, by label
+    last_prices: Mapping[str, float | None]
     basis: Basis
     fit_warnings: tuple[str, ...]
     period_cost: Cost  # of drawing one period's curves
@@ -45,6 +59,14 @@ class DayDraws:
     @property
     def nbytes(self) -> int:
         return self.forecast.nbytes + self.scenarios.nbytes
+
+    def prices(self) -> DayPrices:
+        return DayPrices(
+            scenarios=replace(self.scenarios, depths=()),
+            usual_periods=self.forecast.usual_periods,
+            last_prices=self.last_prices,
+            basis=self.basis,
+        )
 
 
 @dataclass(frozen=True, eq=False)

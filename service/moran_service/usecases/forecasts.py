@@ -14,7 +14,7 @@ from moran_service.store.database import Database
 from moran_service.usecases.bids import PastBids, cache_key
 from moran_service.usecases.cache import Cache, Sized
 from moran_service.usecases.costs import Admission
-from moran_service.usecases.drawing import DayDraws, Drawing, Draws
+from moran_service.usecases.drawing import DayDraws, DayPrices, Drawing, Draws
 from moran_service.usecases.queries import Query
 from moran_service.usecases.shares import Work
 
@@ -64,9 +64,19 @@ class Forecasts:
     def day(self, query: Query, work: Work, own: PastBids | None = None) -> DayDraws:
         key, revision = cache_key(query, own), self._revision(query)
         day = self._cached(key, revision, partial(self._drawing.day, query, own), work)
+        self._note(query, work, own)
+        return day
+
+    def day_prices(self, query: Query, work: Work, own: PastBids | None = None) -> DayPrices:
+        """Cached apart, so that they stay when the whole draws give way."""
+        key, revision = ("prices", cache_key(query, own)), self._revision(query)
+        prices = self._cached(key, revision, lambda _: self.day(query, work, own).prices(), work)
+        self._note(query, work, own)
+        return prices
+
+    def _note(self, query: Query, work: Work, own: PastBids | None) -> None:
         if work.seats and not own:
             self.asked.add(query)
-        return day
 
     def _revision(self, query: Query) -> int:
         self.limits.require("max_draws", query.draws, "query.draws")

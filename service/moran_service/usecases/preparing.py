@@ -40,7 +40,7 @@ def _watch(forecasts: Forecasts, shares: Shares, stopping: threading.Event) -> N
             for query in _queries(forecasts, settled):
                 with _quietly(), shares.admitted(__name__, lambda: not stopping.is_set()) as work:
                     work.take_turns()
-                    basis = forecasts.day(query, work).basis
+                    basis = forecasts.day_prices(query, work).basis
                     logs.info(
                         "prepared", market=query.market, origin=basis.origin, draws=basis.draws
                     )

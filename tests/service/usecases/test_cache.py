@@ -59,6 +59,14 @@ def test_values_give_way_to_work_unless_a_call_is_reading_them():
     assert [get(cache, key) is first[key] for key in "acb"] == [True, True, False]
 
 
+def test_a_few_small_values_outlast_large_ones():
+    cache = Cache(30 * MIB)
+    small = get(cache, "small", lambda _: Value(MIB))
+    for key in range(9):
+        get(cache, key, lambda _: Value(10 * MIB))
+    assert (get(cache, "small") is small, cache.nbytes) == (True, 21 * MIB)
+
+
 def test_concurrent_callers_share_one_making_even_if_the_first_leaves(cache):
     release, made = threading.Event(), []
 
