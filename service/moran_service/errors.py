@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from moran_engine.errors import InvalidInputError
-
 
 class StartupError(Exception):
     """The settings or the database forbid a start. The message tells the operator what to do."""
@@ -78,16 +76,6 @@ def mismatch(field: str, message: str) -> PreconditionError:
     """The refusal of a unit or a period length that is not the stored one."""
     reason = "PERIOD_MISMATCH" if field == "period_minutes" else "UNIT_MISMATCH"
     return PreconditionError(reason, message, field=field)
-
-
-@contextmanager
-def blamed_on(field: str) -> Iterator[None]:
-    """Name the field whose value the engine refuses."""
-    try:
-        yield
-    except InvalidInputError as error:
-        message = str(error) if str(error).startswith(field) else f"{field}: {error}"
-        raise InvalidError("INVALID_FIELD", message, field=field) from None
 
 
 @contextmanager

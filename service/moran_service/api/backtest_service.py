@@ -14,12 +14,12 @@ from moran_service.api.job_messages import listed, status_message
 from moran_service.api.paging import Page, position
 from moran_service.api.plan_messages import plan_message, plan_settings
 from moran_service.api.settings_messages import fit_settings, given, max_seconds, settings_message
-from moran_service.errors import blamed_on
 from moran_service.limits import Limits
 from moran_service.store import own_bids
 from moran_service.store.codec import decode, encode
 from moran_service.store.jobs import Job, Kind
 from moran_service.usecases.jobs import Jobs, Submission
+from moran_service.usecases.refusals import blamed_on
 
 _FROM_THE_MARKET = ("price_unit", "quantity_unit", "period_minutes")
 

@@ -14,9 +14,10 @@ from moran_engine.forecast.distribution import describe_trades
 from moran_service.api import fields
 from moran_service.api.forecast_messages import basis, distribution
 from moran_service.api.paging import Page, position
-from moran_service.errors import blamed_on, invalid, quoted
+from moran_service.errors import invalid, quoted
 from moran_service.limits import MIB, Limits
 from moran_service.usecases.drawing import DayPrices
+from moran_service.usecases.refusals import blamed_on
 
 BASE = "base"
 

@@ -7,12 +7,13 @@ from moran_engine import forecast as engine
 from moran_service.api import batches, day_messages, fields
 from moran_service.api import forecast_messages as messages
 from moran_service.api.call import Call
-from moran_service.errors import blamed_on, invalid
+from moran_service.errors import invalid
 from moran_service.limits import Limits
 from moran_service.usecases import costs
 from moran_service.usecases.drawing import Draws
 from moran_service.usecases.forecasts import Forecasts
 from moran_service.usecases.markets import check_bids
+from moran_service.usecases.refusals import blamed_on
 
 _DEFAULT_PROBABILITY = 0.9
 _ESTIMATES = {

@@ -16,9 +16,9 @@ from moran_engine.planning import (
 from moran_service.api import fields
 from moran_service.api.forecast_messages import distribution
 from moran_service.api.settings_messages import given
-from moran_service.errors import blamed_on
 from moran_service.limits import Limits
 from moran_service.store.codec import Json, encode
+from moran_service.usecases.refusals import blamed_on
 
 
 def plan_settings(message: pb.PlanSettings, field: str, limits: Limits) -> PlanSettings:

@@ -11,10 +11,10 @@ from moran_service.api import bid_columns, fields
 from moran_service.api import forecast_messages as messages
 from moran_service.api.call import Call
 from moran_service.api.plan_messages import cash_message, outcome_message, plan_settings
-from moran_service.errors import blamed_on
 from moran_service.limits import Limits
 from moran_service.usecases.planning import Planning
 from moran_service.usecases.queries import Basis
+from moran_service.usecases.refusals import blamed_on
 
 
 @dataclass(frozen=True)

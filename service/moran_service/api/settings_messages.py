@@ -25,7 +25,8 @@ from moran_engine.inference import (
 )
 from moran_engine.models.table import load
 from moran_service.api import enums, fields
-from moran_service.errors import blamed_on, invalid
+from moran_service.errors import invalid
+from moran_service.usecases.refusals import blamed_on
 
 _OF_THE_SAMPLER = tuple(field.name for field in fields_of(AbcSettings))
 _MCMC_ONLY = ("chains", "proposal_widths")

@@ -22,7 +22,6 @@ from moran_engine.planning.auctions import DeliveryDay
 from moran_service.errors import (
     NotFoundError,
     PreconditionError,
-    blamed_on,
     invalid,
     reused_request_id,
 )
@@ -35,6 +34,7 @@ from moran_service.store.markets import Description
 from moran_service.usecases import Checkpoint
 from moran_service.usecases.bids import PastBids
 from moran_service.usecases.markets import check_as_of, check_bids
+from moran_service.usecases.refusals import blamed_on
 
 _MOST_PERIOD_REPORTS = 2_500  # of about 1.2 kB each, in one message
 _WATCH_SECONDS = 0.2

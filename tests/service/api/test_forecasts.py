@@ -59,7 +59,7 @@ def test_a_what_if_is_the_engines_own(api, fitted, query, expected):
         price_unit="EUR",
         quantity_unit="MWh",
         warnings=[*expected.warnings, *doubts],
-        model_version=3,
+        model_version=4,
         data_digest=answer.basis.data_digest,
         fit_digest=answer.basis.fit_digest,
         last_curves=day(39),

@@ -20,7 +20,7 @@ from support.servers import wait_until
 def test_every_service_is_known_to_health_and_reflection(shared_server, api):
     reflection = ProtoReflectionDescriptorDatabase(api.channel)
     ours = [name for name in reflection.get_services() if name.startswith("moran.v1.")]
-    assert len(ours) == 8
+    assert len(ours) == 9
     for name in ours:
         assert reflection.FindFileContainingSymbol(name).package == "moran.v1"
         watch = api.health.Watch(health_pb2.HealthCheckRequest(service=name))

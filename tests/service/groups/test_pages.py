@@ -17,6 +17,7 @@ from moran_service.store import backtests, jobs, markets, queue
 from moran_service.store.codec import encode
 from moran_service.store.jobs import JobRequest, Kind
 from moran_service.store.markets import Description
+from moran_service.usecases.drawing import DayPrices
 from moran_service.usecases.queries import Basis
 from support.rpc import all_pages, day, labels_of, made_up, made_up_periods, member, refused
 
@@ -58,7 +59,7 @@ def made_up_day(labels, draws):
         **days,
     )
     scenarios = Scenarios(periods, values, values)
-    return SimpleNamespace(scenarios=scenarios, usual_periods=periods, last_prices={}, basis=basis)
+    return DayPrices(scenarios=scenarios, usual_periods=periods, last_prices={}, basis=basis)
 
 
 def test_the_largest_summary_leaves_room_for_fewer_scenarios_or_is_refused():

@@ -98,7 +98,8 @@ class ForecastServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def BatchForecastIntersections(self, request, context):
-        """Many intersections, for any markets and bids. Each succeeds or fails alone.
+        """Many intersections, for any markets and bids. Each succeeds or fails alone. Those that the
+        deadline leaves no time for fail with the reason `NOT_REACHED`, and may be sent again.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
