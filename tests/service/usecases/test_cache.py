@@ -83,6 +83,7 @@ def test_concurrent_callers_share_one_making_even_if_the_first_leaves(cache):
         wait_until(lambda: cache.hits == 5)
         release.set()
     assert [answer.result() for answer in answers] == made * 5
+    assert cache.misses == 1
 
 
 def test_a_caller_with_more_time_takes_over_from_one_that_was_refused(cache):

@@ -68,20 +68,19 @@ def test_work_that_is_stuck_holds_up_no_other_caller(desk):
     heavy = desk.call("heavy")
     desk.run(5)
     stuck = desk.call("light")
-    desk.run(0.6, stuck=[stuck])
-    assert desk.running == [heavy, stuck]
+    desk.run(2, stuck=[stuck])
+    before = heavy.used
+    desk.run(2, stuck=[stuck])
+    assert heavy.used - before == pytest.approx(2)
 
 
 def test_work_that_a_light_caller_waits_for_runs_on_its_share(desk):
     heavy = desk.call("heavy")
     desk.run(5)
-    other = desk.call("other")
-    desk.run(1)
     heavy.followers.append(waiting := desk.call("light"))
     waiting.ready = False
-    desk.run(0.1)
-    assert desk.running == [heavy]
-    assert other.ready
+    other = desk.call("other")
+    assert desk.running == [heavy, other]
 
 
 @pytest.mark.parametrize(("request_mib", "begun"), [(0, 16), (3, 4)])
