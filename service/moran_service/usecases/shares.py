@@ -17,12 +17,11 @@ from dataclasses import dataclass, field
 from moran_service.errors import AbandonedError, DeadlineError, ServiceError
 from moran_service.limits import MIB
 
-# These six are in seconds. A caller's use fades quickly, since it also bounds how long that caller
+# These five are in seconds. A caller's use fades quickly, since it also bounds how long that caller
 # waits for a newcomer.
 _HALF_LIFE = 0.3
 _TURN = 0.01  # between two decisions
 _LONG_CALL = 0.3
-_STALLED = 0.5  # work that meets no checkpoint for so long, as on a slow database, holds up no one
 _PATIENCE = 0.2  # between two looks at whether a waiting call is still wanted
 _SURE_ESTIMATE = 1.0  # shorter work is tried whatever its deadline
 _LEAD = 0.05  # in use, up to which callers run side by side
@@ -63,14 +62,12 @@ class Work:
     ready: bool = False  # wants the processor
     begun: bool = False
     shed: bool = False
-    seen: float = 0.0
     running: threading.Event = field(default_factory=threading.Event)
 
     def __call__(self) -> None:
         self.require_wanted()
         if self.ready:
-            self.seen = now = time.monotonic()
-            if now - self.shares.decided > _TURN:
+            if time.monotonic() - self.shares.decided > _TURN:
                 self.shares.decide()
             while not self.running.wait(_PATIENCE):
                 self.require_wanted()
@@ -177,13 +174,13 @@ class Shares:
         with self._lock:
             now = time.monotonic()
             self._charge(now - self.decided)
-            self.decided, chosen = now, self._choose(now)
+            self.decided, chosen = now, self._choose()
             for work in self._running:
                 if work not in chosen:
                     work.running.clear()
             for work in chosen:
                 if not work.running.is_set():
-                    work.seen, work.begun = now, True
+                    work.begun = True
                     work.running.set()
             self._running = chosen
 
@@ -211,21 +208,11 @@ class Shares:
             if not caller.works and caller.used < _LEAD / 10:
                 del self._callers[name]
 
-    def _choose(self, now: float) -> list[Work]:
+    def _choose(self) -> list[Work]:
         ready = [work for caller in self._callers.values() for work in _ready(caller)]
         ready.sort(key=lambda work: (work.sponsor.used, work.used > _LONG_CALL, work.number))
-        chosen: list[Work] = []
-        by_caller: Counter[Caller] = Counter()
-        least, lively = math.inf, 0
-        for work in ready:
-            if lively == self.slots or (caller := work.sponsor).used > least + _LEAD:
-                break
-            if by_caller[caller] < self.slots:
-                chosen.append(work)
-                by_caller[caller] += 1
-                if not work.running.is_set() or now - work.seen < _STALLED:
-                    least, lively = min(least, caller.used), lively + 1
-        return chosen
+        first = ready[: self.slots]
+        return [work for work in first if work.sponsor.used <= first[0].sponsor.used + _LEAD]
 
 
 def _ready(caller: Caller) -> list[Work]:

@@ -27,11 +27,9 @@ class Desk:
     def running(self):
         return [work for work in self.works if work.running.is_set()]
 
-    def run(self, seconds, stuck=()):
+    def run(self, seconds):
         for _ in range(round(100 * seconds)):
             self.now += 0.01
-            for work in set(self.running).difference(stuck):
-                work.seen = self.now
             self.shares.decide()
 
 
@@ -62,16 +60,6 @@ def test_a_callers_new_call_passes_its_long_ones_which_go_in_order(desk):
     assert desk.running == long[:2]
     new = desk.call("desk")
     assert desk.running == [long[0], new]
-
-
-def test_work_that_is_stuck_holds_up_no_other_caller(desk):
-    heavy = desk.call("heavy")
-    desk.run(5)
-    stuck = desk.call("light")
-    desk.run(2, stuck=[stuck])
-    before = heavy.used
-    desk.run(2, stuck=[stuck])
-    assert heavy.used - before == pytest.approx(2)
 
 
 def test_work_that_a_light_caller_waits_for_runs_on_its_share(desk):
