@@ -30,7 +30,7 @@ _TELLING_SECONDS = 0.3  # shorter work says little of the machine's pace
 @dataclass(frozen=True)
 class Cost:
     nbytes: float
-    seconds: float = 0.0
+    seconds: float
 
 
 def of_history(connection: Connection, market: Market) -> float:
@@ -61,7 +61,7 @@ def of_day(connection: Connection, group: Group, period: Cost, draws: int, threa
 def _size(connection: Connection, among: Sequence[Market], most_days: int) -> tuple[int, int]:
     """The days, and a day's steps, of the largest of a few of these markets."""
     sizes = [curves.size(connection, one.id) for one in among[:: len(among) // 3 + 1]]
-    days, steps = map(max, zip((0, 0), *sizes, strict=True)) if sizes else (0, 0)
+    days, steps = map(max, zip((0, 0), *sizes, strict=True))
     return min(days, most_days), steps
 
 

@@ -48,9 +48,8 @@ class AskedLately:
 class Forecasts:
     def __init__(self, database: Database, limits: Limits, cache: Cache[Sized]) -> None:
         self.database, self.limits, self.cache = database, limits, cache
-        self.admission = Admission(cache.memory)
         self.asked = AskedLately()
-        self._drawing = Drawing(database, limits, self.admission)
+        self._drawing = Drawing(database, limits, Admission(cache.memory))
 
     def draws(self, query: Query, work: Work, own: PastBids | None = None) -> Draws:
         key, revision = cache_key(query, own), self._revision(query)
