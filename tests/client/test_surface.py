@@ -32,7 +32,7 @@ def classes_in(hint):
 def test_the_service_uses_only_the_clients_public_names():
     public = {f"{name}.{item}" for name, module in PUBLIC.items() for item in module.__all__}
     used = {name for name in imports("service") if name.startswith("moran.")}
-    assert "moran.files.Bids" in used
+    assert "moran.files.read_covariates" in used
     assert {name for name in used - public if not name.startswith(("moran.v1", *SHARED))} == set()
 
 

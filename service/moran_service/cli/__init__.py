@@ -4,7 +4,8 @@ They import the engine, the store and matplotlib only when they run, so that hel
 """
 
 from moran.cli.program import program
-from moran_service.cli import demo_command, server_commands, study_command
+from moran_service.cli import server_commands, study_command
+from moran_service.cli.demo import command as demo_command
 
 __all__ = ["COMMANDS", "main"]
 

@@ -12,7 +12,7 @@ from moran.cli.output import note
 
 _SERVER_SUMMARIES = {
     "backup": "Copy the database.",
-    "demo": "Forecast a simulated gas market.",
+    "demo": "Forecast two simulated markets.",
     "restore": "Fill a database from a backup.",
     "serve": "Run the server.",
     "study": "Rerun the paper's studies.",

@@ -1,0 +1,1 @@
+"""`moran demo`: the command, the files that it makes up, and its trip through them."""
