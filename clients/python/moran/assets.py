@@ -102,8 +102,10 @@ def described(asset: Asset, caution: float, energy_unit: str = "") -> str:
         return notation.with_unit(notation.plain(amount), energy_unit)
 
     if isinstance(asset, Storage):
+        watts = energy_unit.removesuffix("h") if energy_unit.endswith("Wh") else ""
+        power = notation.with_unit(notation.plain(asset.power), watts)
         text = (
-            f"a store of power {notation.plain(asset.power)}, energy {energy(asset.energy)} and "
+            f"a store of power {power}, energy {energy(asset.energy)} and "
             f"efficiency {notation.level(asset.efficiency)}"
         )
     else:

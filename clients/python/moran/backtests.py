@@ -134,6 +134,10 @@ class BacktestJob(Job[Mode]):
             )
         )
 
+    def _verdicts(self) -> list[str]:
+        reports = self.plan_reports if self.plan else self.reports
+        return [f"Horizon {h}: {one.verdict}" for h, one in reports.items()] + self._remarks()
+
     def _remarks(self) -> list[str]:
         return [notation.WITHOUT_OWN_BIDS] * self.message.without_own_bids
 

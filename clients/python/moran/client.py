@@ -77,7 +77,7 @@ class _Client(Handle[Mode]):
 
     @property
     def address(self) -> str:
-        """The server's HOST:PORT."""
+        """The server's host and port."""
         return self._transport.endpoint.address
 
     def market(self, market_id: str) -> Market[Mode]:

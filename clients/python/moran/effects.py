@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from moran import _wire, notation, plots
+from moran import _wire, html_tables, notation, plots
 from moran._types import FilePath
 from moran.errors import warn
 from moran.results.effects import CHANGES, CovariateEffect, read_effect
@@ -48,6 +48,10 @@ class CovariateEffects(Tabular):
                 for row, value in enumerate(effect.values.tolist())
             ]
         return columns_of_records(records)
+
+    def _repr_html_(self) -> str:
+        units = notation.units(self.price_unit, self.quantity_unit)
+        return html_tables.of_columns(self.to_dict(), [units], self.warnings)
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """Draw each covariate's effect on the price; for a group, in a few periods of the day."""

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-from moran import _methods, _wire, plots
+from moran import _methods, _wire, html_tables, plots
 from moran._calls import Handle, Mode, call, update
 from moran._transport import Transport, is_transient, pause_before
 from moran._types import FilePath, Side
@@ -55,6 +55,13 @@ class Job(Handle[Mode], Tabular):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}: {self.state}>"
+
+    def _repr_html_(self) -> str:
+        notes = [f"{self.name}: {self.state}", self.error or "", *self._verdicts()]
+        return html_tables.of_columns(self.to_dict(), notes, self.warnings)
+
+    def _verdicts(self) -> list[str]:
+        return []
 
     @property
     def name(self) -> str:

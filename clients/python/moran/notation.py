@@ -61,6 +61,11 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit else text
 
 
+def units(price_unit: str, quantity_unit: str) -> str:
+    named = (("Prices", price_unit), ("Quantities", quantity_unit))
+    return " ".join(f"{name} are in {unit}." for name, unit in named if unit)
+
+
 def heading(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 

@@ -1,4 +1,4 @@
-"""Answers as columns, frames and CSV."""
+"""Answers as columns, frames, CSV and tables in a notebook."""
 
 import abc
 import csv
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
+from moran import html_tables
 from moran._types import FilePath
 
 if TYPE_CHECKING:
@@ -20,8 +21,15 @@ if TYPE_CHECKING:
 _FORMULA_MARKS = ("=", "+", "-", "@")
 
 
+class Record:
+    """A dataclass that a notebook shows as a table of its fields."""
+
+    def _repr_html_(self) -> str:
+        return html_tables.of_fields(self)
+
+
 class Tabular(abc.ABC):
-    """An answer that can be laid out as a table."""
+    """An answer that can be laid out as a table. A notebook shows it as one."""
 
     @abc.abstractmethod
     def to_dict(self) -> dict[str, list[Any]]:
@@ -45,6 +53,9 @@ class Tabular(abc.ABC):
         writer = csv.writer(file, lineterminator="\n")
         for row in (columns, *zip(*columns.values(), strict=True)):
             writer.writerow(map(_escape_formula, row))
+
+    def _repr_html_(self) -> str:
+        return html_tables.of_columns(self.to_dict())
 
 
 class Table(Tabular):

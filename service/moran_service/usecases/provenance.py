@@ -68,7 +68,8 @@ def staleness(
         histories = read.histories.values() if isinstance(read, GroupHistory) else [read]
         stored = {covariate for history in histories for covariate in history.covariates}
         if new := sorted(stored.difference(fit.settings.covariates or ())):
-            yield f"{name} is older than the covariate {listed(new)}, and does not use it; refit"
+            noun, them = ("covariates", "them") if len(new) > 1 else ("covariate", "it")
+            yield f"{name} is older than the {noun} {listed(new)}, and does not use {them}; refit"
 
 
 def _parts(history: History, target: date) -> Iterator[bytes]:

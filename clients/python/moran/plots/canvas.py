@@ -32,8 +32,9 @@ _INSTALL = "pip install matplotlib"
 def start(title: str, lines: Sequence[str], warnings: Sequence[str], height: float) -> "Figure":
     """An empty figure under a title and lines of text, with `height` inches left for axes."""
     require("matplotlib", _INSTALL)
-    from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+    from moran.plots.figure import NotebookFigure
 
     notes = [(line, "#555555") for line in lines] + [(f"Warning: {w}", ORANGE) for w in warnings]
     rows = [
@@ -43,7 +44,7 @@ def start(title: str, lines: Sequence[str], warnings: Sequence[str], height: flo
     ]
     total = height + _TITLE_HEIGHT + _LINE_HEIGHT * len(rows)
     layout = ConstrainedLayoutEngine(rect=(0, 0, 1, height / total), w_pad=0.1, h_pad=0.08)
-    figure = Figure((_WIDTH, total), dpi=120, layout=layout, facecolor="white")
+    figure = NotebookFigure((_WIDTH, total), dpi=120, layout=layout, facecolor="white")
     figure.text(0.012, 1 - 0.3 / total, drawable(title), size=13, weight="bold", color=INK)
     for number, (row, colour) in enumerate(rows):
         from_top = _TITLE_HEIGHT + _LINE_HEIGHT * (number + 0.5)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from moran import _wire
+from moran import _wire, html_tables, notation
 from moran.errors import warn
 from moran.tables import Table, Tabular, columns_of_records
 from moran.v1 import forecast_pb2, settings_pb2
@@ -61,6 +61,13 @@ class Answer(Tabular):
 
     def _bases(self, rows: int) -> Sequence[Basis | None]:
         return [vars(self)["basis"]] * rows
+
+    def _repr_html_(self) -> str:
+        bases = [basis for basis in self._bases(1) if basis]
+        notes = [notation.units(basis.price_unit, basis.quantity_unit) for basis in bases]
+        notes += [notation.WITHOUT_OWN_BIDS for basis in bases if basis.without_own_bids]
+        warnings = (warning for basis in bases for warning in basis.warnings)
+        return html_tables.of_columns(self.to_dict(), dict.fromkeys(notes), dict.fromkeys(warnings))
 
 
 def _basis_columns(basis: Basis | None) -> dict[str, Any]:

@@ -70,7 +70,7 @@ class History(Tabular, Sequence[Curve]):
         return len(self.curves)
 
     def to_dict(self) -> dict[str, list[Any]]:
-        return _curve_columns(self.curves)
+        return curve_columns(self.curves)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ class Curves(Answer):
     message: forecast_pb2.ForecastCurvesResponse = field(repr=False)
 
     def to_dict(self) -> dict[str, list[Any]]:
-        return _curve_columns(curve for curve in (self.demand, self.supply) if curve)
+        return curve_columns(curve for curve in (self.demand, self.supply) if curve)
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +169,7 @@ def _read_curve(message: auction_pb2.Curve) -> Curve:
     )
 
 
-def _curve_columns(curves: Iterable[Curve]) -> dict[str, list[Any]]:
+def curve_columns(curves: Iterable[Curve]) -> dict[str, list[Any]]:
     rows = (
         (curve.date, curve.side, *point)
         for curve in curves

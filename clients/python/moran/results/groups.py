@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from moran import _wire
+from moran import _wire, html_tables
 from moran.files import Bids, Report
 from moran.files.report import less_closed
-from moran.results.curves import CURVE_COLUMNS, History
+from moran.results.curves import CURVE_COLUMNS, History, curve_columns
 from moran.results.markets import Series, Upload, read_series, read_shared_fields, read_upload
 from moran.results.suspects import Suspect, read_suspects
-from moran.tables import Tabular
+from moran.tables import Record, Tabular
 from moran.v1 import group_pb2, market_pb2
 
 
@@ -33,7 +33,7 @@ class PeriodInfo:
 
 
 @dataclass(frozen=True, kw_only=True)
-class GroupInfo:
+class GroupInfo(Record):
     """A group's rules and contents. Those that a market has too are as in `MarketInfo`.
 
     Attributes:
@@ -69,7 +69,7 @@ class GroupInfo:
 
 
 @dataclass(frozen=True)
-class GroupUpload:
+class GroupUpload(Record):
     """What a push to a group did. Each side of each period of each day counts as one curve.
 
     Attributes:
@@ -110,6 +110,14 @@ class GroupHistory(Tabular, Mapping[str, History]):
             for name, column in (own | {"period": [label] * len(own["date"])}).items():
                 columns[name] += column
         return columns
+
+    def _repr_html_(self) -> str:
+        """From the first curves alone, since a year has millions of steps."""
+        curves = [(label, curve) for label, history in self.periods.items() for curve in history]
+        first = curves[: html_tables.MOST_ROWS]
+        labels = [label for label, curve in first for _ in curve.prices]
+        columns = curve_columns([curve for _, curve in first]) | {"period": labels}
+        return html_tables.of_columns(columns, rows=sum(len(curve.prices) for _, curve in curves))
 
 
 def start_of_last(

@@ -8,7 +8,7 @@ from moran import _wire
 from moran.files import Report
 from moran.files.report import less_closed
 from moran.results.suspects import Suspect, read_suspects
-from moran.tables import Table
+from moran.tables import Record, Table
 from moran.v1 import auction_pb2, group_pb2, market_pb2
 
 
@@ -22,7 +22,7 @@ class Series:
 
 
 @dataclass(frozen=True)
-class MarketInfo:
+class MarketInfo(Record):
     """A market's rules and contents.
 
     Attributes:
@@ -63,7 +63,7 @@ class MarketInfo:
 
 
 @dataclass(frozen=True)
-class Upload:
+class Upload(Record):
     """What a push did. Each side of each day counts as one curve.
 
     Attributes:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from moran import _wire
 from moran._types import Side
 from moran.settings import Gamma, Thresholds, Uniform, read_prior, read_thresholds
-from moran.tables import Table
+from moran.tables import Record, Table
 from moran.v1 import auction_pb2, fit_pb2
 
 HYPERPARAMETER_MEANINGS = {
@@ -43,7 +43,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Posterior:
+class Posterior(Record):
     """Summaries and diagnostics of one side's posterior.
 
     Attributes:

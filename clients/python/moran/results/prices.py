@@ -8,14 +8,14 @@ from moran import _wire
 from moran._types import Action
 from moran.errors import MoranError, from_status
 from moran.results.basis import Answer, Basis, key_columns, read_basis
-from moran.tables import columns_of_records
+from moran.tables import Record, columns_of_records
 from moran.v1 import forecast_pb2
 
 SUMMARIES = ("mean", "median", "lower", "upper")
 
 
 @dataclass(frozen=True)
-class Distribution:
+class Distribution(Record):
     """A predictive distribution in brief. A price is None where no draw trades.
 
     Attributes:
@@ -80,6 +80,9 @@ class Price(Distribution, Answer):
 
     def to_dict(self) -> dict[str, list[Any]]:
         return columns_of_records([_record(self)])
+
+    def _repr_html_(self) -> str:
+        return Answer._repr_html_(self)  # not that of a bare distribution
 
 
 @dataclass(frozen=True)

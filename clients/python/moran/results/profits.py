@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from moran import _wire
+from moran import _wire, html_tables
 from moran.results.scores import Cover, DieboldMariano, read_test
-from moran.tables import Table
+from moran.tables import Table, columns_of_records
 from moran.v1 import backtest_pb2
 
 STRATEGIES = ("model", "foresight", "price-taker", "last-week")
@@ -50,6 +50,9 @@ class PlanReport:
     expected_profit: float
     profit_intervals: tuple[Cover, ...]
     verdict: str
+
+    def _repr_html_(self) -> str:
+        return html_tables.of_columns(columns_of_records(plan_report_rows(self)), [self.verdict])
 
 
 def read_plan_report(message: backtest_pb2.PlanReport) -> PlanReport:

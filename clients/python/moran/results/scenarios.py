@@ -10,7 +10,7 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from moran import _wire
+from moran import _wire, html_tables
 from moran._types import FilePath, Floats
 from moran.tables import Tabular, require
 from moran.v1 import backtest_pb2, forecast_pb2
@@ -67,6 +67,11 @@ class DayScenarios(Tabular):
 
     def __repr__(self) -> str:
         return f"<DayScenarios of {len(self)} rows: {', '.join(self._runs[0].columns())}>"
+
+    def _repr_html_(self) -> str:
+        """From the first runs alone, unless that is all."""
+        first = DayScenarios(self._runs[: 1 if len(self) > html_tables.MOST_ROWS else None])
+        return html_tables.of_columns(first.to_dict(), rows=len(self))
 
     def to_dict(self) -> dict[str, list[Any]]:
         columns = _joined(self._runs)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from moran import _wire
-from moran.tables import Table
+from moran import _wire, html_tables
+from moran.tables import Table, columns_of_records
 from moran.v1 import backtest_pb2
 
 PERCENTILES = tuple(f"q{percent:02}" for percent in range(1, 100))
@@ -78,6 +78,9 @@ class HorizonReport:
     variogram: Mapping[str, Variogram] = field(default_factory=dict, repr=False)
     best_rival: str | None = None
     best_rival_p_value: float | None = None
+
+    def _repr_html_(self) -> str:
+        return html_tables.of_columns(columns_of_records(report_rows(self)), [self.verdict])
 
 
 def read_report(message: backtest_pb2.HorizonReport) -> HorizonReport:
