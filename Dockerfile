@@ -1,4 +1,4 @@
-# Any Debian 12 or later will do as the base. See docs/deploy.md.
+# Any Debian 12 or later will do as the base. See docs/operating/deploy.md.
 ARG BASE=docker.io/library/debian:trixie-slim
 
 FROM ${BASE} AS python

@@ -2,20 +2,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench study stubs record-release
+.PHONY: demo test lint docs examples bench study stubs record-release
 
 demo: .venv/.has-
-	$(BIN)/moran demo
+	$(BIN)/moran demo $(ARGS)
 
 test: .venv/.has-test
-	$(BIN)/pytest --numprocesses auto --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile $(ARGS)
 
 lint: .venv/.has-test .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy benchmarks deploy/image
+	$(BIN)/mypy --explicit-package-bases docs/tools docs/conf.py
 	$(BIN)/buf lint protos
+
+docs: .venv/.has-docs
+	$(BIN)/python -m docs.tools.site build/site
+
+examples: .venv/.has-docs
+	$(BIN)/python -m docs.tools.refresh $(ARGS)
 
 bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks $(ARGS)

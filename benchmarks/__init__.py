@@ -1,1 +1,1 @@
-"""Moran's speed and memory, each figure beside its reference. See docs/performance.md."""
+"""Moran's speed and memory, each figure beside its reference. See README.md here."""

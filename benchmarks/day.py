@@ -1,5 +1,9 @@
 """A year's backtest of a whole day of 48 periods, through a server, and MSTL beside it.
 
+The backtest is of the group's last 365 days at h = 1, with 200 draws, default fits every 28 days
+and its scenarios kept. It is timed from the request to the job's end, and the plain path before and
+after. Memory is added up as in `memory`, with the worker's second process.
+
 MSTL reads the prices at which the stored curves cross. It forecasts every 13th target, which goes
 through all weekdays, and its time is scaled to the year. Moran is scored on those same targets and
 periods, from the scenarios that trade. MSTL is credited with the time of its fastest setting, and

@@ -1,4 +1,7 @@
-"""A default fit of a two-sided year, on one core, in plain paths."""
+"""A default fit of a two-sided year, on one core, in plain paths.
+
+Both sides of the latest 365 days are fitted once. The plain path is timed before and after.
+"""
 
 import time
 

@@ -1,4 +1,11 @@
-"""A bounded load test on loopback: each caller sends its next what-if once the last is answered."""
+"""A bounded load test on loopback: each caller sends its next what-if once the last is answered.
+
+Each caller is a thread with its own connection, and runs for five seconds. Shed calls
+(RESOURCE_EXHAUSTED) are counted apart, and are in neither the rate nor the percentiles; any other
+error stops the run. The callers share one Python process, and the machine with the server, so the
+rate is a lower bound on what the server can do. Callers that wait their turn see shorter tails than
+arrivals at a fixed rate would.
+"""
 
 import time
 from concurrent.futures import ThreadPoolExecutor

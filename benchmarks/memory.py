@@ -1,4 +1,10 @@
-"""The memory of a server and its worker while they serve a desk's 96 markets."""
+"""The memory of a server and its worker while they serve a desk's 96 markets.
+
+Each market is the measured one's 730 days at another scale, with a rough fit. Eight callers ask
+each for a price and a simultaneous band at h = 1, while the worker starts on a default fit. They
+then ask at h = 3 and 8, which overfills the default cache. The figure is the resident memory of
+server and worker added up, sampled every 2 ms; pages that they share count twice.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial

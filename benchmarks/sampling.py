@@ -1,4 +1,22 @@
-"""The simulator against plain Python, SMC against pyABC, and two workers against one."""
+"""The simulator against plain Python, SMC against pyABC, and two workers against one.
+
+A path: batches of 100 paths with their three distances, in 21 turns with the plain path; medians.
+
+Beside pyABC: the paper's first simulation, with its priors and c = (0.35, 0.5, 0.02). Both samplers
+use Moran's compiled simulator, on one core, and end at the same thresholds. Each runs three times,
+in turns, and Moran's worst run is set against pyABC's best. For the posterior means, each sampler's
+three runs are pooled, and the largest gap of the four parameters counts.
+
+pyABC has a population of 300. Its three runs lower epsilon to the 0.5 (its default), 0.25 and 0.1
+quantile of the distances. It is credited with Kish's effective sample size. Moran is held to its
+own stricter count, for the worst parameter and with duplicated particles counted. Much of pyABC's
+time is Python around each simulation, which would matter less with a slower simulator. The row for
+each simulation leaves that out, and compares the algorithms alone.
+
+Two workers: a default fit of the market's latest year, and the default sampler on a simulated year
+of 500 particles. Each runs on one thread and on two, in nine and three turns; medians. The bare
+kernel has no serial work at all, so its row shows what the second core is worth.
+"""
 
 import gc
 import time

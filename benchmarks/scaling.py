@@ -1,4 +1,21 @@
-"""Time and peak memory of fits, uploads, backtests and days when one size grows tenfold."""
+"""Time and peak memory of fits, uploads, backtests and days when one size grows tenfold.
+
+The usual size is 73 days, so that ten times the history is just the 730 days that a model reads at
+most. Ten times the steps splits each step into ten. A fit's draws are its posterior samples, 1,000
+and 10,000; an upload has none.
+
+Fit: one default fit, on one core. Its memory is the peak of `tracemalloc` in another run. That
+counts the history and the arrays, but not the libraries, which would flatter the ratio.
+
+Upload: the median of five uploads to new markets. Its memory is the rise of a new server's resident
+memory during its first such upload.
+
+Backtest: one run over the last 4 days (or 40) at horizons 1, 3 and 8. Its fits are rough, since
+default ones would hide the rest. Its memory is measured as a fit's is.
+
+A group's day: the median of five forecasts of 9 periods and 42 days, on one core. Its memory is the
+peak of `tracemalloc`, without the history.
+"""
 
 import statistics
 import time

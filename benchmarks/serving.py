@@ -1,4 +1,21 @@
-"""One caller's wait for answers from a real server: cold, warm, batched, and beside a fit."""
+"""One caller's wait for answers from a real server: cold, warm, batched, and beside a fit.
+
+First price: a default fit of 730 days. Then 15 times: time the plain path, upload the next day, and
+time the call for the price at h = 8, which must start from that day; medians.
+
+Price, what-if and bands: 1,000 calls of each, in turns with a health check on the same connection;
+medians. Every what-if has a new bid and a new offer near the last price. A band is pointwise, for
+both sides. A repeated one is remembered, and one at a new level is not.
+
+While a fit runs: four turns of 3,000 what-ifs when idle, and 3,000 beside a fit on all cores whose
+thresholds cannot be met. The run stops with an error unless the fit is simulating before the first
+call, has advanced by the last, and is still in its first attempt.
+
+Batch: 96 what-ifs one by one, and 96 in one call, in 15 turns; medians.
+
+`moran price`: a new process whose answer is cached, in 7 turns with `python -c "import grpc"`;
+medians. Its imports are read from `python -X importtime`.
+"""
 
 import subprocess
 import sys

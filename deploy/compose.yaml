@@ -1,4 +1,5 @@
-# Moran with PostgreSQL, Prometheus and Grafana. Run ./make-secrets first; see docs/deploy.md.
+# Moran with PostgreSQL, Prometheus and Grafana.
+# Run ./make-secrets first; see docs/operating/deploy.md.
 name: moran
 
 x-confined: &confined

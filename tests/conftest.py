@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from moran_service.settings import usable_cores
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -20,3 +22,9 @@ def real_data():
     if not folder:
         pytest.skip("MORAN_REAL_DATA does not name a folder of real auction data")
     return Path(folder)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests mostly wait for a lease or a timeout."""
+    return usable_cores() + 1

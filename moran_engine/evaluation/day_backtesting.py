@@ -61,7 +61,7 @@ def backtest_days(
     workers: int = 1,
     monitor: Callable[[BacktestProgress], bool] | None = None,
 ) -> Backtest:
-    """Replay whole days. Its reports are `DayReport`s, and its forecasts those of the day's mean.
+    """Replay whole days. Each report is a `DayReport`, and the forecasts are of the day's mean.
 
     `monitor` is as in `backtest`.
     """

@@ -10,7 +10,7 @@ and the mean over its standard error then follows Student's t with B degrees of 
 
 Alone it is still too sure of itself where losses are skewed, or stay high for weeks. So B is held
 down at long horizons, the slower half of the cosines counts if it shows more variance, and short
-samples get a margin. docs/accuracy.md has the measured size and power.
+samples get a margin. docs/methods/backtests.md has the measured size and power.
 """
 
 import math

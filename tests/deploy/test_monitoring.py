@@ -127,7 +127,9 @@ def test_every_alert_is_shown_firing_and_quiet_and_is_in_the_manual():
         for check in case["alert_rule_test"]
     }
     assert shown == {(name, fires) for name in ALERTS for fires in (True, False)}
-    assert set(re.findall(r"`(Moran\w+)`", (ROOT / "docs/deploy.md").read_text())) == set(ALERTS)
+    assert set(
+        re.findall(r"`(Moran\w+)`", (ROOT / "docs/operating/monitoring.md").read_text())
+    ) == set(ALERTS)
 
 
 def test_every_dashboard_query_gives_numbers(values):

@@ -43,5 +43,5 @@ def test_every_flag_that_a_message_names_exists():
 
 
 def test_every_flag_is_in_the_manual():
-    manual = (ROOT / "docs/formats.md").read_text("utf-8")
+    manual = (ROOT / "docs/reference/formats.md").read_text("utf-8")
     assert set(re.findall(r"--[a-z][a-z-]+", manual)) >= FLAGS

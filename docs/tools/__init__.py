@@ -1,0 +1,1 @@
+"""What builds the manual: its examples' output and pictures, and its generated reference."""
