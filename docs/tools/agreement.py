@@ -12,6 +12,11 @@ _TOKEN = re.compile(
 _TOLERANCE = 0.01  # another processor rounds otherwise, which may tip a draw or a tie
 
 
+def same(shown: str, printed: str) -> bool:
+    """But for job numbers and times."""
+    return _CHANGING.sub("", shown) == _CHANGING.sub("", printed)
+
+
 def agree(shown: str, printed: str) -> bool:
     """Words and dates must be the same, and figures within 1% or one in their last decimal."""
     old, new = (list(_TOKEN.finditer(_CHANGING.sub("", text))) for text in (shown, printed))

@@ -8,13 +8,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from docs.tools import pages, running
+from docs.tools import agreement, pages, running
 
 
 def refresh(page: Path) -> None:
     text = page.read_text("utf-8")
     for place, printed in reversed(list(running.outputs(text))):
-        text = text[: place.start] + printed + text[place.stop :]
+        if not agreement.same(text[place], printed):
+            text = text[: place.start] + printed + text[place.stop :]
     page.write_text(text, "utf-8")
     for name in pages.pictures(text):
         shutil.copyfile(name, pages.PICTURES / name)
