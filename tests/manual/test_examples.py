@@ -98,7 +98,7 @@ def test_without_a_folder_the_demo_leaves_only_its_pictures(tmp_path):
 
 
 # In reverse, so that no page leans on one that `make examples` runs before it.
-@pytest.mark.parametrize("page", reversed(WITH_EXAMPLES))
+@pytest.mark.parametrize("page", list(WITH_EXAMPLES)[::-1])
 def test_a_page_shows_what_its_examples_print_and_draw(demo, page):
     text = WITH_EXAMPLES[page]
     for place, printed in running.outputs(text):

@@ -17,6 +17,8 @@ from moran_service.cli import main
 from support.rpc import METHODS
 from support.servers import environment
 
+pytestmark = pytest.mark.timeout(900)  # the first test waits for the whole build
+
 
 class Page(HTMLParser):
     def __init__(self, path):
