@@ -61,6 +61,7 @@ def test_commands_take_the_same_from_flags_or_the_environment(guarded, mutual, t
     ):
         result = CliRunner().invoke(main, arguments, env=environment | {"MORAN_SERVER": guarded})
         assert result.exit_code == code, (arguments, result.output)
+        assert ("give --token-file" in result.output) == (code == 6 and environment == variables)
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,7 @@ class Transport(abc.ABC):
             try:
                 return await self._send(method, request, deadline - time.monotonic())
             except grpc.RpcError as failure:
-                error = from_rpc(failure, self.endpoint.address)
+                error = self._error(failure)
             pause = pause_before(retry)
             safe = is_transient(error) if method.repeatable else _was_not_admitted(error)
             if not safe or retry >= self.retries or time.monotonic() + pause >= deadline:
@@ -98,10 +98,13 @@ class Transport(abc.ABC):
             await self._receive_all(call, receive)
             return
         except grpc.RpcError as failure:
-            error = from_rpc(failure, self.endpoint.address)
+            error = self._error(failure)
         finally:
             call.cancel()
         raise error
+
+    def _error(self, failure: grpc.RpcError) -> MoranError:
+        return from_rpc(failure, self.endpoint.address, tls=self.endpoint.credentials is not None)
 
     async def _send(self, method: Method, request: Any, timeout: float) -> Any:
         self._require_open()

@@ -100,13 +100,13 @@ def from_status(code: int, message: str, reason: str) -> MoranError:
     return _ERRORS.get(_CODES.get(code, grpc.StatusCode.UNKNOWN), ServerError)(message, reason)
 
 
-def from_rpc(error: grpc.RpcError, address: str) -> MoranError:
+def from_rpc(error: grpc.RpcError, address: str, *, tls: bool) -> MoranError:
     """The exception for a failed call, blocking or asyncio."""
     kind = _ERRORS.get(error.code(), ServerError)
     message = " ".join((error.details() or error.code().name).split())
     info = _error_info(error)
     if not info.reason and kind is UnavailableError:
-        message = _unreachable(address, message)
+        message = _unreachable(address, message, tls)
     elif not info.reason and kind is DeadlineError:
         message = f"{address} did not answer in time; allow a longer timeout"
     elif error.code() is grpc.StatusCode.UNIMPLEMENTED:
@@ -126,11 +126,13 @@ def _error_info(error: grpc.RpcError) -> error_details_pb2.ErrorInfo:
     return info
 
 
-def _unreachable(address: str, details: str) -> str:
+def _unreachable(address: str, details: str, tls: bool) -> str:
     """gRPC's account of a failed connection is long; keep the part that tells what to do."""
     text = details.lower()
     if "connection refused" in text:
-        return f"no server answers at {address}; start one with `moran serve`, or check the address"
+        # gRPC tells only the last address's error, so another may have failed its handshake.
+        check = "the address and the TLS settings" if tls else "the address"
+        return f"no server answers at {address}; start one with `moran serve`, or check {check}"
     if "resol" in text:
         return f"cannot find the host of {address}; check the address"
     cause = details.rpartition("last error: ")[2]

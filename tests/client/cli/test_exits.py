@@ -18,6 +18,11 @@ def test_a_missing_server_is_one_line(run_alone, dead_address):
     assert re.fullmatch(rf"Error: [^\n]*{dead_address}[^\n]*\n", result.stderr)
 
 
+def test_with_tls_a_refused_connection_may_hide_a_failed_handshake(run_alone):
+    assert "TLS" in run_alone("price any --timeout 1 --tls", 5).stderr
+    assert "TLS" not in run_alone("price any --timeout 1", 5).stderr
+
+
 @pytest.mark.parametrize(
     ("line", "code", "cause"),
     [
@@ -27,6 +32,14 @@ def test_a_missing_server_is_one_line(run_alone, dead_address):
         ("price power --level nan", 2, "level"),
         ("price power --horizon 1 --target 2024-08-05", 2, "not both"),
         ("price 'no good'", 2, "no good"),
+        ("price 'query.draws as_of'", 2, "query.draws as_of'"),
+        ("price power --target 2024-08-03", 2, "Error: --target must lie after the origin"),
+        ("price power --as-of 2024-07-20", 4, "with the same --as-of"),
+        (
+            "markets update power --days-off 2030-01-01 --closed-days 2030-01-01",
+            2,
+            "--days-off has",
+        ),
         ("push any missing.csv", 2, "missing.csv"),
         ("markets --token-file missing", 2, "token file"),
     ],

@@ -46,7 +46,7 @@ def test_a_push_says_a_few_lines_and_its_advice_mends_a_day_of_25_hours(run, nam
     said = result.stdout.splitlines()
     assert (len(said), result.stderr) == (7, "")
     assert said[1] == "  periods  24 of 60 minutes (1 to 24, 3b), Europe/Madrid"
-    assert said[-1] == f"Next: `moran fit {name}`, then `moran day {name}`"
+    assert said[-1].startswith("Next: push more days, since a fit needs 10; then `moran fit")
     periods = answer(run(f"groups {name} --json"))["periods"]
     assert [period["supply"]["dayCount"] for period in periods] == [2, 2, 2, 1, *[2] * 21]
 
@@ -230,3 +230,23 @@ def test_a_backtest_keeps_its_scenarios_for_later(run, pushed, tmp_path):
     assert list(map(float, of_day[1::2])) == pytest.approx(list(map(float, figures)), abs=0.006)
     second = next(row.split() for row in shown.splitlines() if row.startswith("2 "))
     assert float(second[3]) == pytest.approx(float(model[5]["price_crps"]), abs=0.006)
+
+
+@pytest.mark.parametrize(("days", "code"), [(9, 4), (10, 0)])
+def test_a_push_advises_a_fit_just_when_one_can_succeed(run, name, tmp_path, days, code):
+    toy_market.write(tmp_path / "periods.csv", toy_market.periods(days))
+    advice = run(f"push {name} periods.csv --each-period").stdout.splitlines()[-1]
+    assert advice.startswith("Next: `moran fit") == (code == 0)
+    run(f"fit {name} --samples 64 --max-simulations 3000", code)
+
+
+def test_after_a_change_of_periods_the_history_says_where_the_earlier_days_are(run, pushed):
+    run(f"groups update {pushed} --period-minutes 720")
+    assert "Earlier days" not in run(f"history {pushed}").stdout
+    run(f"groups update {pushed} --period-minutes 360")
+    assert f"longer periods, such as {pushed}-1." in run(f"history {pushed}").stdout
+
+
+def test_closing_on_holidays_without_any_says_so(run, pushed):
+    assert "no holiday is closed" in run(f"groups update {pushed} --closed-on-holidays").stdout
+    assert "DE, with no auction" in run(f"groups update {pushed} --holidays DE").stdout

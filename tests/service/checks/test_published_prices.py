@@ -19,7 +19,7 @@ def test_published_prices_are_reported_and_aimed_at(run, market, tmp_path):
     own, stored, published = price(market), market.history().message, raised(market)
     toy_market.write(tmp_path / "prices.csv", {"date": published, "price": published.values()})
     said = run(f"published push {market.id} prices.csv").stdout
-    assert "on average they cross 2 away, and 2 too low" in said
+    assert "on average they cross 2.00 away, and 2.00 too low" in said
     assert "of demand at any price" in said
     listed = market.published_prices(day(-9))
     assert listed["price"] - listed["crossing_price"] == pytest.approx([2] * 10)

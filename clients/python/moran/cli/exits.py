@@ -1,7 +1,9 @@
 """How a command ends: one line for the cause, and an exit code for its kind."""
 
 import os
+import re
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -33,6 +35,8 @@ _CODES: tuple[tuple[int, tuple[type[Exception], ...]], ...] = (
     (2, (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError)),
 )
 _INTERRUPTED = 130
+# Quoted text is the user's own. Outside it, the server names a request's fields.
+_FIELD = re.compile(r"(?<!\w)'[^']*'|\b(?:(?:query|group|market|settings)\.([a-z_]+)|(as_of))\b")
 
 
 def exit_code(error: Exception) -> int:
@@ -64,12 +68,33 @@ class PlainErrors(click.Group):
             except Exception as error:
                 if os.environ.get("MORAN_DEBUG"):
                     raise
-                note(f"Error: {_cause(error)}")
+                command = self.commands.get(ctx.invoked_subcommand or "", self)
+                note(f"Error: {_cause(error, set(_flags(command)))}")
                 ctx.exit(exit_code(error))
 
 
-def _cause(error: Exception) -> str:
-    if isinstance(error, moran.MoranError | moran.FileError | ModuleNotFoundError):
+def _flags(command: click.Command) -> Iterator[str]:
+    yield from (flag for parameter in command.params for flag in parameter.opts)
+    if isinstance(command, click.Group):
+        yield from (flag for part in command.commands.values() for flag in _flags(part))
+
+
+def _with_flags(message: str, flags: set[str]) -> str:
+    """With each field that one of these flags sets called by that flag."""
+
+    def as_flag(field: re.Match[str]) -> str:
+        flag = "--" + (field[1] or field[2] or "").removesuffix("_date").replace("_", "-")
+        return flag if flag in flags else field[0]
+
+    return _FIELD.sub(as_flag, message)
+
+
+def _cause(error: Exception, flags: set[str]) -> str:
+    if isinstance(error, moran.MoranError):
+        if error.reason == "TOKEN_MISSING":
+            return "this server needs a token; give --token-file, or set MORAN_TOKEN"
+        return _with_flags(str(error), flags)
+    if isinstance(error, moran.FileError | ModuleNotFoundError):
         return str(error)
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror

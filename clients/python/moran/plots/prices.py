@@ -76,7 +76,7 @@ def outlook(
             axes.fill_between(days, low, high, color=shade, lw=0, label=label)
         else:
             axes.vlines(days, low, high, color=shade, lw=12, label=label)
-    canvas.label_axes(axes, "Auction day", notation.heading("Price", basis.price_unit))
+    canvas.label_axes(axes, "Delivery day", notation.heading("Price", basis.price_unit))
     canvas.date_ticks(axes.xaxis, 12)
     canvas.number_ticks(axes.yaxis, 9)
     return canvas.finish(figure, [axes], path)

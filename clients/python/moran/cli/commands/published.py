@@ -102,7 +102,7 @@ def _summary(handle: Handle, prices: moran.PublishedPrices) -> Iterator[str]:
     count = notation.count(len(prices), "published price")
     yield f"{handle.id}: {count}, {min(days)} to {max(days)}"
     if waiting := len(prices) - (miss.auctions if miss else 0):
-        yield f"  {waiting:,} have no curves that cross"
+        yield f"  for {waiting:,} of them, no curves are stored yet or they do not cross"
     if miss is None:
         return
     if not miss.missed:
@@ -110,11 +110,13 @@ def _summary(handle: Handle, prices: moran.PublishedPrices) -> Iterator[str]:
             "  the curves cross at all the others" if waiting else "  the curves cross at them all"
         )
         return
+    places = notation.price_decimals([miss.mean_absolute])
     distance, bias = (
-        notation.with_unit(f"{abs(value):,.4g}", info.price_unit)
+        notation.with_unit(notation.fixed(abs(value), places), info.price_unit)
         for value in (miss.mean_absolute, miss.mean)
     )
-    quantity = notation.with_unit(f"{abs(miss.net_supply):,.5g}", info.quantity_unit)
+    size = notation.fixed(abs(miss.net_supply), notation.decimals([miss.net_supply], 5))
+    quantity = notation.with_unit(size, info.quantity_unit)
     high = "high" if miss.mean > 0 else "low"
     side = "supply" if miss.net_supply > 0 else "demand"
     yield f"  the curves miss {miss.missed:,} of {miss.auctions:,}"

@@ -61,6 +61,9 @@ def show_group_days(info: moran.GroupInfo, history: moran.GroupHistory) -> None:
     if rows:
         headings = (f"{name}\n{info.price_unit}" for name in ("Base", "Lowest", "Highest"))
         table(("Day", "Periods", "Traded", *headings, f"Volume\n{info.quantity_unit}"), rows)
+    if info.earlier_periods:
+        example = info.earlier_periods[0].market
+        say(f"Earlier days are in the markets of its longer periods, such as {example}.")
 
 
 def _by_day(curves: moran.History) -> list[list[moran.Curve]]:

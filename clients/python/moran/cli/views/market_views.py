@@ -109,6 +109,7 @@ def _described(
         return notation.with_unit(notation.plain(price), info.price_unit)
 
     kind = "with no auction" if info.closed_on_holidays else "trading like a day off"
+    unset = "not set" + ", so no holiday is closed; give --holidays" * info.closed_on_holidays
     if_set = (
         ("Limits from", str(info.price_limits_from or "")),
         ("Days off", notation.listed(info.days_off)),
@@ -121,7 +122,7 @@ def _described(
         ("Floor", bound(info.price_floor)),
         ("Cap", bound(info.price_cap)),
         ("Trading days", " ".join(notation.WEEKDAYS[day - 1] for day in info.trading_weekdays)),
-        ("Holidays", f"{info.holidays}, {kind}" if info.holidays else "not set"),
+        ("Holidays", f"{info.holidays}, {kind}" if info.holidays else unset),
         *(row for row in if_set if row[1]),
         *own,
         ("Covariates", ", ".join(info.covariates) or "none"),

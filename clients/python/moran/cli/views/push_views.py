@@ -10,6 +10,8 @@ from moran import notation
 from moran.files import Bids, Report
 from moran.files.day_report import day_notes, unplaced_days
 
+_FEWEST_DAYS = 10  # that the server fits
+
 
 def market_read(market: str, bids: Bids) -> Iterator[str]:
     yield from _contents(market, [bids], bids.report())
@@ -93,7 +95,11 @@ def next_steps(name: str, group: moran.GroupInfo, periods: Mapping[str, Bids]) -
 
 def _next_commands(name: str, group: moran.GroupInfo) -> str:
     day = f"`moran day {group.id}`"
-    return day if group.serving_fit else f"`moran fit {name}`, then {day}"
+    if group.serving_fit:
+        return day
+    days = max((period.supply.days for period in group.periods if period.supply), default=0)
+    more = f"push more days, since a fit needs {_FEWEST_DAYS}; then " * (days < _FEWEST_DAYS)
+    return f"{more}`moran fit {name}`, then {day}"
 
 
 def report_fields(bids: Bids) -> dict[str, Any]:
