@@ -122,8 +122,9 @@ def test_calls_and_uploads_are_shared_between_replicas(connect, address, dead_ad
     with relay_to(address) as one, relay_to(address) as other:
         client, done = connect(f"{prefix}{dead_address},{one.address},{other.address}")
         market, bids = client.market(new_name()), toy_market.bids(days=1)
+        done(market.create())
         for method, call in (
-            ("ListGroups", client.groups),
+            ("GetMarket", market.info),  # a list would make a call for each of its pages
             ("UploadCurves", lambda: market.push(bids)),
         ):
             # A replica gets its turns once it is connected.
