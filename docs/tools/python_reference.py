@@ -6,7 +6,6 @@ from importlib import import_module
 from typing import Any, is_typeddict
 
 import moran
-from moran._calls import Handle
 
 # The members of these are described once, or not at all. Those of other bases are repeated.
 _BASES = "Tabular, Table, Distribution, Sequence, Mapping, BaseException, dict, tuple, str, Enum"
@@ -52,7 +51,7 @@ def public_bases(_: Any, __: str, thing: type, ___: Any, bases: list[Any]) -> No
 def hide_private_arguments(_: Any, what: str, __: str, thing: Any, *rest: Any) -> Any:
     """Only a client makes markets, groups, forecasts and jobs."""
     made_by_client = what == "class" and "transport" in inspect.signature(thing.__init__).parameters
-    return ("", None) if made_by_client and issubclass(thing, Handle) else None
+    return ("", None) if made_by_client else None
 
 
 def _section(title: str, module: str, names: list[str]) -> Iterator[str]:

@@ -11,6 +11,7 @@ import pytest
 import moran
 from docs.tools import agreement, pages, running
 from moran_engine.auction import Curve, clear
+from support.dirty_data import crossings
 from support.servers import MORAN, environment
 
 WITH_EXAMPLES = {
@@ -73,8 +74,7 @@ def test_the_demos_plan_is_worth_less_than_at_unmoved_prices(demo):
 
 def test_the_downloads_clear_at_the_prices_that_the_simulation_published(demo):
     with moran.Client() as client:
-        curves = client.market("power-13").history()
-    cleared = [d.crossing(s)[0] for d, s in zip(curves[::2], curves[1::2], strict=True)]
+        cleared = list(crossings(client.market("power-13")).values())
     with Path("published.csv").open() as file:
         assert cleared == [float(row["price"]) for row in csv.DictReader(file)]
 

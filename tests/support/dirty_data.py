@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from support import toy_market
 from support.toy_market import day
 
-QUICK = {"samples": 40, "max_simulations": 400}
 DAYS = 30
 
 

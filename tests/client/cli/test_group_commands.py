@@ -237,7 +237,7 @@ def test_a_push_advises_a_fit_just_when_one_can_succeed(run, name, tmp_path, day
     toy_market.write(tmp_path / "periods.csv", toy_market.periods(days))
     advice = run(f"push {name} periods.csv --each-period").stdout.splitlines()[-1]
     assert advice.startswith("Next: `moran fit") == (code == 0)
-    run(f"fit {name} --samples 64 --max-simulations 3000", code)
+    run(f"fit {name} {QUICK}", code)
 
 
 def test_after_a_change_of_periods_the_history_says_where_the_earlier_days_are(run, pushed):

@@ -3,7 +3,8 @@ import pytest
 from support import toy_market
 from support.commands import client, run
 from support.desk import new_name
-from support.dirty_data import DAYS, QUICK
+from support.dirty_data import DAYS
+from support.rpc import QUICK
 
 __all__ = ["client", "run"]
 

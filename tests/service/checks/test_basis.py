@@ -10,7 +10,8 @@ import moran
 from moran_service.store import backup
 from support import toy_market
 from support.desk import new_name
-from support.dirty_data import DAYS, QUICK, about, new_day, price
+from support.dirty_data import DAYS, about, new_day, price
+from support.rpc import QUICK
 from support.servers import serve
 from support.toy_market import day
 

@@ -3,11 +3,11 @@
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from itertools import accumulate
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from moran_engine.auction import Calendar, Curve, Day, GroupHistory, History, Side, clear
+from moran.plots.canvas import step_corners
+from moran_engine.auction import Calendar, Curve, Day, GroupHistory, History, Side
 from moran_engine.evaluation.synthetic import gas_market
 from moran_engine.evaluation.synthetic.power import CAP, FLOOR, power_exchange
 from moran_service.calendars import public_holidays
@@ -67,13 +67,8 @@ def _write_download(path: Path, power: GroupHistory, day: date) -> None:
 
 def _corners(curve: Curve) -> Iterator[tuple[float, float]]:
     """Price and cumulative quantity at both ends of each step, by rising price."""
-    sizes = curve.quantities.tolist()
-    if curve.side == Side.SUPPLY:
-        totals = list(accumulate(sizes, initial=0.0))
-    else:
-        totals = list(accumulate(reversed(sizes), initial=0.0))[::-1]
-    for step, price in enumerate(curve.prices.tolist()):
-        yield from ((price, totals[step]), (price, totals[step + 1]))
+    quantities, prices = step_corners(curve.side.value, curve.prices, curve.cumulative)
+    return zip(prices.tolist(), quantities.tolist(), strict=True)
 
 
 def _write_weather(folder: Path, history: History) -> None:
@@ -87,7 +82,7 @@ def _write_offered(folder: Path, days: Sequence[Day]) -> None:
     """One hour's curves without the imports, and the prices that it really had."""
     offered = ((day, side, price, size) for day, side, price, size in _bids(days) if price > FLOOR)
     _write(folder / "offered.csv", [_BID_COLUMNS, *offered])
-    prices = ((day.date, clear(*map(day.curve, Side)).price) for day in days)
+    prices = ((day.date, day.clearing.price) for day in days)
     _write(folder / "published.csv", [("date", "price"), *prices])
 
 

@@ -38,8 +38,9 @@ def power(client: moran.Client, folder: Path, day_plot: Path, plan_plot: Path) -
     _heading(f"Power: 24 hours a day, fitted to {files.POWER_DAYS} days with weather and holidays")
     group = client.group("power")
     group.push(sorted((folder / "downloads").iterdir()))
-    limits = simulated_power.FLOOR, simulated_power.CAP
-    group.update(holidays=files.HOLIDAYS, price_floor=limits[0], price_cap=limits[1])
+    group.update(
+        holidays=files.HOLIDAYS, price_floor=simulated_power.FLOOR, price_cap=simulated_power.CAP
+    )
     group.set_covariates(folder / "weather.csv")
     group.fit().wait(progress=on_terminal())
     tomorrow = group.forecast(horizon=1)
