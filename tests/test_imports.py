@@ -18,6 +18,8 @@ ENGINE = (
     "evaluation",
 )
 SERVICE = ("store", "jobs", "usecases", "api", "cli")
+USE_CASES = ("capacity", "data", "answers")
+API = ("messages", "transport", "servicers")
 
 FORBIDDEN = {
     "clients/python/moran": ("moran_engine", "moran_service", "numba", "scipy", "sqlalchemy"),
@@ -27,10 +29,12 @@ FORBIDDEN = {
 for folder, package, layers in (
     ("", "moran_engine", ENGINE),
     ("service/", "moran_service", SERVICE),
+    ("service/", "moran_service.usecases", USE_CASES),
+    ("service/", "moran_service.api", API),
 ):
     for place, layer in enumerate(layers[:-1]):
         above = tuple(f"{package}.{name}" for name in layers[place + 1 :])
-        key = f"{folder}{package}/{layer}"
+        key = f"{folder}{package.replace('.', '/')}/{layer}"
         FORBIDDEN[key] = FORBIDDEN.get(key, ()) + above
 
 

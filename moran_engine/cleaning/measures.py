@@ -11,7 +11,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.days import Stacked
-from moran_engine.particles.kernels.compiling import kernel
+from moran_engine.compiling import kernel
 
 WINDOW = 21
 FEWEST_DAYS = 3  # of two that disagree, either may be the wrong one

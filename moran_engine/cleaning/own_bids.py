@@ -18,8 +18,8 @@ import numpy as np
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import History, Side
 from moran_engine.auction.days import Stacked
+from moran_engine.compiling import kernel
 from moran_engine.errors import InvalidInputError
-from moran_engine.particles.kernels.compiling import kernel
 
 _ROUNDING = 1e-9
 _MOST_MISPLACED = 0.2  # of the quantity; exchanges round prices, and merge small steps

@@ -19,7 +19,7 @@ from moran_engine.auction.days import Stacked
 from moran_engine.cleaning.findings import Cause, Suspect, times
 from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
 from moran_engine.cleaning.values import wild
-from moran_engine.particles.kernels.compiling import kernel
+from moran_engine.compiling import kernel
 
 _RECENT = 7  # days whose median is the usual quantity
 _SELDOM = 0.2  # curves that miss on fewer days than this share are the whole auction

@@ -9,7 +9,7 @@ from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import History, Side
 from moran_engine.auction.clearing import TOLERANCE
 from moran_engine.auction.days import Stacked
-from moran_engine.particles.kernels.compiling import kernel
+from moran_engine.compiling import kernel
 
 
 @dataclass(frozen=True, eq=False)

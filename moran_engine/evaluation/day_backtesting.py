@@ -36,7 +36,7 @@ from moran_engine.evaluation.replay import (
 )
 from moran_engine.evaluation.spreading import spread
 from moran_engine.forecast import Fit, Forecast, fit_group, predict_day
-from moran_engine.forecast.day import kept_depth, merged_warnings
+from moran_engine.forecast.day import kept_steps, merged_warnings
 from moran_engine.forecast.group_fitting import check_group_fit
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.planning.auctions import Auctions, DeliveryDay
@@ -151,7 +151,7 @@ class _Replay:
         def curves_of(period: Period) -> Forecast:
             curves = forecast.period(period.label, checkpoint)
             if settings.plan:
-                depths.append(kept_depth(curves))
+                depths.append(kept_steps(curves))
             return curves
 
         trial = score_day(

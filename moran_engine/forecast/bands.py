@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.auction.curves import rising
+from moran_engine.compiling import kernel
 from moran_engine.forecast.distribution import require_level
 from moran_engine.forecast.draws import Forecast
-from moran_engine.particles.kernels.compiling import kernel
 from moran_engine.particles.kernels.grid import GRID_POINTS
 
 Ranking = NDArray[np.unsignedinteger[Any]]

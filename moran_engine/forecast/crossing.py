@@ -12,9 +12,9 @@ import numpy as np
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import Bid, Side
 from moran_engine.auction.clearing import TOLERANCE
+from moran_engine.compiling import inlined, kernel
 from moran_engine.forecast.cuts import at_cut, filled_share
 from moran_engine.forecast.draws import Forecast
-from moran_engine.particles.kernels.compiling import inlined, kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ A cut is the gap between two neighbouring prices: demand above it meets supply b
 """
 
 from moran_engine.arrays import Floats
-from moran_engine.particles.kernels.compiling import inlined
+from moran_engine.compiling import inlined
 
 
 @inlined

@@ -20,9 +20,9 @@ from moran_engine.cleaning.own_bids import Position
 from moran_engine.cleaning.screening import of_whole_days
 from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
 from moran_engine.forecast.crossing import Outcomes, cross
-from moran_engine.forecast.depth import Depth
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.group_fitting import day_model
+from moran_engine.forecast.near_steps import NearSteps
 from moran_engine.forecast.prediction import generator
 from moran_engine.forecast.preparation import SHORT_HISTORY, origin_of, prepare
 from moran_engine.models.protocol import PeriodDraws
@@ -31,8 +31,8 @@ from moran_engine.models.settings import GROUP_LOOKBACK, MIN_DAYS, Fit, FitSetti
 
 LATEST_DAYS = WINDOW  # that are checked for all periods together
 
-_REACH = 0.125  # of the volume; a larger order has its period's curves drawn again
-_STEPS = 80  # for each draw, about; where steps are denser, the reach is shorter
+_KEPT_VOLUME_SHARE = 0.125  # a larger order has its period's curves drawn again
+_KEPT_STEPS = 80  # for each draw, about; where steps are denser, the reach is shorter
 _SUNDAY = 6
 # By month, the days on whose Sunday Europe or North America changes its clocks.
 _CLOCK_CHANGES = {3: (*range(8, 15), *range(25, 32)), 10: range(25, 32), 11: range(1, 8)}
@@ -45,7 +45,7 @@ class Scenarios:
     periods: tuple[Period, ...]
     prices: Floats  # (draws, periods)
     volumes: Floats  # (draws, periods)
-    depths: tuple[Depth, ...] = ()  # each period's steps near the crossing
+    depths: tuple[NearSteps, ...] = ()  # each period's steps near the crossing
 
     @property
     def nbytes(self) -> int:
@@ -97,9 +97,9 @@ class DayForecast:
     def scenarios(self, checkpoint: Checkpoint = lambda: None, workers: int = 1) -> Scenarios:
         """`workers` threads share the periods, and each calls `checkpoint`."""
 
-        def cleared(period: Period) -> tuple[Outcomes, Depth]:
+        def cleared(period: Period) -> tuple[Outcomes, NearSteps]:
             curves = self.period(period.label, checkpoint)
-            return cross(curves), kept_depth(curves)
+            return cross(curves), kept_steps(curves)
 
         found = Parallel(workers, require="sharedmem")(map(delayed(cleared), self.periods))
         outcomes, depths = zip(*found, strict=True)
@@ -111,12 +111,12 @@ class DayForecast:
         )
 
 
-def kept_depth(curves: Forecast) -> Depth:
+def kept_steps(curves: Forecast) -> NearSteps:
     """What a day keeps of one period's curves, for books and plans."""
-    reach = _REACH * cross(curves).volumes.mean()
-    depth = curves.depth(reach)
-    steps = len(depth.codes) / depth.draws
-    return depth if steps <= _STEPS else curves.depth(reach * _STEPS / steps)
+    reach = _KEPT_VOLUME_SHARE * cross(curves).volumes.mean()
+    near = curves.near_steps(reach)
+    count = len(near.codes) / near.draws
+    return near if count <= _KEPT_STEPS else curves.near_steps(reach * _KEPT_STEPS / count)
 
 
 def predict_day(

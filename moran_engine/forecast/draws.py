@@ -10,7 +10,7 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.errors import InsufficientDataError
-from moran_engine.forecast.depth import Depth
+from moran_engine.forecast.near_steps import NearSteps
 
 Answer = TypeVar("Answer")
 _REMEMBERED = 16
@@ -54,9 +54,11 @@ class Forecast:
     def curve(self, side: Side, draw: int) -> Curve:
         return Curve.from_points(side, self.prices, self.side(side)[draw])
 
-    def depth(self, reach: float = np.inf) -> Depth:
+    def near_steps(self, reach: float = np.inf) -> NearSteps:
         """The steps that an order of up to `reach` can take the price to."""
-        return Depth.of(self.prices, self.side(Side.DEMAND), self.side(Side.SUPPLY), reach)
+        return NearSteps.of(self.prices, self.side(Side.DEMAND), self.side(Side.SUPPLY), reach)
+
+    depth = near_steps  # its released name
 
     def _remember(self, question: Hashable, work: Callable[[], Answer]) -> Answer:
         """`work()`, kept among the answers last used. A race only does the work twice."""

@@ -10,8 +10,8 @@ from moran_engine.cleaning import findings, screening
 from moran_engine.errors import InvalidInputError
 from moran_engine.forecast.bands import spreads
 from moran_engine.forecast.crossing import cross_draws
-from moran_engine.forecast.depth import clear_steps, near_steps
 from moran_engine.forecast.draws import Forecast
+from moran_engine.forecast.near_steps import clear_steps, find_near_steps
 from moran_engine.forecast.preparation import origin_of, prepare, usable
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.models.settings import Fit
@@ -74,7 +74,7 @@ def compile_kernels() -> None:
     """Compile, or load from the cache, all compiled code, so that no later call has to."""
     particles.compile_kernels()
     screening.compile_kernels()
-    for kernel in (cross_draws, spreads, near_steps, clear_steps):
+    for kernel in (cross_draws, spreads, find_near_steps, clear_steps):
         kernel.load()
     for model in Model:
         load(model).compile_kernels()

@@ -9,7 +9,7 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Day, Period, Side
 from moran_engine.forecast import DayForecast, Forecast
-from moran_engine.forecast.depth import Cleared, Depth
+from moran_engine.forecast.near_steps import Cleared, NearSteps
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.planning.units import Units
 
@@ -35,15 +35,15 @@ class DeliveryDay:
 class Auctions(DeliveryDay):
     """Make it with `of_day` or `of_market`."""
 
-    depths: Sequence[Depth]
-    deeper: Callable[[int], Depth]  # one period's whole curves, for orders beyond its depth
+    depths: Sequence[NearSteps]  # each period's steps near the crossing
+    deeper: Callable[[int], NearSteps]  # one period's whole curves, for orders beyond those steps
     checkpoint: Checkpoint = lambda: None
 
     @classmethod
     def of_day(
         cls,
         forecast: DayForecast,
-        depths: Sequence[Depth],
+        depths: Sequence[NearSteps],
         price_unit: str = "",
         quantity_unit: str = "",
         checkpoint: Checkpoint = lambda: None,
@@ -55,7 +55,7 @@ class Auctions(DeliveryDay):
             usual_periods=forecast.usual_periods,
             units=Units.of(price_unit, quantity_unit, forecast.hours),
             depths=depths,
-            deeper=lambda place: forecast.period(periods[place].label, checkpoint).depth(),
+            deeper=lambda place: forecast.period(periods[place].label, checkpoint).near_steps(),
             checkpoint=checkpoint,
         )
 
@@ -69,12 +69,12 @@ class Auctions(DeliveryDay):
         checkpoint: Checkpoint = lambda: None,
     ) -> Self:
         day = DeliveryDay.usual([Period("", None, period_minutes)], price_unit, quantity_unit)
-        depth = forecast.depth()
-        return cls(**vars(day), depths=[depth], deeper=lambda _: depth, checkpoint=checkpoint)
+        steps = forecast.near_steps()
+        return cls(**vars(day), depths=[steps], deeper=lambda _: steps, checkpoint=checkpoint)
 
     def with_curves(self, scenarios: Sequence[Sequence[Day]]) -> "Auctions":
         """The same periods with real curves in place of the drawn ones, by period and scenario."""
-        depths = [_depth(days, one) for days, one in zip(scenarios, self.depths, strict=True)]
+        depths = [_real_steps(days, one) for days, one in zip(scenarios, self.depths, strict=True)]
         return replace(self, depths=depths, deeper=depths.__getitem__)
 
     @property
@@ -93,8 +93,8 @@ class Auctions(DeliveryDay):
         return cleared
 
 
-def _depth(days: Sequence[Day], drawn: Depth) -> Depth:
+def _real_steps(days: Sequence[Day], drawn: NearSteps) -> NearSteps:
     prices = [day.curve(side).prices for day in days for side in Side]
     levels = np.unique(np.concatenate([drawn.levels[[0, -1]], *prices]))
     demand, supply = (np.array([day.curve(s).quantity_at(levels) for day in days]) for s in Side)
-    return Depth.of(levels, demand, supply)
+    return NearSteps.of(levels, demand, supply)

@@ -10,8 +10,8 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Period, Side
 from moran_engine.errors import InvalidInputError
 from moran_engine.forecast import Distribution, Fill
-from moran_engine.forecast.depth import Cleared
 from moran_engine.forecast.distribution import describe_trades
+from moran_engine.forecast.near_steps import Cleared
 from moran_engine.planning.auctions import Auctions
 from moran_engine.planning.risk import Cash, Levels
 
@@ -38,8 +38,8 @@ class PeriodOutcome:
 class BookOutcome:
     fills: tuple[Fill, ...]  # in the book's order
     periods: tuple[PeriodOutcome, ...]  # all of the day's
-    bought: Distribution  # energy, as are the next two
-    sold: Distribution
+    bought: Distribution  # energy
+    sold: Distribution  # energy
     energy: Distribution  # bought less sold
     cash: Cash
 

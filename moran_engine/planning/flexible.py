@@ -78,11 +78,11 @@ class FlexibleVolume:
             constraints=constraints,
             steps=_STEPS,
             required=sign * least,
-            bought_a_rise=sign,
+            energy_per_charge=sign,
             outside_price=outside,
             fixed_cash=-saved * self.total,
-            cash_a_purchase=saved,
-            cash_a_sale=saved,
+            cash_per_unit_bought=saved,
+            cash_per_unit_sold=saved,
         )
 
     def _bounds(self, day: DeliveryDay) -> Floats:

@@ -150,8 +150,8 @@ def _cash(
     """
     units, cash = auctions.units, np.zeros((auctions.draws, len(energy)))
     for side, sign, beside in (
-        (Side.DEMAND, 1, terms.cash_a_purchase),
-        (Side.SUPPLY, -1, terms.cash_a_sale),
+        (Side.DEMAND, 1, terms.cash_per_unit_bought),
+        (Side.SUPPLY, -1, terms.cash_per_unit_sold),
     ):
         if len(own := np.flatnonzero(sign * energy > 0)):
             orders = slice(own[0], own[-1] + 1)

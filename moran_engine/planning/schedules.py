@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints
-from moran_engine.particles.kernels.compiling import kernel
+from moran_engine.compiling import kernel
 
 SLACK = 1e-9  # relative, for amounts that differ by rounding alone
 _MOST_WORK = 5e7  # periods x levels x moves

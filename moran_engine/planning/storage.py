@@ -65,6 +65,6 @@ class Storage:
         return Terms(
             constraints=constraints,
             steps=_STEPS,
-            bought_a_rise=1 / self.efficiency,
-            cash_a_sale=-self.cycle_cost / self.energy,
+            energy_per_charge=1 / self.efficiency,
+            cash_per_unit_sold=-self.cycle_cost / self.energy,
         )

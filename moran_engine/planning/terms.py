@@ -14,18 +14,20 @@ class Terms:
     constraints: Constraints
     steps: int  # of the grid, in the largest move
     required: Floats | float = 0.0  # (periods,) energy bought, less sold, whatever the level does
-    bought_a_rise: float  # energy bought when the level rises by 1; a fall sells as much as it is
+    energy_per_charge: float  # energy bought to raise the level by 1; lowering it by 1 sells 1
     outside_price: float | None = None  # the limit of all orders; None takes any price
     # Cash outside the auction: a fixed sum, and so much for each unit of energy traded in it.
     fixed_cash: float = 0.0
-    cash_a_purchase: float = 0.0
-    cash_a_sale: float = 0.0
+    cash_per_unit_bought: float = 0.0
+    cash_per_unit_sold: float = 0.0
 
     def energy(self, changes: Floats) -> Floats:
         """(..., periods) bought less sold, for these changes of the level."""
-        return self.required + np.where(changes > 0, self.bought_a_rise, 1.0) * changes
+        return self.required + np.where(changes > 0, self.energy_per_charge, 1.0) * changes
 
     def cash(self, settled: Settlement) -> Floats:
         """(draws,) in the auction and outside it."""
-        outside = self.cash_a_purchase * settled.bought + self.cash_a_sale * settled.sold
+        outside = (
+            self.cash_per_unit_bought * settled.bought + self.cash_per_unit_sold * settled.sold
+        )
         return settled.cash + outside + self.fixed_cash

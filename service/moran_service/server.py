@@ -10,10 +10,10 @@ from threadpoolctl import threadpool_limits
 
 from moran_engine.planning import compile_kernels
 from moran_service import listening, logs
-from moran_service.api import access
-from moran_service.api.interceptor import Interceptor
 from moran_service.api.readiness import Readiness
 from moran_service.api.services import grpc_server
+from moran_service.api.transport import access
+from moran_service.api.transport.interceptor import Interceptor
 from moran_service.jobs import cluster
 from moran_service.jobs.supervisor import Supervisor
 from moran_service.limits import MIB
@@ -23,11 +23,11 @@ from moran_service.metrics.state import StateCollector
 from moran_service.settings import LogSettings, ServerSettings, WorkerSettings, usable_cores
 from moran_service.store import sqlite_file
 from moran_service.store.database import Database
-from moran_service.usecases import preparing
-from moran_service.usecases.cache import Cache, Sized
-from moran_service.usecases.forecasts import Forecasts
-from moran_service.usecases.groups import Groups
-from moran_service.usecases.shares import Shares
+from moran_service.usecases.answers import preparing
+from moran_service.usecases.answers.forecasts import Forecasts
+from moran_service.usecases.capacity.cache import Cache, Sized
+from moran_service.usecases.capacity.shares import Shares
+from moran_service.usecases.data.groups import Groups
 
 __all__ = ["local_server"]
 

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 import moran
-from moran._endpoint import is_loopback, resolve
+from moran._rpc.endpoint import is_loopback, resolve
 from moran.cli import main
 from support.servers import make_certificates, serve
 

@@ -7,7 +7,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import moran
-from moran import _group_uploads, _values
+from moran._push import group_uploads
+from moran._push import values as pushed_values
 from moran.results import scenarios as scenario_files
 from support import toy_market
 from support.desk import LONG_DAY, QUICK, new_name
@@ -24,7 +25,7 @@ def group(client):
 
 @pytest.fixture
 def two_days_an_upload(monkeypatch):
-    monkeypatch.setattr(_group_uploads, "UPLOAD_BYTES", 13_000)
+    monkeypatch.setattr(group_uploads, "UPLOAD_BYTES", 13_000)
 
 
 def stored_days(group):
@@ -119,7 +120,7 @@ def test_markets_are_adopted_share_the_rules_and_may_outlive_the_group(client, g
 
 
 def test_known_values_go_by_period_in_several_requests(client, group, monkeypatch):
-    monkeypatch.setattr(_values, "VALUES_A_REQUEST", 2)
+    monkeypatch.setattr(pushed_values, "VALUES_A_REQUEST", 2)
     group.push(toy_market.periods())
     assert group.set_covariates(toy_market.load_by_period(3, ahead=0, count=2)) == 6
     group.set_covariates({"heat": {"2024-08-03": 30.0}})

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 import moran
-from moran import _uploads
+from moran._push import uploads
 from moran.files import Bids, DayCurve
 from support import toy_market
 from support.desk import new_name
@@ -83,8 +83,8 @@ def test_an_upload_and_a_history_may_be_larger_than_a_message(market):
 
 
 def test_an_upload_that_loses_its_last_message_stores_nothing(market, monkeypatch):
-    whole = _uploads.curve_messages
-    monkeypatch.setattr(_uploads, "curve_messages", lambda *given: whole(*given)[:-1])
+    whole = uploads.curve_messages
+    monkeypatch.setattr(uploads, "curve_messages", lambda *given: whole(*given)[:-1])
     prices = np.arange(50_000.0)
     curves = [DayCurve(toy_market.day(-n), "supply", prices, prices + 1) for n in range(2)]
     with pytest.raises(moran.InvalidArgumentError, match="curve_count is 2, but 1"):

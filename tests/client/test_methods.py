@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 import moran.v1
-from moran._methods import method_of
+from moran._rpc.methods import method_of
 from moran.v1 import backtest_pb2, fit_pb2, market_pb2
 
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import moran
-from moran import notation
+from moran.display import notation
 
 DAY = datetime.date(2024, 8, 3)
 

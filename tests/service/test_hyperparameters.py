@@ -11,7 +11,7 @@ from moran.v1 import fit_pb2
 from moran_engine.forecast import FitSettings, fit_model
 from moran_service.store import backup, fits, histories, markets
 from moran_service.store.database import Database
-from moran_service.usecases.provenance import fit_digest
+from moran_service.usecases.answers.provenance import fit_digest
 from support.commands import client, run
 from support.released_data import put_back
 from support.rpc import QUICK, Api, all_pages, made_up, member, refused

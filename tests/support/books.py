@@ -19,8 +19,8 @@ def auctions_of(periods, hours=1.0, units=("EUR/MWh", "MW"), reach=float("inf"))
         periods=labels,
         usual_periods=labels,
         units=Units.of(*units, [hours] * len(periods)),
-        depths=[one.depth(reach) for one in forecasts],
-        deeper=lambda place: forecasts[place].depth(),
+        depths=[one.near_steps(reach) for one in forecasts],
+        deeper=lambda place: forecasts[place].near_steps(),
     )
 
 

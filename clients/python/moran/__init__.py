@@ -10,11 +10,15 @@ The public names are those below, those of `moran.files`, and the stubs in `mora
 other module may change, or go, in any release.
 """
 
-from moran._calls import Async
+import sys
+from importlib import import_module
+
+from moran._rpc.calls import Async
 from moran.assets import FlexibleVolume, Storage
 from moran.backtests import BacktestJob
 from moran.client import AsyncClient, Client
 from moran.day_forecast import DayForecast
+from moran.display.tables import Table, Tabular
 from moran.effects import CovariateEffects
 from moran.errors import (
     AlreadyExistsError,
@@ -33,7 +37,7 @@ from moran.errors import (
     UnavailableError,
 )
 from moran.files import FileError, ReadOptions
-from moran.forecast import Forecast, Scenario
+from moran.forecast import Forecast, PriceQuestion, Scenario
 from moran.group import Group
 from moran.jobs import FitJob, JobState
 from moran.market import Market
@@ -54,7 +58,6 @@ from moran.results.scenarios import DayScenarios
 from moran.results.scores import Cover, DieboldMariano, HorizonReport, Scores, Variogram
 from moran.results.suspects import Suspect
 from moran.settings import FitSettings, Gamma, GroupRules, MarketRules, Thresholds, Uniform
-from moran.tables import Table, Tabular
 
 __all__ = [
     "AlreadyExistsError",
@@ -119,6 +122,7 @@ __all__ = [
     "PlanReport",
     "Posterior",
     "Price",
+    "PriceQuestion",
     "Prices",
     "PublishedPrices",
     "ReadOptions",
@@ -138,3 +142,7 @@ __all__ = [
     "Upload",
     "Variogram",
 ]
+
+# Releases had these modules of `moran.display` here, and those paths still import.
+for _name in ("html_tables", "notation", "progress", "tables"):
+    globals()[_name] = sys.modules[f"moran.{_name}"] = import_module(f"moran.display.{_name}")

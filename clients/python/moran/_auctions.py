@@ -8,14 +8,17 @@ from typing import Any, Unpack
 
 from google.protobuf.message import Message
 
-from moran import _uploads, _values, _wire
-from moran._books import Bookable, past_bids_message
-from moran._calls import Handle, Mode, call
-from moran._transport import Transport
+from moran._push import uploads
+from moran._push.books import Bookable, past_bids_message
+from moran._push.values import read_prices
+from moran._rpc import wire
+from moran._rpc.calls import Handle, Mode, call
+from moran._rpc.transport import Transport
+from moran._rpc.wire import Day
 from moran._types import Side
-from moran._wire import Day
 from moran.assets import Asset, plan_message
 from moran.backtests import BacktestJob
+from moran.display.tables import Table
 from moran.effects import CovariateEffects, read_effects
 from moran.errors import InvalidArgumentError
 from moran.files import ReadOptions, Sources
@@ -26,7 +29,6 @@ from moran.results.markets import MarketInfo, read_known_values
 from moran.results.published import PublishedPrices, read_published_prices
 from moran.results.suspects import Suspect, read_suspects, warn_of
 from moran.settings import FitSettings, settings_message
-from moran.tables import Table
 from moran.v1 import (
     auction_pb2,
     backtest_pb2,
@@ -65,7 +67,7 @@ class Auctions(Handle[Mode], abc.ABC):
     async def delete_curves(self, first: Day, last: Day) -> int:
         """Delete the curves from `first` to `last`, both included. Returns how many there were."""
         request = market_pb2.DeleteCurvesRequest(
-            market=self.name, first_date=_wire.iso(first), last_date=_wire.iso(last)
+            market=self.name, first_date=wire.iso(first), last_date=wire.iso(last)
         )
         answer: market_pb2.DeleteCurvesResponse = await self._transport.call(request)
         return answer.deleted_count
@@ -78,10 +80,10 @@ class Auctions(Handle[Mode], abc.ABC):
 
         A market's values go by date, and a group's by (date, label). `strict` is as in `push`.
         """
-        number = _wire.to_enum(auction_pb2.Side, side, "side")
+        number = wire.to_enum(auction_pb2.Side, side, "side")
         return await self._set(
             market_pb2.SetKnownValuesRequest,
-            _uploads.known_values(values, first_jump=number),
+            uploads.known_values(values, first_jump=number),
             strict,
         )
 
@@ -93,7 +95,7 @@ class Auctions(Handle[Mode], abc.ABC):
         """
         request = market_pb2.ListKnownValuesRequest(market=self.name)
         pages = await self._transport.pages(request)
-        return read_known_values(pages, by_period=_wire.is_group(self.name))
+        return read_known_values(pages, by_period=wire.is_group(self.name))
 
     @call
     async def set_published_prices(
@@ -113,10 +115,10 @@ class Auctions(Handle[Mode], abc.ABC):
             strict: As in `push`.
         """
         by_date: Any = prices
-        if not _uploads.is_by_date(prices):
-            read = partial(_values.prices, by_date, options, await self._info())
+        if not uploads.is_by_date(prices):
+            read = partial(read_prices, by_date, options, await self._info())
             by_date = await self._transport.compute(read)
-        values = _uploads.published_prices(by_date)
+        values = uploads.published_prices(by_date)
         return await self._set(published_pb2.SetPublishedPricesRequest, values, strict)
 
     @call
@@ -135,7 +137,7 @@ class Auctions(Handle[Mode], abc.ABC):
     @call
     async def confirm(self, *days: Day) -> None:
         """Declare that all that is stored for these days is real, however wrong it looks."""
-        dates = [str(_wire.iso(day)) for day in days]
+        dates = [str(wire.iso(day)) for day in days]
         await self._transport.call(suspect_pb2.ConfirmDaysRequest(market=self.name, dates=dates))
 
     @call
@@ -151,7 +153,7 @@ class Auctions(Handle[Mode], abc.ABC):
             market=self.name,
             settings=settings_message(settings),
             request_id=request_id or new_request_id(),
-            as_of=_wire.iso(as_of),
+            as_of=wire.iso(as_of),
         )
         return FitJob(self._transport, await self._transport.call(request))
 
@@ -165,10 +167,10 @@ class Auctions(Handle[Mode], abc.ABC):
             as_of: Read the history up to this day only. The fit must have seen nothing later.
             fit: The fit to use instead of the serving one.
         """
-        request = _wire.build(
+        request = wire.build(
             effect_pb2.ListCovariateEffectsRequest,
             market=self.name,
-            as_of=_wire.iso(as_of),
+            as_of=wire.iso(as_of),
             fit=fit.name if isinstance(fit, FitJob) else fit,
         )
         return read_effects(await self._transport.pages(request))
@@ -186,12 +188,12 @@ class Auctions(Handle[Mode], abc.ABC):
     ) -> forecast_pb2.ForecastQuery:
         if horizon is not None and target is not None:
             raise InvalidArgumentError("give a horizon or a target day, not both")
-        return _wire.build(
+        return wire.build(
             forecast_pb2.ForecastQuery,
             market=self.name,
             horizon=horizon,
-            target_date=_wire.iso(target),
-            as_of=_wire.iso(as_of),
+            target_date=wire.iso(target),
+            as_of=wire.iso(as_of),
             fit=fit.name if isinstance(fit, FitJob) else fit,
             draws=draws,
             seed=seed,
@@ -215,10 +217,10 @@ class Auctions(Handle[Mode], abc.ABC):
     ) -> BacktestJob[Mode]:
         if plan is None and (caution, risk_level) != (None, None):
             raise InvalidArgumentError("caution and risk_level are those of a plan; give one")
-        replay = _wire.build(
+        replay = wire.build(
             backtest_pb2.BacktestSettings,
-            first_target=_wire.iso(first),
-            last_target=_wire.iso(last),
+            first_target=wire.iso(first),
+            last_target=wire.iso(last),
             horizons=[] if horizons is USUAL_HORIZONS else list(horizons),
             plan=None if plan is None else plan_message(plan, caution, risk_level),
             fit=settings_message(settings),
@@ -235,28 +237,28 @@ class Auctions(Handle[Mode], abc.ABC):
     async def _curves(
         self, market: str, first: Day | None, last: Day | None, side: Side | None = None
     ) -> History:
-        request = _wire.build(
+        request = wire.build(
             market_pb2.ListCurvesRequest,
             market=market,
-            side=_wire.to_enum(auction_pb2.Side, side, "side"),
-            first_date=_wire.iso(first),
-            last_date=_wire.iso(last),
+            side=wire.to_enum(auction_pb2.Side, side, "side"),
+            first_date=wire.iso(first),
+            last_date=wire.iso(last),
         )
         return read_history(await self._transport.pages(request))
 
     async def _published_prices(self, first: Day | None, last: Day | None) -> PublishedPrices:
         request = published_pb2.ListPublishedPricesRequest(
-            market=self.name, first_date=_wire.iso(first), last_date=_wire.iso(last)
+            market=self.name, first_date=wire.iso(first), last_date=wire.iso(last)
         )
         pages = await self._transport.pages(request)
-        return read_published_prices(pages, by_period=_wire.is_group(self.name))
+        return read_published_prices(pages, by_period=wire.is_group(self.name))
 
     @abc.abstractmethod
     async def _info(self) -> MarketInfo | GroupInfo: ...
 
     async def _set_covariates(self, named: Mapping[str, Any], strict: bool) -> int:
         values = (
-            one for name in named for one in _uploads.known_values(named[name], covariate=name)
+            one for name in named for one in uploads.known_values(named[name], covariate=name)
         )
         return await self._set(market_pb2.SetKnownValuesRequest, values, strict)
 

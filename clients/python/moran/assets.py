@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 
-from moran import _wire, notation
+from moran._rpc import wire
 from moran._types import Action
+from moran.display import notation
 from moran.errors import InvalidArgumentError
 from moran.v1 import auction_pb2, planning_pb2
 
@@ -53,9 +54,9 @@ Asset = Storage | FlexibleVolume
 def plan_message(
     asset: Asset, caution: float | None, risk_level: float | None
 ) -> planning_pb2.PlanSettings:
-    message = _wire.build(planning_pb2.PlanSettings, caution=caution, risk_level=risk_level)
+    message = wire.build(planning_pb2.PlanSettings, caution=caution, risk_level=risk_level)
     if isinstance(asset, Storage):
-        message.storage.CopyFrom(_wire.build(planning_pb2.Storage, **asdict(asset)))
+        message.storage.CopyFrom(wire.build(planning_pb2.Storage, **asdict(asset)))
         return message
     if not isinstance(asset, FlexibleVolume):
         raise InvalidArgumentError("a plan is for a moran.Storage or a moran.FlexibleVolume")
@@ -68,9 +69,9 @@ def plan_message(
         raise InvalidArgumentError(
             'within takes the least and the most quantity by periods, such as {"17-40": (0, 50)}'
         ) from None
-    volume = _wire.build(
+    volume = wire.build(
         planning_pb2.FlexibleVolume,
-        side=_wire.order_side(asset.action),
+        side=wire.order_side(asset.action),
         total=asset.total,
         limits=limits,
         outside_price=asset.outside_price,
@@ -82,7 +83,7 @@ def plan_message(
 def read_asset(message: planning_pb2.PlanSettings) -> Asset:
     if message.HasField("storage"):
         store = message.storage
-        final = _wire.optional(store, "final_charge")
+        final = wire.optional(store, "final_charge")
         return Storage(
             store.power, store.energy, store.efficiency, store.start_charge, final, store.cycle_cost
         )
@@ -90,8 +91,8 @@ def read_asset(message: planning_pb2.PlanSettings) -> Asset:
     return FlexibleVolume(
         "buy" if volume.side == auction_pb2.SIDE_DEMAND else "sell",
         volume.total,
-        {one.periods: (one.minimum, _wire.optional(one, "maximum")) for one in volume.limits},
-        _wire.optional(volume, "outside_price"),
+        {one.periods: (one.minimum, wire.optional(one, "maximum")) for one in volume.limits},
+        wire.optional(volume, "outside_price"),
     )
 
 

@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from moran import _wire, assets, notation, plots
-from moran._calls import Mode, call
+from moran import assets, plots
+from moran._rpc import wire
+from moran._rpc.calls import Mode, call
 from moran._types import Action, FilePath
+from moran.display import notation
+from moran.display.tables import Table, columns_of_records
 from moran.errors import (
     FailedPreconditionError,
 )
@@ -21,7 +24,6 @@ from moran.results.profits import (
 )
 from moran.results.scenarios import DayScenarios, Run, read_backtest_run
 from moran.results.scores import HorizonReport, read_forecasts, read_report, report_rows
-from moran.tables import Table, columns_of_records
 from moran.v1 import backtest_pb2, group_pb2, market_pb2
 
 if TYPE_CHECKING:
@@ -47,7 +49,7 @@ class BacktestJob(Job[Mode]):
     @property
     def bids(self) -> tuple[tuple[Action, float, float], ...]:
         """The caller's bids that are in every auction, as (action, quantity, price)."""
-        return tuple(map(_wire.order, self.message.settings.bids))
+        return tuple(map(wire.order, self.message.settings.bids))
 
     @property
     def plan(self) -> assets.Asset | None:
@@ -108,7 +110,7 @@ class BacktestJob(Job[Mode]):
         lines = [f"For {assets.described(asset, self.message.settings.plan.caution)}."]
         return await self._transport.compute(
             lambda: plots.profits(
-                _wire.owner_id(self.name),
+                wire.owner_id(self.name),
                 self.plan_reports[min(self.plan_reports)],
                 daily,
                 lines + self._remarks(),
@@ -147,8 +149,8 @@ class BacktestJob(Job[Mode]):
         return pages
 
     async def _owner(self) -> MarketInfo | GroupInfo:
-        name = _wire.owner(self.name)
-        if _wire.is_group(name):
+        name = wire.owner(self.name)
+        if wire.is_group(name):
             return read_group(await self._transport.call(group_pb2.GetGroupRequest(name=name)))
         return read_market(await self._transport.call(market_pb2.GetMarketRequest(name=name)))
 

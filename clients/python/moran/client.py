@@ -7,13 +7,14 @@ from typing import Any, ClassVar, Self
 from google.protobuf.empty_pb2 import Empty
 from google.protobuf.wrappers_pb2 import Int32Value
 
-from moran import _endpoint, _methods, _wire
-from moran._calls import Async, Blocking, Handle, Mode, call
-from moran._transport import AsyncTransport, BlockingTransport, Transport
+from moran._rpc import methods, wire
+from moran._rpc.calls import Async, Blocking, Handle, Mode, call
+from moran._rpc.endpoint import resolve
+from moran._rpc.transport import AsyncTransport, BlockingTransport, Transport
 from moran._types import FilePath
 from moran.backtests import BacktestJob
 from moran.errors import InvalidArgumentError
-from moran.forecast import Forecast, Scenario, price_batch
+from moran.forecast import Forecast, PriceQuestion, price_batch
 from moran.group import Group
 from moran.jobs import FitJob, JobState
 from moran.market import Market
@@ -60,7 +61,7 @@ class _Client(Handle[Mode]):
         """
         if not 0 < timeout < math.inf:
             raise InvalidArgumentError("the timeout must be a finite number of seconds above zero")
-        endpoint = _endpoint.resolve(
+        endpoint = resolve(
             address,
             tls=tls,
             ca_cert=ca_cert,
@@ -103,10 +104,10 @@ class _Client(Handle[Mode]):
         return [read_group(group) for group in pages.groups]
 
     @call
-    async def prices(self, questions: Iterable[Forecast[Any] | Scenario]) -> Prices:
+    async def prices(self, questions: Iterable[Forecast[Any] | PriceQuestion]) -> Prices:
         """Price many markets, days or sets of bids in one call. Each succeeds or fails alone."""
-        scenarios = (q if isinstance(q, Scenario) else q.scenario() for q in questions)
-        return await price_batch(self._transport, scenarios)
+        asked = (q if isinstance(q, PriceQuestion) else q.scenario() for q in questions)
+        return await price_batch(self._transport, asked)
 
     @call
     async def fit_job(self, name: str) -> FitJob[Mode]:
@@ -145,8 +146,8 @@ class _Client(Handle[Mode]):
     @call
     async def is_serving(self) -> bool:
         """Ask the server's health check, once. Raises `UnavailableError` if nothing answers."""
-        answer: Int32Value = await self._transport.call(Empty(), _methods.HEALTH)
-        return answer.value == _methods.SERVING
+        answer: Int32Value = await self._transport.call(Empty(), methods.HEALTH)
+        return answer.value == methods.SERVING
 
     @call
     async def close(self) -> None:
@@ -181,6 +182,6 @@ class AsyncClient(_Client[Async]):
 def _job_filter(market_id: str | None, state: JobState | None) -> dict[str, Any]:
     name = "-" if market_id is None else market_id
     return {
-        "market": name if _wire.is_group(name) else _wire.market_name(name),
-        "state": _wire.to_enum(job_pb2.JobState, state, "state"),
+        "market": name if wire.is_group(name) else wire.market_name(name),
+        "state": wire.to_enum(job_pb2.JobState, state, "state"),
     }

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from moran import _wire, plots
-from moran._calls import Mode, call
+from moran import plots
+from moran._rpc import wire
+from moran._rpc.calls import Mode, call
 from moran._types import FilePath
 from moran.errors import InvalidArgumentError, warn
 from moran.forecast import Question
@@ -73,6 +74,6 @@ class DayForecast(Question[Mode]):
         return await self._transport.compute(lambda: plots.day(day, drawn, path))
 
     async def _ask(self, **fields: Any) -> forecast_pb2.ForecastDayResponse:
-        request = _wire.build(forecast_pb2.ForecastDayRequest, query=self._query, **fields)
+        request = wire.build(forecast_pb2.ForecastDayRequest, query=self._query, **fields)
         answer: forecast_pb2.ForecastDayResponse = await self._transport.pages(request)
         return answer

@@ -4,11 +4,13 @@ import datetime
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from moran import _wire, html_tables, notation, plots
+from moran import plots
+from moran._rpc import wire
 from moran._types import FilePath
+from moran.display import html_tables, notation
+from moran.display.tables import Tabular, columns_of_records
 from moran.errors import warn
 from moran.results.effects import CHANGES, CovariateEffect, read_effect
-from moran.tables import Tabular, columns_of_records
 from moran.v1 import effect_pb2
 
 if TYPE_CHECKING:
@@ -38,7 +40,7 @@ class CovariateEffects(Tabular):
         records = []
         for effect in self.effects:
             key = {"market": self.market, "origin": self.origin, "covariate": effect.covariate}
-            if _wire.is_group(self.fit):
+            if wire.is_group(self.fit):
                 key |= {"period": effect.period, "start": notation.clock(effect.start)}
             changes = {name: getattr(effect, name) for name in CHANGES}
             records += [
@@ -64,9 +66,9 @@ class CovariateEffects(Tabular):
 def read_effects(message: effect_pb2.ListCovariateEffectsResponse) -> CovariateEffects:
     warn(message.warnings)
     return CovariateEffects(
-        market=_wire.owner_id(message.fit),
+        market=wire.owner_id(message.fit),
         fit=message.fit,
-        origin=_wire.day(message.origin),
+        origin=wire.day(message.origin),
         price_unit=message.price_unit,
         quantity_unit=message.quantity_unit,
         warnings=tuple(message.warnings),

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from moran import _wire, plots
-from moran._books import Bookable, book_message
-from moran._calls import Handle, Mode, call
-from moran._transport import Transport
+from moran import plots
+from moran._push.books import Bookable, book_message
+from moran._rpc import wire
+from moran._rpc.calls import Handle, Mode, call
+from moran._rpc.transport import Transport
+from moran._rpc.wire import Orders
 from moran._types import Action, FilePath
-from moran._wire import Orders
 from moran.assets import Asset, plan_message
 from moran.planning import BookOutcome, Plan, read_plan
 from moran.results.books import outcome_fields
@@ -23,10 +24,13 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Scenario:
+class PriceQuestion:
     """One price question of a batch. Make it with `Forecast.scenario`."""
 
     message: forecast_pb2.ForecastIntersectionRequest = field(repr=False)
+
+
+Scenario = PriceQuestion  # its released name
 
 
 class Question(Handle[Mode]):
@@ -57,7 +61,7 @@ class Question(Handle[Mode]):
                 actions, quantities and prices. A single market's orders need no period.
             risk_level: Of the value at risk and the expected shortfall; 0.95 by default.
         """
-        request = _wire.build(
+        request = wire.build(
             planning_pb2.ForecastBookRequest,
             query=self._query,
             book=await self._transport.compute(lambda: book_message(bids)),
@@ -86,7 +90,7 @@ class Question(Handle[Mode]):
                 rest is on that of all days.
             risk_level: The bad days are the share 1 - `risk_level` of all; 0.95 by default.
         """
-        request = _wire.build(
+        request = wire.build(
             planning_pb2.ForecastPlanRequest,
             query=self._query,
             plan=plan_message(asset, caution, risk_level),
@@ -109,10 +113,10 @@ class Forecast(Question[Mode]):
     @call
     async def curves(self, estimate: Literal["median", "nearest_draw"] = "median") -> Curves:
         """Each side's point forecast: the median at each price, or the draw nearest the mean."""
-        request = _wire.build(
+        request = wire.build(
             forecast_pb2.ForecastCurvesRequest,
             query=self._query,
-            estimate=_wire.to_enum(forecast_pb2.PointEstimate, estimate, "estimate"),
+            estimate=wire.to_enum(forecast_pb2.PointEstimate, estimate, "estimate"),
         )
         return read_curves(await self._transport.call(request))
 
@@ -142,16 +146,16 @@ class Forecast(Question[Mode]):
         sell: Orders = (),
         level: float = 0.95,
         quantiles: Iterable[float] = (),
-    ) -> Scenario:
+    ) -> PriceQuestion:
         """The question that `price` asks, to be sent with others by `Client.prices`."""
-        request = _wire.build(
+        request = wire.build(
             forecast_pb2.ForecastIntersectionRequest,
             query=self._query,
             level=level,
-            bids=_wire.bids(buy, sell),
+            bids=wire.bids(buy, sell),
             probabilities=list(quantiles),
         )
-        return Scenario(request)
+        return PriceQuestion(request)
 
     @call
     async def impact(
@@ -165,10 +169,10 @@ class Forecast(Question[Mode]):
         self, action: Action, price_limit: float, *, probability: float = 0.9
     ) -> MaxQuantity:
         """The most that can be bought or sold while the price stays within the limit."""
-        request = _wire.build(
+        request = wire.build(
             forecast_pb2.ForecastMaxQuantityRequest,
             query=self._query,
-            side=_wire.order_side(action),
+            side=wire.order_side(action),
             price_limit=price_limit,
             probability=probability,
         )
@@ -214,7 +218,7 @@ class Forecast(Question[Mode]):
         return await self._transport.compute(lambda: plots.impact(impact, path))
 
     async def _band(self, level: float, simultaneous: bool) -> Bands:
-        request = _wire.build(
+        request = wire.build(
             forecast_pb2.ForecastBandRequest,
             query=self._query,
             level=level,
@@ -222,24 +226,24 @@ class Forecast(Question[Mode]):
         )
         return read_bands(await self._transport.call(request))
 
-    async def _price(self, scenario: Scenario) -> Price:
-        answer = await self._transport.call(scenario.message)
-        return read_price(answer, scenario.message)
+    async def _price(self, question: PriceQuestion) -> Price:
+        answer = await self._transport.call(question.message)
+        return read_price(answer, question.message)
 
     async def _impact(self, action: Action, quantities: Iterable[float], level: float) -> Impact:
-        request = _wire.build(
+        request = wire.build(
             forecast_pb2.ForecastPriceImpactRequest,
             query=self._query,
-            side=_wire.order_side(action),
+            side=wire.order_side(action),
             quantities=list(quantities),
             level=level,
         )
         return read_impact(await self._transport.call(request), action)
 
 
-async def price_batch(transport: Transport, scenarios: Iterable[Scenario]) -> Prices:
+async def price_batch(transport: Transport, questions: Iterable[PriceQuestion]) -> Prices:
     """Ask many price questions in one call, and again those that its deadline left no time for."""
-    requests = [scenario.message for scenario in scenarios]
+    requests = [question.message for question in questions]
     results: dict[int, forecast_pb2.BatchResult] = {}
     rows = list(range(len(requests)))
     while rows:  # the server reaches at least one each time

@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from google.protobuf.message import Message
 
-from moran import _group_uploads, _uploads, _values, _wire, plots
+from moran import plots
 from moran._auctions import USUAL_HORIZONS, Auctions, new_request_id
-from moran._books import Bookable
-from moran._calls import Mode, call
-from moran._transport import Transport
+from moran._push import group_uploads, uploads
+from moran._push.books import Bookable
+from moran._push.values import read_values, send_values
+from moran._rpc import wire
+from moran._rpc.calls import Mode, call
+from moran._rpc.transport import Transport
+from moran._rpc.wire import Day
 from moran._types import FilePath, Side
-from moran._wire import Day
 from moran.assets import Asset
 from moran.backtests import BacktestJob
 from moran.day_forecast import DayForecast
@@ -47,7 +50,7 @@ class Group(Auctions[Mode]):
     """The delivery periods of one day. Make it with `Client.group`."""
 
     def __init__(self, transport: Transport, group_id: str) -> None:
-        super().__init__(transport, _wire.group_name(group_id))
+        super().__init__(transport, wire.group_name(group_id))
 
     @call
     async def info(self) -> GroupInfo:
@@ -64,12 +67,12 @@ class Group(Auctions[Mode]):
             markets: Their ids by label. Default: those named ID-LABEL, such as "tokyo-37".
             rules: One that is left out is taken from the markets, if they all agree on it.
         """
-        request = _wire.build(
+        request = wire.build(
             group_pb2.CreateGroupRequest,
             group_id=self.id,
             group=rules_message(group_pb2.Group, rules),
             periods=[
-                {"label": str(label), "market": _wire.market_name(market)}
+                {"label": str(label), "market": wire.market_name(market)}
                 for label, market in (markets or {}).items()
             ],
         )
@@ -120,17 +123,17 @@ class Group(Auctions[Mode]):
         """
         periods = _already_read(bids, options) or await self._read(bids, options)
         units = {"price": price_unit, "quantity": quantity_unit}
-        heading = _wire.build(
+        heading = wire.build(
             group_pb2.UploadGroupCurvesRequest,
             group=self.name,
             request_id=request_id or new_request_id(),
-            period_minutes=_group_uploads.agreed(periods, "period_minutes"),
-            time_zone=_group_uploads.agreed(periods, "time_zone"),
+            period_minutes=group_uploads.agreed(periods, "period_minutes"),
+            time_zone=group_uploads.agreed(periods, "time_zone"),
             validate_only=validate_only,
             strict=strict,
             **{
-                f"{name}_unit": _uploads.agreed_unit(
-                    name, given, _group_uploads.agreed(periods, f"{name}_unit")
+                f"{name}_unit": uploads.agreed_unit(
+                    name, given, group_uploads.agreed(periods, f"{name}_unit")
                 )
                 for name, given in units.items()
             },
@@ -139,10 +142,10 @@ class Group(Auctions[Mode]):
             lambda: {label: bids.report() for label, bids in periods.items()}
         )
         report = day_report(periods, reports)
-        _uploads.warn_of_rows(report)
-        answers = await _group_uploads.upload(self._transport, heading, periods)
+        uploads.warn_of_rows(report)
+        answers = await group_uploads.upload(self._transport, heading, periods)
         upload = read_group_upload(answers, periods, reports, report)
-        _uploads.warn_of_prices(report, upload.group.published_days)
+        uploads.warn_of_prices(report, upload.group.published_days)
         warn_of(upload.suspects)
         return upload
 
@@ -165,10 +168,10 @@ class Group(Auctions[Mode]):
                 {name: {(date, label): value}}.
             strict: As in `push`.
         """
-        named: Any = _uploads.by_name_and_date(values)
+        named: Any = uploads.by_name_and_date(values)
         if named is None:
             group = await self._info()
-            named = await self._transport.compute(lambda: _values.read(values, options, group))
+            named = await self._transport.compute(lambda: read_values(values, options, group))
         return await self._set_covariates(named, strict)
 
     def forecast(
@@ -255,15 +258,13 @@ class Group(Auctions[Mode]):
     ) -> GroupHistory:
         return GroupHistory(
             {
-                period.label: await self._curves(
-                    _wire.market_name(period.market), first, last, side
-                )
+                period.label: await self._curves(wire.market_name(period.market), first, last, side)
                 for period in group.periods
             }
         )
 
     async def _send(self, request: Callable[..., Message], values: Iterable[Any]) -> list[Any]:
-        return await _values.send(self._transport, request, values)
+        return await send_values(self._transport, request, values)
 
 
 def _already_read(bids: object, options: ReadOptions | None) -> dict[str, Bids]:

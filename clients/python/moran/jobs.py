@@ -7,10 +7,14 @@ import time
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-from moran import _methods, _wire, html_tables, plots
-from moran._calls import Handle, Mode, call, update
-from moran._transport import Transport, is_transient, pause_before
+from moran import plots
+from moran._rpc import methods, wire
+from moran._rpc.calls import Handle, Mode, call, update
+from moran._rpc.transport import Transport, is_transient, pause_before
 from moran._types import FilePath, Side
+from moran.display import html_tables
+from moran.display.progress import progress_bar
+from moran.display.tables import Table, Tabular, columns_of_records
 from moran.errors import (
     DeadlineError,
     FailedPreconditionError,
@@ -20,7 +24,6 @@ from moran.errors import (
     MoranError,
     warn,
 )
-from moran.progress import progress_bar
 from moran.results.posteriors import (
     Hyperparameter,
     Posterior,
@@ -30,7 +33,6 @@ from moran.results.posteriors import (
     read_samples,
 )
 from moran.settings import FitSettings, read_settings
-from moran.tables import Table, Tabular, columns_of_records
 from moran.v1 import auction_pb2, fit_pb2, job_pb2
 
 if TYPE_CHECKING:
@@ -71,7 +73,7 @@ class Job(Handle[Mode], Tabular):
     @property
     def state(self) -> JobState:
         """Where it stands."""
-        state: JobState = _wire.from_enum(job_pb2.JobState, self.message.status.state)
+        state: JobState = wire.from_enum(job_pb2.JobState, self.message.status.state)
         return state
 
     @property
@@ -158,7 +160,7 @@ class Job(Handle[Mode], Tabular):
 
     async def _follow(self, receive: Callable[[Any], None], deadline: float) -> MoranError | None:
         """Watch for as long as the stream lasts. Returns the error if the server is away."""
-        request = _methods.request_for("Watch", self.message)
+        request = methods.request_for("Watch", self.message)
         timeout = max(deadline - time.monotonic(), 0) if math.isfinite(deadline) else None
         try:
             try:
@@ -173,7 +175,7 @@ class Job(Handle[Mode], Tabular):
         return None
 
     async def _ask(self, verb: str) -> Any:
-        return await self._transport.call(_methods.request_for(verb, self.message))
+        return await self._transport.call(methods.request_for(verb, self.message))
 
     async def _require_result(self) -> None:
         if not self.done:
@@ -196,7 +198,7 @@ class FitJob(Job[Mode]):
     @property
     def last_date(self) -> datetime.date | None:
         """The last day of the data that it saw, once it has succeeded."""
-        return _wire.day(self.message.last_date) if self.message.last_date else None
+        return wire.day(self.message.last_date) if self.message.last_date else None
 
     @property
     def posteriors(self) -> Mapping[Side, Posterior]:
@@ -245,9 +247,9 @@ class FitJob(Job[Mode]):
         return read_hyperparameter_samples(await self._transport.pages(request))
 
     async def _samples(self, side: Side) -> Table:
-        request = _wire.build(
+        request = wire.build(
             fit_pb2.ListPosteriorSamplesRequest,
             fit=self.name,
-            side=_wire.to_enum(auction_pb2.Side, side, "side"),
+            side=wire.to_enum(auction_pb2.Side, side, "side"),
         )
         return read_samples(await self._transport.pages(request))

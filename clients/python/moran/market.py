@@ -4,13 +4,15 @@ import datetime
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Unpack
 
-from moran import _uploads, _wire, plots
+from moran import plots
 from moran._auctions import USUAL_HORIZONS, Auctions, new_request_id
-from moran._books import Bookable, past_bids_message
-from moran._calls import Mode, call
-from moran._transport import Transport
+from moran._push import uploads
+from moran._push.books import Bookable, past_bids_message
+from moran._rpc import wire
+from moran._rpc.calls import Mode, call
+from moran._rpc.transport import Transport
+from moran._rpc.wire import Day, Orders
 from moran._types import FilePath, Side
-from moran._wire import Day, Orders
 from moran.assets import Asset
 from moran.backtests import BacktestJob
 from moran.errors import FailedPreconditionError, InvalidArgumentError
@@ -33,7 +35,7 @@ class Market(Auctions[Mode]):
     """One auction a day. Make it with `Client.market`. Days are dates or YYYY-MM-DD."""
 
     def __init__(self, transport: Transport, market_id: str) -> None:
-        super().__init__(transport, _wire.market_name(market_id))
+        super().__init__(transport, wire.market_name(market_id))
 
     @call
     async def info(self) -> MarketInfo:
@@ -95,25 +97,25 @@ class Market(Auctions[Mode]):
             read = await self._transport.compute(lambda: read_bids(bids, options or ReadOptions()))
         if not any(len(curve.prices) for curve in read.curves):
             raise InvalidArgumentError("there are no curves to push")
-        first = _wire.build(
+        first = wire.build(
             market_pb2.UploadCurvesRequest,
             market=self.name,
             request_id=request_id or new_request_id(),
             create_market=True,
-            price_unit=_uploads.agreed_unit("price", price_unit, read.price_unit),
-            quantity_unit=_uploads.agreed_unit("quantity", quantity_unit, read.quantity_unit),
+            price_unit=uploads.agreed_unit("price", price_unit, read.price_unit),
+            quantity_unit=uploads.agreed_unit("quantity", quantity_unit, read.quantity_unit),
             period_minutes=read.period_minutes,
             validate_only=validate_only,
             curve_count=len(read.curves),
             strict=strict,
             delivery_period=read.period,
         )
-        messages = await self._transport.compute(lambda: _uploads.curve_messages(read, first))
+        messages = await self._transport.compute(lambda: uploads.curve_messages(read, first))
         report = read.report()
-        _uploads.warn_of_rows(report)
+        uploads.warn_of_rows(report)
         answer = await self._transport.call(messages)
         upload = read_upload(answer, report, read.notes)
-        _uploads.warn_of_prices(report, upload.market.published_days)
+        uploads.warn_of_prices(report, upload.market.published_days)
         warn_of(upload.suspects)
         return upload
 
@@ -136,7 +138,7 @@ class Market(Auctions[Mode]):
                 stand for one {date: value}, or alone under its own name.
             strict: As in `push`.
         """
-        named: Any = _uploads.by_name_and_date(values)
+        named: Any = uploads.by_name_and_date(values)
         if named is None:
             named = await self._transport.compute(
                 lambda: read_covariates(values, options or ReadOptions())
@@ -209,7 +211,7 @@ class Market(Auctions[Mode]):
             horizons,
             settings,
             request_id,
-            bids=_wire.bids(buy, sell),
+            bids=wire.bids(buy, sell),
             refit_days=refit_days,
             draws=draws,
             band_level=band_level,
@@ -246,7 +248,7 @@ class Market(Auctions[Mode]):
         own_bids: Bookable | None = None,
     ) -> "Figure":
         """Draw the fan of prices over the horizons, after the last four weeks' prices."""
-        bids = _wire.bids(buy, sell)
+        bids = wire.bids(buy, sell)
         own = await self._transport.compute(lambda: past_bids_message(own_bids))
         scenarios = [
             self.forecast(

@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from moran import _wire, assets, plots
+from moran import assets, plots
+from moran._rpc import wire
 from moran._types import FilePath
 from moran.assets import FlexibleVolume, Storage
+from moran.display.tables import columns_of_records
 from moran.files import Book
 from moran.results.basis import Answer, Basis
 from moran.results.books import Cash, Outcome, cash_columns, outcome_fields, read_cash, records
 from moran.results.prices import Distribution, read_distribution, summary_columns
-from moran.tables import columns_of_records
 from moran.v1 import planning_pb2
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ def read_plan(
     probabilities: Sequence[float],
 ) -> Plan:
     outcome = BookOutcome(**outcome_fields(message, probabilities))
-    outside = _wire.optional(message, "outside_energy")
+    outside = wire.optional(message, "outside_energy")
     return Plan(
         basis=outcome.basis,
         asset=assets.read_asset(asked),
@@ -99,7 +100,7 @@ def read_plan(
         book=outcome.book,
         quantities=dict(zip(outcome.periods, message.quantities, strict=True)),
         charges=dict(zip(outcome.periods, message.charges, strict=False)),
-        cycles=_wire.optional(message, "cycles"),
+        cycles=wire.optional(message, "cycles"),
         outside_energy=outside and read_distribution(outside, probabilities),
         outcome=outcome,
         cash=read_cash(message.cash, probabilities),

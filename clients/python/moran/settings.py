@@ -11,7 +11,7 @@ from typing import Annotated, Any, TypedDict, TypeVar, cast
 
 from google.protobuf.field_mask_pb2 import FieldMask
 
-from moran import _wire
+from moran._rpc import wire
 from moran.errors import InvalidArgumentError
 from moran.v1 import group_pb2, market_pb2, settings_pb2
 
@@ -55,10 +55,10 @@ class _Rules(TypedDict, total=False):
     period_minutes: Annotated[int | None, "The length of the delivery period."]
     holidays: Annotated[str | None, "Public holidays of a country or region: JP, DE-BY.", "CODE"]
     closed_on_holidays: Annotated[bool | None, "They have no auction, or trade like a day off."]
-    days_off: Sequence[_wire.Day] | None
-    closed_days: Sequence[_wire.Day] | None
+    days_off: Sequence[wire.Day] | None
+    closed_days: Sequence[wire.Day] | None
     refit_days: Annotated[int | None, "Fit again after this many days of new curves.", "DAYS"]
-    price_limits_from: _wire.Day | None
+    price_limits_from: wire.Day | None
 
 
 class MarketRules(_Rules, total=False):
@@ -101,14 +101,14 @@ class FitSettings(TypedDict, total=False):
 def rules_message(kind: type[Ruled], rules: _Rules, name: str = "") -> Ruled:
     known = GroupRules if kind is group_pb2.Group else MarketRules
     _refuse_unknown(rules, known.__annotations__, "rule")
-    fields = _wire.with_enum_numbers(kind, rules)
+    fields = wire.with_enum_numbers(kind, rules)
     for key in ("days_off", "closed_days"):
         if (days := fields.get(key)) is not None:
             fields[key] = [
-                _wire.iso(day) for day in ([days] if isinstance(days, _wire.Day) else days)
+                wire.iso(day) for day in ([days] if isinstance(days, wire.Day) else days)
             ]
-    fields["price_limits_from"] = _wire.iso(fields.get("price_limits_from"))
-    return _wire.build(kind, name=name, **fields)
+    fields["price_limits_from"] = wire.iso(fields.get("price_limits_from"))
+    return wire.build(kind, name=name, **fields)
 
 
 def update_mask(rules: _Rules) -> FieldMask:
@@ -120,7 +120,7 @@ def update_mask(rules: _Rules) -> FieldMask:
 def settings_message(settings: FitSettings) -> settings_pb2.FitSettings:
     _refuse_unknown(settings, FitSettings.__annotations__, "setting")
     given = {name: value for name, value in settings.items() if value is not None}
-    fields = _wire.with_enum_numbers(settings_pb2.FitSettings, given)
+    fields = wire.with_enum_numbers(settings_pb2.FitSettings, given)
     for name in ("priors", "proposal_widths"):
         _refuse_unknown(fields.get(name, {}), PARAMETERS, f"parameter of {name}")
     if "priors" in fields:
@@ -134,14 +134,14 @@ def settings_message(settings: FitSettings) -> settings_pb2.FitSettings:
     if "covariates" in fields:
         names = fields["covariates"]
         fields["covariates"] = {"names": [names] if isinstance(names, str) else list(names)}
-    return _wire.build(settings_pb2.FitSettings, **fields)
+    return wire.build(settings_pb2.FitSettings, **fields)
 
 
 def read_settings(message: settings_pb2.FitSettings) -> FitSettings:
     fields = _set_fields(message) | {"seed": message.seed}
-    for name, enum in _wire.enum_fields(settings_pb2.FitSettings.DESCRIPTOR).items():
+    for name, enum in wire.enum_fields(settings_pb2.FitSettings.DESCRIPTOR).items():
         if name in fields:
-            fields[name] = _wire.from_enum(enum, fields[name])
+            fields[name] = wire.from_enum(enum, fields[name])
     if "priors" in fields:
         fields["priors"] = {k: read_prior(law) for k, law in _set_fields(message.priors).items()}
     if "proposal_widths" in fields:

@@ -16,7 +16,7 @@ from moran_engine.evaluation.rivals.smoothing import age_weights, running_mean
 from moran_engine.evaluation.rivals.walks import SPREAD_GROWTH
 
 # Half-lives, in days on record.
-_SHORT, _WEEK, _USUAL, _MEMORY = 2.0, 7.0, 28.0, 300.0
+_SHORT, _WEEK, _USUAL, _REGRESSION = 2.0, 7.0, 28.0, 300.0
 _VOLATILITY = (14.0, 90.0)
 # Shares of the day.
 _NEAR, _POOLED = 1 / 24, 1 / 32
@@ -147,7 +147,7 @@ def _fit(
     of their error, so leverage counts for more at a longer `lag`.
     """
     x, pooling = terms[:, :-1], _neighbours(len(terms), _POOLED)
-    weights = recent = traded * age_weights(x.shape[1], _MEMORY)
+    weights = recent = traded * age_weights(x.shape[1], _REGRESSION)
     for done in range(1, _FITS + 1):
         weighted = x.transpose(0, 2, 1) * weights[:, None]
         inverse = np.linalg.inv(np.tensordot(pooling, weighted @ x, 1) + np.diag(ridge))

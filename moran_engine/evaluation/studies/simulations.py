@@ -32,7 +32,7 @@ TRUTH = {"theta": 10.0, "p": 0.7, "alpha": 0.25, "beta": 0.3}
 LEVEL = 0.99
 
 _DAYS, _DRAWS, _FUTURES = 100, 1000, 200
-_MEMORY = 0.9  # the second study's `a`, which the paper does not give
+_PERSISTENCE = 0.9  # the second study's `a`, which the paper does not give
 _FLAT, _THETA = Uniform(0, 1), Gamma(2, 0.04)
 
 # Particles (days, n) of the past, and a maker of (futures, n) particles at a horizon.
@@ -116,7 +116,7 @@ def _autoregression(rng: np.random.Generator) -> Series:
 
     def particles(days: Floats) -> Floats:
         ages = np.arange(len(days))[::-1]
-        weights = np.where(ages == ages[0], 1, 1 - _MEMORY) * _MEMORY**ages
+        weights = np.where(ages == ages[0], 1, 1 - _PERSISTENCE) * _PERSISTENCE**ages
         order = days.ravel().argsort()
         cumulative = weights.repeat(20)[order].cumsum() / 20
         return np.asarray(days.ravel()[order][cumulative.searchsorted((np.arange(n) + 0.5) / n)])

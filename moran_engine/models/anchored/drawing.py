@@ -9,6 +9,7 @@ import numpy as np
 from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction import Side
 from moran_engine.auction.curves import rising
+from moran_engine.compiling import kernel
 from moran_engine.inference import Posterior
 from moran_engine.models.anchored import segments
 from moran_engine.models.anchored.grid import PriceGrid
@@ -16,7 +17,6 @@ from moran_engine.models.anchored.repricing import Repricing
 from moran_engine.models.anchored.series import AnchorSeries, monotone
 from moran_engine.models.protocol import CurveDraws, DrawRequest, Samples
 from moran_engine.models.sampling import Checkpoint, resample
-from moran_engine.particles.kernels.compiling import kernel
 
 # Shapes between anchors cost most of the time and add little of the spread, so beyond this many
 # draws each shape serves several, with other anchors each time.

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_engine.arrays import Floats, Ints
+from moran_engine.compiling import kernel
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.particles.checks import checked_concentration, checked_vector
 from moran_engine.particles.kernels.bits import STRIDE, bits_at, high_product
-from moran_engine.particles.kernels.compiling import kernel
 from moran_engine.particles.kernels.urn import new_urn, refill, thin
 
 MEMORY = 14  # days whose particles make the base measure

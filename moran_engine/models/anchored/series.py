@@ -16,11 +16,11 @@ import numpy as np
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Timeline
 from moran_engine.auction.curves import LARGEST, rising
+from moran_engine.compiling import kernel
 from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.repricing import Repricing
 from moran_engine.models.anchored.smoothing import trailing_mean
 from moran_engine.models.protocol import Inputs
-from moran_engine.particles.kernels.compiling import kernel
 
 _PRICE_MEMORY = 7.0
 _SPREAD_MEMORY = 20.0

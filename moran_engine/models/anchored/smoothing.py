@@ -3,7 +3,7 @@
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints
-from moran_engine.particles.kernels.compiling import kernel
+from moran_engine.compiling import kernel
 
 
 def trailing_mean(values: Floats, steps: Ints, half_life: float) -> Floats:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from moran_engine.arrays import Floats
+from moran_engine.compiling import inlined
 from moran_engine.particles.kernels.bits import LOW_HALF, high_product
-from moran_engine.particles.kernels.compiling import inlined
 from moran_engine.particles.kernels.grid import GRID
 from moran_engine.particles.kernels.urn import Labels
 

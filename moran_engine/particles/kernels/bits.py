@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from moran_engine.particles.kernels.compiling import inlined
+from moran_engine.compiling import inlined
 
 STRIDE = np.uint64(0xA0761D6478BD642F)
 HALF = np.uint64(32)

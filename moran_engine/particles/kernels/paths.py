@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_engine.arrays import Floats
-from moran_engine.particles.kernels.compiling import kernel
+from moran_engine.compiling import kernel
 from moran_engine.particles.kernels.urn import Labels, new_urn, refill, thin
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moran_engine.arrays import Floats
+from moran_engine.compiling import inlined, kernel
 from moran_engine.particles.kernels.bases import draw_outcome, fill_beta_masses, make_alias_table
 from moran_engine.particles.kernels.bits import ONE, STRIDE, bits_at, lowest_bit
-from moran_engine.particles.kernels.compiling import inlined, kernel
 from moran_engine.particles.kernels.grid import GRID_POINTS
 from moran_engine.particles.kernels.urn import Labels, new_urn, refill, thin
 

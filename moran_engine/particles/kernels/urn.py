@@ -11,8 +11,8 @@ mispredict. Indices are unsigned to spare numba's test for negative ones.
 import numpy as np
 from numpy.typing import NDArray
 
+from moran_engine.compiling import inlined
 from moran_engine.particles.kernels.bits import HALF, LOW_HALF, ONE, STRIDE, bits_at, high_product
-from moran_engine.particles.kernels.compiling import inlined
 
 Labels = NDArray[np.uint32]
 

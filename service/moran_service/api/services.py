@@ -8,31 +8,31 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from moran import v1
-from moran_service.api.backtest_service import BacktestService
-from moran_service.api.effect_service import EffectService
-from moran_service.api.fit_service import FitService
-from moran_service.api.forecast_service import ForecastService
-from moran_service.api.group_service import GroupService
-from moran_service.api.interceptor import Interceptor
-from moran_service.api.market_service import MarketService
-from moran_service.api.planning_service import PlanningService
-from moran_service.api.published_price_service import PublishedPriceService
-from moran_service.api.suspect_service import SuspectService
-from moran_service.api.upload_stream import UploadReader
+from moran_service.api.servicers.backtests import BacktestService
+from moran_service.api.servicers.effects import EffectService
+from moran_service.api.servicers.fits import FitService
+from moran_service.api.servicers.forecasts import ForecastService
+from moran_service.api.servicers.groups import GroupService
+from moran_service.api.servicers.markets import MarketService
+from moran_service.api.servicers.planning import PlanningService
+from moran_service.api.servicers.published_prices import PublishedPriceService
+from moran_service.api.servicers.suspects import SuspectService
+from moran_service.api.transport.interceptor import Interceptor
+from moran_service.api.transport.upload_stream import UploadReader
 from moran_service.limits import MIB
 from moran_service.settings import ServerSettings
 from moran_service.store.database import Database
-from moran_service.usecases.checks import Checks
-from moran_service.usecases.effects import Effects
-from moran_service.usecases.forecasts import Forecasts
-from moran_service.usecases.group_uploads import GroupUploads
-from moran_service.usecases.groups import Groups
+from moran_service.usecases.answers.effects import Effects
+from moran_service.usecases.answers.forecasts import Forecasts
+from moran_service.usecases.answers.planning import Planning
+from moran_service.usecases.data.checks import Checks
+from moran_service.usecases.data.group_uploads import GroupUploads
+from moran_service.usecases.data.groups import Groups
+from moran_service.usecases.data.market_data import MarketData
+from moran_service.usecases.data.markets import Markets
+from moran_service.usecases.data.published import PublishedPrices
+from moran_service.usecases.data.uploads import Uploads
 from moran_service.usecases.jobs import Jobs
-from moran_service.usecases.markets import Markets
-from moran_service.usecases.planning import Planning
-from moran_service.usecases.published import PublishedPrices
-from moran_service.usecases.records import Records
-from moran_service.usecases.uploads import Uploads
 
 # Every service in the protos. Its servicer is the class of the same name.
 _SERVICES = [
@@ -69,11 +69,11 @@ def grpc_server(
     )
     jobs = Jobs(database, limits, settings.fit_seconds)
     uploads, reader = Uploads(database, limits), UploadReader(limits)
-    records = Records(database, limits)
+    data = MarketData(database, limits)
     servicers = (
-        MarketService(Markets(database, limits), records, uploads, reader),
+        MarketService(Markets(database, limits), data, uploads, reader),
         GroupService(Groups(database, limits), GroupUploads(uploads), reader),
-        PublishedPriceService(records, PublishedPrices(database)),
+        PublishedPriceService(data, PublishedPrices(database)),
         SuspectService(Checks(database, forecasts.cache.memory)),
         ForecastService(forecasts, limits),
         PlanningService(Planning(forecasts), limits),

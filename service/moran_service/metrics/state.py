@@ -16,7 +16,7 @@ from moran_service.store import job_times, jobs
 from moran_service.store.database import Database
 from moran_service.store.job_times import Bucket
 from moran_service.store.jobs import UNFINISHED, Kind, State
-from moran_service.usecases.cache import Cache, Sized
+from moran_service.usecases.capacity.cache import Cache, Sized
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +46,15 @@ class StateCollector(Collector):
 
 
 def _queue(connection: Connection) -> Iterator[Metric]:
-    depth = GaugeMetricFamily("moran_jobs", "Jobs queued or running.", labels=["kind", "state"])
+    counts = GaugeMetricFamily("moran_jobs", "Jobs queued or running.", labels=["kind", "state"])
     oldest = GaugeMetricFamily(
         "moran_queue_oldest_seconds", "Age of the oldest queued job.", labels=["kind"]
     )
     for kind in Kind:
         oldest.add_metric([kind], jobs.longest_wait(connection, kind))
         for state in UNFINISHED:
-            depth.add_metric([kind, state], jobs.count(connection, kind, state))
-    yield from (depth, oldest)
+            counts.add_metric([kind, state], jobs.count(connection, kind, state))
+    yield from (counts, oldest)
 
 
 def _totals(connection: Connection) -> Iterator[Metric]:

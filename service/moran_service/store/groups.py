@@ -17,7 +17,7 @@ from moran_service.store.schema import markets as market_rows
 
 Periods = Mapping[Period, Market]  # of one length, in the day's order
 
-_USUAL_REACH = 7  # days before the latest curve within which the origin nearly always lies
+_ORIGIN_SEARCH_DAYS = 7  # days before the latest curve within which the origin nearly always lies
 
 
 @dataclass(frozen=True)
@@ -180,7 +180,7 @@ def _latest_half_complete(
     connection: Connection, among: Collection[Market], calendar: Calendar, last: date
 ) -> date | None:
     if latest := latest_day(connection, among, last):
-        for first in (date.fromordinal(max(latest.toordinal() - _USUAL_REACH, 1)), date.min):
+        for first in (date.fromordinal(max(latest.toordinal() - _ORIGIN_SEARCH_DAYS, 1)), date.min):
             counts = Counter(day for day, _ in complete(connection, among, first, latest))
             enough = (day for day, count in counts.items() if 2 * count >= len(among))
             if found := max(filter(calendar.trades_on, enough), default=None):

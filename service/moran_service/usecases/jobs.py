@@ -32,8 +32,8 @@ from moran_service.store.database import Database
 from moran_service.store.jobs import Job, JobName, JobRequest, Kind, Scope, State
 from moran_service.store.markets import Description
 from moran_service.usecases import Checkpoint
-from moran_service.usecases.bids import PastBids
-from moran_service.usecases.markets import check_as_of, check_bids
+from moran_service.usecases.answers.bids import PastBids
+from moran_service.usecases.data.markets import check_as_of, check_bids
 from moran_service.usecases.refusals import blamed_on
 
 _MOST_PERIOD_REPORTS = 2_500  # of about 1.2 kB each, in one message

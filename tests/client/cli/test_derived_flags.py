@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory, text_format
 
 import moran
-from moran import _wire
+from moran._rpc import wire
 from moran.cli.options import flags
 from moran.cli.options.derived import derived_flags
 from moran.v1 import settings_pb2
@@ -52,7 +52,7 @@ def test_each_annotated_key_gets_a_flag_of_its_type():
     assert run("").return_value == {"tail": None, "half_life": None, "robust": None}
     given = run("--tail very_fat --half-life 2.5 --no-robust").return_value
     assert given == {"tail": "very_fat", "half_life": 2.5, "robust": False}
-    assert _wire.with_enum_numbers(SettingsMessage, given) == given | {"tail": 2}
+    assert wire.with_enum_numbers(SettingsMessage, given) == given | {"tail": 2}
     shown = " ".join(run("--help").stdout.split())
     assert "--tail [thin|very_fat] The tails. --half-life DAYS Memory." in shown
 

@@ -5,12 +5,12 @@ import sys
 import numpy as np
 import pytest
 
+from moran_engine.compiling import Kernel
 from moran_engine.particles import compile_kernels
 from moran_engine.particles.kernels import paths, summaries
-from moran_engine.particles.kernels.compiling import Kernel
 
 DOUBLE = """
-from moran_engine.particles.kernels.compiling import kernel
+from moran_engine.compiling import kernel
 
 @kernel("i8(i8)")
 def double(x):

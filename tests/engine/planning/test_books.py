@@ -26,7 +26,7 @@ BIDS = st.builds(
     st.lists(BIDS, max_size=4),
     st.sampled_from([0, 0.3, np.inf]),
 )
-def test_a_book_clears_as_by_hand_however_little_depth_is_kept(scenarios, bids, reach):
+def test_a_book_clears_as_by_hand_however_few_steps_are_kept(scenarios, bids, reach):
     book = [BookBid("1", bid) for bid in bids]
     settled = Settlement.of(auctions_of([scenarios], reach=reach), book)
     prices, fills = zip(*(by_hand(auction, bids) for auction in scenarios), strict=True)
@@ -36,16 +36,16 @@ def test_a_book_clears_as_by_hand_however_little_depth_is_kept(scenarios, bids, 
     assert [one.expected_quantity for one in settled.fills] == pytest.approx(np.mean(fills, axis=0))
 
 
-def test_kept_depth_serves_every_order_within_its_reach_and_no_larger_one():
+def test_kept_steps_serve_every_order_within_their_reach_and_no_larger_one():
     stairs = [(price, 1) for price in range(20)]
-    depth = forecast_of([([(20, 10.5)], stairs)], LEVELS).depth(3)
-    assert len(depth.codes) < 10
+    steps = forecast_of([([(20, 10.5)], stairs)], LEVELS).near_steps(3)
+    assert len(steps.codes) < 10
     for side, limit, sign in ((Side.DEMAND, 20, 1), (Side.SUPPLY, -3, -1)):
         order = [Bid(side, limit, 1)]
-        assert depth.clear(order, np.arange(4.0)).prices[0].tolist() == [
+        assert steps.clear(order, np.arange(4.0)).prices[0].tolist() == [
             10 + sign * size for size in range(4)
         ]
-        assert depth.clear(order, np.array([5.0])) is None
+        assert steps.clear(order, np.array([5.0])) is None
 
 
 def test_the_days_figures_are_those_of_each_scenario_cleared_by_hand():

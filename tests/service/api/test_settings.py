@@ -9,7 +9,7 @@ from moran.v1 import backtest_pb2, job_pb2, settings_pb2
 from moran_engine.evaluation import BacktestSettings
 from moran_engine.forecast import FitSettings, Model
 from moran_engine.inference import AbcSettings, Sampler
-from moran_service.api.settings_messages import fit_settings, settings_message
+from moran_service.api.messages.settings import fit_settings, settings_message
 from moran_service.store.codec import decode, encode
 from moran_service.store.jobs import State
 

@@ -7,7 +7,7 @@ import grpc
 import pytest
 
 from moran.v1 import market_pb2 as pb
-from moran_service.api.upload_stream import UploadReader
+from moran_service.api.transport.upload_stream import UploadReader
 from moran_service.limits import Limits
 from support.rpc import DEMAND, SUPPLY, day, made_up, refused
 from support.servers import wait_until

@@ -10,15 +10,15 @@ from moran.v1 import backtest_pb2, forecast_pb2
 from moran_engine.auction import Period
 from moran_engine.evaluation import Backtest, BacktestScenarios
 from moran_engine.forecast import Model, Scenarios
-from moran_service.api import day_messages
+from moran_service.api.messages import days as day_messages
 from moran_service.errors import InvalidError
 from moran_service.limits import MIB, Limits
 from moran_service.store import backtests, jobs, markets, queue
 from moran_service.store.codec import encode
 from moran_service.store.jobs import JobRequest, Kind
 from moran_service.store.markets import Description
-from moran_service.usecases.drawing import DayPrices
-from moran_service.usecases.queries import Basis
+from moran_service.usecases.answers.drawing import DayPrices
+from moran_service.usecases.answers.queries import Basis
 from support.rpc import all_pages, day, labels_of, made_up, made_up_periods, member, refused
 
 MOST = Limits()

@@ -7,7 +7,7 @@ import grpc
 import pytest
 
 from moran.v1 import fit_pb2, forecast_pb2, market_pb2
-from moran_service.api import access
+from moran_service.api.transport import access
 from moran_service.errors import StartupError
 from moran_service.settings import AccessSettings
 from support.rpc import METHODS, Api, made_up, refused, request_of

@@ -54,7 +54,7 @@ def test_a_job_whose_workers_are_killed_ends_with_the_same_posterior(location, o
 def test_a_server_killed_between_the_periods_of_an_upload_keeps_none_of_them(location):
     dying_at_the_third_period = moran_after("""
 import signal
-from moran_service.usecases.uploads import Uploads
+from moran_service.usecases.data.uploads import Uploads
 
 def apply(self, connection, market, *arguments, real=Uploads.apply):
     result = real(self, connection, market, *arguments)

@@ -85,7 +85,7 @@ def test_the_count_of_cores_keeps_to_a_containers_quota(tmp_path, monkeypatch):
 
 def test_an_internal_error_shows_only_an_id_that_is_in_the_log(tmp_path):
     program = """
-from moran_service.api import fields
+from moran_service.api.messages import fields
 from moran_service.cli import main
 
 def broken(bids, *_):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from moran_service.errors import AbandonedError, DeadlineError
 from moran_service.limits import MIB
-from moran_service.usecases.cache import Cache
-from moran_service.usecases.shares import Seats, Shares
+from moran_service.usecases.capacity.cache import Cache
+from moran_service.usecases.capacity.shares import Seats, Shares
 from support.servers import wait_until
 
 SHARES, SEATS = Shares(2), Seats(99, AssertionError)

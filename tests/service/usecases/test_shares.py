@@ -7,9 +7,9 @@ import pytest
 
 from moran_service.errors import AbandonedError, DeadlineError, ExhaustedError
 from moran_service.limits import MIB
-from moran_service.usecases import shares as module
-from moran_service.usecases.memory import Memory
-from moran_service.usecases.shares import Seats, Shares
+from moran_service.usecases.capacity import shares as module
+from moran_service.usecases.capacity.memory import Memory
+from moran_service.usecases.capacity.shares import Seats, Shares
 
 
 class Desk:

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 
 import moran
-from moran import _wire
+from moran._rpc import wire
 
 # A token may name the group and not the market, and the server does not say which of them exist.
 _NOT_REACHED = (moran.NotFoundError, moran.PermissionDeniedError)
@@ -12,7 +12,7 @@ _NOT_REACHED = (moran.NotFoundError, moran.PermissionDeniedError)
 
 def market_or_group(client: moran.Client, name: str) -> moran.Market | moran.Group:
     """A name that is neither gives a market, whose calls then say what is wrong with it."""
-    if _wire.is_group(name):
+    if wire.is_group(name):
         return client.group(name)
     market = client.market(name)
     try:
@@ -50,7 +50,7 @@ def explained(
     client: moran.Client, name: str, error: moran.MoranError, command: str = "day"
 ) -> moran.MoranError:
     """The error of a command for markets, with the `command` for a group if the name is one's."""
-    mistaken = error.reason in ("MARKET_NOT_FOUND", "MARKET_NOT_ALLOWED") or _wire.is_group(name)
+    mistaken = error.reason in ("MARKET_NOT_FOUND", "MARKET_NOT_ALLOWED") or wire.is_group(name)
     group = only_a_group(client, name) if mistaken else None
     if group is None:
         return error
@@ -85,7 +85,7 @@ def for_a_group(client: moran.Client, name: str, command: str) -> Iterator[None]
 
 def taking_the_name(client: moran.Client, name: str) -> list[str]:
     """A warning if a new market of this name would take it from a group."""
-    group = None if _wire.is_group(name) else only_a_group(client, name)
+    group = None if wire.is_group(name) else only_a_group(client, name)
     if group is None:
         return []
     return [

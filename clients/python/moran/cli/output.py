@@ -17,7 +17,7 @@ from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
 
 import moran
-from moran.notation import printable
+from moran.display.notation import printable
 from moran.results.basis import Answer
 
 Command = Callable[..., None]

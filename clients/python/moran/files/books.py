@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from moran._types import Action
+from moran.display.tables import Tabular
 from moran.errors import warn
 from moran.files.cells.dates import is_date
 from moran.files.cells.table import CellTable, Mask, to_cell
@@ -34,7 +35,6 @@ from moran.files.layout.where import read_matching
 from moran.files.options import DETECT, ReadOptions
 from moran.files.periods.period import Period, parse_period, wanted_period
 from moran.files.sources.opening import Sources, tables
-from moran.tables import Tabular
 
 _ROW = ("date", "period", "side", "quantity", "price")
 _COLUMNS = ("dates", "periods", "actions", "prices", "quantities")

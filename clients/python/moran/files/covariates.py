@@ -5,6 +5,7 @@ import re
 import unicodedata
 from dataclasses import replace
 
+from moran.display.notation import listed
 from moran.errors import warn
 from moran.files.cells.table import Cell, CellTable, Column, text
 from moran.files.errors import FileError, quoted
@@ -20,7 +21,6 @@ from moran.files.periods.dated_values import (
 )
 from moran.files.periods.timestamps import Delivery
 from moran.files.sources.opening import Sources
-from moran.notation import listed
 
 Covariates = dict[str, dict[datetime.date, float]]
 PeriodCovariates = dict[str, dict[Delivery, float]]

@@ -5,12 +5,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from moran.display.notation import listed
 from moran.files.bids import Bids
 from moran.files.cells.dates import DAY_MINUTES
 from moran.files.periods.clock_changes import known_zone, usual_jump
 from moran.files.reading import ONLY_OTHER_ROWS, OTHER_PERIODS
 from moran.files.report import Report, closed_weekdays, gaps_between, long_gaps
-from moran.notation import listed
 
 # Rows of these kinds belong to one period. Each period counts the others, such as titles, again.
 _KINDS_OF_ONE_PERIOD = (

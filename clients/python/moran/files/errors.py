@@ -1,6 +1,6 @@
 """The one error that reading raises, and the wording its messages share."""
 
-from moran.notation import printable
+from moran.display.notation import printable
 
 _LONGEST_VALUE = 40
 

@@ -7,8 +7,8 @@ from numbers import Real
 from typing import Literal, get_args
 
 from moran._types import Side
+from moran.display.notation import listed
 from moran.files.errors import FileError, quoted
-from moran.notation import listed
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy", "ymd"]

@@ -3,6 +3,7 @@
 import datetime
 import re
 
+from moran.display.notation import listed
 from moran.files.cells.table import Column
 from moran.files.cells.vocabulary import (
     UNIT,
@@ -25,7 +26,6 @@ from moran.files.periods.dated_values import (
 )
 from moran.files.periods.timestamps import Delivery
 from moran.files.sources.opening import Sources
-from moran.notation import listed
 
 
 def read_published(sources: Sources, options: ReadOptions = DETECT) -> dict[datetime.date, float]:

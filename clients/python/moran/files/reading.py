@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from moran._types import Side
+from moran.display.notation import listed, printable
 from moran.files.bids import Bids
 from moran.files.cells.table import CellTable
 from moran.files.cells.vocabulary import ROLES, Vocabulary
@@ -22,7 +23,6 @@ from moran.files.options import DETECT, ReadOptions
 from moran.files.periods.period import in_day_order
 from moran.files.report import SEND_PUBLISHED
 from moran.files.sources.opening import Sources, tables
-from moran.notation import listed, printable
 
 CHOOSE_A_PERIOD = "choose one with --period"
 OTHER_PERIODS = "other periods"

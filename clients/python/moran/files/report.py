@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from moran._types import Side
+from moran.display.notation import listed
 from moran.files.day_curve import DayCurve
-from moran.notation import listed
 
 SEND_PUBLISHED = "; send its prices with: moran published push NAME FILE"
 

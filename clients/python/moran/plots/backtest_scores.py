@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import notation
 from moran._types import FilePath
+from moran.display import notation
+from moran.display.tables import Table
 from moran.plots import canvas
 from moran.results.groups import GroupInfo
 from moran.results.markets import MarketInfo
 from moran.results.scores import HorizonReport
-from moran.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import notation
 from moran._types import FilePath, Floats
+from moran.display import notation
 from moran.plots import canvas, day_axis
 from moran.plots.prices import FAN_SHADES
 from moran.results.books import Cash, Outcome

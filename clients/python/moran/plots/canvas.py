@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import notation
 from moran._types import FilePath, Floats, Side
+from moran.display import notation
+from moran.display.tables import require
 from moran.errors import InvalidArgumentError
 from moran.plots import glyphs
 from moran.results.basis import Basis
 from moran.results.prices import Price
-from moran.tables import require
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import notation
 from moran._types import FilePath
+from moran.display import notation
 from moran.plots import canvas
 from moran.results.curves import Band, Bands, Curve, step_values
 from moran.results.prices import Distribution, Fill, Price

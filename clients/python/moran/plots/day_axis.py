@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from moran import notation
 from moran._types import Floats
+from moran.display import notation
 from moran.files.periods.clock_changes import ClockChange, change_in, known_zone, time_zone
 
 _MOST_TICKS = 16

@@ -5,8 +5,9 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from moran import _wire, notation
+from moran._rpc import wire
 from moran._types import FilePath
+from moran.display import notation
 from moran.plots import canvas
 from moran.results.effects import CovariateEffect, in_brief, period_name
 
@@ -35,7 +36,7 @@ def covariate_effects(
         "late.",
         f"From the curves up to {origin:%a %d %b %Y}; {fit}.",
     ]
-    title = f"{_wire.owner_id(fit)}: what covariates do to the {what}"
+    title = f"{wire.owner_id(fit)}: what covariates do to the {what}"
     figure = canvas.start(title, lines, warnings, height=max(0.4 + 2.8 * rows, 4.0))
     colours: dict[str, str] = {}  # by the line's name, so that all panels share one legend
     for number, (name, effects) in enumerate(shown.items()):

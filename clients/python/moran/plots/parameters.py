@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import _wire, notation
+from moran._rpc import wire
 from moran._types import FilePath, Floats
+from moran.display import notation
+from moran.display.tables import Table
 from moran.plots import canvas
 from moran.results.posteriors import HYPERPARAMETER_MEANINGS, Parameter, Posterior
 from moran.settings import Gamma, Uniform
-from moran.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,7 +34,7 @@ def posteriors(
     warnings: Sequence[str],
     path: FilePath | None,
 ) -> "Figure":
-    title = f"{_wire.owner_id(fit)}: priors and posteriors"
+    title = f"{wire.owner_id(fit)}: priors and posteriors"
     lines = [f"{fit}. Above each panel: the posterior median and its 95% interval."]
     rows = len(sides) + (hyperparameters is not None)
     figure = canvas.start(title, lines, warnings, height=0.4 + 2.5 * rows)

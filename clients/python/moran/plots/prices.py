@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moran import notation
 from moran._types import FilePath, Floats
+from moran.display import notation
+from moran.display.tables import Table
 from moran.plots import canvas
 from moran.plots.stored_curves import daily_crossings
 from moran.results.curves import Curve
 from moran.results.decisions import Impact
 from moran.results.prices import Distribution, Price
-from moran.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from moran._types import FilePath
+from moran.display.tables import Table
 from moran.plots import canvas
 from moran.results.profits import PlanReport
-from moran.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moran import notation
 from moran._types import FilePath, Floats
+from moran.display import notation
 from moran.plots import canvas
 from moran.results.curves import Curve
 from moran.results.markets import MarketInfo

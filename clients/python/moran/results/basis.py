@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from moran import _wire, html_tables, notation
+from moran._rpc import wire
+from moran.display import html_tables, notation
+from moran.display.tables import Table, Tabular, columns_of_records
 from moran.errors import warn
-from moran.tables import Table, Tabular, columns_of_records
 from moran.v1 import forecast_pb2, settings_pb2
 
 
@@ -77,11 +78,11 @@ def _basis_columns(basis: Basis | None) -> dict[str, Any]:
 def read_basis(message: forecast_pb2.ForecastBasis) -> Basis:
     warn(message.warnings)
     return Basis(
-        market=_wire.owner_id(message.fit),
+        market=wire.owner_id(message.fit),
         fit=message.fit,
-        model=_wire.from_enum(settings_pb2.Model, message.model),
-        origin=_wire.day(message.origin),
-        target=_wire.day(message.target),
+        model=wire.from_enum(settings_pb2.Model, message.model),
+        origin=wire.day(message.origin),
+        target=wire.day(message.target),
         horizon=message.horizon,
         draws=message.draws,
         seed=message.seed,
@@ -92,7 +93,7 @@ def read_basis(message: forecast_pb2.ForecastBasis) -> Basis:
         model_version=message.model_version,
         data_digest=message.data_digest,
         fit_digest=message.fit_digest,
-        last_curves=_wire.day(message.last_curves or message.origin),
+        last_curves=wire.day(message.last_curves or message.origin),
         without_own_bids=message.without_own_bids,
     )
 

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from moran import _wire, notation
+from moran._rpc import wire
+from moran.display import notation
+from moran.display.tables import Table, columns_of_records
 from moran.files import Book
 from moran.results.basis import Answer, Basis, key_columns, read_basis
 from moran.results.prices import Distribution, read_distribution, summary_columns
-from moran.tables import Table, columns_of_records
 from moran.v1 import auction_pb2, planning_pb2
 
 _FILL_COLUMNS = (
@@ -147,8 +148,8 @@ def outcome_fields(
         "fills": Table(_FILL_COLUMNS, zip(*columns, strict=True)),
         "periods": {
             part.label: PeriodOutcome(
-                _wire.clock_time(part.start),
-                _wire.optional(part, "minutes"),
+                wire.clock_time(part.start),
+                wire.optional(part, "minutes"),
                 *map(read, (part.price, part.price_without_bids, part.price_shift, part.quantity)),
             )
             for part in found.periods

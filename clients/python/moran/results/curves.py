@@ -8,12 +8,12 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moran import _wire
+from moran._rpc import wire
 from moran._types import Floats, Side
+from moran.display.tables import Tabular, columns_of
 from moran.errors import InvalidArgumentError
 from moran.files import DayCurve
 from moran.results.basis import Answer, Basis, read_basis
-from moran.tables import Tabular, columns_of
 from moran.v1 import auction_pb2, forecast_pb2, market_pb2
 
 CURVE_COLUMNS = ("date", "side", "price", "cumulative_quantity")
@@ -149,10 +149,10 @@ def read_curves(message: forecast_pb2.ForecastCurvesResponse) -> Curves:
 
 def read_bands(message: forecast_pb2.ForecastBandResponse) -> Bands:
     def band(side: Side) -> Band | None:
-        part = _wire.optional(message, side)
+        part = wire.optional(message, side)
         if part is None:
             return None
-        return Band(side, *map(_wire.floats, (part.prices, part.lower, part.median, part.upper)))
+        return Band(side, *map(wire.floats, (part.prices, part.lower, part.median, part.upper)))
 
     basis = read_basis(message.basis)
     return Bands(
@@ -162,10 +162,10 @@ def read_bands(message: forecast_pb2.ForecastBandResponse) -> Bands:
 
 def _read_curve(message: auction_pb2.Curve) -> Curve:
     return Curve(
-        _wire.day(message.date),
-        _wire.from_enum(auction_pb2.Side, message.side),
-        _wire.floats(message.prices),
-        _wire.floats(message.quantities),
+        wire.day(message.date),
+        wire.from_enum(auction_pb2.Side, message.side),
+        wire.floats(message.prices),
+        wire.floats(message.quantities),
     )
 
 

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from moran import _wire, notation
+from moran._rpc import wire
+from moran.display import notation
+from moran.display.tables import columns_of_records
 from moran.results.basis import Answer, Basis, key_columns, read_basis
 from moran.results.prices import Distribution, read_distribution, summary_columns
-from moran.tables import columns_of_records
 from moran.v1 import forecast_pb2
 
 
@@ -95,12 +96,12 @@ def read_day(
 
     periods = {
         part.label: PeriodPrice(
-            _wire.clock_time(part.start),
-            _wire.optional(part, "minutes"),
+            wire.clock_time(part.start),
+            wire.optional(part, "minutes"),
             read(part.price),
             read(part.volume),
             part.no_trade_probability,
-            _wire.optional(part, "last_price"),
+            wire.optional(part, "last_price"),
         )
         for part in message.periods
     }

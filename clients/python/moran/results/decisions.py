@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from moran._types import Action
+from moran.display.tables import columns_of_records
 from moran.results.basis import Answer, Basis, key_columns, read_basis
 from moran.results.prices import Distribution, read_distribution, summary_columns
-from moran.tables import columns_of_records
 from moran.v1 import forecast_pb2
 
 

@@ -4,8 +4,9 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from moran import _wire, notation
+from moran._rpc import wire
 from moran._types import Floats
+from moran.display import notation
 from moran.v1 import effect_pb2
 
 CHANGES = ("price", "price_lower", "price_upper", "demand", "supply")
@@ -68,8 +69,8 @@ def read_effect(message: effect_pb2.CovariateEffect) -> CovariateEffect:
     return CovariateEffect(
         covariate=message.covariate,
         period=message.period,
-        start=_wire.clock_time(message.start),
+        start=wire.clock_time(message.start),
         reference=message.reference,
-        values=_wire.floats(message.values),
-        **{name: _wire.floats(values) if values else None for name, values in changes.items()},
+        values=wire.floats(message.values),
+        **{name: wire.floats(values) if values else None for name, values in changes.items()},
     )

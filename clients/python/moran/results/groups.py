@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from moran import _wire, html_tables
+from moran._rpc import wire
+from moran.display import html_tables
+from moran.display.tables import Record, Tabular
 from moran.files import Bids, Report
 from moran.files.report import less_closed
 from moran.results.curves import CURVE_COLUMNS, History, curve_columns
 from moran.results.markets import Series, Upload, read_series, read_shared_fields, read_upload
 from moran.results.suspects import Suspect, read_suspects
-from moran.tables import Record, Tabular
 from moran.v1 import group_pb2, market_pb2
 
 
@@ -121,13 +122,13 @@ class GroupHistory(Tabular, Mapping[str, History]):
 
 
 def start_of_last(
-    days: int, group: GroupInfo, last: _wire.Day | None = None
+    days: int, group: GroupInfo, last: wire.Day | None = None
 ) -> datetime.date | None:
     """The first of so many days that end on `last`, or sooner with the group's curves."""
     ends = [side.last_date for one in group.periods for side in (one.demand, one.supply) if side]
     if not ends:
         return None
-    end = min(max(ends), _wire.checked_day(last) if last else datetime.date.max)
+    end = min(max(ends), wire.checked_day(last) if last else datetime.date.max)
     return datetime.date.fromordinal(max(end.toordinal() - days + 1, 1))
 
 
@@ -137,7 +138,7 @@ def read_group(message: group_pb2.Group) -> GroupInfo:
         time_zone=message.time_zone,
         periods=tuple(map(_read_period, message.periods)),
         earlier_periods=tuple(map(_read_period, message.earlier_periods)),
-        last_date=_wire.day(message.last_date) if message.last_date else None,
+        last_date=wire.day(message.last_date) if message.last_date else None,
         message=message,
     )
 
@@ -145,9 +146,9 @@ def read_group(message: group_pb2.Group) -> GroupInfo:
 def _read_period(message: group_pb2.GroupPeriod) -> PeriodInfo:
     return PeriodInfo(
         message.label,
-        _wire.owner_id(message.market),
-        _wire.clock_time(message.start),
-        _wire.optional(message, "minutes"),
+        wire.owner_id(message.market),
+        wire.clock_time(message.start),
+        wire.optional(message, "minutes"),
         read_series(message, "demand"),
         read_series(message, "supply"),
     )
@@ -183,7 +184,7 @@ def read_group_upload(
         replaced=sum(one.replaced for one in each.values()),
         unchanged=sum(one.unchanged for one in each.values()),
         replaced_dates=tuple(sorted({day for one in each.values() for day in one.replaced_dates})),
-        report=less_closed(report, set(map(_wire.day, closed))),
+        report=less_closed(report, set(map(wire.day, closed))),
         periods=each,
         suspects=read_suspects(one for answer in answers for one in answer.suspects),
     )

@@ -4,11 +4,11 @@ import datetime
 from dataclasses import dataclass, field
 from typing import Any
 
-from moran import _wire
+from moran._rpc import wire
+from moran.display.tables import Record, Table
 from moran.files import Report
 from moran.files.report import less_closed
 from moran.results.suspects import Suspect, read_suspects
-from moran.tables import Record, Table
 from moran.v1 import auction_pb2, group_pb2, market_pb2
 
 
@@ -89,7 +89,7 @@ def read_market(message: market_pb2.Market) -> MarketInfo:
         **read_shared_fields(message),
         demand=read_series(message, "demand"),
         supply=read_series(message, "supply"),
-        group=_wire.owner_id(message.group) or None,
+        group=wire.owner_id(message.group) or None,
         period=message.period or None,
         delivery_period=message.delivery_period,
         message=message,
@@ -102,12 +102,12 @@ def read_shared_fields(message: market_pb2.Market | group_pb2.Group) -> dict[str
     optional = ("price_floor", "price_cap", "period_minutes", "refit_days")
     return {
         **{name: getattr(message, name) for name in as_sent},
-        **{name: _wire.optional(message, name) for name in optional},
-        "id": _wire.owner_id(message.name),
+        **{name: wire.optional(message, name) for name in optional},
+        "id": wire.owner_id(message.name),
         "trading_weekdays": tuple(message.trading_weekdays or range(1, 8)),
-        "days_off": tuple(map(_wire.day, message.days_off)),
-        "closed_days": tuple(map(_wire.day, message.closed_days)),
-        "price_limits_from": _wire.day(limits) if (limits := message.price_limits_from) else None,
+        "days_off": tuple(map(wire.day, message.days_off)),
+        "closed_days": tuple(map(wire.day, message.closed_days)),
+        "price_limits_from": wire.day(limits) if (limits := message.price_limits_from) else None,
         "published_days": message.published_day_count,
         "covariates": tuple(message.covariates),
         "serving_fit": message.serving_fit or None,
@@ -116,10 +116,10 @@ def read_shared_fields(message: market_pb2.Market | group_pb2.Group) -> dict[str
 
 
 def read_series(message: market_pb2.Market | group_pb2.GroupPeriod, side: str) -> Series | None:
-    part = _wire.optional(message, side)
+    part = wire.optional(message, side)
     if part is None:
         return None
-    return Series(part.day_count, _wire.day(part.first_date), _wire.day(part.last_date))
+    return Series(part.day_count, wire.day(part.first_date), wire.day(part.last_date))
 
 
 def read_upload(
@@ -130,8 +130,8 @@ def read_upload(
         message.added_count,
         message.replaced_count,
         message.unchanged_count,
-        tuple(map(_wire.day, message.replaced_dates)),
-        less_closed(report, set(map(_wire.day, message.closed_dates))),
+        tuple(map(wire.day, message.replaced_dates)),
+        less_closed(report, set(map(wire.day, message.closed_dates))),
         notes,
         message,
         read_suspects(message.suspects),
@@ -141,9 +141,9 @@ def read_upload(
 def read_known_values(message: market_pb2.ListKnownValuesResponse, *, by_period: bool) -> Table:
     rows = (
         (
-            _wire.day(known.date),
+            wire.day(known.date),
             known.WhichOneof("kind"),
-            known.covariate or _wire.from_enum(auction_pb2.Side, known.first_jump),
+            known.covariate or wire.from_enum(auction_pb2.Side, known.first_jump),
             known.value,
             known.period,
         )

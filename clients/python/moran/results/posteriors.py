@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from moran import _wire
+from moran._rpc import wire
 from moran._types import Side
+from moran.display.tables import Record, Table
 from moran.settings import Gamma, Thresholds, Uniform, read_prior, read_thresholds
-from moran.tables import Record, Table
 from moran.v1 import auction_pb2, fit_pb2
 
 HYPERPARAMETER_MEANINGS = {
@@ -72,13 +72,13 @@ def read_posterior(message: fit_pb2.Posterior) -> Posterior:
             summary.lower,
             summary.upper,
             summary.effective_sample_size,
-            _wire.optional(summary, "r_hat"),
+            wire.optional(summary, "r_hat"),
             read_prior(summary.prior),
         )
         for summary in message.parameters
     }
     return Posterior(
-        _wire.from_enum(auction_pb2.Side, message.side),
+        wire.from_enum(auction_pb2.Side, message.side),
         parameters,
         message.particles,
         message.sample_count,
@@ -108,7 +108,7 @@ def read_samples(message: fit_pb2.ListPosteriorSamplesResponse) -> Table:
         field.name
         for field in fit_pb2.PosteriorSample.DESCRIPTOR.fields
         if not field.has_presence
-        or any(_wire.optional(sample, field.name) is not None for sample in message.samples)
+        or any(wire.optional(sample, field.name) is not None for sample in message.samples)
     ]
     rows = ([getattr(sample, name) for name in names] for sample in message.samples)
     return Table(names, rows, message)

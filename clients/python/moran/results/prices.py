@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, overload
 
-from moran import _wire
+from moran._rpc import wire
 from moran._types import Action
+from moran.display.tables import Record, columns_of_records
 from moran.errors import MoranError, from_status
 from moran.results.basis import Answer, Basis, key_columns, read_basis
-from moran.tables import Record, columns_of_records
 from moran.v1 import forecast_pb2
 
 SUMMARIES = ("mean", "median", "lower", "upper")
@@ -147,7 +147,7 @@ def _record(price: Price) -> dict[str, Any]:
 def read_distribution(
     message: forecast_pb2.Distribution, probabilities: Sequence[float] = ()
 ) -> Distribution:
-    mean, median, lower, upper = (_wire.optional(message, name) for name in SUMMARIES)
+    mean, median, lower, upper = (wire.optional(message, name) for name in SUMMARIES)
     quantiles = dict(zip(probabilities, message.quantiles, strict=False))  # none without a trade
     return Distribution(mean, median, lower, upper, quantiles)
 
@@ -161,7 +161,7 @@ def read_price(
 
     fills = tuple(
         Fill(
-            *_wire.order(bid),
+            *wire.order(bid),
             fill.probability,
             fill.full_probability,
             fill.expected_quantity,

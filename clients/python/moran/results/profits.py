@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from moran import _wire, html_tables
+from moran._rpc import wire
+from moran.display import html_tables
+from moran.display.tables import Table, columns_of_records
 from moran.results.scores import Cover, DieboldMariano, read_test
-from moran.tables import Table, columns_of_records
 from moran.v1 import backtest_pb2
 
 STRATEGIES = ("model", "foresight", "price-taker", "last-week")
@@ -59,9 +60,9 @@ def read_plan_report(message: backtest_pb2.PlanReport) -> PlanReport:
     strategies = {
         part.strategy: StrategyProfit(
             part.profit,
-            _wire.optional(part, "share_of_foresight"),
+            wire.optional(part, "share_of_foresight"),
             part.loss_days,
-            {_wire.day(day.date): day.profit for day in part.worst_days},
+            {wire.day(day.date): day.profit for day in part.worst_days},
             read_test(part, "test"),
         )
         for part in message.strategies
@@ -105,7 +106,7 @@ def plan_report_rows(report: PlanReport) -> list[dict[str, Any]]:
 def read_plans(message: backtest_pb2.ListBacktestPlansResponse) -> Table:
     rows = (
         (
-            _wire.day(plan.target),
+            wire.day(plan.target),
             label,
             quantity,
             plan.horizon,
@@ -121,7 +122,7 @@ def read_profits(message: backtest_pb2.ListBacktestPlansResponse) -> Table:
     promised = ("expected_profit", "lower_profit", "upper_profit")
     rows = (
         (
-            _wire.day(plan.target),
+            wire.day(plan.target),
             plan.horizon,
             *(getattr(plan, name) for name in promised),
             *map(plan.profits.get, STRATEGIES),

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moran import _wire
-from moran.tables import Table
+from moran._rpc import wire
+from moran.display.tables import Table
 from moran.v1 import published_pb2
 
 _FIGURES = ("price", "crossing_price", "net_supply")
@@ -54,7 +54,7 @@ def read_published_prices(
     message: published_pb2.ListPublishedPricesResponse, *, by_period: bool
 ) -> PublishedPrices:
     rows = (
-        (_wire.day(one.date), *(_wire.optional(one, name) for name in _FIGURES), one.period)
+        (wire.day(one.date), *(wire.optional(one, name) for name in _FIGURES), one.period)
         for one in message.values
     )
     return PublishedPrices(("date", *_FIGURES, *["period"] * by_period), rows, message)

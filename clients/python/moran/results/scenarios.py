@@ -10,9 +10,10 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from moran import _wire, html_tables
+from moran._rpc import wire
 from moran._types import FilePath, Floats
-from moran.tables import Tabular, require
+from moran.display import html_tables
+from moran.display.tables import Tabular, require
 from moran.v1 import backtest_pb2, forecast_pb2
 
 Columns = dict[str, NDArray[Any]]
@@ -139,12 +140,12 @@ def read_day_run(message: forecast_pb2.ForecastDayResponse) -> Run:
         message.basis.horizon,
         first_draw=0,
         labels=[period.label for period in message.periods],
-        prices=np.reshape([_wire.floats(one.prices) for one in message.scenarios], shape),
-        volumes=np.reshape([_wire.floats(one.volumes) for one in message.scenarios], shape),
+        prices=np.reshape([wire.floats(one.prices) for one in message.scenarios], shape),
+        volumes=np.reshape([wire.floats(one.volumes) for one in message.scenarios], shape),
         starts=[period.start for period in message.periods],
     )
 
 
 def read_backtest_run(message: backtest_pb2.BacktestScenarios) -> Run:
-    prices = _wire.floats(message.prices).reshape(-1, len(message.periods))
+    prices = wire.floats(message.prices).reshape(-1, len(message.periods))
     return Run(message.target, message.horizon, message.first_draw, list(message.periods), prices)

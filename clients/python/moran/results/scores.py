@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from moran import _wire, html_tables
-from moran.tables import Table, columns_of_records
+from moran._rpc import wire
+from moran.display import html_tables
+from moran.display.tables import Table, columns_of_records
 from moran.v1 import backtest_pb2
 
 PERCENTILES = tuple(f"q{percent:02}" for percent in range(1, 100))
@@ -96,11 +97,11 @@ def read_report(message: backtest_pb2.HorizonReport) -> HorizonReport:
         mean=by_forecaster(message.mean),
         spread=by_forecaster(message.spread),
         variogram={
-            part.forecaster: Variogram(_wire.optional(part, "score"), read_test(part, "test"))
+            part.forecaster: Variogram(wire.optional(part, "score"), read_test(part, "test"))
             for part in message.variogram
         },
         best_rival=message.best_rival or None,
-        best_rival_p_value=_wire.optional(message, "best_rival_p_value"),
+        best_rival_p_value=wire.optional(message, "best_rival_p_value"),
     )
 
 
@@ -108,21 +109,21 @@ def read_test(
     message: backtest_pb2.Scores | backtest_pb2.VariogramScore | backtest_pb2.StrategyProfit,
     name: str,
 ) -> DieboldMariano | None:
-    part = _wire.optional(message, name)
+    part = wire.optional(message, name)
     return None if part is None else DieboldMariano(part.statistic, part.p_value)
 
 
 def _read_scores(message: backtest_pb2.Scores) -> Scores:
     def band(name: str) -> Cover | None:
-        part = _wire.optional(message, name)
+        part = wire.optional(message, name)
         return None if part is None else Cover(part.level, part.cover, part.width)
 
     return Scores(
-        _wire.optional(message, "price_mae"),
-        _wire.optional(message, "price_rmse"),
-        _wire.optional(message, "price_crps"),
+        wire.optional(message, "price_mae"),
+        wire.optional(message, "price_rmse"),
+        wire.optional(message, "price_crps"),
         tuple(Cover(part.level, part.cover, part.width) for part in message.price_intervals),
-        _wire.optional(message, "curve_error"),
+        wire.optional(message, "curve_error"),
         band("pointwise_band"),
         band("simultaneous_band"),
         read_test(message, "mae_test"),
@@ -180,12 +181,12 @@ def _score_columns(scores: Scores) -> dict[str, Any]:
 def read_forecasts(message: backtest_pb2.ListBacktestForecastsResponse) -> Table:
     rows = (
         (
-            _wire.day(forecast.origin),
-            _wire.day(forecast.target),
+            wire.day(forecast.origin),
+            wire.day(forecast.target),
             forecast.horizon,
             *(forecast.percentiles or [None] * len(PERCENTILES)),
             forecast.no_trade_probability,
-            _wire.optional(forecast, "realised_price"),
+            wire.optional(forecast, "realised_price"),
         )
         for forecast in message.forecasts
     )

@@ -4,9 +4,9 @@ import datetime
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from moran import _wire
+from moran._rpc import wire
+from moran.display.notation import listed
 from moran.errors import warn
-from moran.notation import listed
 from moran.v1 import suspect_pb2
 
 _MOST_TOLD = 5
@@ -31,8 +31,8 @@ class Suspect:
 def read_suspects(messages: Iterable[suspect_pb2.Suspect]) -> tuple[Suspect, ...]:
     return tuple(
         Suspect(
-            _wire.day(one.date),
-            _wire.from_enum(suspect_pb2.SuspectCause, one.cause),
+            wire.day(one.date),
+            wire.from_enum(suspect_pb2.SuspectCause, one.cause),
             one.description,
             tuple(one.periods),
         )

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import click
 
 import moran
-from moran import _values, notation
+from moran._push.values import read_values
 from moran.cli import names
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
@@ -18,6 +18,7 @@ from moran.cli.options.files import file_options
 from moran.cli.output import Output, output_options, saved, say, table
 from moran.cli.spinner import busy
 from moran.cli.views.effect_views import show_effects
+from moran.display import notation
 from moran.files import ReadOptions, read_covariates
 from moran.v1 import market_pb2
 
@@ -84,7 +85,7 @@ def push_known(
     handle = names.market_or_group(client, name)
     named: Mapping[str, Mapping[Key, float]]
     if isinstance(handle, moran.Group):
-        named = _values.read(files, options, handle.info())
+        named = read_values(files, options, handle.info())
     else:
         named = {
             covariate: {(day, ""): value for day, value in values.items()}

@@ -3,13 +3,13 @@
 import click
 
 import moran
-from moran import notation
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
 from moran.cli.options.rules import rule_changes, rule_options
 from moran.cli.output import Output, output_options, say, warn
 from moran.cli.views import market_views
+from moran.display import notation
 from moran.v1 import group_pb2
 
 

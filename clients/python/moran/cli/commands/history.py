@@ -6,13 +6,13 @@ from pathlib import Path
 import click
 
 import moran
-from moran import notation
 from moran.cli import names
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
 from moran.cli.output import Output, output_options, saved, say
 from moran.cli.views import history_views
+from moran.display import notation
 from moran.results.groups import start_of_last
 from moran.v1 import market_pb2
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 import click
 
 import moran
-from moran import _wire
+from moran._rpc import wire
 from moran.cli import names
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
@@ -151,7 +151,7 @@ def posterior(
     if job_name is None:
         raise moran.FailedPreconditionError(f"{name} has no fit; run `moran fit {name}`")
     job = client.fit_job(job_name)
-    if _wire.owner(job.name) != handle.name:
+    if wire.owner(job.name) != handle.name:
         raise click.UsageError(f"--fit {job_name} is not a fit of {name}")
     if part is None:
         _report(client, output, job, plot)
@@ -273,8 +273,8 @@ def _report(
             )
         output.answer(job.message, job, lambda: job_views.show_fit(job))
     else:
-        name = _wire.owner(job.name)
-        owner = client.group(name) if _wire.is_group(name) else client.market(name)
+        name = wire.owner(job.name)
+        owner = client.group(name) if wire.is_group(name) else client.market(name)
         for path, rows in ((forecasts, job.forecasts), (plans, job.plans), (profits, job.profits)):
             if path:
                 rows().to_csv(path)

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 import click
 
 import moran
-from moran import _values, notation
+from moran._push import values
 from moran.cli import names
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
 from moran.cli.options.files import file_options
 from moran.cli.output import Output, output_options, say
+from moran.display import notation
 from moran.files import ReadOptions
 
 Handle = moran.Market | moran.Group
@@ -58,7 +59,7 @@ def push_prices(
 ) -> None:
     """Store FILEs of date, price and, for a group, period. Forecasts then aim at these prices."""
     handle = names.market_or_group(client, name)
-    prices = _values.prices(files, options, handle.info())
+    prices = values.read_prices(files, options, handle.info())
     changed = handle.set_published_prices(prices, strict=strict)
     stored = handle.published_prices(min(prices)[0], max(prices)[0])
     output.tell([*_summary(handle, stored), f"Changed {notation.count(changed, 'price')}."])

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import moran
-from moran import _wire
+from moran._rpc import wire
 from moran.cli import names
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
@@ -50,7 +50,7 @@ def push(
     """
     if each_period and options.period is not None:
         raise click.UsageError("give --period or --each-period, not both")
-    if _wire.is_group(name) and not each_period:
+    if wire.is_group(name) and not each_period:
         raise click.UsageError(f"{name} is a group; add --each-period")
     if dry_run and upload["strict"]:
         raise click.UsageError("--strict needs the server; use --validate-only for --dry-run")

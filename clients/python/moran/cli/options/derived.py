@@ -6,7 +6,7 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 import click
 from google.protobuf.message import Message
 
-from moran import _wire
+from moran._rpc import wire
 from moran.cli.output import Command
 
 Flag = Callable[[Command], Command]
@@ -14,7 +14,7 @@ Flag = Callable[[Command], Command]
 
 def derived_flags(keys: type, message: type[Message]) -> dict[str, Flag]:
     """The flag of each key that has help. A flag that is not given has the value None."""
-    enums = _wire.enum_fields(message.DESCRIPTOR)
+    enums = wire.enum_fields(message.DESCRIPTOR)
     found: dict[str, Flag] = {}
     for name, hint in get_type_hints(keys, include_extras=True).items():
         if get_origin(hint) is not Annotated:
@@ -22,7 +22,7 @@ def derived_flags(keys: type, message: type[Message]) -> dict[str, Flag]:
         value, text, *metavar = get_args(hint)
         kind: Any = (get_args(value) or [value])[0]  # of `float | None`, the float
         if name in enums:
-            kind = click.Choice(list(_wire.enum_words(enums[name])))
+            kind = click.Choice(list(wire.enum_words(enums[name])))
         flag = name.replace("_", "-")
         found[name] = click.option(
             f"--{flag}/--no-{flag}" if kind is bool else f"--{flag}",

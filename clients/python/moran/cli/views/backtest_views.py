@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 import moran
-from moran import notation
 from moran.cli.output import say, table
 from moran.cli.views.job_views import show_state
 from moran.cli.views.price_views import number_cell
 from moran.cli.views.profit_views import show_profits
+from moran.display import notation
 
 Info = moran.MarketInfo | moran.GroupInfo
 

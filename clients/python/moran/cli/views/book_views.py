@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 import moran
-from moran import assets, notation
+from moran import assets
 from moran.cli.output import say, table
 from moran.cli.views.price_views import interval_headings, number_cell, show_basis, show_fills
+from moran.display import notation
 
 
 def show_book(outcome: moran.BookOutcome) -> None:

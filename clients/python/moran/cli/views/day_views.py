@@ -1,9 +1,9 @@
 """A whole day's forecast as readable tables."""
 
 import moran
-from moran import notation
 from moran.cli.output import say, table
 from moran.cli.views.price_views import interval_headings, number_cell, show_basis
+from moran.display import notation
 
 
 class _Columns:

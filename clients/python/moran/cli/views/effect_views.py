@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 import moran
-from moran import notation
 from moran._types import Floats
 from moran.cli.output import say, table
 from moran.cli.views.price_views import number_cell
+from moran.display import notation
 from moran.results.effects import in_brief, period_name
 
 _Column = tuple[str, list[str]]  # a heading and its cells

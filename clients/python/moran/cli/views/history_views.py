@@ -6,10 +6,10 @@ import statistics
 from collections import defaultdict
 
 import moran
-from moran import notation
 from moran._types import Side
 from moran.cli.output import say, table
 from moran.cli.views.price_views import number_cell
+from moran.display import notation
 
 LATEST_SHOWN = 14
 _SIDES: tuple[Side, ...] = ("demand", "supply")

@@ -4,9 +4,9 @@ import datetime
 from collections.abc import Sequence
 
 import moran
-from moran import notation
 from moran.cli.output import say, table
 from moran.cli.views.price_views import number_cell
+from moran.display import notation
 from moran.results.posteriors import HYPERPARAMETER_MEANINGS
 
 Job = moran.FitJob | moran.BacktestJob

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import moran
-from moran import notation
 from moran.cli.output import say, table
+from moran.display import notation
 
 _RULE_COLUMNS = ("price_unit", "quantity_unit", "price_floor", "price_cap", "period_minutes")
 _EXTENT_COLUMNS = ("first_date", "last_date", "days")

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import moran
-from moran import notation
 from moran.cli.output import say, table
+from moran.display import notation
 
 _SPREAD_ROWS, _CROSSING_ROWS = 13, 8
 

@@ -1,9 +1,10 @@
 """A backtest in money as readable tables."""
 
 import moran
-from moran import assets, notation
+from moran import assets
 from moran.cli.output import say, table
 from moran.cli.views.price_views import number_cell
+from moran.display import notation
 
 
 def show_profits(job: moran.BacktestJob) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import moran
-from moran import notation
+from moran.display import notation
 from moran.files import Bids, Report
 from moran.files.day_report import day_notes, unplaced_days
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from moran._types import Side
+from moran.display.notation import listed
 from moran.files.cells.table import Mask, text
 from moran.files.cells.vocabulary import split_unit, word_key
 from moran.files.curves.mixed_rows import check_mixed_rows
@@ -19,7 +20,6 @@ from moran.files.errors import FileError, quoted
 from moran.files.layout.unread_columns import OF_A_SERIES, Stated, stated_in
 from moran.files.options import ReadOptions
 from moran.files.periods.period import wanted_period
-from moran.notation import listed
 
 _FEWEST_POINTS_IN_A_CURVE = 4  # Shorter curves rise by chance too often to show anything.
 _FEWEST_POINTS_IN_ALL = 12

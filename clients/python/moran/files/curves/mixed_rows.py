@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from moran.display.notation import listed
 from moran.files.cells.table import CellTable, Codes, Column, number_combinations, text
 from moran.files.cells.vocabulary import STATUSES, word_key
 from moran.files.errors import CellError, FileError, quoted
 from moran.files.layout.unread_columns import Holds, value_key, where_flag
 from moran.files.periods.period import parse_period
-from moran.notation import listed
 
 _MOST_PERIODS = 300
 _FEWEST_SERIAL_NUMBERS = 3

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moran._types import Floats, Side
+from moran.display.notation import listed
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import Numbers, read_numbers
 from moran.files.cells.table import Cell, CellTable, Codes, Column, Mask, blank_in_all, text
@@ -29,7 +30,6 @@ from moran.files.layout.unread_columns import Holds, holds
 from moran.files.layout.where import Conditions, find_conditions, matching_rows
 from moran.files.options import Quantities
 from moran.files.periods.deliveries import Deliveries, read_deliveries
-from moran.notation import listed
 
 SIDES: tuple[Side, ...] = ("demand", "supply")
 _AMOUNTS: tuple[Role, ...] = ("quantity", "demand", "supply")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from moran.display.notation import listed
 from moran.files.cells.table import (
     Cell,
     CellTable,
@@ -20,7 +21,6 @@ from moran.files.cells.vocabulary import STATUSES, Role, area_keys, word_key
 from moran.files.errors import CellError, FileError, quoted
 from moran.files.exchanges.conventions import Exchange
 from moran.files.options import ReadOptions, Status
-from moran.notation import listed
 
 SYSTEM = "system"
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from moran.display.notation import listed
 from moran.files.cells.dates import is_date
 from moran.files.cells.numbers import is_number
 from moran.files.cells.table import CellTable, Column, text
@@ -19,7 +20,6 @@ from moran.files.cells.vocabulary import (
 from moran.files.errors import FileError, quoted
 from moran.files.layout.unread_columns import holds
 from moran.files.options import ReadOptions
-from moran.notation import listed
 
 _SAMPLE_CELLS = 10
 _MINUTE_AND_SECOND = re.compile(r"\d:(\d\d)(?::(\d\d))?")

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from moran.display.notation import listed
 from moran.files.cells.table import Cell, Column, code_text, text
 from moran.files.cells.vocabulary import (
     CURRENCY,
@@ -23,7 +24,6 @@ from moran.files.cells.vocabulary import (
     word_keys,
 )
 from moran.files.errors import FileError, quoted
-from moran.notation import listed
 
 Holds = Literal["bids", "auctions", "areas", "versions", "periods", "currencies", "units"]
 # These stay the same through a series, where a version may differ by day.

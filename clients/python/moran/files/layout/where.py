@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeVar
 
+from moran.display.notation import listed
 from moran.errors import warn
 from moran.files.cells.table import CellTable, Column, text
 from moran.files.cells.vocabulary import is_named
 from moran.files.errors import FileError, quoted
 from moran.files.layout.unread_columns import value_key
 from moran.files.options import ReadOptions
-from moran.notation import listed
 
 # By a column's position, the values of which a row must have one.
 Conditions = Mapping[int, frozenset[str]]

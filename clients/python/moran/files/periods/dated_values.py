@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from moran.display.notation import listed
 from moran.errors import warn
 from moran.files.cells.numbers import is_number, read_numbers
 from moran.files.cells.table import UNCALCULATED, Cell, CellTable, Column, text
@@ -31,7 +32,6 @@ from moran.files.periods.deliveries import Deliveries, read_deliveries
 from moran.files.periods.period import Period, in_day_order, wanted_period
 from moran.files.periods.timestamps import Delivery
 from moran.files.sources.opening import Sources, tables
-from moran.notation import listed
 
 # For each distinct delivery of a table, the key of its values, or None to leave them out.
 Choose = Callable[[CellTable, Deliveries, bool, ReadOptions], list[Delivery | None]]

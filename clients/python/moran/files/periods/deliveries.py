@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from moran.display.notation import listed
 from moran.files import limits
 from moran.files.cells.dates import DAY_MINUTES, is_date
 from moran.files.cells.table import CellTable, Codes, Column, number_combinations, text
@@ -22,7 +23,6 @@ from moran.files.periods.clock_changes import (
 )
 from moran.files.periods.period import Period, length_shown, parse_period, part_of_hour
 from moran.files.periods.timestamps import Delivery, read_timestamps
-from moran.notation import listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from moran.display.notation import listed
 from moran.files import limits
 from moran.files.cells.table import CellTable, Row, to_cell
 from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, quoted, short_message
 from moran.files.layout.header import below_header, find_header, first_rows
-from moran.notation import listed
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook

@@ -1,0 +1,100 @@
+"""Known values and prices: read from files under their owner's labels, and sent in parts."""
+
+import datetime
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from google.protobuf.message import Message
+
+from moran._rpc import wire
+from moran._rpc.parts import Days, send_each, whole_days
+from moran._rpc.transport import Transport
+from moran.errors import InvalidArgumentError
+from moran.files import FileError, ReadOptions, Sources
+from moran.files.covariates import read_period_covariates
+from moran.files.periods.clock_changes import with_default_zone
+from moran.files.periods.period import Period
+from moran.files.published import read_period_published, read_published
+from moran.results.groups import GroupInfo
+from moran.results.markets import MarketInfo
+
+# A quarter of the server's default limit, and with the longest names under its largest message.
+VALUES_A_REQUEST = 50_000
+
+
+Key = tuple[datetime.date, str]
+
+
+def read_values(
+    sources: Sources, options: ReadOptions | None, group: GroupInfo
+) -> dict[str, dict[Key, float]]:
+    """Each covariate's values by date and label. The label of the whole group's is empty."""
+    found = read_period_covariates(sources, with_default_zone(options, group.time_zone))
+    return {name: _labelled(name, values, group) for name, values in found.items()}
+
+
+def read_prices(
+    sources: Sources, options: ReadOptions | None, owner: GroupInfo | MarketInfo
+) -> dict[Key, float]:
+    """The published prices by date and label. A market takes those of its own period."""
+    if isinstance(owner, GroupInfo):
+        found = read_period_published(sources, with_default_zone(options, owner.time_zone))
+        return _labelled("the price", found, owner)
+    options = options or ReadOptions()
+    own = replace(
+        options,
+        period=options.period or owner.period or owner.delivery_period or None,
+        period_minutes=options.period_minutes or owner.period_minutes,
+    )
+    return {(day, ""): price for day, price in read_published(sources, own).items()}
+
+
+def _labelled(
+    name: str, values: Mapping[tuple[datetime.date, Period], float], group: GroupInfo
+) -> dict[Key, float]:
+    labels = {period: _label_in(group, period) for period in {period for _, period in values}}
+    labelled: dict[Key, float] = {}
+    for (day, period), value in values.items():
+        # Two files may spell one period differently, which their reader cannot know.
+        if (earlier := labelled.setdefault((day, labels[period]), value)) != value:
+            raise FileError(
+                f"the files give {name} as both {earlier:g} and {value:g} for period "
+                f"{labels[period]} of {day}; keep one"
+            )
+    return labelled
+
+
+def _label_in(group: GroupInfo, period: Period) -> str:
+    """A file may spell the same start otherwise, as 18:00 or with hours counted from 0."""
+    minutes = next((own.minutes for own in group.periods), None)
+    if minutes and period.minutes and minutes != period.minutes:
+        # Hour 7 must not pass for the seventh half-hour.
+        raise InvalidArgumentError(
+            f"these values are for periods of {period.minutes} minutes, but those of {group.id} "
+            f"last {minutes}; give a value for each of them, or if the file has both lengths, "
+            f"read one with --period-minutes {minutes}"
+        )
+    by_start = {
+        (60 * own.start.hour + own.start.minute, own.label.endswith("b")): own.label
+        for own in group.periods
+        if own.start is not None
+    }
+    if period.start is None:
+        return period.label
+    return by_start.get((period.start, period.repeated), period.label)
+
+
+async def send_values(
+    transport: Transport, request: Callable[..., Message], values: Iterable[Any]
+) -> list[Any]:
+    """The answers to as many requests of whole days as the values need."""
+    dated = [(wire.checked_day(known.date), known) for known in values]
+
+    async def send_part(days: Days) -> Any:
+        chosen = (known for day, known in dated if days[0] <= day <= days[1])
+        return await transport.call(request(values=chosen))
+
+    parts = whole_days(Counter(day for day, _ in dated), VALUES_A_REQUEST)
+    return await send_each(parts, send_part)

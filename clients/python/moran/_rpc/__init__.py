@@ -1,0 +1,1 @@
+"""Reaching the server: its address, the messages, deadlines and retries."""

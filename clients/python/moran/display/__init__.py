@@ -1,0 +1,1 @@
+"""Showing answers to people: tables, HTML, notation and a progress bar."""

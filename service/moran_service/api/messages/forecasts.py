@@ -1,0 +1,114 @@
+"""Forecast queries from their messages, and answers to theirs."""
+
+from datetime import date
+from weakref import WeakKeyDictionary
+
+from moran.v1 import forecast_pb2 as pb
+from moran.v1 import settings_pb2
+from moran_engine.forecast import Band, Distribution, Intersection, Rung
+from moran_engine.models.table import load
+from moran_service.api.messages import bid_columns, enums, fields, names
+from moran_service.errors import invalid
+from moran_service.store.jobs import JobName, Kind
+from moran_service.usecases.answers.bids import PastBids
+from moran_service.usecases.answers.drawing import Draws
+from moran_service.usecases.answers.queries import DEFAULT_DRAWS, Basis, Query
+
+_bases: WeakKeyDictionary[Basis, pb.ForecastBasis] = WeakKeyDictionary()
+
+
+def query(message: pb.ForecastQuery, market: str) -> Query:
+    """`market` is the market or group that the message names, which the caller may reach."""
+    fit = named_fit(message.fit, market, "query.fit")
+    when: int | date = 1
+    if message.HasField("horizon"):
+        when = fields.count(message.horizon, "query.horizon")
+    elif message.HasField("target_date"):
+        when = fields.day(message.target_date, "query.target_date")
+    return Query(
+        market,
+        when,
+        fields.day(message.as_of, "query.as_of") if message.as_of else date.max,
+        fit,
+        fields.count(message.draws, "query.draws") if message.HasField("draws") else DEFAULT_DRAWS,
+        message.seed if message.HasField("seed") else None,
+        message.skip_missing_covariates,
+    )
+
+
+def own_bids(message: pb.ForecastQuery) -> PastBids | None:
+    if not message.HasField("own_bids"):
+        return None
+    return bid_columns.past_bids(message.own_bids, "query.own_bids")
+
+
+def named_fit(name: str, market: str, field: str) -> JobName | None:
+    fit = names.job(name, Kind.FIT, field) if name else None
+    if fit and fit.market != market:
+        raise invalid(field, f"is a fit of {fit.market}, but must be one of {market}")
+    return fit
+
+
+def basis(found: Basis) -> pb.ForecastBasis:
+    """Built once for as long as the draws live; an answer takes a copy."""
+    if (known := _bases.get(found)) is None:
+        known = _bases[found] = pb.ForecastBasis(
+            fit=str(found.fit),
+            model=enums.number(settings_pb2.Model, found.model),
+            origin=found.origin.isoformat(),
+            target=found.target.isoformat(),
+            horizon=found.horizon,
+            draws=found.draws,
+            seed=found.seed,
+            data_version=found.market.data_version,
+            price_unit=found.market.description.price_unit,
+            quantity_unit=found.market.description.quantity_unit,
+            warnings=found.warnings,
+            model_version=load(found.model).version,
+            data_digest=found.data_digest,
+            fit_digest=found.fit_digest,
+            last_curves=found.last_curves.isoformat(),
+            without_own_bids=found.without_own_bids,
+        )
+    return known
+
+
+def band_message(band: Band) -> pb.Band:
+    return pb.Band(
+        prices=band.prices.tolist(),
+        lower=band.lower.tolist(),
+        median=band.median.tolist(),
+        upper=band.upper.tolist(),
+    )
+
+
+def intersection_message(
+    draws: Draws, level: float, found: Intersection
+) -> pb.ForecastIntersectionResponse:
+    return pb.ForecastIntersectionResponse(
+        basis=basis(draws.basis),
+        level=level,
+        price=distribution(found.price),
+        volume=distribution(found.volume),
+        no_trade_probability=found.no_trade_probability,
+        stretch_top=distribution(found.stretch_top),
+        price_without_bids=distribution(found.price_without_bids),
+        volume_without_bids=distribution(found.volume_without_bids),
+        no_trade_probability_without_bids=found.no_trade_probability_without_bids,
+        price_shift=distribution(found.price_shift),
+        fills=[vars(fill) for fill in found.fills],
+    )
+
+
+def rung_message(rung: Rung) -> pb.ImpactRung:
+    return pb.ImpactRung(
+        quantity=rung.quantity,
+        price=distribution(rung.price),
+        price_shift=distribution(rung.price_shift),
+        no_trade_probability=rung.no_trade_probability,
+    )
+
+
+def distribution(found: Distribution | None) -> dict[str, object] | None:
+    """The fields of a `Distribution` message: a mapping is quicker than a message to be copied."""
+    return None if found is None else vars(found)

@@ -1,0 +1,1 @@
+"""What every call goes through: access, admission, streams and status codes."""

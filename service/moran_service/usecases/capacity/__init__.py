@@ -1,0 +1,1 @@
+"""Sharing the server's memory and processors between callers."""

@@ -1,0 +1,1 @@
+"""Changing and reading what is stored: markets, groups, curves and dated values."""
