@@ -22,21 +22,22 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from moran.v1 import notice_pb2 as moran_dot_v1_dot_notice__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15moran/v1/effect.proto\x12\x08moran.v1\"\xbf\x01\n\x0f\x43ovariateEffect\x12\x11\n\tcovariate\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\t\x12\r\n\x05start\x18\x03 \x01(\t\x12\x0e\n\x06values\x18\x04 \x03(\x01\x12\x11\n\treference\x18\x05 \x01(\x01\x12\r\n\x05price\x18\x06 \x03(\x01\x12\x13\n\x0bprice_lower\x18\x07 \x03(\x01\x12\x13\n\x0bprice_upper\x18\x08 \x03(\x01\x12\x0e\n\x06\x64\x65mand\x18\t \x03(\x01\x12\x0e\n\x06supply\x18\n \x03(\x01\"p\n\x1bListCovariateEffectsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\r\n\x05\x61s_of\x18\x02 \x01(\t\x12\x0b\n\x03\x66it\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\"\xbd\x01\n\x1cListCovariateEffectsResponse\x12\x0b\n\x03\x66it\x18\x01 \x01(\t\x12\x0e\n\x06origin\x18\x02 \x01(\t\x12\x12\n\nprice_unit\x18\x03 \x01(\t\x12\x15\n\rquantity_unit\x18\x04 \x01(\t\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12*\n\x07\x65\x66\x66\x65\x63ts\x18\x06 \x03(\x0b\x32\x19.moran.v1.CovariateEffect\x12\x17\n\x0fnext_page_token\x18\x07 \x01(\t2v\n\rEffectService\x12\x65\n\x14ListCovariateEffects\x12%.moran.v1.ListCovariateEffectsRequest\x1a&.moran.v1.ListCovariateEffectsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15moran/v1/effect.proto\x12\x08moran.v1\x1a\x15moran/v1/notice.proto\"\xbf\x01\n\x0f\x43ovariateEffect\x12\x11\n\tcovariate\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\t\x12\r\n\x05start\x18\x03 \x01(\t\x12\x0e\n\x06values\x18\x04 \x03(\x01\x12\x11\n\treference\x18\x05 \x01(\x01\x12\r\n\x05price\x18\x06 \x03(\x01\x12\x13\n\x0bprice_lower\x18\x07 \x03(\x01\x12\x13\n\x0bprice_upper\x18\x08 \x03(\x01\x12\x0e\n\x06\x64\x65mand\x18\t \x03(\x01\x12\x0e\n\x06supply\x18\n \x03(\x01\"p\n\x1bListCovariateEffectsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\r\n\x05\x61s_of\x18\x02 \x01(\t\x12\x0b\n\x03\x66it\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\"\xe0\x01\n\x1cListCovariateEffectsResponse\x12\x0b\n\x03\x66it\x18\x01 \x01(\t\x12\x0e\n\x06origin\x18\x02 \x01(\t\x12\x12\n\nprice_unit\x18\x03 \x01(\t\x12\x15\n\rquantity_unit\x18\x04 \x01(\t\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12*\n\x07\x65\x66\x66\x65\x63ts\x18\x06 \x03(\x0b\x32\x19.moran.v1.CovariateEffect\x12\x17\n\x0fnext_page_token\x18\x07 \x01(\t\x12!\n\x07notices\x18\x08 \x03(\x0b\x32\x10.moran.v1.Notice2v\n\rEffectService\x12\x65\n\x14ListCovariateEffects\x12%.moran.v1.ListCovariateEffectsRequest\x1a&.moran.v1.ListCovariateEffectsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'moran.v1.effect_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_COVARIATEEFFECT']._serialized_start=36
-  _globals['_COVARIATEEFFECT']._serialized_end=227
-  _globals['_LISTCOVARIATEEFFECTSREQUEST']._serialized_start=229
-  _globals['_LISTCOVARIATEEFFECTSREQUEST']._serialized_end=341
-  _globals['_LISTCOVARIATEEFFECTSRESPONSE']._serialized_start=344
-  _globals['_LISTCOVARIATEEFFECTSRESPONSE']._serialized_end=533
-  _globals['_EFFECTSERVICE']._serialized_start=535
-  _globals['_EFFECTSERVICE']._serialized_end=653
+  _globals['_COVARIATEEFFECT']._serialized_start=59
+  _globals['_COVARIATEEFFECT']._serialized_end=250
+  _globals['_LISTCOVARIATEEFFECTSREQUEST']._serialized_start=252
+  _globals['_LISTCOVARIATEEFFECTSREQUEST']._serialized_end=364
+  _globals['_LISTCOVARIATEEFFECTSRESPONSE']._serialized_start=367
+  _globals['_LISTCOVARIATEEFFECTSRESPONSE']._serialized_end=591
+  _globals['_EFFECTSERVICE']._serialized_start=593
+  _globals['_EFFECTSERVICE']._serialized_end=711
 # @@protoc_insertion_point(module_scope)

@@ -1,3 +1,4 @@
+from moran.v1 import notice_pb2 as _notice_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -44,7 +45,7 @@ class ListCovariateEffectsRequest(_message.Message):
     def __init__(self, market: _Optional[str] = ..., as_of: _Optional[str] = ..., fit: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
 
 class ListCovariateEffectsResponse(_message.Message):
-    __slots__ = ("fit", "origin", "price_unit", "quantity_unit", "warnings", "effects", "next_page_token")
+    __slots__ = ("fit", "origin", "price_unit", "quantity_unit", "warnings", "effects", "next_page_token", "notices")
     FIT_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     PRICE_UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -52,6 +53,7 @@ class ListCovariateEffectsResponse(_message.Message):
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     EFFECTS_FIELD_NUMBER: _ClassVar[int]
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     fit: str
     origin: str
     price_unit: str
@@ -59,4 +61,5 @@ class ListCovariateEffectsResponse(_message.Message):
     warnings: _containers.RepeatedScalarFieldContainer[str]
     effects: _containers.RepeatedCompositeFieldContainer[CovariateEffect]
     next_page_token: str
-    def __init__(self, fit: _Optional[str] = ..., origin: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., effects: _Optional[_Iterable[_Union[CovariateEffect, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, fit: _Optional[str] = ..., origin: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., effects: _Optional[_Iterable[_Union[CovariateEffect, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...

@@ -1,4 +1,5 @@
 from moran.v1 import auction_pb2 as _auction_pb2
+from moran.v1 import notice_pb2 as _notice_pb2
 from moran.v1 import settings_pb2 as _settings_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -40,7 +41,7 @@ class ForecastQuery(_message.Message):
     def __init__(self, market: _Optional[str] = ..., horizon: _Optional[int] = ..., target_date: _Optional[str] = ..., as_of: _Optional[str] = ..., fit: _Optional[str] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., skip_missing_covariates: bool = ..., own_bids: _Optional[_Union[_auction_pb2.BidColumns, _Mapping]] = ...) -> None: ...
 
 class ForecastBasis(_message.Message):
-    __slots__ = ("fit", "model", "origin", "target", "horizon", "draws", "seed", "data_version", "price_unit", "quantity_unit", "warnings", "model_version", "data_digest", "fit_digest", "last_curves", "without_own_bids")
+    __slots__ = ("fit", "model", "origin", "target", "horizon", "draws", "seed", "data_version", "price_unit", "quantity_unit", "warnings", "model_version", "data_digest", "fit_digest", "last_curves", "without_own_bids", "notices")
     FIT_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -57,6 +58,7 @@ class ForecastBasis(_message.Message):
     FIT_DIGEST_FIELD_NUMBER: _ClassVar[int]
     LAST_CURVES_FIELD_NUMBER: _ClassVar[int]
     WITHOUT_OWN_BIDS_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     fit: str
     model: _settings_pb2.Model
     origin: str
@@ -73,7 +75,8 @@ class ForecastBasis(_message.Message):
     fit_digest: str
     last_curves: str
     without_own_bids: bool
-    def __init__(self, fit: _Optional[str] = ..., model: _Optional[_Union[_settings_pb2.Model, str]] = ..., origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., data_version: _Optional[int] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., model_version: _Optional[int] = ..., data_digest: _Optional[str] = ..., fit_digest: _Optional[str] = ..., last_curves: _Optional[str] = ..., without_own_bids: bool = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, fit: _Optional[str] = ..., model: _Optional[_Union[_settings_pb2.Model, str]] = ..., origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., data_version: _Optional[int] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., model_version: _Optional[int] = ..., data_digest: _Optional[str] = ..., fit_digest: _Optional[str] = ..., last_curves: _Optional[str] = ..., without_own_bids: bool = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class ForecastCurvesRequest(_message.Message):
     __slots__ = ("query", "estimate")

@@ -3,6 +3,7 @@ from google.protobuf import field_mask_pb2 as _field_mask_pb2
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from moran.v1 import auction_pb2 as _auction_pb2
 from moran.v1 import market_pb2 as _market_pb2
+from moran.v1 import notice_pb2 as _notice_pb2
 from moran.v1 import suspect_pb2 as _suspect_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -156,13 +157,15 @@ class UploadGroupCurvesRequest(_message.Message):
     def __init__(self, group: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[PeriodCurves, _Mapping]]] = ..., request_id: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., time_zone: _Optional[str] = ..., validate_only: bool = ..., curve_count: _Optional[int] = ..., strict: bool = ...) -> None: ...
 
 class UploadGroupCurvesResponse(_message.Message):
-    __slots__ = ("group", "periods", "closed_dates", "suspects")
+    __slots__ = ("group", "periods", "closed_dates", "suspects", "notices")
     GROUP_FIELD_NUMBER: _ClassVar[int]
     PERIODS_FIELD_NUMBER: _ClassVar[int]
     CLOSED_DATES_FIELD_NUMBER: _ClassVar[int]
     SUSPECTS_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     group: Group
     periods: _containers.RepeatedCompositeFieldContainer[_market_pb2.UploadCurvesResponse]
     closed_dates: _containers.RepeatedScalarFieldContainer[str]
     suspects: _containers.RepeatedCompositeFieldContainer[_suspect_pb2.Suspect]
-    def __init__(self, group: _Optional[_Union[Group, _Mapping]] = ..., periods: _Optional[_Iterable[_Union[_market_pb2.UploadCurvesResponse, _Mapping]]] = ..., closed_dates: _Optional[_Iterable[str]] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, group: _Optional[_Union[Group, _Mapping]] = ..., periods: _Optional[_Iterable[_Union[_market_pb2.UploadCurvesResponse, _Mapping]]] = ..., closed_dates: _Optional[_Iterable[str]] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...

@@ -23,17 +23,18 @@ _sym_db = _symbol_database.Default()
 
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
+from moran.v1 import notice_pb2 as moran_dot_v1_dot_notice__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12moran/v1/job.proto\x12\x08moran.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xad\x02\n\tJobStatus\x12!\n\x05state\x18\x01 \x01(\x0e\x32\x12.moran.v1.JobState\x12\x10\n\x08progress\x18\x02 \x01(\x01\x12\x13\n\x0bsimulations\x18\x03 \x01(\x03\x12\x10\n\x08\x61ttempts\x18\x04 \x01(\x05\x12\r\n\x05\x65rror\x18\x05 \x01(\t\x12\x10\n\x08warnings\x18\x06 \x03(\t\x12\x14\n\x0c\x64\x61ta_version\x18\x07 \x01(\x03\x12/\n\x0b\x63reate_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12moran/v1/job.proto\x12\x08moran.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15moran/v1/notice.proto\"\xd0\x02\n\tJobStatus\x12!\n\x05state\x18\x01 \x01(\x0e\x32\x12.moran.v1.JobState\x12\x10\n\x08progress\x18\x02 \x01(\x01\x12\x13\n\x0bsimulations\x18\x03 \x01(\x03\x12\x10\n\x08\x61ttempts\x18\x04 \x01(\x05\x12\r\n\x05\x65rror\x18\x05 \x01(\t\x12\x10\n\x08warnings\x18\x06 \x03(\t\x12\x14\n\x0c\x64\x61ta_version\x18\x07 \x01(\x03\x12/\n\x0b\x63reate_time\x18\x08 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\t \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\n \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12!\n\x07notices\x18\x0b \x03(\x0b\x32\x10.moran.v1.Notice*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'moran.v1.job_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=370
-  _globals['_JOBSTATE']._serialized_end=524
-  _globals['_JOBSTATUS']._serialized_start=66
-  _globals['_JOBSTATUS']._serialized_end=367
+  _globals['_JOBSTATE']._serialized_start=428
+  _globals['_JOBSTATE']._serialized_end=582
+  _globals['_JOBSTATUS']._serialized_start=89
+  _globals['_JOBSTATUS']._serialized_end=425
 # @@protoc_insertion_point(module_scope)

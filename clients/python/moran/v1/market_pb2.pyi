@@ -2,6 +2,7 @@ from google.protobuf import empty_pb2 as _empty_pb2
 from google.protobuf import field_mask_pb2 as _field_mask_pb2
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from moran.v1 import auction_pb2 as _auction_pb2
+from moran.v1 import notice_pb2 as _notice_pb2
 from moran.v1 import suspect_pb2 as _suspect_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -141,7 +142,7 @@ class UploadCurvesRequest(_message.Message):
     def __init__(self, market: _Optional[str] = ..., curves: _Optional[_Iterable[_Union[_auction_pb2.Curve, _Mapping]]] = ..., request_id: _Optional[str] = ..., create_market: bool = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., period_minutes: _Optional[int] = ..., validate_only: bool = ..., curve_count: _Optional[int] = ..., strict: bool = ..., delivery_period: _Optional[str] = ...) -> None: ...
 
 class UploadCurvesResponse(_message.Message):
-    __slots__ = ("market", "added_count", "replaced_count", "unchanged_count", "replaced_dates", "closed_dates", "suspects")
+    __slots__ = ("market", "added_count", "replaced_count", "unchanged_count", "replaced_dates", "closed_dates", "suspects", "notices")
     MARKET_FIELD_NUMBER: _ClassVar[int]
     ADDED_COUNT_FIELD_NUMBER: _ClassVar[int]
     REPLACED_COUNT_FIELD_NUMBER: _ClassVar[int]
@@ -149,6 +150,7 @@ class UploadCurvesResponse(_message.Message):
     REPLACED_DATES_FIELD_NUMBER: _ClassVar[int]
     CLOSED_DATES_FIELD_NUMBER: _ClassVar[int]
     SUSPECTS_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     market: Market
     added_count: int
     replaced_count: int
@@ -156,7 +158,8 @@ class UploadCurvesResponse(_message.Message):
     replaced_dates: _containers.RepeatedScalarFieldContainer[str]
     closed_dates: _containers.RepeatedScalarFieldContainer[str]
     suspects: _containers.RepeatedCompositeFieldContainer[_suspect_pb2.Suspect]
-    def __init__(self, market: _Optional[_Union[Market, _Mapping]] = ..., added_count: _Optional[int] = ..., replaced_count: _Optional[int] = ..., unchanged_count: _Optional[int] = ..., replaced_dates: _Optional[_Iterable[str]] = ..., closed_dates: _Optional[_Iterable[str]] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, market: _Optional[_Union[Market, _Mapping]] = ..., added_count: _Optional[int] = ..., replaced_count: _Optional[int] = ..., unchanged_count: _Optional[int] = ..., replaced_dates: _Optional[_Iterable[str]] = ..., closed_dates: _Optional[_Iterable[str]] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class ListCurvesRequest(_message.Message):
     __slots__ = ("market", "side", "first_date", "last_date", "page_size", "page_token")
@@ -223,12 +226,14 @@ class SetKnownValuesRequest(_message.Message):
     def __init__(self, market: _Optional[str] = ..., values: _Optional[_Iterable[_Union[KnownValue, _Mapping]]] = ..., strict: bool = ...) -> None: ...
 
 class SetKnownValuesResponse(_message.Message):
-    __slots__ = ("changed_count", "suspects")
+    __slots__ = ("changed_count", "suspects", "notices")
     CHANGED_COUNT_FIELD_NUMBER: _ClassVar[int]
     SUSPECTS_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     changed_count: int
     suspects: _containers.RepeatedCompositeFieldContainer[_suspect_pb2.Suspect]
-    def __init__(self, changed_count: _Optional[int] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, changed_count: _Optional[int] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class ListKnownValuesRequest(_message.Message):
     __slots__ = ("market", "page_size", "page_token")

@@ -22,26 +22,27 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from moran.v1 import notice_pb2 as moran_dot_v1_dot_notice__pb2
 from moran.v1 import suspect_pb2 as moran_dot_v1_dot_suspect__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18moran/v1/published.proto\x12\x08moran.v1\x1a\x16moran/v1/suspect.proto\"\xa4\x01\n\x0ePublishedPrice\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\t\x12\x12\n\x05price\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0e\x63rossing_price\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nnet_supply\x18\x05 \x01(\x01H\x02\x88\x01\x01\x42\x08\n\x06_priceB\x11\n\x0f_crossing_priceB\r\n\x0b_net_supply\"e\n\x19SetPublishedPricesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12(\n\x06values\x18\x02 \x03(\x0b\x32\x18.moran.v1.PublishedPrice\x12\x0e\n\x06strict\x18\x03 \x01(\x08\"X\n\x1aSetPublishedPricesResponse\x12\x15\n\rchanged_count\x18\x01 \x01(\x05\x12#\n\x08suspects\x18\x02 \x03(\x0b\x32\x11.moran.v1.Suspect\"z\n\x1aListPublishedPricesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x12\n\nfirst_date\x18\x02 \x01(\t\x12\x11\n\tlast_date\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\"`\n\x1bListPublishedPricesResponse\x12(\n\x06values\x18\x01 \x03(\x0b\x32\x18.moran.v1.PublishedPrice\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t2\xdc\x01\n\x15PublishedPriceService\x12_\n\x12SetPublishedPrices\x12#.moran.v1.SetPublishedPricesRequest\x1a$.moran.v1.SetPublishedPricesResponse\x12\x62\n\x13ListPublishedPrices\x12$.moran.v1.ListPublishedPricesRequest\x1a%.moran.v1.ListPublishedPricesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18moran/v1/published.proto\x12\x08moran.v1\x1a\x15moran/v1/notice.proto\x1a\x16moran/v1/suspect.proto\"\xa4\x01\n\x0ePublishedPrice\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x0e\n\x06period\x18\x02 \x01(\t\x12\x12\n\x05price\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1b\n\x0e\x63rossing_price\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nnet_supply\x18\x05 \x01(\x01H\x02\x88\x01\x01\x42\x08\n\x06_priceB\x11\n\x0f_crossing_priceB\r\n\x0b_net_supply\"e\n\x19SetPublishedPricesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12(\n\x06values\x18\x02 \x03(\x0b\x32\x18.moran.v1.PublishedPrice\x12\x0e\n\x06strict\x18\x03 \x01(\x08\"{\n\x1aSetPublishedPricesResponse\x12\x15\n\rchanged_count\x18\x01 \x01(\x05\x12#\n\x08suspects\x18\x02 \x03(\x0b\x32\x11.moran.v1.Suspect\x12!\n\x07notices\x18\x03 \x03(\x0b\x32\x10.moran.v1.Notice\"z\n\x1aListPublishedPricesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x12\n\nfirst_date\x18\x02 \x01(\t\x12\x11\n\tlast_date\x18\x03 \x01(\t\x12\x11\n\tpage_size\x18\x04 \x01(\x05\x12\x12\n\npage_token\x18\x05 \x01(\t\"`\n\x1bListPublishedPricesResponse\x12(\n\x06values\x18\x01 \x03(\x0b\x32\x18.moran.v1.PublishedPrice\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t2\xdc\x01\n\x15PublishedPriceService\x12_\n\x12SetPublishedPrices\x12#.moran.v1.SetPublishedPricesRequest\x1a$.moran.v1.SetPublishedPricesResponse\x12\x62\n\x13ListPublishedPrices\x12$.moran.v1.ListPublishedPricesRequest\x1a%.moran.v1.ListPublishedPricesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'moran.v1.published_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PUBLISHEDPRICE']._serialized_start=63
-  _globals['_PUBLISHEDPRICE']._serialized_end=227
-  _globals['_SETPUBLISHEDPRICESREQUEST']._serialized_start=229
-  _globals['_SETPUBLISHEDPRICESREQUEST']._serialized_end=330
-  _globals['_SETPUBLISHEDPRICESRESPONSE']._serialized_start=332
-  _globals['_SETPUBLISHEDPRICESRESPONSE']._serialized_end=420
-  _globals['_LISTPUBLISHEDPRICESREQUEST']._serialized_start=422
-  _globals['_LISTPUBLISHEDPRICESREQUEST']._serialized_end=544
-  _globals['_LISTPUBLISHEDPRICESRESPONSE']._serialized_start=546
-  _globals['_LISTPUBLISHEDPRICESRESPONSE']._serialized_end=642
-  _globals['_PUBLISHEDPRICESERVICE']._serialized_start=645
-  _globals['_PUBLISHEDPRICESERVICE']._serialized_end=865
+  _globals['_PUBLISHEDPRICE']._serialized_start=86
+  _globals['_PUBLISHEDPRICE']._serialized_end=250
+  _globals['_SETPUBLISHEDPRICESREQUEST']._serialized_start=252
+  _globals['_SETPUBLISHEDPRICESREQUEST']._serialized_end=353
+  _globals['_SETPUBLISHEDPRICESRESPONSE']._serialized_start=355
+  _globals['_SETPUBLISHEDPRICESRESPONSE']._serialized_end=478
+  _globals['_LISTPUBLISHEDPRICESREQUEST']._serialized_start=480
+  _globals['_LISTPUBLISHEDPRICESREQUEST']._serialized_end=602
+  _globals['_LISTPUBLISHEDPRICESRESPONSE']._serialized_start=604
+  _globals['_LISTPUBLISHEDPRICESRESPONSE']._serialized_end=700
+  _globals['_PUBLISHEDPRICESERVICE']._serialized_start=703
+  _globals['_PUBLISHEDPRICESERVICE']._serialized_end=923
 # @@protoc_insertion_point(module_scope)

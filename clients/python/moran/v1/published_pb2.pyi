@@ -1,3 +1,4 @@
+from moran.v1 import notice_pb2 as _notice_pb2
 from moran.v1 import suspect_pb2 as _suspect_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -31,12 +32,14 @@ class SetPublishedPricesRequest(_message.Message):
     def __init__(self, market: _Optional[str] = ..., values: _Optional[_Iterable[_Union[PublishedPrice, _Mapping]]] = ..., strict: bool = ...) -> None: ...
 
 class SetPublishedPricesResponse(_message.Message):
-    __slots__ = ("changed_count", "suspects")
+    __slots__ = ("changed_count", "suspects", "notices")
     CHANGED_COUNT_FIELD_NUMBER: _ClassVar[int]
     SUSPECTS_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     changed_count: int
     suspects: _containers.RepeatedCompositeFieldContainer[_suspect_pb2.Suspect]
-    def __init__(self, changed_count: _Optional[int] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
+    def __init__(self, changed_count: _Optional[int] = ..., suspects: _Optional[_Iterable[_Union[_suspect_pb2.Suspect, _Mapping]]] = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
 
 class ListPublishedPricesRequest(_message.Message):
     __slots__ = ("market", "first_date", "last_date", "page_size", "page_token")
