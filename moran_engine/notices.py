@@ -74,8 +74,8 @@ class Code(StrEnum):
     )
     PERIOD_RULES_DIFFER = (
         "period_rules_differ",
-        "{periods} differs from the group in {subject}, and the day is forecast by the group's "
-        "rules; update the group, so that its periods agree",
+        "period {first}{likewise} differs from the group in {subject}, and the whole day is "
+        "forecast by the group's rules; update the group, so that its periods agree",
     )
 
     # Covariates
@@ -135,7 +135,7 @@ class Code(StrEnum):
     )
     FIT_CUT_SHORT = (
         "fit_cut_short",
-        "the {budget} budget ended the fit early, after {simulations} simulations: the posterior "
+        "the {subject} budget ended the fit early, after {simulations} simulations: the posterior "
         "is rougher than asked for",
     )
     FIT_FEW_SAMPLES = (
@@ -246,7 +246,6 @@ class Notice:
         """With the code's message. It lists `dates` in the order given."""
         text = code._template.format(
             subject=subject,
-            periods=named_periods(periods),
             dates=listed([str(day) for day in dates]),
             column=column,
             **figures,
@@ -304,10 +303,9 @@ def of_periods(by_label: Mapping[str, Iterable[Notice]]) -> list[Notice]:
 
 
 def one_of_each_kind(notices: Iterable[Notice]) -> list[Notice]:
-    """The most severe of each code and subject, with the periods and dates of them all."""
-    return [
-        _joined(sorted(alike, key=lambda one: -one.severity)) for alike in grouped(notices, _kind)
-    ]
+    """The most severe of those that differ only in figures and dates, with the dates of all."""
+    kinds = grouped(notices, lambda one: (_kind(one), one.periods))
+    return [_joined(sorted(alike, key=lambda one: -one.severity)) for alike in kinds]
 
 
 def grouped(items: Iterable[_Item], key: Callable[[_Item], Hashable]) -> list[list[_Item]]:

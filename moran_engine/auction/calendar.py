@@ -42,7 +42,9 @@ class Calendar:
 
     def __post_init__(self) -> None:
         if not self.weekdays or not set(self.weekdays) <= set(range(1, 8)):
-            raise InvalidInputError("trading weekdays must be some of 1 (Monday) to 7 (Sunday)")
+            raise InvalidInputError(
+                "trading weekdays must be some of 1 (Monday) to 7 (Sunday)", field="weekdays"
+            )
         object.__setattr__(self, "weekdays", tuple(sorted(set(self.weekdays))))
         object.__setattr__(self, "days_off", frozenset(self.days_off))
         object.__setattr__(self, "closed_days", frozenset(self.closed_days))
@@ -68,7 +70,7 @@ class Calendar:
         if not (trading := np.is_busday(dates, busdaycal=self._trading)).all():
             day = dates[trading.argmin()].item()
             raise InvalidInputError(
-                f"{day} is {self.why_closed(day)}, and this market has no auction then"
+                f"{day} is {self.why_closed(day)}, and this market has no auction then", field="day"
             )
         return self._count(dates)
 
@@ -76,7 +78,9 @@ class Calendar:
         """The trading day that lies `steps` trading days after this one."""
         number = self.number(day) + steps
         if not 0 <= number < self._count(np.datetime64(date.max) + 1):
-            raise InvalidInputError(f"{steps} trading days from {day} is outside the calendar")
+            raise InvalidInputError(
+                f"{steps} trading days from {day} is outside the calendar", field="steps"
+            )
         found: date = self._dates(np.array([number]))[0].item()
         return found
 

@@ -27,7 +27,7 @@ class Clearing:
 def clear(demand: Curve, supply: Curve) -> Clearing:
     """Cross two curves."""
     if (demand.side, supply.side) != (Side.DEMAND, Side.SUPPLY):
-        raise InvalidInputError("clear takes a demand curve, then a supply curve")
+        raise InvalidInputError("clear takes a demand curve, then a supply curve", field="demand")
     prices = np.union1d(demand.prices, supply.prices)
     if not len(prices):
         return Clearing(None, 0.0, None)

@@ -34,10 +34,10 @@ class Bid:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "side", Side(self.side))
-        require_number("a bid's price", self.price)
-        require_number("a bid's quantity", self.quantity)
+        require_number("price", self.price, "a bid's price")
+        require_number("quantity", self.quantity, "a bid's quantity")
         if self.quantity <= 0:
-            raise InvalidInputError("a bid's quantity must be above zero")
+            raise InvalidInputError("a bid's quantity must be above zero", field="quantity")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,8 @@ class Curve:
             raise InvalidInputError(
                 f"the curve is not monotone: cumulative {side} is {total[before]:g} at price "
                 f"{price[before]:g} but {total[after]:g} at price {price[after]:g}, and may not "
-                f"{trend} with the price; check the side, or send these as single bids"
+                f"{trend} with the price; check the side, or send these as single bids",
+                field="cumulative",
             )
         return cls.from_bids(side, price[order], steps)
 
@@ -109,10 +110,11 @@ def rising(values: Floats, side: Side) -> Floats:
     return values if side == Side.SUPPLY else values[..., ::-1]
 
 
-def require_number(name: str, value: float) -> None:
+def require_number(field: str, value: float, called: str = "") -> None:
     """Refuse NaN, infinities and absurd sizes, without echoing a value that may be private."""
     if not (math.isfinite(value) and abs(value) <= LARGEST):
-        raise InvalidInputError(f"{name} must be a finite number, at most {LARGEST:g} in size")
+        message = f"{called or field} must be a finite number, at most {LARGEST:g} in size"
+        raise InvalidInputError(message, field=field)
 
 
 def _checked(prices: ArrayLike, quantities: ArrayLike) -> tuple[Floats, Floats]:
@@ -120,7 +122,8 @@ def _checked(prices: ArrayLike, quantities: ArrayLike) -> tuple[Floats, Floats]:
     if price.ndim != 1 or price.shape != quantity.shape:
         raise InvalidInputError(
             f"got {price.size} prices and {quantity.size} quantities; "
-            "give two flat lists with one quantity for each price"
+            "give two flat lists with one quantity for each price",
+            field="quantities",
         )
     finite = f"it must be a finite number, at most {LARGEST:g} in size"
     for name, values, valid, rule in (
@@ -130,5 +133,7 @@ def _checked(prices: ArrayLike, quantities: ArrayLike) -> tuple[Floats, Floats]:
     ):
         if not valid.all():
             row = int(np.argmin(valid))
-            raise InvalidInputError(f"{name}[{row}] is {values[row]:g}, but {rule}")
+            raise InvalidInputError(
+                f"{name}[{row}] is {values[row]:g}, but {rule}", field=f"{name}[{row}]"
+            )
     return price, quantity

@@ -28,7 +28,9 @@ class Day:
     def curve(self, side: Side) -> Curve:
         curve = self.demand if side == Side.DEMAND else self.supply
         if curve is None:
-            raise InsufficientDataError(f"{self.date} has no {side} curve; push one")
+            raise InsufficientDataError(
+                f"{self.date} has no {side} curve; push one", field="history"
+            )
         return curve
 
     def with_curve(self, curve: Curve) -> "Day":

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, tzinfo
+from datetime import date, timedelta, tzinfo
 from itertools import product
 from statistics import median
 from typing import Self
@@ -12,6 +12,7 @@ import numpy as np
 
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.curves import Curve, Side
+from moran_engine.auction.dated_values import KINDS, as_fields, known_after, overlaid
 from moran_engine.auction.days import Day
 from moran_engine.auction.history import History
 from moran_engine.auction.periods import Period, periods_on
@@ -41,6 +42,25 @@ class GroupHistory:
         """
         empty = cls({}, calendar or Calendar(), time_zone)
         return replace(empty, histories={period: empty.lined_up(one) for period, one in histories})
+
+    @classmethod
+    def of_market(cls, history: History, minutes: int | None = None) -> Self:
+        """A single market, as a day of one period that has no label. It may lack a side."""
+        return cls({Period("", None, minutes): history}, history.calendar)
+
+    @staticmethod
+    def of_any(history: "History | GroupHistory") -> "GroupHistory":
+        """A group as it is, or a market as a day of one period."""
+        return GroupHistory.of_market(history) if isinstance(history, History) else history
+
+    @property
+    def is_market(self) -> bool:
+        return len(self.histories) == 1 and not next(iter(self.histories)).label
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        """Those that are fitted: both of a group, and those of a market that have any curve."""
+        return next(iter(self.histories.values())).sides if self.is_market else tuple(Side)
 
     def lined_up(self, history: History) -> History:
         history, calendar = history.complete(tuple(Side)), self.calendar
@@ -116,16 +136,11 @@ def _joined(earlier: History, later: History, own_from: date, factor: float) -> 
         for day in earlier.days
         if day.date < own_from
     )
-    names = earlier.covariates.keys() | later.covariates.keys()
-    covariates = {
-        name: {**earlier.covariates.get(name, {}), **later.covariates.get(name, {})}
-        for name in names
-    }
-    published = {day: price for day, price in earlier.published.items() if day < own_from}
+    known = known_after(earlier.dated_values, own_from - timedelta(1))
+    passed_on = {key: one for key, one in known.items() if KINDS[key[0]].passed_to_shorter_periods}
     return replace(
         later,
         days=days + later.days,
-        covariates=covariates,
-        published={**published, **later.published},
         confirmed=earlier.confirmed | later.confirmed,
+        **as_fields(overlaid(passed_on, later.dated_values)),
     ).compact()

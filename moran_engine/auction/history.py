@@ -14,6 +14,7 @@ import numpy as np
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.curves import LARGEST, Bid, Side
+from moran_engine.auction.dated_values import DatedValues, as_fields, from_fields, known_after
 from moran_engine.auction.days import Day, Run, Stacked, StackedDay, runs_of, stack
 from moran_engine.errors import InvalidInputError
 
@@ -22,7 +23,7 @@ class Entry(NamedTuple):
     """One thing that is on record for a day."""
 
     date: datetime.date
-    kind: str = "curves"  # or "covariate", "first_jump" or "published_price"
+    kind: str = "curves"  # or a `dated_values.Kind`
     name: str = ""  # of a covariate, or a first jump's side
 
 
@@ -67,10 +68,14 @@ class History:
 
     def __post_init__(self) -> None:
         if self.floor is not None and self.cap is not None and not self.floor < self.cap:
-            raise InvalidInputError(f"the floor {self.floor:g} must lie below the cap {self.cap:g}")
+            raise InvalidInputError(
+                f"the floor {self.floor:g} must lie below the cap {self.cap:g}", field="floor"
+            )
         for before, after in pairwise(self.days):
             if before.date >= after.date:
-                raise InvalidInputError(f"days must rise, but {after.date} follows {before.date}")
+                raise InvalidInputError(
+                    f"days must rise, but {after.date} follows {before.date}", field="days"
+                )
 
     @property
     def sides(self) -> tuple[Side, ...]:
@@ -120,19 +125,21 @@ class History:
         days = [changes.get(day.date, day) for day in self.days]
         return replace(self, days=tuple(filter(None, days)))
 
+    @property
+    def dated_values(self) -> DatedValues:
+        """Its covariates, first jumps and published prices, in one form."""
+        return from_fields(vars(self))
+
     def window(self, first: int, end: int) -> "History":
-        """The days from place `first` up to `end`."""
+        """The days from place `first` up to `end`, and what is known after the last of them."""
         days = self.days[first:end]
-        published = self._published_until(days[-1].date) if days else {}
-        return replace(self, days=days, published=published)
+        known = known_after(self.dated_values, days[-1].date if days else datetime.date.min)
+        return replace(self, days=days, **as_fields(known))
 
     def until(self, last: datetime.date) -> "History":
         """The curves and prices up to and including `last`. Values known in advance stay."""
         days = self.days[: bisect_right(self.days, last, key=attrgetter("date"))]
-        return replace(self, days=days, published=self._published_until(last))
-
-    def _published_until(self, last: datetime.date) -> dict[datetime.date, float]:
-        return {day: price for day, price in self.published.items() if day <= last}
+        return replace(self, days=days, **as_fields(known_after(self.dated_values, last)))
 
     def on(self, day: datetime.date) -> Day | None:
         end = bisect_right(self.days, day, key=attrgetter("date"))
@@ -148,7 +155,9 @@ class History:
         """The quantity that will take any price on `day`, if it is known."""
         known = self.first_jumps.get(side, {}).get(day)
         if known is not None and not 0 <= known <= LARGEST:
-            raise InvalidInputError(f"the first jump of {side} on {day} must be zero or more")
+            raise InvalidInputError(
+                f"the first jump of {side} on {day} must be zero or more", field="first_jumps"
+            )
         return known
 
     def price_range(self, prices: Floats) -> tuple[float, float]:

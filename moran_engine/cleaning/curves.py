@@ -14,7 +14,7 @@ import numpy as np
 from moran_engine.arrays import Floats, Mask
 from moran_engine.auction import Curve, Day, Entry, History, Side
 from moran_engine.cleaning import signs
-from moran_engine.cleaning.findings import EARLIER_LEFT_OUT, LEFT_OUT, Cause, Suspect, times
+from moran_engine.cleaning.findings import Cause, Suspect, Treatment, times
 from moran_engine.cleaning.measures import (
     FEWEST_DAYS,
     LARGEST_PRICE,
@@ -115,7 +115,7 @@ class _Judge:
                     f"from then on the {what} are {factor} the earlier ones, as if in another unit"
                 )
                 entry = Entry(self.days[before + 1].date)
-                found.append(Suspect(entry, cause, finding, EARLIER_LEFT_OUT))
+                found.append(Suspect(entry, cause, finding, Treatment.EARLIER_LEFT_OUT))
         return max(found, default=None)
 
     def _swapped(self, place: int, _: Mask) -> _Slip:
@@ -228,7 +228,7 @@ class _Judge:
         cause: Cause,
         finding: str,
         mended: Day | None = None,
-        treatment: str = LEFT_OUT,
+        treatment: str = Treatment.LEFT_OUT,
     ) -> _Slip:
         return _Slip(Suspect(Entry(self.days[place].date), cause, finding, treatment), mended)
 

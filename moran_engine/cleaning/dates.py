@@ -6,7 +6,7 @@ from itertools import takewhile
 import numpy as np
 
 from moran_engine.auction import Entry, GroupHistory, History, Side
-from moran_engine.cleaning.findings import AS_IT_IS, Cause, Suspect
+from moran_engine.cleaning.findings import Cause, Suspect, Treatment
 
 _RECENT = 60  # days whose gaps say how long a gap is usual
 _SHORTEST_GAP = 7  # trading days, in a market that has had none
@@ -29,7 +29,7 @@ def far_dates(history: History) -> Iterator[Suspect]:
         else:
             continue
         finding = f"it lies {(after - before).days:,} days {distance}, as if its date was mistyped"
-        yield Suspect(Entry(day), Cause.FAR_DATE, finding, AS_IT_IS)
+        yield Suspect(Entry(day), Cause.FAR_DATE, finding, Treatment.AS_IT_IS)
 
 
 def one_sided(history: History, sides: Sequence[Side]) -> Iterator[Suspect]:

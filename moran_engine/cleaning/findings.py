@@ -2,19 +2,24 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from moran_engine.auction import Entry
-
-LEFT_OUT = "forecasts leave the day out"
-EARLIER_LEFT_OUT = "forecasts leave the earlier days out"
-AS_IT_IS = "forecasts take it as it is"
-TOO_FEW = "forecasts take it as it is, since too few other days are left"
+from moran_engine.auction.dated_values import Kind
+from moran_engine.notices import Code, Notice, named_periods
 
 _MOST_TOLD = 4
-_MOST_LISTED = 6
+
+
+class Treatment(StrEnum):
+    """What forecasts do about a suspect, where they do not mend it."""
+
+    LEFT_OUT = "forecasts leave the day out"
+    EARLIER_LEFT_OUT = "forecasts leave the earlier days out"
+    AS_IT_IS = "forecasts take it as it is"
+    TOO_FEW = "forecasts take it as it is, since too few other days are left"
 
 
 class Cause(StrEnum):
@@ -47,15 +52,28 @@ class Suspect:
 
     @property
     def keeps_days(self) -> bool:
-        return self.treatment not in (LEFT_OUT, EARLIER_LEFT_OUT)
+        return self.treatment not in (Treatment.LEFT_OUT, Treatment.EARLIER_LEFT_OUT)
 
     @property
     def summary(self) -> str:
-        where = f" in period{'s' * (len(self.periods) > 1)} {listed(self.periods)}"
-        return f"{self.date} looks wrong{where if self.periods else ''}: {self.finding}"
+        where = f" in {named_periods(self.periods)}" if self.periods else ""
+        return f"{self.date} looks wrong{where}: {self.finding}"
+
+    @property
+    def notice(self) -> Notice:
+        day, kind, name = self.entry
+        return Notice.of(
+            Code.LOOKS_WRONG,
+            subject=f"{day} {kind} {name} {self.cause}",
+            periods=self.periods,
+            dates=[day],
+            column=name if kind == Kind.COVARIATE else "",
+            what=self.summary,
+            treatment=self.treatment,
+        )
 
     def __str__(self) -> str:
-        return f"{self.summary}; {self.treatment}; correct it, or confirm that the day is real"
+        return self.notice.text
 
 
 def of_group(by_label: Mapping[str, Iterable[Suspect]]) -> list[Suspect]:
@@ -64,21 +82,23 @@ def of_group(by_label: Mapping[str, Iterable[Suspect]]) -> list[Suspect]:
     for label, suspects in by_label.items():
         for suspect in suspects:
             alike[suspect.entry, suspect.cause].setdefault(label, suspect)
-    return sorted(replace(next(iter(one.values())), periods=tuple(one)) for one in alike.values())
+    return sorted(
+        replace(next(iter(one.values())), periods=tuple(filter(None, one)))
+        for one in alike.values()
+    )
 
 
-def warnings(suspects: Iterable[Suspect]) -> list[str]:
+def notices(suspects: Iterable[Suspect]) -> list[Notice]:
     """The latest few in full, and the dates of the rest."""
     latest_first = sorted(suspects, reverse=True)
-    told = [str(suspect) for suspect in latest_first[:_MOST_TOLD]]
-    if rest := list(dict.fromkeys(str(one.date) for one in latest_first[_MOST_TOLD:])):
-        told.append(f"more looks wrong on {listed(rest)}; check the history")
+    told = [suspect.notice for suspect in latest_first[:_MOST_TOLD]]
+    if rest := latest_first[_MOST_TOLD:]:
+        dates = list(dict.fromkeys(one.date for one in rest))
+        periods = list(dict.fromkeys(label for one in rest for label in one.periods))
+        told.append(
+            Notice.of(Code.MORE_LOOKS_WRONG, dates=dates, periods=periods, severity=len(dates))
+        )
     return told
-
-
-def listed(items: Sequence[str]) -> str:
-    more = f", and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
-    return ", ".join(items[:_MOST_LISTED]) + more
 
 
 def times(factor: float) -> str:

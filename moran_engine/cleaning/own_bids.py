@@ -8,7 +8,7 @@ where its next bids take the price. So while the model draws, the desk's usual p
 for its bids, as one fixed order at any price.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
@@ -20,6 +20,7 @@ from moran_engine.auction import History, Side
 from moran_engine.auction.days import Stacked
 from moran_engine.compiling import kernel
 from moran_engine.errors import InvalidInputError
+from moran_engine.notices import Code, Notice
 
 _ROUNDING = 1e-9
 _MOST_MISPLACED = 0.2  # of the quantity; exchanges round prices, and merge small steps
@@ -59,14 +60,9 @@ class Position:
         rules = replace(others, first_jumps={**whole.first_jumps, side: known})
         return rules.with_curves([day.date for day in others.days], stacks)
 
-    def take_from(self, drawn: Mapping[Side, Floats]) -> None:
-        """Out of each side's (draws, levels) cumulative quantities, in place."""
-        if self.quantity:
-            np.maximum(drawn[self.side] - self.quantity, 0, out=drawn[self.side])
 
-
-def without_own_bids(history: History) -> tuple[History, list[str]]:
-    """The history less its `own_bids`, and warnings. All days must have the same sides.
+def without_own_bids(history: History) -> tuple[History, list[Notice]]:
+    """The history less its `own_bids`, and notices. All days must have the same sides.
 
     A bid comes out of the step at its price, and what that lacks out of the nearest steps.
     """
@@ -86,36 +82,27 @@ def without_own_bids(history: History) -> tuple[History, list[str]]:
         if lacking >= 0:
             raise InvalidInputError(
                 f"your past bids of {dates[lacking]} come to more than that day's whole {side}; "
-                "check their side, their unit and their period"
+                "check their side, their unit and their period",
+                field="own_bids",
             )
         kept = left > _ROUNDING * quantities
         stacks[side] = Stacked(prices[kept], left[kept], np.append(0, kept.cumsum())[starts])
     share = misplaced.sum() / (np.abs(own.quantities[known]).sum() or 1)
     span = own.span or (own.days.min(initial=date.max.toordinal()), own.days.max(initial=1))
     first, last = map(date.fromordinal, span)
-    return history.with_curves(dates, stacks), _warnings(dates, first, last, share)
+    return history.with_curves(dates, stacks), list(_notices(dates, first, last, share))
 
 
-def _warnings(dates: list[date], first: date, last: date, misplaced: float) -> list[str]:
+def _notices(dates: list[date], first: date, last: date, misplaced: float) -> Iterator[Notice]:
     if last < dates[0] or first > dates[-1]:
-        return [f"none of your past bids lies on a day with curves, {dates[0]} to {dates[-1]}"]
-    warnings = []
+        yield Notice.of(Code.PAST_BIDS_UNUSED, first=dates[0], last=dates[-1])
+        return
     if misplaced > _MOST_MISPLACED:
-        warnings.append(
-            f"{misplaced:.0%} of your past bids' quantity is not in the curves at its price, and "
-            "was taken from the nearest prices; check their dates, periods and units"
-        )
+        yield Notice.of(Code.PAST_BIDS_MISPLACED, share=misplaced, severity=misplaced)
     if last < dates[-1]:
-        warnings.append(
-            f"your past bids end on {last}; if you bid since, add those bids, or "
-            "they are counted twice"
-        )
+        yield Notice.of(Code.PAST_BIDS_END_EARLY, dates=[last])
     if first > dates[-_RECENT:][0]:
-        warnings.append(
-            f"your past bids begin on {first}; if you bid before, add those bids, or "
-            "part of them is counted twice"
-        )
-    return warnings
+        yield Notice.of(Code.PAST_BIDS_BEGIN_LATE, dates=[first])
 
 
 @kernel("Tuple((f8[::1], i8))(f8[::1], f8[::1], i8[::1], i8[::1], f8[::1], f8[::1])")

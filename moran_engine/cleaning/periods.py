@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from moran_engine.auction import Day, Entry, GroupHistory, History, Side
-from moran_engine.cleaning.findings import AS_IT_IS, LEFT_OUT, Cause, Suspect
+from moran_engine.cleaning.findings import Cause, Suspect, Treatment
 from moran_engine.cleaning.measures import WINDOW
 from moran_engine.cleaning.stacked import StackedCurves
 
@@ -23,7 +23,7 @@ def labelled_otherwise(history: History) -> Iterator[Suspect]:
     for day, (sent, held) in history.other_periods.items():
         if history.on(day):
             finding = f"it was sent as delivery period {sent}, but the market holds period {held}"
-            yield Suspect(Entry(day), Cause.OTHER_PERIOD, finding, LEFT_OUT)
+            yield Suspect(Entry(day), Cause.OTHER_PERIOD, finding, Treatment.LEFT_OUT)
 
 
 def unlike_recent_days(history: History, sides: Sequence[Side]) -> Iterator[Suspect]:
@@ -43,15 +43,17 @@ def unlike_recent_days(history: History, sides: Sequence[Side]) -> Iterator[Susp
         if not nearest[-1] > _UNLIKE * usual > 0:
             return
     finding = "both its curves are unlike any recent ones, as if of another period or market"
-    yield Suspect(Entry(history.days[-1].date), Cause.OTHER_PERIOD, finding, AS_IT_IS)
+    yield Suspect(Entry(history.days[-1].date), Cause.OTHER_PERIOD, finding, Treatment.AS_IT_IS)
 
 
 def shifted_day(group: GroupHistory) -> Iterator[Suspect]:
     """The last day, if its totals follow the usual profile of a day only at other hours."""
     periods = [one for period, one in group.histories.items() if not period.repeated]
+    if len(periods) < _FEWEST_PERIODS:
+        return
     dates = sorted({day.date for one in periods for day in one.days[-WINDOW:]})[-WINDOW:]
     totals = np.array([[_totals(one.on(day)) for one in periods] for day in dates])
-    if len(periods) < _FEWEST_PERIODS or len(dates) < WINDOW // 2:
+    if len(dates) < WINDOW // 2:
         return
     whole = np.array([day.all() for day in totals])
     if not whole[-1] or whole.sum() < WINDOW // 2:
@@ -66,7 +68,7 @@ def shifted_day(group: GroupHistory) -> Iterator[Suspect]:
         early = len(last) - late
         shift = f"{late} periods late" if late < early else f"{early} periods early"
         finding = f"its profile over the day comes {shift}, as if it was labelled by another clock"
-        yield Suspect(Entry(dates[-1]), Cause.OTHER_PERIOD, finding, AS_IT_IS)
+        yield Suspect(Entry(dates[-1]), Cause.OTHER_PERIOD, finding, Treatment.AS_IT_IS)
 
 
 def _totals(day: Day | None) -> list[float]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from moran_engine.auction import GroupHistory, History, Side
 from moran_engine.cleaning import curves, dates, periods, published, values
-from moran_engine.cleaning.findings import AS_IT_IS, TOO_FEW, Suspect, of_group
+from moran_engine.cleaning.findings import Suspect, Treatment, of_group
 from moran_engine.cleaning.measures import measure_curves, usual_ranges
 from moran_engine.cleaning.own_bids import take_out
 from moran_engine.cleaning.published import Misses
@@ -49,7 +49,8 @@ def clean(history: History, sides: Sequence[Side], fewest: int = 0) -> Cleaned:
     if len(mended.days) < min(fewest, len(history.days)):
         mended = history.with_days({day.date: day for day in mended.days})
         of_curves = [
-            one if one.keeps_days else replace(one, treatment=TOO_FEW) for one in of_curves
+            one if one.keeps_days else replace(one, treatment=Treatment.TOO_FEW)
+            for one in of_curves
         ]
     history = mended
     misses = None
@@ -64,7 +65,7 @@ def looking_right(history: History) -> History:
     if not history.days:
         return history
     mended, found = _mended(history, history.sides)
-    changed = {one.date for one in found if one.treatment != AS_IT_IS}
+    changed = {one.date for one in found if one.treatment != Treatment.AS_IT_IS}
     wrong = (day.date for day in history.days if day.date in changed or not mended.on(day.date))
     return history.with_days(dict.fromkeys(wrong))
 

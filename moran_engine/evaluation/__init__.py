@@ -1,7 +1,6 @@
 """How good the forecasts are: backtests beside rivals, and simulated markets."""
 
-from moran_engine.evaluation.backtesting import backtest, check_backtest
-from moran_engine.evaluation.day_backtesting import backtest_days
+from moran_engine.evaluation.backtesting import backtest, backtest_days, check_backtest
 from moran_engine.evaluation.day_report import DayReport, PeriodReport, VariogramScore
 from moran_engine.evaluation.profits import BacktestPlan, DayProfit, PlanReport, StrategyProfit
 from moran_engine.evaluation.replay import (

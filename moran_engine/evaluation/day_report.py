@@ -16,7 +16,7 @@ from moran_engine.evaluation.report import (
     scores_of,
 )
 from moran_engine.evaluation.scoring import DieboldMariano
-from moran_engine.evaluation.trial import FORECASTERS
+from moran_engine.evaluation.trial import FORECASTERS, MARKET_FORECASTERS
 from moran_engine.forecast.blocks import block_price
 
 
@@ -41,6 +41,15 @@ class DayReport(HorizonReport):
     mean: tuple[Scores, ...]
     spread: tuple[Scores, ...]
     variogram: tuple[VariogramScore, ...]
+
+
+def market_report(
+    trials: Sequence[DayTrial], labels: Sequence[str], horizon: int, band_level: float
+) -> HorizonReport:
+    """A market's one period has no whole day to be scored as."""
+    (label,) = labels
+    measures = np.array([trial.periods[label] for trial in trials])
+    return report(measures, MARKET_FORECASTERS, horizon, band_level)
 
 
 def day_report(

@@ -8,6 +8,7 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Day, Period
 from moran_engine.evaluation.past import LAST_CURVE, LAST_WEEK, Past
+from moran_engine.evaluation.replay import BacktestSettings
 from moran_engine.evaluation.rivals.day_ridge import day_ridge
 from moran_engine.evaluation.rivals.series import WINDOW
 from moran_engine.evaluation.scoring import variogram_score
@@ -34,7 +35,7 @@ class DayTrial:
     periods: Mapping[str, Floats]  # the measures of each period that has curves on the target
     mean: Trial  # of the mean price of those that traded; it also holds the variogram score
     spread: Trial  # of their dearest sixth less their cheapest
-    prices: Floats  # (draws, all periods) the model's scenarios
+    prices: Floats  # (draws, all periods) the model's scenarios, if they are to be kept
 
 
 def score_day(
@@ -43,37 +44,49 @@ def score_day(
     pasts: Mapping[str, Past],
     covariates: Sequence[str] | None,
     realised: Mapping[str, tuple[Day, float | None]],
-    band_level: float,
+    settings: BacktestSettings,
     rng: np.random.Generator,
 ) -> DayTrial:
     """`pasts`, which end at the origin, and `realised` are by label."""
-    steps = max((past.history.steps for past in pasts.values()), key=len)[-WINDOW:]
-    shock_days = rng.choice(steps[len(steps) // 10 :], (forecast.horizon, forecast.draws))
+    of_group = bool(forecast.periods[0].label)
     series = {
         label: found
         for label, past in pasts.items()
         if not Period(label).repeated and (found := past.series(covariates, forecast.target))
     }
-    ridge = day_ridge(list(series.values()), forecast.draws).T if series else ()
-    ridge_draws = dict(zip(series, ridge, strict=True))
-    measures, scenarios, truths = {}, [], []
+    shock_days, ridge_draws = None, {}
+    if len(pasts) > 1:
+        steps = max((past.history.steps for past in pasts.values()), key=len)[-WINDOW:]
+        shock_days = rng.choice(steps[len(steps) // 10 :], (forecast.horizon, forecast.draws))
+    if of_group and series:
+        ridge = day_ridge(list(series.values()), forecast.draws)
+        ridge_draws = dict(zip(series, ridge.T, strict=True))
+    trials, scenarios, truths = {}, [], []
     drawn: dict[str, list[Floats]] = {name: [] for name in DAY_FORECASTERS}
     for period in forecast.periods:
-        curves = curves_of(period)
-        scenarios.append(cross(curves).prices)
-        if period.label in realised and pasts[period.first_pass].history.days:
-            past, others = pasts[period.first_pass], {}
-            if own := series.get(period.first_pass):
-                others = rival_prices(curves, past, own, rng, shock_days)
-                others[DAY_RIDGE] = within_range(ridge_draws[period.first_pass], curves)
-            trial = score_forecast(curves, past, others, realised[period.label], (), band_level)
-            measures[period.label] = trial.measures
-            if others and trial.realised_price is not None:
-                truths.append(trial.realised_price)
-                for name, columns in drawn.items():
-                    columns.append(trial.prices if name == MODEL else others[name])
+        curves, past, others = curves_of(period), pasts[period.first_pass], {}
+        if settings.keep_scenarios:
+            scenarios.append(cross(curves).prices)
+        if period.label not in realised or not past.history.days:
+            continue
+        if own := series.get(period.first_pass):
+            others = rival_prices(curves, past, own, rng, shock_days)
+        if period.first_pass in ridge_draws:
+            others[DAY_RIDGE] = within_range(ridge_draws[period.first_pass], curves)
+        trial = trials[period.label] = score_forecast(
+            curves, past, others, realised[period.label], settings.bids, settings.band_level
+        )
+        if DAY_RIDGE in others and trial.realised_price is not None:
+            truths.append(trial.realised_price)
+            for name, columns in drawn.items():
+                columns.append(trial.prices if name == MODEL else others[name])
     mean, spread = _score_whole_day(drawn, np.array(truths))
-    return DayTrial(measures, mean, spread, np.column_stack(scenarios))
+    return DayTrial(
+        periods={label: trial.measures for label, trial in trials.items()},
+        mean=mean if of_group else trials.get("", mean),
+        spread=spread,
+        prices=np.column_stack(scenarios) if scenarios else np.empty((0, 0)),
+    )
 
 
 def _score_whole_day(columns: Mapping[str, list[Floats]], truth: Floats) -> tuple[Trial, Trial]:

@@ -6,7 +6,7 @@ without the caller's own past bids.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
@@ -15,11 +15,11 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Day, History, Side, clear
-from moran_engine.cleaning.findings import listed
 from moran_engine.cleaning.own_bids import without_own_bids
 from moran_engine.cleaning.screening import looking_right, realised
 from moran_engine.evaluation.rivals.series import PriceSeries
 from moran_engine.forecast import LOOKBACK
+from moran_engine.notices import Notice
 
 RECENT = 90  # days whose prices say where the market clears
 LAST_CURVE, LAST_WEEK = "last-curve", "last-week"
@@ -31,21 +31,21 @@ class Past:
     history: History  # without the days that look wrong; its curves cross at the published prices
     prices: Floats  # (days of `history`,) NaN without a trade
     unpriced: frozenset[date]  # the days whose price is an estimate, since none was published
-    warnings: tuple[str, ...] = ()  # of the caller's own bids
+    notices: tuple[Notice, ...] = ()  # of the caller's own bids
 
     @classmethod
     def of(cls, sent: History, bids: Sequence[Bid] = ()) -> Self:
         """All days must have the same sides. The prices are those with `bids` in the auction."""
         sent = sent.compact()
         found = realised(looking_right(sent))
-        others, warnings = without_own_bids(found.history)
+        others, notices = without_own_bids(found.history)
         clears = len(sent.sides) == len(Side)
         known = {} if bids or sent.own_bids else found.prices
         prices = [
             known[day.date] if day.date in known else price_of(day, bids) if clears else None
             for day in others.days
         ]
-        return cls(sent, others, np.array(prices, float), found.unpriced, tuple(warnings))
+        return cls(sent, others, np.array(prices, float), found.unpriced, tuple(notices))
 
     def until(self, origin: date) -> "Past":
         """What a forecast from `origin` reads."""
@@ -53,6 +53,10 @@ class Past:
         sent = self.sent.window(*_read(self.sent, origin))
         history = sent if self.history is self.sent else self.history.window(first, end)
         return replace(self, sent=sent, history=history, prices=self.prices[first:end])
+
+    def scored_days(self) -> list[date]:
+        """Those that have an `outcome`."""
+        return [day.date for day in self.history.days if day.date not in self.unpriced]
 
     def outcome(self, target: date) -> tuple[Day, float | None] | None:
         """The day's curves and its price; None if a forecast of it cannot be scored."""
@@ -79,19 +83,6 @@ class Past:
 def price_of(day: Day, bids: Sequence[Bid]) -> float | None:
     """The day's clearing price had `bids` been in the auction."""
     return clear(*(day.curve(side).with_bids(bids) for side in Side)).price
-
-
-def unscored(pasts: Iterable[Past], first: date, last: date) -> list[str]:
-    """Warnings of the days in a range that have curves, and cannot be scored."""
-    wrong, unpriced = set[date](), set[date]()
-    for past in pasts:
-        wrong |= {day.date for day in past.sent.days if not past.history.on(day.date)}
-        unpriced |= past.unpriced
-    return [
-        f"auctions that {why} were not scored: {listed(within)}"
-        for days, why in ((wrong, "look wrong"), (unpriced, "have no published price"))
-        if (within := [str(day) for day in sorted(days) if first <= day <= last])
-    ]
 
 
 def _read(history: History, origin: date) -> tuple[int, int]:

@@ -14,7 +14,7 @@ from moran_engine.evaluation.report import Cover
 from moran_engine.evaluation.scoring import DieboldMariano, diebold_mariano
 from moran_engine.evaluation.trial import INTERVALS, MODEL
 from moran_engine.evaluation.verdict import cover_verdict, profit_verdict, standing
-from moran_engine.forecast import DayForecast, Forecast
+from moran_engine.forecast import DayForecast
 from moran_engine.planning import Auctions, PlanSettings, Units
 from moran_engine.planning.books import Settlement
 from moran_engine.planning.plans import best_schedule
@@ -83,7 +83,7 @@ def settle_plans(
     settings: PlanSettings,
     pasts: Sequence[Past],
     realised: Sequence[Day | None],
-    when: Forecast | DayForecast,
+    when: DayForecast,
 ) -> PlanTrial | EngineError:
     """`pasts`, which end at the origin, and `realised` are by period.
 
@@ -92,11 +92,15 @@ def settle_plans(
     """
     week = min(_WEEK, *(len(past.history.days) for past in pasts))
     if not week or None in realised:
-        return InsufficientDataError(f"not every period of {when.target} has curves to settle on")
+        return InsufficientDataError(
+            f"not every period of {when.target} has curves to settle on",
+            field="history",
+            target=when.target,
+        )
     try:
         terms = settings.terms(forecast)
     except InvalidInputError as error:
-        return InvalidInputError(f"on {when.target}, {error}")
+        return error.prefixed(f"on {when.target}, ", target=when.target)
     real = forecast.with_curves([[day] for day in realised if day])
     last_week = forecast.with_curves([past.history.days[-week:] for past in pasts])
     schedules = {
@@ -161,18 +165,3 @@ def plan_report(trials: Sequence[PlanTrial]) -> PlanReport:
         ),
         verdict=f"{profit_verdict(found, horizon, buyer=best < 0)} {cover}",
     )
-
-
-def plan_warnings(trials: Sequence[PlanTrial], failures: Sequence[Exception]) -> list[str]:
-    warnings = [trial.units.warning for trial in trials[:1] if not trial.units.settled]
-    if failures:
-        total = len(trials) + len(failures)
-        warnings.append(
-            f"{len(failures)} of {total} plans were left out, the first as {failures[0]}"
-        )
-    if days := [trial.plan.target for trial in trials if trial.unfilled]:
-        warnings.append(
-            f"on {len(days)} days, the first {days[0]}, an order at any price was not filled in "
-            "full; the profit counts what was filled"
-        )
-    return warnings

@@ -1,31 +1,26 @@
-"""What backtests of a market and of a group share: settings, targets, progress and result."""
+"""A backtest's settings, progress and result."""
 
-import re
-from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Self
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import Bid, Calendar
-from moran_engine.errors import EngineError, InsufficientDataError, InvalidInputError
+from moran_engine.auction import Bid
+from moran_engine.errors import EngineError, InvalidInputError
 from moran_engine.evaluation.profits import (
     BacktestPlan,
     PlanReport,
     PlanTrial,
     plan_report,
-    plan_warnings,
 )
 from moran_engine.evaluation.report import HorizonReport
 from moran_engine.evaluation.trial import Trial
 from moran_engine.forecast import Fit, FitSettings
 from moran_engine.forecast.distribution import require_level
 from moran_engine.inference import Progress
-from moran_engine.models.settings import MIN_DAYS
+from moran_engine.notices import Code, Notice, WithNotices, grouped, one_of_each_kind
 from moran_engine.planning import PlanSettings
-
-Targets = dict[date, list[date]]  # the targets of each origin, by rising origin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,14 +43,22 @@ class BacktestSettings:
     def __post_init__(self) -> None:
         if self.first_target > self.last_target:
             raise InvalidInputError(
-                f"first_target {self.first_target} lies after last_target {self.last_target}"
+                f"first_target {self.first_target} lies after last_target {self.last_target}",
+                field="first_target",
             )
         if not self.horizons or min(self.horizons) < 1:
-            raise InvalidInputError("horizons must be one or more numbers, each 1 or more")
+            raise InvalidInputError(
+                "horizons must be one or more numbers, each 1 or more", field="horizons"
+            )
         if self.refit_days < 1 or self.draws < 1:
-            raise InvalidInputError("refit_days and draws must each be 1 or more")
+            raise InvalidInputError(
+                "refit_days and draws must each be 1 or more",
+                field="refit_days" if self.refit_days < 1 else "draws",
+            )
         if self.plan and self.bids:
-            raise InvalidInputError("a backtest takes either bids or a plan, which makes its own")
+            raise InvalidInputError(
+                "a backtest takes either bids or a plan, which makes its own", field="bids"
+            )
         require_level("band_level", self.band_level)
         object.__setattr__(self, "horizons", tuple(sorted(set(self.horizons))))
 
@@ -93,10 +96,11 @@ class BacktestScenarios:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Backtest:
+class Backtest(WithNotices):
     reports: tuple[HorizonReport, ...]
     forecasts: tuple[BacktestForecast, ...]  # by target, then horizon; none for one side alone
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     scenarios: tuple[BacktestScenarios, ...] = ()  # in the same order, if they were to be kept
     plan_reports: tuple[PlanReport, ...] = ()  # one for each horizon, if there was a plan
     plans: tuple[BacktestPlan, ...] = ()  # by target, then horizon
@@ -113,7 +117,7 @@ class Backtest:
                 plan_report([one for one in trials if one.plan.horizon == h]) for h in horizons
             ),
             plans=tuple(trial.plan for trial in trials),
-            warnings=(*self.warnings, *plan_warnings(trials, failures)),
+            notices=(*self.notices, *_plan_notices(trials, failures)),
         )
 
 
@@ -126,18 +130,17 @@ class BacktestProgress:
 
 @dataclass
 class Refits:
-    """Makes a backtest's fits, keeps their warnings, and counts for the caller's monitor."""
+    """Makes a backtest's fits, keeps their notices, and counts for the caller's monitor."""
 
     monitor: Callable[[BacktestProgress], bool] | None
     fraction: float = 0.0
     _simulations: int = 0
     _count: int = 0
-    _warnings: dict[str, str] = field(default_factory=dict)
+    _notices: list[Notice] = field(default_factory=list)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        """One of each kind, whatever its figures."""
-        return tuple(self._warnings.values())
+    def notices(self) -> list[Notice]:
+        return one_of_each_kind(self._notices)
 
     def report(self, progress: Progress | None = None) -> bool:
         simulations = self._simulations + (progress.simulations if progress else 0)
@@ -148,58 +151,36 @@ class Refits:
         self._count += 1
         fit = work(monitor=self.report)
         self._simulations += sum(side.diagnostics.simulations for side in fit.posteriors.values())
-        for warning in fit.warnings:
-            kind = re.sub(r"[\d.,e+-]+", "", warning)
-            self._warnings.setdefault(kind, f"at {fit.last_date}, {warning}")
+        self._notices += [notice.prefixed(f"at {fit.last_date}, ") for notice in fit.notices]
         return fit
 
 
-def targets_by_origin(
-    dates: Sequence[date],
-    calendar: Calendar,
-    settings: BacktestSettings,
-    unpriced: Collection[date] = (),
-) -> Targets:
-    """The forecasts that can be made and scored, given the rising days that have curves.
+def left_out(code: Code, failures: Sequence[EngineError], total: int) -> list[Notice]:
+    """One notice for each cause of the `failures`, whose places name their targets."""
 
-    Those that are `unpriced` serve as origins alone.
-    """
-    place = {step: index for index, step in enumerate(calendar.numbers(dates).tolist())}
-    targets = defaultdict(list)
-    for step, index in place.items():
-        if (
-            settings.first_target <= dates[index] <= settings.last_target
-            and dates[index] not in unpriced
-        ):
-            for horizon in settings.horizons:
-                if place.get(step - horizon, -1) >= MIN_DAYS - 1:
-                    targets[dates[place[step - horizon]]].append(dates[index])
-    if not targets:
-        priced = ", a published price" if unpriced else ""
-        held = f"the curves run from {dates[0]} to {dates[-1]}" if dates else "all days look wrong"
-        raise InsufficientDataError(
-            f"no day from {settings.first_target} to {settings.last_target} has curves{priced} and "
-            f"an origin with {MIN_DAYS} days of history; {held}"
-        )
-    return dict(sorted(targets.items()))
+    def cause(error: EngineError) -> str:
+        return f"{error.reason} {error.field} {error.place.get('column', '')}"
 
+    def all_of(errors: Sequence[EngineError], key: str) -> list[str]:
+        return list(dict.fromkeys(error.place[key] for error in errors if key in error.place))
 
-def by_refit(origins: Targets, refit_days: int) -> list[Targets]:
-    """The targets in runs of origins that share the fit of their first."""
-    runs: list[Targets] = []
-    for origin, targets in origins.items():
-        if not runs or (origin - next(iter(runs[-1]))).days >= refit_days:
-            runs.append({})
-        runs[-1][origin] = targets
-    return runs
-
-
-def left_out(dates: Sequence[date], settings: BacktestSettings, origins: Targets) -> list[str]:
-    targets = sum(settings.first_target <= day <= settings.last_target for day in dates)
-    wanted, planned = targets * len(settings.horizons), sum(map(len, origins.values()))
-    if planned == wanted:
-        return []
     return [
-        f"{wanted - planned} of {wanted} forecasts were left out: their origin has no curves, or "
-        f"fewer than {MIN_DAYS} days of history"
+        Notice.of(
+            code,
+            subject=cause(alike[0]),
+            periods=all_of(alike, "period"),
+            dates=[date.fromisoformat(text) for text in all_of(alike, "target")],
+            column=alike[0].place.get("column", ""),
+            count=len(alike),
+            total=total,
+            reason=alike[0],
+        )
+        for alike in grouped(failures, cause)
     ]
+
+
+def _plan_notices(trials: Sequence[PlanTrial], failures: Sequence[EngineError]) -> Iterator[Notice]:
+    yield from trials[0].units.notices if trials else ()
+    yield from left_out(Code.PLANS_LEFT_OUT, failures, len(trials) + len(failures))
+    if days := [trial.plan.target for trial in trials if trial.unfilled]:
+        yield Notice.of(Code.ORDERS_NOT_FILLED, dates=days, count=len(days), first=days[0])

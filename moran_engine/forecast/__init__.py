@@ -2,14 +2,13 @@
 
 from moran_engine.forecast.bands import Band, band, median_curve, nearest_draw
 from moran_engine.forecast.covariate_effects import CovariateEffect, covariate_effects
-from moran_engine.forecast.day import DayForecast, Scenarios, predict_day
+from moran_engine.forecast.day import DayForecast, Scenarios
 from moran_engine.forecast.decisions import MaxQuantity, Rung, max_quantity, price_impact
 from moran_engine.forecast.distribution import Distribution
 from moran_engine.forecast.draws import Forecast
-from moran_engine.forecast.fitting import check_fit, fit_model
-from moran_engine.forecast.group_fitting import fit_group
+from moran_engine.forecast.fitting import check_fit, fit_group, fit_model
 from moran_engine.forecast.intersection import Fill, Intersection, intersect
-from moran_engine.forecast.prediction import compile_kernels, predict
+from moran_engine.forecast.prediction import compile_kernels, predict, predict_day
 from moran_engine.models.settings import LOOKBACK, Fit, FitSettings
 from moran_engine.models.table import Model
 

@@ -46,7 +46,9 @@ def _labels(part: str, usual: Sequence[Period]) -> list[str]:
         starts = {period.start: period for period in usual if period.start is not None}
         ends = {start + (period.minutes or 0) for start, period in starts.items()} | set(starts)
         if first not in starts or end not in ends:
-            raise InvalidInputError(f"{part} does not run from one period's start to another's end")
+            raise InvalidInputError(
+                f"{part} does not run from one period's start to another's end", field="periods"
+            )
         return [
             period.label
             for start, period in starts.items()
@@ -56,7 +58,8 @@ def _labels(part: str, usual: Sequence[Period]) -> list[str]:
     if first_label not in labels or last_label not in labels:
         raise InvalidInputError(
             f"{part[:40]!r} is no period, or range of periods, from {labels[0]} to {labels[-1]}; "
-            "write it like 17-40 or 08:00-20:00"
+            "write it like 17-40 or 08:00-20:00",
+            field="periods",
         )
     low, high = labels.index(first_label), labels.index(last_label) + 1
     return labels[low:high] if low < high else labels[low:] + labels[:high]

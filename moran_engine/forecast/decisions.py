@@ -47,7 +47,10 @@ def price_impact(
     for index, quantity in enumerate(quantities if len(quantities) else _ladder(forecast)):
         require_number(f"quantities[{index}]", quantity)
         if quantity < 0:
-            raise InvalidInputError(f"quantities[{index}] is negative; the side says who sells")
+            raise InvalidInputError(
+                f"quantities[{index}] is negative; the side says who sells",
+                field=f"quantities[{index}]",
+            )
         outcome = cross(forecast, [Bid(side, any_price, quantity)] if quantity else [])
         price = describe_trades(outcome.prices, level)
         shift = describe_trades(outcome.prices - plain.prices, level)

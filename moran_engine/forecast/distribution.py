@@ -22,7 +22,9 @@ class Distribution:
 
 def require_level(name: str, level: float) -> None:
     if not 0 < level < 1:
-        raise InvalidInputError(f"{name} is {level:g}, but must lie between 0 and 1, such as 0.95")
+        raise InvalidInputError(
+            f"{name} is {level:g}, but must lie between 0 and 1, such as 0.95", field=name
+        )
 
 
 def describe(values: Floats, level: float, probabilities: Sequence[float] = ()) -> Distribution:

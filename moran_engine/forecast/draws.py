@@ -11,13 +11,14 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.errors import InsufficientDataError
 from moran_engine.forecast.near_steps import NearSteps
+from moran_engine.notices import Notice, WithNotices
 
 Answer = TypeVar("Answer")
 _REMEMBERED = 16
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Forecast:
+class Forecast(WithNotices):
     """Draws of one future day's curves, all stepping at the same price levels.
 
     Row d of demand and row d of supply are one draw of the auction. Entry k is the cumulative
@@ -30,6 +31,7 @@ class Forecast:
     prices: Floats  # (levels,) strictly rising
     quantities: Mapping[Side, Floats]  # each (draws, levels)
     warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     _answers: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -47,7 +49,8 @@ class Forecast:
         """(draws, levels) cumulative quantities of one side."""
         if side not in self.quantities:
             raise InsufficientDataError(
-                f"this needs {side} curves, and the fit has none; push them and fit again"
+                f"this needs {side} curves, and the fit has none; push them and fit again",
+                field="fit",
             )
         return self.quantities[side]
 

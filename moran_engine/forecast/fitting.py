@@ -1,44 +1,32 @@
-"""From a history to each side's posterior."""
+"""From a history to a fit. There is one path: a market is a day of one period.
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
-from datetime import date
-from functools import partial
-from itertools import repeat
-from threading import Lock
+The periods of an auction have the same bidders, so they share their hyperparameters and one
+posterior for each side. Neighbours tell much the same, so a few periods across the day are read.
+The particles are fitted to the mean of their summaries, with no more simulations than one market's.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from joblib.parallel import get_active_backend
+from joblib import Parallel, delayed
 
-from moran_engine.arrays import Floats
-from moran_engine.auction import History, Side
+from moran_engine.auction import GroupHistory, History, Side
 from moran_engine.cleaning import findings
-from moran_engine.errors import FitError, MissingValueError
-from moran_engine.forecast.preparation import cleaned, history_warnings, latest_inputs, usable
-from moran_engine.inference import Posterior, Progress, Summaries, infer, summarise
-from moran_engine.models.protocol import Samples
-from moran_engine.models.sampling import child_seed
-from moran_engine.models.settings import Fit, FitSettings
-from moran_engine.models.table import load
+from moran_engine.cleaning.screening import clean, of_whole_days
+from moran_engine.errors import MissingValueError
+from moran_engine.forecast import history_notices
+from moran_engine.forecast.preparation import latest_days, latest_inputs, long_enough, model_for
+from moran_engine.forecast.side_fitting import Monitor, Observed, fit_sides
+from moran_engine.inference import Progress, summarise
+from moran_engine.inference.summaries import pooled
+from moran_engine.models.protocol import DayModel
+from moran_engine.models.sampling import Checkpoint
+from moran_engine.models.settings import LOOKBACK, MIN_DAYS, Fit, FitSettings
+from moran_engine.notices import Notice, of_periods
 
-Monitor = Callable[[Progress], bool]
-Observed = tuple[Summaries, Floats | None]  # and the table of atoms, if the model has one
-
-
-def check_fit(history: History, settings: FitSettings) -> None:
-    """Raise at once what `fit_model` would raise before its first simulation."""
-    usable(history, history.sides)
-    require_stored(history, settings.covariates or ())
-
-
-def require_stored(history: History, covariates: Sequence[str]) -> None:
-    for name in covariates:
-        if not history.covariates.get(name):
-            stored = ", ".join(map(repr, sorted(history.covariates))) or "none"
-            raise MissingValueError(
-                f"the market has no covariate {name!r} (it has {stored}); set its values first"
-            )
+_PERIODS_READ = 8
+_FEWEST_DAYS_READ = 365  # of each
 
 
 def fit_model(
@@ -53,117 +41,110 @@ def fit_model(
     `monitor` hears of progress several times a second, perhaps from another thread. It returns
     False once the time is up, and the fit then ends with what it has; to cancel, it raises.
     """
-    settings = settings or FitSettings()
-    check_fit(history, settings)
-    sides = history.sides
-    last_date = usable(history, sides).days[-1].date
-    found = cleaned(history.until(last_date), sides)
-    history = found.history
-    settings = in_effect(history, settings)
-    n = load(settings.model).particles(history, sides, settings)
-    learnt = hyperparameters([history], sides, settings, monitor)
-    observe = partial(observed, history, sides, settings, n)
-    fit = fit_sides(observe, sides, settings, n, last_date, workers, monitor)
-    warnings = (*findings.warnings(found.suspects), *history_warnings(history), *fit.warnings)
-    return replace(fit, warnings=warnings, hyperparameters=learnt)
+    return fit_group(GroupHistory.of_market(history), settings, workers=workers, monitor=monitor)
 
 
-def hyperparameters(
-    periods: Sequence[History],
-    sides: tuple[Side, ...],
-    settings: FitSettings,
-    monitor: Monitor | None,
-) -> Samples:
-    """The monitor may cancel this step, but not cut it short."""
-    inputs = [latest_inputs(one, sides, settings.covariates or ())[0] for one in periods]
-    rng = np.random.default_rng([settings.seed, 1])
-    return load(settings.model).learn(inputs, rng, lambda: monitor and monitor(Progress(0, 0, 0)))
-
-
-def observed(
-    history: History, sides: Sequence[Side], settings: FitSettings, n: int, side: Side
-) -> Observed:
-    shapes, atoms = load(settings.model).shapes(history, sides, side, n)
-    return summarise(shapes, np.diff(history.steps[-shapes.shape[1] :]) == 1), atoms
-
-
-def fit_sides(
-    observe: Callable[[Side], Observed],
-    sides: tuple[Side, ...],
-    settings: FitSettings,
-    n: int,
-    last_date: date,
-    workers: int,
-    monitor: Monitor | None,
+def fit_group(
+    group: GroupHistory,
+    settings: FitSettings | None = None,
+    *,
+    workers: int = 1,
+    monitor: Monitor | None = None,
 ) -> Fit:
-    rng = np.random.default_rng(settings.seed)
-    seeds = {side: child_seed(rng) for side in sides}
-    progress = _JointProgress(monitor, len(sides))
+    """Fit both sides of every period. `workers` and `monitor` are as in `fit_model`."""
 
-    def fit_side(side: Side, workers: int) -> Posterior:
-        summaries, atoms = observe(side)
-        try:
-            return infer(
-                summaries,
-                settings.abc,
-                seed=seeds[side],
-                atoms=atoms,
-                workers=workers,
-                monitor=partial(progress.report, side),
-            )
-        except FitError as error:
-            raise FitError(f"{side}: {error}") from error
+    def checkpoint() -> None:
+        """The monitor may cancel the steps before the simulations, but not cut them short."""
+        if monitor:
+            monitor(Progress(0, 0, 0))
 
-    if _side_by_side(settings, sides, workers):
-        with ThreadPoolExecutor(len(sides)) as threads:
-            found = list(threads.map(fit_side, sides, repeat(workers // len(sides))))
-    else:
-        found = [fit_side(side, workers) for side in sides]
-    posteriors = dict(zip(sides, found, strict=True))
-    warnings = [f"{side}: {warning}" for side in sides for warning in posteriors[side].warnings]
+    settings = checked_settings(group, settings or FitSettings())
+    model, sides = model_for(group, settings), group.sides
+    read, notices = _read(group, checkpoint)
+    n = model.particles(max(read, key=lambda one: len(one.days)), sides, settings)
+    inputs = [latest_inputs(one, sides, settings.covariates or ())[0] for one in read]
+    learnt = model.learn(inputs, np.random.default_rng([settings.seed, 1]), checkpoint)
+    posteriors = fit_sides(_observed(model, read, sides, n, workers), settings, workers, monitor)
+    for side, posterior in posteriors.items():
+        notices += [one.prefixed(f"{side}: ", subject=side) for one in posterior.notices]
     return Fit(
         settings=settings,
-        last_date=last_date,
+        last_date=max(
+            one.complete(sides).days[-1].date for one in long_enough(group, sides).values()
+        ),
         particles=n,
         posteriors=posteriors,
-        warnings=tuple(warnings),
+        notices=tuple(notices),
+        hyperparameters=learnt,
     )
 
 
-def in_effect(history: History, settings: FitSettings) -> FitSettings:
-    return replace(settings, **load(settings.model).defaults(history, settings))
+def check_fit(history: History | GroupHistory, settings: FitSettings) -> None:
+    """Raise at once what a fit would raise before its first simulation."""
+    checked_settings(GroupHistory.of_any(history), settings)
 
 
-def _side_by_side(settings: FitSettings, sides: tuple[Side, ...], workers: int) -> bool:
-    """Whether each side should get half of the workers, instead of all of them in turn.
+def checked_settings(group: GroupHistory, settings: FitSettings) -> FitSettings:
+    """With the model's defaults, so that the stored settings say what was used."""
+    model, histories = model_for(group, settings), long_enough(group, group.sides).values()
+    covariates = {name: values for one in histories for name, values in one.covariates.items()}
+    for name in settings.covariates or ():
+        if not covariates.get(name):
+            stored = ", ".join(map(repr, sorted(covariates))) or "none"
+            raise MissingValueError(
+                f"the market has no covariate {name!r} (it has {stored}); set its values first",
+                field="covariates",
+                column=name,
+            )
+    longest = replace(max(histories, key=lambda one: len(one.days)), covariates=covariates)
+    return replace(settings, **model.defaults(longest, settings))
 
-    Where paths are short the sampler's own serial work counts, and one side's then hides behind
-    the other's simulations. A cluster's backend holds in one thread only.
-    """
-    local = getattr(get_active_backend(prefer="threads")[0], "uses_threads", False)
-    return load(settings.model).short_paths and len(sides) == 2 and workers % 2 == 0 and local
+
+def days_read(periods: int) -> int:
+    """How many of each period's latest days a fit reads."""
+    return max(LOOKBACK // periods, _FEWEST_DAYS_READ)
 
 
-@dataclass
-class _JointProgress:
-    """Adds up the sides' progress for one monitor, which is never called twice at once."""
+def _read(group: GroupHistory, checkpoint: Checkpoint) -> tuple[list[History], list[Notice]]:
+    """The clean histories of the periods that the fit learns from, and the notices of them all."""
+    sides = group.sides
+    histories = long_enough(group, sides)
+    count = min(len(histories), _PERIODS_READ)
+    chosen = {(2 * place + 1) * len(histories) // (2 * count) for place in range(count)}
+    read, suspects, notices = [], {}, {}
+    for place, (period, history) in enumerate(histories.items()):
+        checkpoint()
+        whole = latest_days(history.complete(sides), sides, days_read(count))
+        found = clean(whole.until(whole.days[-1].date), sides, MIN_DAYS)
+        suspects[period.label] = found.suspects
+        notices[period.label] = list(history_notices.of_length(found.history))
+        if place in chosen:
+            read.append(found.history)
+    all_suspects = [*findings.of_group(suspects), *of_whole_days(group)]
+    return read, [*findings.notices(all_suspects), *of_periods(notices)]
 
-    monitor: Monitor | None
-    sides: int
-    _latest: dict[Side, Progress] = field(default_factory=dict)
-    _lock: Lock = field(default_factory=Lock)
-    _cancelled: BaseException | None = None
 
-    def report(self, side: Side, progress: Progress) -> bool:
-        with self._lock:
-            if self._cancelled is not None:
-                raise self._cancelled
-            self._latest[side] = progress
-            simulations = sum(one.simulations for one in self._latest.values())
-            fraction = sum(one.fraction for one in self._latest.values()) / self.sides
-            try:
-                joint = replace(progress, simulations=simulations, fraction=fraction)
-                return self.monitor is None or self.monitor(joint)
-            except BaseException as error:
-                self._cancelled = error
-                raise
+def _observed(
+    model: DayModel, read: Sequence[History], sides: tuple[Side, ...], n: int, workers: int
+) -> dict[Side, Observed]:
+    """Together, the periods show the particles as many curves as one market would."""
+    days = LOOKBACK // len(read)
+    recent = [one.window(max(len(one.days) - days, 0), len(one.days)) for one in read]
+
+    def observe(history: History, side: Side) -> Observed:
+        shapes, atoms = model.shapes(history, sides, side, n)
+        return summarise(shapes, np.diff(history.steps[-shapes.shape[1] :]) == 1), atoms
+
+    tasks = (delayed(observe)(history, side) for history in recent for side in sides)
+    found = Parallel(workers, require="sharedmem")(tasks)
+    return {side: _pooled(found[place :: len(sides)]) for place, side in enumerate(sides)}
+
+
+def _pooled(periods: Sequence[Observed]) -> Observed:
+    if len(periods) == 1:
+        return periods[0]
+    summaries, tables = zip(*periods, strict=True)
+    if tables[0] is None:
+        return pooled(summaries), None
+    size = len(tables[0])
+    return pooled(summaries), np.quantile(tables, (np.arange(size) + 0.5) / size)

@@ -58,7 +58,7 @@ def intersect(
     """Cross every draw with `bids` added; intervals are central, at `level`."""
     require_level("level", level)
     if not all(0 <= share <= 1 for share in probabilities):
-        raise InvalidInputError("probabilities must each lie from 0 to 1")
+        raise InvalidInputError("probabilities must each lie from 0 to 1", field="probabilities")
     asked = level, tuple(probabilities)
     plain = forecast._remember(("intersection", asked), lambda: _without_bids(forecast, *asked))
     if not bids:

@@ -1,21 +1,44 @@
-"""From a fit and the history up to an origin, to draws of a later day's curves."""
+"""From a fit and the history up to an origin, to draws of a later day's curves.
 
+There is one path for a market and a group: a market is a day of one period.
+"""
+
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from moran_engine import particles
-from moran_engine.auction import Calendar, History
-from moran_engine.cleaning import findings, screening
-from moran_engine.errors import InvalidInputError
+from moran_engine.auction import Calendar, Day, GroupHistory, History, Period
+from moran_engine.auction.periods import hours_on
+from moran_engine.cleaning import Suspect, findings, screening
+from moran_engine.cleaning.measures import WINDOW
+from moran_engine.errors import InvalidInputError, MissingValueError
+from moran_engine.forecast import history_notices
+from moran_engine.forecast.adjustments import Adjustment
 from moran_engine.forecast.bands import spreads
 from moran_engine.forecast.crossing import cross_draws
+from moran_engine.forecast.day import DayForecast, DrawnPeriod
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.near_steps import clear_steps, find_near_steps
-from moran_engine.forecast.preparation import origin_of, prepare, usable
-from moran_engine.models.sampling import Checkpoint
-from moran_engine.models.settings import Fit
+from moran_engine.forecast.preparation import (
+    covariates_of,
+    day_count,
+    latest_days,
+    model_for,
+    origin_of,
+    prepare,
+    too_few_days,
+)
+from moran_engine.models.sampling import Checkpoint, child_seed
+from moran_engine.models.settings import MIN_DAYS, Fit, lookback
 from moran_engine.models.table import Model, load
+from moran_engine.notices import Code, Notice, of_periods
+
+LATEST_DAYS = WINDOW  # that are checked for all periods together
 
 
 def predict(
@@ -35,39 +58,136 @@ def predict(
     has no value for the origin or the target is an error, unless it may be skipped. `checkpoint` is
     called between pieces of the work, and may raise to stop it.
     """
-    usable(history, fit.sides)
-    origin = origin_of(history, fit.sides, target)
-    rng = generator(fit, history.calendar, origin, target, draws, seed)
-    prepared = prepare(fit, history, target, draws, fit.settings, skip_missing_covariates)
-    prices, quantities = load(fit.settings.model).draw(prepared.request, rng, checkpoint)
-    prepared.position.take_from(quantities)
-    return Forecast(
+    day = predict_day(
+        fit,
+        GroupHistory.of_market(history),
+        target,
+        draws=draws,
+        seed=seed,
+        skip_missing_covariates=skip_missing_covariates,
+        checkpoint=checkpoint,
+    )
+    return day.period("", checkpoint)
+
+
+def predict_day(
+    fit: Fit,
+    group: GroupHistory,
+    target: date,
+    *,
+    draws: int = 1000,
+    seed: int | None = None,
+    skip_missing_covariates: bool = False,
+    checkpoint: Checkpoint = lambda: None,
+    days_of: Callable[[Period], tuple[Day, ...]] | None = None,
+) -> DayForecast:
+    """Draw every period of `target`. The origin is the latest of the periods' own, as in `predict`.
+
+    A period that is late starts from its own last day. One with too few days is left out. Both
+    bring a notice. The other arguments are as in `predict`.
+
+    Years of all periods' curves are large. With `days_of`, which gives the days of
+    `history_for`, they are read a period at a time, and `group` needs only its `LATEST_DAYS`.
+    """
+    if all(day_count(one, fit.sides) < MIN_DAYS for one in group.histories.values()):
+        raise too_few_days(group, fit.sides)
+    group = group.with_own_span()
+    origin = max(origin_of(one, fit.sides, target) for one in group.histories.values())
+    rng = _generator(fit, group.calendar, origin, target, draws, seed)
+    model = model_for(group, fit.settings)
+
+    def read(period: Period) -> _Read:
+        checkpoint()
+        history = group.history_for(period)
+        if days_of:
+            history = group.lined_up(replace(history, days=days_of(period)))
+        if (days := day_count(history, fit.sides)) < MIN_DAYS:
+            return _Read([Notice.of(Code.PERIOD_LEFT_OUT, days=days, needed=MIN_DAYS)])
+        history = latest_days(history, fit.sides, lookback(len(group.histories)))
+        settings = fit.settings
+        if settings.covariates:
+            names = covariates_of(group, history, settings.covariates)
+            settings = replace(settings, covariates=names)
+        try:
+            one = prepare(fit, history, target, draws, settings, skip_missing_covariates)
+        except MissingValueError as error:
+            raise error.in_period(period.label) from None
+        own_origin = origin_of(history, fit.sides, target)
+        notices = [*history_notices.of_lateness(group, period, own_origin, origin), *one.notices]
+        return _Read(notices, one.suspects, one.adjustments, model.read_period(one.request))
+
+    found = {period: read(period) for period in group.periods_on(target)}
+    kept = {period: one for period, one in found.items() if one.of_model is not None}
+    if not kept:
+        raise too_few_days(group, fit.sides, among=found)
+    drawn = model.draw_day([one.of_model for one in kept.values()], rng, checkpoint)
+    shared = [
+        *(suspect.notice for suspect in screening.of_whole_days(group)),
+        *history_notices.of_group(group, origin, target),
+    ]
+    suspects = findings.of_group({period.label: one.suspects for period, one in kept.items()})
+    notices = of_periods({period.label: one.notices for period, one in found.items()})
+    return DayForecast(
         origin=origin,
         target=target,
-        horizon=history.calendar.steps(origin, target),
-        prices=prices,
-        quantities=quantities,
-        warnings=(*findings.warnings(prepared.suspects), *prepared.warnings),
+        horizon=group.calendar.steps(origin, target),
+        draws=draws,
+        periods=tuple(kept),
+        usual_periods=tuple(group.histories),
+        hours=tuple(hours_on(target, period, group.time_zone) for period in kept),
+        notices=(*findings.notices(suspects), *shared, *notices),
+        _drawn={
+            period.label: DrawnPeriod(
+                draws=own_draws,
+                rng=own_rng,
+                adjustments=one.adjustments,
+                notices=(*findings.notices(one.suspects), *one.notices, *shared),
+            )
+            for (period, one), own_draws, own_rng in zip(
+                kept.items(), drawn, _generators(rng, tuple(kept)), strict=True
+            )
+        },
+        _left_out={p.label: one.notices[0].text for p, one in found.items() if p not in kept},
     )
 
 
-def generator(
+class _Read(NamedTuple):
+    notices: Sequence[Notice]
+    suspects: Sequence[Suspect] = ()
+    adjustments: Sequence[Adjustment] = ()
+    of_model: object = None  # None for a period that is left out
+
+
+def _generator(
     fit: Fit, calendar: Calendar, origin: date, target: date, draws: int, seed: int | None
 ) -> np.random.Generator:
     """The random numbers of one forecast, once it is found to be one that may be made."""
     seed = fit.settings.seed if seed is None else seed
-    if draws < 1 or seed < 0:
-        raise InvalidInputError("draws must be 1 or more, and seed zero or more")
+    if draws < 1:
+        raise InvalidInputError("draws must be 1 or more", field="draws")
+    if seed < 0:
+        raise InvalidInputError("seed must be zero or more", field="seed")
     if fit.last_date > origin:
         raise InvalidInputError(
             f"the fit saw curves up to {fit.last_date}, after the origin {origin}; "
-            "fit again as of the origin"
+            "fit again as of the origin",
+            field="fit",
         )
     horizon = calendar.steps(origin, target)
     if horizon < 1:
-        raise InvalidInputError(f"the target {target} must lie after the origin {origin}")
+        raise InvalidInputError(
+            f"the target {target} must lie after the origin {origin}", field="target"
+        )
     # With the dates in the seed, no run of forecasts shares one simulation error.
     return np.random.default_rng([seed, origin.toordinal(), horizon])
+
+
+def _generators(rng: np.random.Generator, periods: Sequence[Period]) -> list[np.random.Generator]:
+    """One for each period's curves. A lone period's does not depend on its label."""
+    if len(periods) == 1:
+        return [rng]
+    seed = child_seed(rng)
+    return [np.random.default_rng([seed, zlib.crc32(one.label.encode())]) for one in periods]
 
 
 def compile_kernels() -> None:

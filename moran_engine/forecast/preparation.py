@@ -1,53 +1,81 @@
-"""What a model reads of a history, and the reasons to trust its answer less."""
+"""What a model reads of a history."""
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
+from operator import attrgetter
 
 import numpy as np
 
-from moran_engine.auction import History, Side
+from moran_engine.auction import GroupHistory, History, Period, Side
 from moran_engine.auction.calendar import Timeline
+from moran_engine.auction.dated_values import as_fields, known_after
 from moran_engine.cleaning import Suspect
 from moran_engine.cleaning.own_bids import Position, without_own_bids
 from moran_engine.cleaning.published import priced_after
-from moran_engine.cleaning.screening import Cleaned, clean
+from moran_engine.cleaning.screening import clean
 from moran_engine.cleaning.values import wild_first_jumps
-from moran_engine.errors import InsufficientDataError, MissingValueError
+from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
+from moran_engine.forecast import adjustments, history_notices
+from moran_engine.forecast.adjustments import Adjustment
 from moran_engine.models.covariates import covariate_table, missing_values, with_covariates
-from moran_engine.models.protocol import DrawRequest, Inputs, ModelSettings
-from moran_engine.models.settings import LOOKBACK, MIN_DAYS, Fit
-
-SHORT_HISTORY = 90
-_USUAL_DELAY = 3  # days by which curves may follow their published prices
+from moran_engine.models.protocol import DayModel, DrawRequest, Inputs, ModelSettings
+from moran_engine.models.settings import MIN_DAYS, Fit, FitSettings
+from moran_engine.models.table import load
+from moran_engine.notices import Code, Notice
 
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
     request: DrawRequest
     suspects: tuple[Suspect, ...]
-    warnings: tuple[str, ...]  # the others
-    position: Position  # in the request's curves, and to be taken out of the drawn ones
+    notices: tuple[Notice, ...]  # of all but the suspects
+    adjustments: tuple[Adjustment, ...]  # for the curves that are drawn
 
 
-def usable(history: History, sides: tuple[Side, ...]) -> History:
-    """The latest days that have all of `sides`."""
-    days = history.complete(sides).days[-LOOKBACK:] if sides else ()
-    if len(days) < MIN_DAYS:
-        wanted = " and ".join(sides) or "any"
-        raise InsufficientDataError(
-            f"the history has {len(days)} days with {wanted} curves, and at least {MIN_DAYS} "
-            "are needed; push more days"
+def model_for(group: GroupHistory, settings: FitSettings) -> DayModel:
+    model = load(settings.model)
+    if not (model.serves_groups or group.is_market):
+        raise InvalidInputError(
+            f"{model.title} does not know how periods move together, so it cannot forecast a "
+            "group; fit it to one period's market, or use the default model",
+            field="model",
         )
-    return history if len(days) == len(history.days) else replace(history, days=days)
+    return model
 
 
-def cleaned(history: History, sides: tuple[Side, ...]) -> Cleaned:
-    """The usable days without their slips."""
-    read = usable(history, sides)
-    if (last := read.days[-1].date) < history.days[-1].date:  # later days that lack a side
-        read = replace(read, days=(*read.days, *(day for day in history.days if day.date > last)))
-    return clean(read, sides, MIN_DAYS)
+def day_count(history: History, sides: Sequence[Side]) -> int:
+    """The days that have all of `sides`."""
+    return len(history.complete(sides).days) if sides else 0
+
+
+def long_enough(group: GroupHistory, sides: Sequence[Side]) -> dict[Period, History]:
+    """The periods that have enough days to be forecast. It is an error if none has."""
+    found = {p: one for p, one in group.histories.items() if day_count(one, sides) >= MIN_DAYS}
+    if not found:
+        raise too_few_days(group, sides)
+    return found
+
+
+def too_few_days(
+    group: GroupHistory, sides: Sequence[Side], among: Iterable[Period] | None = None
+) -> InsufficientDataError:
+    histories = group.histories.values() if among is None else map(group.history_for, among)
+    most = max((day_count(history, sides) for history in histories), default=0)
+    return InsufficientDataError(
+        f"{'the history has' if group.is_market else 'no period has more than'} {most} days with "
+        f"{' and '.join(sides) or 'any'} curves, and at least {MIN_DAYS} are needed; "
+        "push more days",
+        field="history",
+    )
+
+
+def latest_days(history: History, sides: Sequence[Side], count: int) -> History:
+    """Back to the first of the latest `count` days that have all of `sides`."""
+    first = history.complete(sides).days[-count:][0].date
+    place = bisect_left(history.days, first, key=attrgetter("date"))
+    return replace(history, days=history.days[place:]) if place else history
 
 
 def origin_of(history: History, sides: tuple[Side, ...], target: date) -> date:
@@ -57,13 +85,14 @@ def origin_of(history: History, sides: tuple[Side, ...], target: date) -> date:
     return max((day for day in priced if day < target), default=last)
 
 
-def history_warnings(history: History) -> list[str]:
-    if len(history.days) >= SHORT_HISTORY:
-        return []
-    return [
-        f"the history is short ({len(history.days)} days; {SHORT_HISTORY} or more are better): "
-        "it may hold no example of a large move, so trust the tails less"
-    ]
+def covariates_of(group: GroupHistory, history: History, names: Sequence[str]) -> tuple[str, ...]:
+    """Those that one period needs: it does without any that only other periods have."""
+    return tuple(
+        name
+        for name in names
+        if name in history.covariates
+        or not any(name in other.covariates for other in group.histories.values())
+    )
 
 
 def latest_inputs(
@@ -91,14 +120,13 @@ def prepare(
     settings: ModelSettings,
     skip_missing_covariates: bool,
 ) -> Prepared:
-    """What the model is asked."""
-    if any(day >= target for day in history.published):
-        history = replace(
-            history, published={d: p for d, p in history.published.items() if d < target}
-        )
+    """What the model is asked about one period."""
+    values = history.dated_values
+    if (known := known_after(values, target - timedelta(1))) != values:
+        history = replace(history, **as_fields(known))
     if history.limits_from and target < history.limits_from:
         history = replace(history, floor=None, cap=None)
-    found = cleaned(history, fit.sides)
+    found = clean(history, fit.sides, MIN_DAYS)
     names, skipped = _covariates_at_hand(found.history, settings, target, skip_missing_covariates)
     others, of_own_bids = without_own_bids(found.history)
     position = Position.of(found.history)
@@ -106,9 +134,10 @@ def prepare(
     if names and len(read.days) < MIN_DAYS:
         raise MissingValueError(
             f"only {len(read.days)} days with curves have values of {', '.join(map(repr, names))}, "
-            f"and at least {MIN_DAYS} are needed; set their past values too"
+            f"and at least {MIN_DAYS} are needed; set their past values too",
+            field="covariates",
         )
-    _, covariates, suspects, warnings = covariate_table(read, names, target)
+    _, covariates, suspects, of_covariates = covariate_table(read, names, target)
     for side in fit.sides:
         if (first_jump := history.first_jump(side, target)) is not None:
             wild = wild_first_jumps(others, side, {target: first_jump})
@@ -125,76 +154,33 @@ def prepare(
         hyperparameters=fit.hyperparameters,
         draws=draws,
     )
-    warnings += history_warnings(read) + _warnings(request) + _price_warnings(found, history)
-    if (days := len(found.history.days)) > len(read.days):
-        warnings.append(
-            f"a covariate is missing on {days - len(read.days)} of the past {days} days"
-        )
-    return Prepared(
-        request, (*found.suspects, *suspects), (*skipped, *of_own_bids, *warnings), position
+    notices = (
+        *skipped,
+        *of_own_bids,
+        *of_covariates,
+        *history_notices.of_request(request),
+        *history_notices.of_published_prices(found, history),
+        *history_notices.of_covariate_gaps(found.history, names),
     )
+    return Prepared(request, (*found.suspects, *suspects), notices, adjustments.in_order(position))
 
 
 def _covariates_at_hand(
     history: History, settings: ModelSettings, target: date, skip_missing: bool
-) -> tuple[list[str], list[str]]:
-    """Their names, and a warning for each of the others."""
+) -> tuple[list[str], list[Notice]]:
+    """Their names, and a notice for each of the others."""
     names = settings.covariates or ()
     missing = missing_values(history, names, history.days[-1].date, target)
     if missing and not skip_missing:
-        raise MissingValueError(
-            f"{next(iter(missing.values()))}; set one, or forecast without it by "
-            "--skip-missing-covariates (skip_missing_covariates in a call)"
-        )
-    warnings = [
-        f"{reason}, so the forecast does without it and its intervals are wider"
-        for reason in missing.values()
+        raise missing[0].error(field="skip_missing_covariates")
+    notices = [
+        Notice.of(Code.COVARIATE_SKIPPED, column=one.name, dates=[one.day], reason=one.reason)
+        for one in missing
     ]
-    return [name for name in names if name not in missing], warnings
+    skipped = {one.name for one in missing}
+    return [name for name in names if name not in skipped], notices
 
 
 def _timeline(history: History, target: date) -> Timeline:
     calendar = history.calendar
     return calendar.timeline(np.append(history.steps, calendar.number(target)))
-
-
-def _warnings(request: DrawRequest) -> list[str]:
-    days, target = request.history.days, request.target
-    warnings = [
-        f"the {side} curve of {days[-1].date} has no bids; if it is a placeholder, delete it"
-        for side in request.sides
-        if not len(days[-1].curve(side).prices)
-    ]
-    if all(day.date.weekday() != target.weekday() for day in days):
-        warnings.append(
-            f"the history has no {target:%A}; if there is no auction then, set the market's "
-            "trading weekdays"
-        )
-    if 3 * request.horizon > len(days):
-        warnings.append(
-            f"{len(days)} days of history say little about a horizon of {request.horizon}; "
-            "the spread is extrapolated"
-        )
-    return warnings
-
-
-def _price_warnings(found: Cleaned, sent: History) -> list[str]:
-    if found.misses is None:
-        return []
-    days, estimated, warnings = found.history.days, found.misses.estimated, []
-    if estimated[-1]:
-        warnings.append(
-            f"{days[-1].date} has no published price, so its curves are taken to miss it as the "
-            "last ones did; push the price"
-        )
-    if estimated.any() and (priced := int(found.misses.own.sum())) < 2 * MIN_DAYS:
-        warnings.append(
-            f"only {priced} of {len(days)} days have a published price, which says little of how "
-            "the curves miss it; push earlier prices too"
-        )
-    if sent.calendar.between(sent.days[-1].date, days[-1].date) >= _USUAL_DELAY:
-        warnings.append(
-            f"the curves end on {sent.days[-1].date}, and later days are known by their published "
-            "prices alone; push their curves"
-        )
-    return warnings

@@ -1,6 +1,6 @@
 """One fit: choose the sampler, run it within its budget, and judge the result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from moran_engine.inference.runner import Runner
 from moran_engine.inference.settings import AbcSettings, Sampler, Thresholds
 from moran_engine.inference.simulator import Simulator
 from moran_engine.inference.summaries import Summaries
+from moran_engine.notices import Code, Notice
 from moran_engine.particles.checks import checked_count
 from moran_engine.particles.summarising import Process
 
@@ -65,29 +66,20 @@ def infer(
     return Posterior(
         samples=dict(zip(prior.laws, outcome.samples.T.copy(), strict=True)),
         diagnostics=diagnostics,
-        warnings=(*_warnings(outcome, runner), *mismatches),
+        warnings=(),
+        notices=(*_notices(outcome, runner), *mismatches),
         settings=replace(settings, proposal_widths=outcome.widths or settings.proposal_widths),
     )
 
 
-def _warnings(outcome: Outcome, runner: Runner) -> list[str]:
-    warnings = []
+def _notices(outcome: Outcome, runner: Runner) -> Iterator[Notice]:
     if outcome.cut_short:
         budget = "time" if runner.out_of_time else "simulation"
-        warnings.append(
-            f"the {budget} budget ended the fit early, after {runner.simulations} simulations: "
-            "the posterior is rougher than asked for"
-        )
+        yield Notice.of(Code.FIT_CUT_SHORT, subject=budget, simulations=runner.simulations)
     if runner.simulator.observed.volatility is None:
-        warnings.append("no two curves are consecutive, so the data say little about p")
-    ess = outcome.effective_sizes.min()
-    if ess < min(_FEW_EFFECTIVE_SAMPLES, len(outcome.samples) / 4):
-        warnings.append(
-            f"the effective sample size is only {ess:.0f}: "
-            "allow more samples and simulations, or wider thresholds"
-        )
+        yield Notice.of(Code.NO_CONSECUTIVE_DAYS)
+    size = outcome.effective_sizes.min()
+    if size < min(_FEW_EFFECTIVE_SAMPLES, len(outcome.samples) / 4):
+        yield Notice.of(Code.FIT_FEW_SAMPLES, size=size, severity=-size)
     if outcome.r_hat is not None and outcome.r_hat.max() > _HIGH_R_HAT:
-        warnings.append(
-            f"the chains disagree (R-hat {outcome.r_hat.max():.2f}): run them longer, or use SMC"
-        )
-    return warnings
+        yield Notice.of(Code.FIT_CHAINS_DISAGREE, r_hat=outcome.r_hat.max())

@@ -75,7 +75,8 @@ def conclude(state: State, walk: Walk, wanted: int, simulations: int) -> Outcome
     if state.length < _SHORTEST_CHAIN:
         raise FitError(
             f"the budget ended after {simulations} simulations, before the chains could run: "
-            "allow more time or simulations"
+            "allow more time or simulations",
+            field="max_simulations",
         )
     chains = list(zip(*state.rounds, strict=True))
     states = np.array([np.concatenate([trace.states for trace in chain]) for chain in chains])

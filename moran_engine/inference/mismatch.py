@@ -5,6 +5,7 @@ import numpy as np
 from moran_engine.arrays import Floats, Mask
 from moran_engine.inference.outcome import Outcome
 from moran_engine.inference.settings import SUMMARIES
+from moran_engine.notices import Code, Notice
 
 _MEANINGS = (
     "jumps (the mean number of jumps in a curve)",
@@ -22,8 +23,8 @@ _PILED_UP = np.array([0.4, 0.7, 0.4])
 
 def find_unmatched(
     outcome: Outcome, target: Floats | None, scales: Floats
-) -> tuple[tuple[str, ...], list[str]]:
-    """The names of the summaries left far off, and a warning for each."""
+) -> tuple[tuple[str, ...], list[Notice]]:
+    """The names of the summaries left far off, and a notice for each."""
     closest = np.quantile(outcome.distances, _CLOSEST, axis=0)
     if target is None:
         blamed = (closest > _FAR * scales) & (closest > _PILED_UP * outcome.thresholds)
@@ -41,7 +42,10 @@ def find_unmatched(
         ]
     at = np.flatnonzero(blamed)
     names = tuple(SUMMARIES[j] for j in at)
-    return names, [f"the model fails to match {_MEANINGS[j]}: {advice[j]}" for j in at]
+    return names, [
+        Notice.of(Code.FIT_MISMATCH, subject=SUMMARIES[j], summary=_MEANINGS[j], advice=advice[j])
+        for j in at
+    ]
 
 
 def no_first_state(simulations: int, thresholds: Floats, nearest: Floats, matches: Floats) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from moran_engine.arrays import Floats
 from moran_engine.inference.settings import AbcSettings, Thresholds
+from moran_engine.notices import Notice, WithNotices
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,11 @@ class Diagnostics:
 
 
 @dataclass(frozen=True)
-class Posterior:
+class Posterior(WithNotices):
     """Equally weighted samples by parameter, and the settings that gave them."""
 
     samples: dict[str, Floats]
     diagnostics: Diagnostics
     warnings: tuple[str, ...]
     settings: AbcSettings
+    notices: tuple[Notice, ...] = ()

@@ -45,5 +45,8 @@ def step(state: State, points: Floats, distances: Floats) -> State:
 def conclude(state: State, simulations: int) -> Trace:
     """The accepted parameters. `simulations`, those of the whole fit, are for the error."""
     if not len(state.accepted.states):
-        raise FitError(no_first_state(simulations, state.thresholds, state.nearest, state.matches))
+        raise FitError(
+            no_first_state(simulations, state.thresholds, state.nearest, state.matches),
+            field="thresholds",
+        )
     return state.accepted

@@ -16,15 +16,21 @@ _FEWEST_SAMPLES = 10
 _FEWEST_STEPS_A_CHAIN = 4
 
 
-def _check_number(name: str, value: object, low: float, high: float = math.inf) -> None:
+def _check_number(
+    name: str, value: object, low: float, high: float = math.inf, of: str = ""
+) -> None:
     if not (isinstance(value, Real) and low <= float(value) <= high and math.isfinite(value)):
         limits = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-        raise InvalidInputError(f"{name} must be a finite number {limits}, not {value!r}")
+        raise InvalidInputError(
+            f"{of}{name} must be a finite number {limits}, not {value!r}", field=name
+        )
 
 
 def _check_count(name: str, value: object, low: int) -> None:
     if not (isinstance(value, Integral) and int(value) >= low):
-        raise InvalidInputError(f"{name} must be a whole number of at least {low}, not {value!r}")
+        raise InvalidInputError(
+            f"{name} must be a whole number of at least {low}, not {value!r}", field=name
+        )
 
 
 @dataclass(frozen=True)
@@ -35,8 +41,8 @@ class Gamma:
     rate: float
 
     def __post_init__(self) -> None:
-        _check_number("a gamma prior's shape", self.shape, _SMALLEST, _LARGEST)
-        _check_number("a gamma prior's rate", self.rate, _SMALLEST, _LARGEST)
+        _check_number("shape", self.shape, _SMALLEST, _LARGEST, of="a gamma prior's ")
+        _check_number("rate", self.rate, _SMALLEST, _LARGEST, of="a gamma prior's ")
 
 
 @dataclass(frozen=True)
@@ -47,11 +53,12 @@ class Uniform:
     high: float
 
     def __post_init__(self) -> None:
-        _check_number("a uniform prior's low", self.low, 0.0, _LARGEST)
-        _check_number("a uniform prior's high", self.high, _SMALLEST, _LARGEST)
+        _check_number("low", self.low, 0.0, _LARGEST, of="a uniform prior's ")
+        _check_number("high", self.high, _SMALLEST, _LARGEST, of="a uniform prior's ")
         if self.low >= self.high:
             raise InvalidInputError(
-                f"a uniform prior's low ({self.low:g}) must be below its high ({self.high:g})"
+                f"a uniform prior's low ({self.low:g}) must be below its high ({self.high:g})",
+                field="low",
             )
 
 
@@ -67,14 +74,18 @@ class Priors:
     def __post_init__(self) -> None:
         for name in PARAMETERS:
             if not isinstance(getattr(self, name), Gamma | Uniform | None):
-                raise InvalidInputError(f"priors.{name} must be a Gamma, a Uniform or None")
+                raise InvalidInputError(
+                    f"priors.{name} must be a Gamma, a Uniform or None", field=f"priors.{name}"
+                )
         if isinstance(self.p, Uniform) and self.p.high > 1:
             raise InvalidInputError(
-                f"priors.p must end at 1 or below, as p is a probability, not at {self.p.high:g}"
+                f"priors.p must end at 1 or below, as p is a probability, not at {self.p.high:g}",
+                field="priors.p",
             )
         if isinstance(self.p, Gamma) and self.p.shape > self.p.rate:
             raise InvalidInputError(
-                "priors.p must have a mean (shape / rate) of at most 1, as p is a probability"
+                "priors.p must have a mean (shape / rate) of at most 1, as p is a probability",
+                field="priors.p",
             )
 
 
@@ -135,7 +146,9 @@ class AbcSettings:
 
     def __post_init__(self) -> None:
         if not isinstance(self.sampler, Sampler):
-            raise InvalidInputError(f"sampler must be a Sampler, not {self.sampler!r}")
+            raise InvalidInputError(
+                f"sampler must be a Sampler, not {self.sampler!r}", field="sampler"
+            )
         _check_count("chains", self.chains, 1)
         if self.samples is not None:
             _check_count("samples", self.samples, _FEWEST_SAMPLES)
@@ -144,7 +157,8 @@ class AbcSettings:
         if self.sampler is Sampler.MCMC and self.size < _FEWEST_STEPS_A_CHAIN * self.chains:
             raise InvalidInputError(
                 f"samples must give each of the {self.chains} chains at least "
-                f"{_FEWEST_STEPS_A_CHAIN} steps: raise samples or lower chains"
+                f"{_FEWEST_STEPS_A_CHAIN} steps: raise samples or lower chains",
+                field="samples",
             )
 
     @property

@@ -99,7 +99,8 @@ def conclude(state: State, rng: np.random.Generator) -> Outcome:
     if candidates.ess[chosen] < 2:
         raise FitError(
             f"the budget ended after {population.size} simulations, too few for a posterior: "
-            "allow more time or simulations"
+            "allow more time or simulations",
+            field="max_simulations",
         )
     accepted = np.flatnonzero(candidates.accepted_from <= chosen)
     values, weights = population.parameters[accepted], candidates.weights[accepted]

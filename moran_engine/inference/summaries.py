@@ -61,7 +61,8 @@ def summarise(shapes: Floats, consecutive: Mask | None = None) -> Summaries:
     pairs = np.ones(steps - 1, bool) if consecutive is None else np.asarray(consecutive, bool)
     if pairs.shape != (steps - 1,):
         raise InvalidInputError(
-            f"consecutive must have shape ({steps - 1},) for {steps} days, not {pairs.shape}"
+            f"consecutive must have shape ({steps - 1},) for {steps} days, not {pairs.shape}",
+            field="consecutive",
         )
     means, moves, envelopes = [], [], []
     for series in shapes:
@@ -110,9 +111,13 @@ def curves_on_grid(series: Floats) -> Floats:
 def _checked_shapes(shapes: Floats) -> Floats:
     shapes = np.asarray(shapes, dtype=np.float64)
     if shapes.ndim != 3:
-        raise InvalidInputError(f"shapes must be (series, days, particles), not {shapes.shape}")
+        raise InvalidInputError(
+            f"shapes must be (series, days, particles), not {shapes.shape}", field="shapes"
+        )
     if not shapes.size:
-        raise InsufficientDataError(f"shapes of size {shapes.shape} hold no curve to summarise")
+        raise InsufficientDataError(
+            f"shapes of size {shapes.shape} hold no curve to summarise", field="shapes"
+        )
     faults = {
         "outside [0, 1]": ~((shapes >= 0) & (shapes <= 1)),
         "out of order": shapes[..., 1:] < shapes[..., :-1],
@@ -120,5 +125,7 @@ def _checked_shapes(shapes: Floats) -> Floats:
     for fault, found in faults.items():
         if found.any():
             series, day, _ = np.argwhere(found)[0]
-            raise InvalidInputError(f"shapes has a particle {fault} in series {series}, day {day}")
+            raise InvalidInputError(
+                f"shapes has a particle {fault} in series {series}, day {day}", field="shapes"
+            )
     return shapes

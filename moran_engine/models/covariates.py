@@ -12,6 +12,8 @@ from moran_engine.auction import History
 from moran_engine.auction.curves import LARGEST, require_number
 from moran_engine.cleaning import Suspect
 from moran_engine.cleaning.values import wild_covariates
+from moran_engine.errors import MissingValueError
+from moran_engine.notices import Code, Notice
 
 _FAR_BEYOND = 0.1  # of the past range; each season sets smaller records
 
@@ -22,19 +24,34 @@ class CovariateTable(NamedTuple):
     names: list[str]
     values: Floats  # (days + 1, names); the last row is the target's
     suspects: list[Suspect]
-    warnings: list[str]
+    notices: list[Notice]
+
+
+class MissingValue(NamedTuple):
+    name: str  # of the covariate
+    role: str  # "origin" or "target"
+    day: date
+
+    @property
+    def reason(self) -> str:
+        return f"covariate {self.name!r} has no value for the {self.role} {self.day}"
+
+    def error(self, field: str, advice: str = "set one") -> MissingValueError:
+        message = f"{self.reason}; {advice}"
+        return MissingValueError(message, field=field, column=self.name, date=self.day)
 
 
 def missing_values(
     history: History, names: Sequence[str], origin: date, target: date
-) -> dict[str, str]:
-    """The covariates that a forecast cannot use, each with the reason."""
-    return {
-        name: f"covariate {name!r} has no value for the {role} {day}"
+) -> list[MissingValue]:
+    """One for each covariate that a forecast cannot use."""
+    by_name = {
+        name: MissingValue(name, role, day)
         for name in names
         for role, day in (("origin", origin), ("target", target))
         if day not in history.covariates.get(name, {})
     }
+    return list(by_name.values())
 
 
 def with_covariates(history: History, names: Sequence[str]) -> History:
@@ -51,18 +68,27 @@ def covariate_table(history: History, names: Sequence[str], target: date) -> Cov
     table = np.array([[history.covariates[name][day] for name in names] for day in dates], float)
     if not (np.abs(table) <= LARGEST).all():
         row, column = np.argwhere(~(np.abs(table) <= LARGEST))[0]
-        require_number(f"covariate {names[column]!r} on {dates[row]}", table[row, column])
-    suspects, warnings = [], []
+        called = f"covariate {names[column]!r} on {dates[row]}"
+        require_number("covariates", table[row, column], called)
+    suspects, notices = [], []
     for name, column in zip(names, table.T, strict=True):
         for suspect in list(wild_covariates(name, dates, column)):
             if suspect.entry not in history.confirmed:
                 column[dates.index(suspect.date)] = np.nan
                 suspects.append(suspect)
         low, high = np.nanmin(column[:-1]), np.nanmax(column[:-1])
-        if max(low - column[-1], column[-1] - high) > _FAR_BEYOND * (high - low) > 0:
-            warnings.append(
-                f"{name} is {column[-1]:,.6g} on {target}, beyond its past range of {low:,.6g} to "
-                f"{high:,.6g}; its effect is extrapolated, and the intervals are wider for that"
+        excess = max(low - column[-1], column[-1] - high)
+        if excess > _FAR_BEYOND * (high - low) > 0:
+            notices.append(
+                Notice.of(
+                    Code.COVARIATE_EXTRAPOLATED,
+                    column=name,
+                    dates=[target],
+                    severity=excess / (high - low),
+                    value=column[-1],
+                    low=low,
+                    high=high,
+                )
             )
     kept = ~np.isnan(table[-2:]).any(axis=0)
-    return CovariateTable(list(compress(names, kept)), table[:, kept], suspects, warnings)
+    return CovariateTable(list(compress(names, kept)), table[:, kept], suspects, notices)

@@ -7,7 +7,7 @@ dynamics ABC fits; and it turns both posteriors and the history into draws of a 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -80,12 +80,24 @@ class CurveDraws(NamedTuple):
     quantities: dict[Side, Floats]  # each (draws, levels), cumulative and C-contiguous
 
 
-class CurveModel(Protocol):
+class PeriodDraws(Protocol):
+    """One period's share of a day's scenarios: small, until its curves are asked for."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws: ...
+
+
+class DayModel(Protocol):
+    """A model of a day's periods. A single market is a day of one period."""
+
     title: str  # its name within a sentence
     version: int  # rises whenever the same fit and history come to give other draws
     takes: frozenset[str]  # the fields of `ModelSettings` that it reads
     beta_base: bool  # whether new atoms follow a Beta law, whose alpha and beta are fitted too
     short_paths: bool  # whether simulations are so quick that the sampler's own work counts
+    serves_groups: bool = True  # whether it knows how periods move together
 
     def defaults(self, history: History, settings: ModelSettings) -> Mapping[str, Any]:
         """The settings to change before a fit, so that the stored ones say what was used."""
@@ -106,10 +118,13 @@ class CurveModel(Protocol):
     def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
         """What the dynamics of `side` are fitted to."""
 
-    def draw(
-        self, request: DrawRequest, rng: np.random.Generator, checkpoint: Checkpoint
-    ) -> CurveDraws:
-        """The target day's curves."""
+    def read_period(self, request: DrawRequest) -> Any:
+        """What `draw_day` needs of one period. It keeps no past curves, as a group's are large."""
+
+    def draw_day(
+        self, periods: Sequence[Any], rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> Sequence[PeriodDraws]:
+        """Draw i of every period belongs to one day. The periods are in the day's order."""
 
     def responses(self, inputs: Inputs, learnt: Samples) -> Sequence[Response]:
         """One for each column of the covariates, if the model takes any."""
@@ -120,23 +135,31 @@ class CurveModel(Protocol):
         return
 
 
-class PeriodDraws(Protocol):
-    """One period's share of a day's scenarios: small, until its curves are asked for."""
+class CurveModel(DayModel, Protocol):
+    """A model of one auction alone, which serves markets and no groups."""
 
-    @property
-    def nbytes(self) -> int: ...
+    serves_groups: bool = False
 
-    def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws: ...
+    def draw(
+        self, request: DrawRequest, rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> CurveDraws:
+        """The target day's curves."""
 
-
-@runtime_checkable
-class DayModel(CurveModel, Protocol):
-    """A model that also knows how the periods of a day move together."""
-
-    def read_period(self, request: DrawRequest) -> Any:
-        """What `draw_day` needs of one period. It keeps no past curves, as those are large."""
+    def read_period(self, request: DrawRequest) -> DrawRequest:
+        return request
 
     def draw_day(
-        self, periods: Sequence[Any], rng: np.random.Generator, checkpoint: Checkpoint
+        self, periods: Sequence[DrawRequest], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Sequence[PeriodDraws]:
-        """Draw i of every period belongs to one day. The periods are in the day's order."""
+        (request,) = periods
+        return [_DrawnWhenAsked(self, request)]
+
+
+@dataclass(frozen=True, eq=False)
+class _DrawnWhenAsked:
+    model: CurveModel
+    request: DrawRequest
+    nbytes: int = 0  # the history is its caller's
+
+    def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws:
+        return self.model.draw(self.request, rng, checkpoint)

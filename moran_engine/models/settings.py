@@ -10,11 +10,18 @@ from moran_engine.errors import InvalidInputError
 from moran_engine.inference import AbcSettings, Posterior
 from moran_engine.models.protocol import ModelSettings, Samples
 from moran_engine.models.table import Model, load
+from moran_engine.notices import Notice, WithNotices
 
 LOOKBACK = 730  # fits and forecasts read at most this many of the latest days
-# Periods pool their evidence, so a group's forecast gains nothing from more than sixty weeks.
-GROUP_LOOKBACK = 420
 MIN_DAYS = 10
+
+# Several periods pool their evidence, and gain nothing from more than sixty weeks.
+_POOLED_LOOKBACK = 420
+
+
+def lookback(periods: int) -> int:
+    """How many of each period's latest days a forecast reads."""
+    return LOOKBACK if periods == 1 else _POOLED_LOOKBACK
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,13 +35,17 @@ class FitSettings(ModelSettings):
     def __post_init__(self) -> None:
         object.__setattr__(self, "model", Model(self.model))
         if self.seed < 0:
-            raise InvalidInputError("seed must be zero or more")
+            raise InvalidInputError("seed must be zero or more", field="seed")
         if self.particles is not None and self.particles < 2:
-            raise InvalidInputError("particles must be 2 or more")
+            raise InvalidInputError("particles must be 2 or more", field="particles")
         if self.jump_tolerance is not None and not 0 < self.jump_tolerance <= 0.5:
-            raise InvalidInputError("jump_tolerance must be above 0 and at most 0.5")
+            raise InvalidInputError(
+                "jump_tolerance must be above 0 and at most 0.5", field="jump_tolerance"
+            )
         if self.particles is not None and self.jump_tolerance is not None:
-            raise InvalidInputError("give particles or jump_tolerance, not both")
+            raise InvalidInputError(
+                "give particles or jump_tolerance, not both", field="jump_tolerance"
+            )
         self._refuse_unused()
 
     def _refuse_unused(self) -> None:
@@ -52,12 +63,13 @@ class FitSettings(ModelSettings):
             titles = " or ".join(load(model).title for model in models)
             raise InvalidInputError(
                 f"{setting} is for {titles}, and {load(self.model).title} takes no {setting}; "
-                "change the model, or omit it"
+                "change the model, or omit it",
+                field=setting,
             )
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit:
+class Fit(WithNotices):
     """What is learnt once. Regressions and past errors are estimated afresh at each origin."""
 
     settings: FitSettings  # in effect
@@ -65,6 +77,7 @@ class Fit:
     particles: int  # in one population
     posteriors: Mapping[Side, Posterior]  # of each side's particle dynamics
     warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     # Samples of the model's other parameters. Without them, forecasts use their priors.
     hyperparameters: Samples = field(default_factory=dict)
 

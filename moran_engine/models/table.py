@@ -3,7 +3,7 @@
 from enum import StrEnum
 from importlib import import_module
 
-from moran_engine.models.protocol import CurveModel
+from moran_engine.models.protocol import DayModel
 
 
 class Model(StrEnum):
@@ -13,6 +13,6 @@ class Model(StrEnum):
     PAPER = "paper"
 
 
-def load(model: Model) -> CurveModel:
-    found: CurveModel = import_module(f"{__package__}.{model}").MODEL
+def load(model: Model) -> DayModel:
+    found: DayModel = import_module(f"{__package__}.{model}").MODEL
     return found

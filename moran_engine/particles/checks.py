@@ -15,7 +15,9 @@ _MOST_LABELS = 2**31
 
 def checked_count(name: str, value: object, low: int) -> int:
     if not (isinstance(value, Integral) and int(value) >= low):
-        raise InvalidInputError(f"{name} must be a whole number of at least {low}, not {value!r}")
+        raise InvalidInputError(
+            f"{name} must be a whole number of at least {low}, not {value!r}", field=name
+        )
     return int(value)
 
 
@@ -23,12 +25,15 @@ def checked_vector(name: str, values: ArrayLike, low: float, high: float) -> Flo
     """A contiguous, writable copy (D,) of finite values from low to high."""
     vector = np.array(values, dtype=np.float64, order="C", ndmin=1)
     if vector.ndim != 1 or not vector.size:
-        raise InvalidInputError(f"{name} must be a vector with values, not of shape {vector.shape}")
+        raise InvalidInputError(
+            f"{name} must be a vector with values, not of shape {vector.shape}", field=name
+        )
     right = np.isfinite(vector) & (vector >= low) & (vector <= high)
     if not right.all():
         at = int(np.argmin(right))
         raise InvalidInputError(
-            f"{name} must be finite and from {low:g} to {high:g}, but holds {vector[at]} at {at}"
+            f"{name} must be finite and from {low:g} to {high:g}, but holds {vector[at]} at {at}",
+            field=name,
         )
     return vector
 
@@ -40,4 +45,6 @@ def checked_concentration(name: str, values: ArrayLike) -> Floats:
 
 def check_labels_suffice(name: str, particles: int) -> None:
     if particles >= _MOST_LABELS:
-        raise InvalidInputError(f"{name} must be below {_MOST_LABELS:,}, not {particles:,}")
+        raise InvalidInputError(
+            f"{name} must be below {_MOST_LABELS:,}, not {particles:,}", field=name
+        )

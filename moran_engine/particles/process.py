@@ -93,4 +93,6 @@ def compile_kernels() -> None:
 def _check_one_each(draws: int, **vectors: Floats) -> None:
     for name, vector in vectors.items():
         if vector.size != draws:
-            raise InvalidInputError(f"{name} has {vector.size} values, but theta has {draws}")
+            raise InvalidInputError(
+                f"{name} has {vector.size} values, but theta has {draws}", field=name
+            )

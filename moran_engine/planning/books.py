@@ -120,6 +120,8 @@ def _rows_by_period(periods: Sequence[Period], book: Sequence[BookBid]) -> list[
             first, last = periods[0].label, periods[-1].label
             known = f"the day's run from {first} to {last}" if first else "a market takes none"
             named = f"is for period {label[:40]!r}, which is not forecast" if label else None
-            raise InvalidInputError(f"bid {row + 1} {named or 'names no period'}; {known}")
+            raise InvalidInputError(
+                f"bid {row + 1} {named or 'names no period'}; {known}", field=f"book[{row}]"
+            )
         rows[label].append(row)
     return list(rows.values())

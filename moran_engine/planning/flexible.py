@@ -28,11 +28,14 @@ class PeriodLimits:
         require_number("minimum", self.minimum)
         require_number("maximum", self.maximum or 0.0)
         if self.minimum < 0:
-            raise InvalidInputError("minimum may not be negative; the side says who sells")
+            raise InvalidInputError(
+                "minimum may not be negative; the side says who sells", field="minimum"
+            )
         if self.maximum is not None and self.maximum < self.minimum:
             raise InvalidInputError(
                 f"maximum {self.maximum:g} lies below minimum {self.minimum:g}, "
-                f"for {self.periods[:40] or 'all periods'}"
+                f"for {self.periods[:40] or 'all periods'}",
+                field="maximum",
             )
 
 
@@ -49,7 +52,9 @@ class FlexibleVolume:
         require_number("total", self.total)
         require_number("outside_price", self.outside_price or 0.0)
         if self.total <= 0:
-            raise InvalidInputError("total must be above zero; the side says who sells")
+            raise InvalidInputError(
+                "total must be above zero; the side says who sells", field="total"
+            )
 
     def terms(self, day: DeliveryDay) -> Terms:
         units, outside = day.units, self.outside_price
@@ -57,12 +62,14 @@ class FlexibleVolume:
         if least.sum() > self.total * (1 + SLACK):
             raise InvalidInputError(
                 f"the periods' minimums add up to {least.sum():g} {units.energy_unit}, more than "
-                f"the total of {self.total:g}"
+                f"the total of {self.total:g}",
+                field="limits",
             )
         if outside is None and most.sum() < self.total * (1 - SLACK):
             raise InvalidInputError(
                 f"the periods' maximums add up to {most.sum():g} {units.energy_unit}, less than "
-                f"the total of {self.total:g}; raise them, or give an outside price for the rest"
+                f"the total of {self.total:g}; raise them, or give an outside price for the rest",
+                field="limits",
             )
         free = max(self.total - float(least.sum()), 0.0)
         constraints = Constraints(
@@ -91,7 +98,9 @@ class FlexibleVolume:
         for one in self.limits or [PeriodLimits()]:
             chosen = np.ones(len(day.periods), bool)
             if one.periods and not day.periods[0].label:
-                raise InvalidInputError("limits name periods, but a single market has none")
+                raise InvalidInputError(
+                    "limits name periods, but a single market has none", field="limits"
+                )
             if one.periods:
                 chosen = block_periods(one.periods, day.usual_periods, day.periods)
             bounds[:, chosen] = [[one.minimum], [np.inf if one.maximum is None else one.maximum]]

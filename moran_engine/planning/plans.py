@@ -4,16 +4,17 @@ Each period's cash is worked out for each quantity on a grid by clearing that or
 scenario. Other bidders are taken not to react.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Side
-from moran_engine.cleaning.findings import listed
 from moran_engine.errors import InvalidInputError
 from moran_engine.forecast import Distribution
 from moran_engine.forecast.distribution import require_level
+from moran_engine.notices import Code, Notice, WithNotices, named_periods
 from moran_engine.planning.auctions import Auctions, DeliveryDay
 from moran_engine.planning.books import BookBid, BookOutcome, Settlement
 from moran_engine.planning.caution import cautious_schedule
@@ -39,9 +40,13 @@ class PlanSettings:
 
     def __post_init__(self) -> None:
         if (self.storage is None) == (self.volume is None):
-            raise InvalidInputError("a plan is for either a store or a flexible volume; give one")
+            raise InvalidInputError(
+                "a plan is for either a store or a flexible volume; give one", field="storage"
+            )
         if not 0 <= self.caution <= 1:
-            raise InvalidInputError(f"caution is {self.caution:g}, but must lie from 0 to 1")
+            raise InvalidInputError(
+                f"caution is {self.caution:g}, but must lie from 0 to 1", field="caution"
+            )
         require_level("risk_level", self.risk_level)
 
     def terms(self, day: DeliveryDay) -> Terms:
@@ -59,7 +64,7 @@ class Schedule:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class Plan(WithNotices):
     book: tuple[BookBid, ...]
     quantities: tuple[float, ...]  # ordered in each of the day's periods; a sale is negative
     charges: tuple[float, ...]  # a store's, after each period
@@ -68,7 +73,8 @@ class Plan:
     outcome: BookOutcome  # of the book in the auction
     cash: Cash  # the same, after the cost of cycles and the trade outside
     gap: float  # the most that another plan on the grid could add to the aim; 0 without caution
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def make_plan(
@@ -95,7 +101,7 @@ def make_plan(
         outcome=settled.outcome(auctions.periods, levels),
         cash=Cash.of(terms.cash(settled), levels),
         gap=schedule.gap,
-        warnings=tuple(_warnings(auctions, settings, terms, schedule, settled)),
+        notices=tuple(_notices(auctions, settings, terms, schedule, settled)),
     )
 
 
@@ -165,28 +171,21 @@ def _cash(
     return cash
 
 
-def _warnings(
+def _notices(
     auctions: Auctions,
     settings: PlanSettings,
     terms: Terms,
     schedule: Schedule,
     settled: Settlement,
-) -> list[str]:
-    warnings = []
+) -> Iterator[Notice]:
     if settings.storage and auctions.units.energy_unit.startswith("quantity"):
-        warnings.append(
-            "without a quantity unit, the store's power counts as a quantity and its energy as "
-            "quantity * h; if the curves are in MWh a period, set that unit and plan again"
-        )
+        yield Notice.of(Code.STORE_UNIT_ASSUMED)
     unsure = [
         label
         for (label, _), fill in zip(schedule.book, settled.fills, strict=True)
         if fill.full_probability < _SURE
     ]
     if unsure and terms.outside_price is None:
-        where = f" of period {listed(unsure)}" if unsure[0] else ""
-        warnings.append(
-            f"the order{where} may not be filled in full even at any price, as it can take the "
-            "price to the floor or the cap; the cash counts only what is filled"
-        )
-    return warnings
+        periods = list(filter(None, unsure))
+        where = f" of {named_periods(periods)}" if periods else ""
+        yield Notice.of(Code.ORDER_MAY_NOT_FILL, periods=periods, where=where)

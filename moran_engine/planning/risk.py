@@ -26,7 +26,9 @@ class Levels:
         require_level("level", self.level)
         require_level("risk_level", self.risk_level)
         if not all(0 <= share <= 1 for share in self.probabilities):
-            raise InvalidInputError("probabilities must each lie from 0 to 1")
+            raise InvalidInputError(
+                "probabilities must each lie from 0 to 1", field="probabilities"
+            )
 
     def describe(self, values: Floats) -> Distribution:
         return describe(values, self.level, self.probabilities)

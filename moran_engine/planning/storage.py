@@ -27,23 +27,34 @@ class Storage:
             require_number(name, value or 0.0)
         for name in ("power", "energy"):
             if getattr(self, name) <= 0:
-                raise InvalidInputError(f"{name} must be above zero")
+                raise InvalidInputError(f"{name} must be above zero", field=name)
         if not 0 < self.efficiency <= 1:
-            raise InvalidInputError("efficiency must be above 0 and at most 1, such as 0.85")
+            raise InvalidInputError(
+                "efficiency must be above 0 and at most 1, such as 0.85", field="efficiency"
+            )
         for name in ("start_charge", "final_charge"):
             if not 0 <= (getattr(self, name) or 0) <= self.energy:
-                raise InvalidInputError(f"{name} must lie from 0 to the energy, {self.energy:g}")
+                raise InvalidInputError(
+                    f"{name} must lie from 0 to the energy, {self.energy:g}", field=name
+                )
         if self.cycle_cost < 0:
-            raise InvalidInputError("cycle_cost may not be negative")
+            raise InvalidInputError("cycle_cost may not be negative", field="cycle_cost")
 
     def terms(self, day: DeliveryDay) -> Terms:
         units = day.units
         if not day.periods[0].label:
-            raise InvalidInputError("a store trades between periods; plan it on a group")
+            raise InvalidInputError(
+                "a store trades between periods; plan it on a group", field="storage"
+            )
         if units.energy_at_power is None:
-            raise InvalidInputError("a store needs the length of the periods; set it on the group")
+            raise InvalidInputError(
+                "a store needs the length of the periods; set it on the group",
+                field="period_minutes",
+            )
         if self.cycle_cost and not units.settled:
-            raise InvalidInputError(f"cycle_cost is an amount of money, but {units.warning}")
+            raise InvalidInputError(
+                f"cycle_cost is an amount of money, but {units.warning}", field="cycle_cost"
+            )
         falls = self.power * units.energy_at_power
         final = self.start_charge if self.final_charge is None else self.final_charge
         change = final - self.start_charge
@@ -53,7 +64,8 @@ class Storage:
                 f"final_charge {final:g} cannot be reached from start_charge "
                 f"{self.start_charge:g}: at power {self.power:g} and efficiency "
                 f"{self.efficiency:g}, the day's {len(falls)} periods "
-                f"{'add' if change > 0 else 'take out'} at most {most:g}"
+                f"{'add' if change > 0 else 'take out'} at most {most:g}",
+                field="final_charge",
             )
         constraints = Constraints(
             falls=falls,

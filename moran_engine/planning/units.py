@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats
+from moran_engine.notices import Code, Notice
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12, "p": 1e15}
 _MMBTU = 1.05505585262e9
@@ -39,6 +40,10 @@ class Units:
     def settled(self) -> bool:
         return not self.warning
 
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        return () if self.settled else (Notice(Code.CASH_NOT_MONEY, self.warning),)
+
     @classmethod
     def of(cls, price_unit: str, quantity_unit: str, hours: Sequence[float | None]) -> Self:
         """`hours` are the lengths of the periods."""
@@ -61,18 +66,15 @@ class Units:
         elif cash is None and not lacking:
             lacking.append(f"a price in {price_unit} does not say what one {amount} costs")
         cash_unit = f"{price_unit or 'price'} * {amount}" if lacking else currency
-        warning = (
-            f"{' and '.join(lacking)}, so energy is given as {amount} and cash as {cash_unit}; "
-            "for amounts of money, set the units and the period's length, such as EUR/MWh, MW and "
-            "60 minutes"
-        )
+        reason = " and ".join(lacking)
+        notice = Notice.of(Code.CASH_NOT_MONEY, reason=reason, energy=amount, cash=cash_unit)
         return cls(
             energy_unit=amount,
             cash_unit=cash_unit,
             energy=energy,
             energy_at_power=at_power,
             cash=cash or 1.0,
-            warning=warning if lacking else "",
+            warning=notice.text if lacking else "",
         )
 
 

@@ -22,7 +22,6 @@ from moran_engine.models.anchored.scenarios import draw_residuals
 from moran_engine.models.anchored.series import AnchorSeries, monotone
 from moran_engine.models.anchored.smoothing import decayed_means
 from moran_engine.models.protocol import (
-    CurveDraws,
     DayModel,
     DrawRequest,
     Inputs,
@@ -40,7 +39,7 @@ _FITTED_DAYS = 91  # on earlier ones the market may have cleared far from those 
 
 class AnchoredModel(DayModel):
     title = "the anchored model"
-    version = 4
+    version = 5
     takes = frozenset({"covariates"})
     beta_base = False
     short_paths = True
@@ -79,12 +78,6 @@ class AnchoredModel(DayModel):
         particles = np.ascontiguousarray(by_segment[:, chosen, 1:].swapaxes(0, 1))
         size = segments.MEMORY * n
         return Shapes(particles, np.quantile(particles, (np.arange(size) + 0.5) / size))
-
-    def draw(
-        self, request: DrawRequest, rng: np.random.Generator, checkpoint: Checkpoint
-    ) -> CurveDraws:
-        (only,) = self.draw_day([self.read_period(request)], rng, checkpoint)
-        return only.curves(rng, checkpoint)
 
     def read_period(self, request: DrawRequest) -> "_Period":
         learnt = or_prior(request.hyperparameters)

@@ -8,11 +8,11 @@ from typing import TypeVar
 from sqlalchemy import Connection
 
 from moran_engine.arrays import Ints
-from moran_engine.auction import GroupHistory, History
+from moran_engine.auction import GroupHistory
 from moran_engine.errors import EngineError
-from moran_engine.evaluation import Backtest, BacktestSettings, backtest, backtest_days
-from moran_engine.forecast import Fit, FitSettings, fit_group, fit_model
-from moran_engine.forecast.group_fitting import days_read
+from moran_engine.evaluation import BacktestSettings, backtest_days
+from moran_engine.forecast import FitSettings, fit_group
+from moran_engine.forecast.fitting import days_read
 from moran_service import logs
 from moran_service.errors import AbandonedError, NotFoundError
 from moran_service.jobs import cluster
@@ -57,8 +57,7 @@ def run(attempt: Attempt, settings: WorkerSettings) -> State:
 def _fit(attempt: Attempt, workers: int) -> Ending:
     request = attempt.job.request
     history, keys = _read(attempt, partial(_to_fit, as_of=request.as_of or date.max))
-    fit_it: Callable[..., Fit] = fit_group if isinstance(history, GroupHistory) else fit_model
-    fit = fit_it(
+    fit = fit_group(
         history,
         decode(request.settings, FitSettings),
         workers=workers,
@@ -72,15 +71,12 @@ def _fit(attempt: Attempt, workers: int) -> Ending:
     return save
 
 
-def _to_fit(
-    connection: Connection, market: Market, as_of: date
-) -> tuple[History | GroupHistory, Ints]:
+def _to_fit(connection: Connection, market: Market, as_of: date) -> tuple[GroupHistory, Ints]:
     """The history, and the keys of those of its curves that a fit reads."""
     history = histories.to_fit(connection, market, as_of)
-    if isinstance(history, GroupHistory):
-        dates = history.dates[-days_read(len(history.histories) or 1) :]
-    else:
-        dates = [day.date for day in history.complete(history.sides).days]
+    whole = (one.complete(history.sides) for one in history.histories.values())
+    dates = sorted({day.date for one in whole for day in one.days})
+    dates = dates[-days_read(len(history.histories) or 1) :]
     first, last = min(dates, default=as_of), max(dates, default=as_of)
     return history, fitted_curves.keys(connection, market, first, last)
 
@@ -88,15 +84,12 @@ def _to_fit(
 def _backtest(attempt: Attempt, workers: int) -> Ending:
     settings = decode(attempt.job.request.settings, BacktestSettings)
 
-    def to_replay(connection: Connection, market: Market) -> History | GroupHistory:
+    def to_replay(connection: Connection, market: Market) -> GroupHistory:
         own = own_bids.load(connection, attempt.job.name.id)
         return own_bids.with_own_bids(histories.to_replay(connection, market, settings), own)
 
     history = _read(attempt, to_replay)
-    replay: Callable[..., Backtest] = (
-        backtest_days if isinstance(history, GroupHistory) else backtest
-    )
-    result = replay(
+    result = backtest_days(
         history,
         settings,
         workers=workers,

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Text, cast, func, insert, select
 from moran_engine.evaluation import Backtest, BacktestForecast, BacktestPlan, BacktestScenarios
 from moran_service.limits import MIB
 from moran_service.store import queue
-from moran_service.store.codec import encode
+from moran_service.store.codec import encode, encode_notices
 from moran_service.store.floats import pack, unpack
 from moran_service.store.jobs import Job, State
 from moran_service.store.schema import backtest_forecasts as table
@@ -24,7 +24,7 @@ def save(connection: Connection, job: Job, backtest: Backtest) -> bool:
     result = {
         "reports": [encode(report) for report in backtest.reports],
         "plan_reports": [encode(report) for report in backtest.plan_reports],
-        "warnings": list(backtest.warnings),
+        **encode_notices(backtest.notices),
     }
     if not queue.end(connection, job, State.SUCCEEDED, progress=1, result=result):
         return False

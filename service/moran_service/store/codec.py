@@ -4,6 +4,7 @@ A stored row outlives the release that wrote it. A key that it lacks takes the f
 a new field needs a default that means what older releases did. No field may be renamed.
 """
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, TypeVar
 
@@ -11,6 +12,7 @@ from cattrs import Converter
 
 from moran_engine.auction import Bid, Entry
 from moran_engine.inference import Gamma, Uniform
+from moran_engine.notices import Notice, with_plain_warnings
 from moran_service.store.curves import Extent
 
 Json = dict[str, Any]
@@ -26,6 +28,17 @@ def encode(value: object) -> Json:
 
 def decode(stored: Json, kind: type[Stored]) -> Stored:
     return _converter.structure(stored, kind)
+
+
+def encode_notices(notices: Sequence[Notice]) -> Json:
+    """The keys under which a result keeps them."""
+    return {"notices": [encode(one) for one in notices], "warnings": [one.text for one in notices]}
+
+
+def decode_notices(result: Json) -> tuple[Notice, ...]:
+    """Older releases stored only the texts."""
+    notices = [decode(stored, Notice) for stored in result.get("notices", ())]
+    return with_plain_warnings(notices, result["warnings"])
 
 
 def _encode_prior(prior: Gamma | Uniform | None) -> Json | None:

@@ -12,8 +12,9 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Side
 from moran_engine.forecast import Fit, FitSettings
 from moran_engine.inference import AbcSettings, Diagnostics, Posterior, Thresholds
+from moran_engine.notices import Notice
 from moran_service.store import queue
-from moran_service.store.codec import Json, decode, encode
+from moran_service.store.codec import Json, decode, decode_notices, encode, encode_notices
 from moran_service.store.floats import pack, unpack
 from moran_service.store.jobs import Job, State
 from moran_service.store.schema import jobs, posteriors
@@ -37,7 +38,7 @@ class SideSummary:
     marginals: Mapping[str, Marginal]
     sample_count: int
     diagnostics: Diagnostics
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
     settings: AbcSettings
 
 
@@ -50,7 +51,7 @@ class FitSummary:
     particles: int
     sides: Mapping[Side, SideSummary]
     hyperparameters: Mapping[str, Marginal]
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def save(connection: Connection, job: Job, fit: Fit) -> bool:
@@ -61,7 +62,7 @@ def save(connection: Connection, job: Job, fit: Fit) -> bool:
         "particles": int(fit.particles),
         "sides": {side.value: _encode_side(fit.posteriors[side]) for side in fit.sides},
         "hyperparameters": _encode_marginals(fit.hyperparameters),
-        "warnings": list(fit.warnings),
+        **encode_notices(fit.notices),
     }
     if not queue.end(
         connection,
@@ -90,7 +91,7 @@ def summary(result: Json) -> FitSummary:
         particles=result["particles"],
         sides={Side(side): _decode_side(stored) for side, stored in result["sides"].items()},
         hyperparameters=_decode_marginals(result.get("hyperparameters", [])),
-        warnings=tuple(result["warnings"]),
+        notices=decode_notices(result),
     )
 
 
@@ -106,7 +107,7 @@ def load(connection: Connection, fit_id: int) -> Fit:
         last_date=brief.last_date,
         particles=brief.particles,
         posteriors={name: _posterior(side, packed[name]) for name, side in brief.sides.items()},
-        warnings=brief.warnings,
+        notices=brief.notices,
         hyperparameters=(
             _samples(brief.hyperparameters, packed[_HYPERPARAMETERS])
             if brief.hyperparameters
@@ -117,7 +118,7 @@ def load(connection: Connection, fit_id: int) -> Fit:
 
 def _posterior(side: SideSummary, packed: bytes) -> Posterior:
     samples = _samples(side.marginals, packed)
-    return Posterior(samples, side.diagnostics, side.warnings, side.settings)
+    return Posterior(samples, side.diagnostics, (), side.settings, side.notices)
 
 
 def _samples(names: Collection[str], packed: bytes) -> dict[str, Floats]:
@@ -136,7 +137,7 @@ def _encode_side(posterior: Posterior) -> Json:
         "thresholds": encode(found.thresholds),
         "thresholds_met": bool(found.thresholds_met),
         "unmatched": list(found.unmatched),
-        "warnings": list(posterior.warnings),
+        **encode_notices(posterior.notices),
         "settings": encode(posterior.settings),
     }
 
@@ -154,7 +155,7 @@ def _decode_side(stored: Json) -> SideSummary:
             thresholds_met=stored["thresholds_met"],
             unmatched=tuple(stored["unmatched"]),
         ),
-        warnings=tuple(stored["warnings"]),
+        notices=decode_notices(stored),
         settings=decode(stored["settings"], AbcSettings),
     )
 
@@ -174,5 +175,5 @@ def _marginal(values: Floats) -> Json:
 
 
 def _finite(by_parameter: Mapping[str, float]) -> dict[str, float]:
-    """JSON has no word for the R-hat of chains that never moved; the fit's warnings tell of it."""
+    """JSON has no word for the R-hat of chains that never moved; the fit's notices tell of it."""
     return {name: float(value) for name, value in by_parameter.items() if math.isfinite(value)}

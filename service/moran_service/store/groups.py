@@ -9,7 +9,8 @@ from datetime import date, timedelta
 from sqlalchemy import ColumnElement, Connection, func, insert, select, update
 
 from moran_engine.auction import Calendar, Period, Side, day_periods
-from moran_service.store import known_values, markets
+from moran_engine.auction.dated_values import Kind
+from moran_service.store import markets
 from moran_service.store.markets import GROUP_PREFIX, Market
 from moran_service.store.schema import curves, members
 from moran_service.store.schema import known_values as values
@@ -138,14 +139,6 @@ def origin(connection: Connection, group: Group, last: date = date.max) -> date 
     return None
 
 
-def last_priced(connection: Connection, group: Group, origin: date, last: date) -> date:
-    """The origin, or a later trading day up to `last` on which half the periods have a price."""
-    usual = [market.id for period, market in group.periods.items() if not period.repeated]
-    counts = known_values.priced_days(connection, usual, origin, last)
-    enough = (day for day, count in counts.items() if 2 * count >= len(usual))
-    return max(filter(group.row.description.calendar.trades_on, enough), default=origin)
-
-
 def complete(
     connection: Connection, among: Collection[Market], first: date, last: date
 ) -> list[tuple[date, int]]:
@@ -168,7 +161,7 @@ def day_digests(connection: Connection, group: Group, first: date, last: date) -
     ):
         found[day] += digest
     c = values.c
-    query = select(c.day, c.value).where(c.kind == known_values.Kind.PUBLISHED_PRICE)
+    query = select(c.day, c.value).where(c.kind == Kind.PUBLISHED_PRICE)
     query = query.where(c.market_id.in_(ids), c.day.between(first, last))
     for day, price in connection.execute(query.order_by(c.day, c.market_id)):
         if day in found:

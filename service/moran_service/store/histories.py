@@ -8,18 +8,18 @@ from typing import Self
 from sqlalchemy import Connection
 
 from moran_engine.auction import Curve, Day, Entry, GroupHistory, History, Period, Side
+from moran_engine.auction.dated_values import DatedValues, as_fields, known_after, overlaid
 from moran_engine.auction.days import StackedDay
 from moran_engine.auction.periods import differ
 from moran_engine.cleaning.screening import CONTEXT
 from moran_engine.evaluation import BacktestSettings
 from moran_engine.forecast import LOOKBACK
-from moran_engine.forecast.day import LATEST_DAYS
-from moran_engine.forecast.group_fitting import days_read
-from moran_engine.models.settings import GROUP_LOOKBACK
+from moran_engine.forecast.fitting import days_read
+from moran_engine.forecast.prediction import LATEST_DAYS
+from moran_engine.models.settings import lookback
 from moran_service import calendars
 from moran_service.store import curves, groups, known_values, marks
 from moran_service.store.groups import Group, Periods
-from moran_service.store.known_values import Kind, Series
 from moran_service.store.markets import Market
 
 _BOTH = tuple(Side)
@@ -28,7 +28,7 @@ _UNITS_OF_POWER = ("w", "/h", "/d")
 
 @dataclass(frozen=True)
 class _Values:
-    series: Series = field(default_factory=dict)
+    series: DatedValues = field(default_factory=dict)
     confirmed: frozenset[Entry] = frozenset()
 
     @classmethod
@@ -47,23 +47,31 @@ def recent(
     return _load(connection, market, sides, first, last, _of_its_group(connection, market))
 
 
+def to_forecast(
+    connection: Connection, market: Market, last: date, sides: Sequence[Side] | None = None
+) -> GroupHistory:
+    """Of a group, or of a market as a day of one period."""
+    if market.is_group:
+        return of_group(connection, groups.load(connection, market), last)
+    return GroupHistory.of_market(recent(connection, market, last, sides))
+
+
 def to_fit(
     connection: Connection, market: Market, as_of: date, days: int | None = None
-) -> History | GroupHistory:
+) -> GroupHistory:
     """A group's may be cut to its latest `days`."""
     if not market.is_group:
-        return recent(connection, market, as_of)
+        return to_forecast(connection, market, as_of)
     group = groups.load(connection, market)
     origin = groups.origin(connection, group, as_of) or date.min
     return of_group(connection, group, origin, days or days_read(len(group.periods) or 1))
 
 
-def to_replay(
-    connection: Connection, market: Market, settings: BacktestSettings
-) -> History | GroupHistory:
+def to_replay(connection: Connection, market: Market, settings: BacktestSettings) -> GroupHistory:
     last = settings.last_target
     if not market.is_group:
-        return _load(connection, market, _BOTH, date.min, last, _of_its_group(connection, market))
+        shared = _of_its_group(connection, market)
+        return GroupHistory.of_market(_load(connection, market, _BOTH, date.min, last, shared))
     # No origin lies further back, even with one auction a week and every second one closed.
     earliest = max(settings.first_target.toordinal() - 14 * max(settings.horizons), 1)
     group = groups.load(connection, market)
@@ -74,10 +82,14 @@ def of_group(
     connection: Connection,
     group: Group,
     last: date,
-    days: int = GROUP_LOOKBACK,
+    days: int | None = None,
     earliest_origin: date | None = None,
 ) -> GroupHistory:
-    """So many `days` up to `last`, or up to any day between `earliest_origin` and it."""
+    """So many `days` up to `last`, or up to any day between `earliest_origin` and it.
+
+    By default, as many as a forecast reads.
+    """
+    days = days or lookback(len(group.periods))
     shared, rules = _Values.of(connection, group.row.id), group.row.description
 
     def read(market: Market) -> History:
@@ -108,7 +120,9 @@ def by_period(
 
     def read(period: Period) -> tuple[Day, ...]:
         market = group.periods[replace(period, label=period.first_pass)]
-        first = curves.first_of_complete(connection, market.id, _BOTH, last, GROUP_LOOKBACK)
+        first = curves.first_of_complete(
+            connection, market.id, _BOTH, last, lookback(len(group.periods))
+        )
         return _days(connection, market, _BOTH, first, last)
 
     return of_group(connection, group, last, LATEST_DAYS), read
@@ -117,6 +131,14 @@ def by_period(
 def around(connection: Connection, market: Market, first: date, last: date) -> History:
     """All that the checks of these days read."""
     return _around(connection, market, first, last, _of_its_group(connection, market))
+
+
+def day_around(connection: Connection, market: Market, day: date) -> GroupHistory:
+    """The same for one day of a group, or of a market as a day of one period."""
+    if market.is_group:
+        group = groups.load(connection, market)
+        return group_around(connection, group, group.periods, day, day)
+    return GroupHistory.of_market(around(connection, market, day, day))
 
 
 def group_around(
@@ -166,22 +188,12 @@ def _load(
     shared: _Values,
 ) -> History:
     own, rules = _Values.of(connection, market.id), market.description
-    known = shared.series | {
-        key: shared.series.get(key, {}) | one for key, one in own.series.items()
-    }
-
-    def of_kind(wanted: Kind) -> dict[str, dict[date, float]]:
-        return {name: values for (kind, name), values in known.items() if kind == wanted}
-
-    published = of_kind(Kind.PUBLISHED_PRICE).get("", {})
+    known = known_after(overlaid(shared.series, own.series), last)
     return History(
         _days(connection, market, sides, first, last),
         rules.calendar,
         rules.price_floor,
         rules.price_cap,
-        covariates=of_kind(Kind.COVARIATE),
-        first_jumps={Side(side): values for side, values in of_kind(Kind.FIRST_JUMP).items()},
-        published={day: price for day, price in published.items() if day <= last},
         limits_from=rules.price_limits_from,
         other_periods={
             day: (label, market.period)
@@ -189,4 +201,5 @@ def _load(
             if differ(label, market.period, rules.period_minutes)
         },
         confirmed=own.confirmed | shared.confirmed,
+        **as_fields(known),
     )

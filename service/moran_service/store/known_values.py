@@ -2,21 +2,12 @@
 
 from collections.abc import Collection, Mapping
 from datetime import date
-from enum import StrEnum
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, insert, select, tuple_
 
+from moran_engine.auction.dated_values import DatedValues, Kind
 from moran_service.store.schema import known_values as table
-
-
-class Kind(StrEnum):
-    COVARIATE = "covariate"
-    FIRST_JUMP = "first_jump"
-    PUBLISHED_PRICE = "published_price"
-
-
-KNOWN_AHEAD = (Kind.COVARIATE, Kind.FIRST_JUMP)
 
 
 class Key(NamedTuple):
@@ -24,8 +15,6 @@ class Key(NamedTuple):
     kind: Kind
     name: str  # a covariate's name, or a first jump's side; a price has none
 
-
-Series = dict[tuple[str, str], dict[date, float]]  # by kind and name, then by day
 
 _KEY = (table.c.day, table.c.kind, table.c.name)
 
@@ -47,12 +36,12 @@ def load(
     return {Key(day, Kind(kind), name): value for day, kind, name, value in rows}
 
 
-def series(connection: Connection, market_id: int) -> Series:
+def series(connection: Connection, market_id: int) -> DatedValues:
     query = select(*_KEY, table.c.value).where(table.c.market_id == market_id).order_by(table.c.day)
-    found: Series = {}
+    found: dict[tuple[str, str], dict[date, float]] = {}
     for day, kind, name, value in connection.execute(query).all():
         found.setdefault((kind, name), {})[day] = value
-    return dict(sorted(found.items()))
+    return {(Kind(kind), name): found[kind, name] for kind, name in sorted(found)}
 
 
 def covariate_names(connection: Connection, market_ids: Collection[int]) -> tuple[str, ...]:

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 from sqlalchemy import Connection, insert, select
 
-from moran_engine.auction import GroupHistory, History, OwnBids
+from moran_engine.auction import GroupHistory, OwnBids
 from moran_service.store.floats import pack, unpack
 from moran_service.store.schema import backtest_own_bids as table
 
@@ -16,14 +15,8 @@ ByPeriod = Mapping[str, OwnBids]  # by label, which for a single market is empty
 # The key, beside a job's settings, by which a repeated request's bids are compared.
 DIGEST = "own_bids_digest"
 
-_Read = TypeVar("_Read", bound=History | GroupHistory)
 
-
-def with_own_bids(history: _Read, bids: ByPeriod) -> _Read:
-    if not bids:
-        return history
-    if isinstance(history, History):
-        return replace(history, own_bids=bids[""])
+def with_own_bids(history: GroupHistory, bids: ByPeriod) -> GroupHistory:
     histories = {
         period: replace(one, own_bids=bids[period.label]) if period.label in bids else one
         for period, one in history.histories.items()

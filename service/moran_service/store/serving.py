@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, select
 
 from moran_engine.auction import Side
-from moran_service.store import curves, groups
+from moran_service.store import curves, groups, known_values
 from moran_service.store.groups import Group
 from moran_service.store.jobs import Kind
 from moran_service.store.markets import Market
@@ -86,6 +86,18 @@ def of_group(
     origin = groups.origin(connection, group, as_of) if fitted else None
     found = _among(fitted, lambda _: origin)
     return found and replace(found, joint=True)
+
+
+def last_priced(connection: Connection, whole: Group | Market, origin: date, last: date) -> date:
+    """The origin, or a later trading day up to `last` on which half the periods have a price."""
+    if isinstance(whole, Group):
+        usual = [market.id for period, market in whole.periods.items() if not period.repeated]
+        whole = whole.row
+    else:
+        usual = [whole.id]
+    counts = known_values.priced_days(connection, usual, origin, last)
+    enough = (day for day, count in counts.items() if 2 * count >= len(usual))
+    return max(filter(whole.description.calendar.trades_on, enough), default=origin)
 
 
 def _through_group(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import GroupHistory, History, Period, Side
+from moran_engine.auction import GroupHistory, Side
 from moran_engine.evaluation import (
     BacktestForecast,
     BacktestPlan,
@@ -14,11 +14,10 @@ from moran_engine.evaluation import (
     BacktestSettings,
     check_backtest,
 )
-from moran_engine.evaluation.day_backtesting import check_day_backtest
+from moran_engine.evaluation.backtesting import check_plan
 from moran_engine.forecast import Fit, FitSettings, check_fit
-from moran_engine.forecast.day import LATEST_DAYS
-from moran_engine.forecast.group_fitting import check_group_fit, day_model
-from moran_engine.planning.auctions import DeliveryDay
+from moran_engine.forecast.prediction import LATEST_DAYS
+from moran_engine.models.table import load
 from moran_service.errors import (
     NotFoundError,
     PreconditionError,
@@ -65,10 +64,7 @@ class Jobs:
             if not jobs.requested(connection, market.id, Kind.FIT, submission.request_id):
                 check_as_of(connection, market, as_of or date.max)
                 history = histories.to_fit(connection, market, as_of or date.max, LATEST_DAYS)
-                if isinstance(history, GroupHistory):
-                    check_group_fit(history, settings)
-                else:
-                    check_fit(history, settings)
+                check_fit(history, settings)
         return self._enqueue(Kind.FIT, submission, request, settings, {})
 
     def create_backtest(
@@ -89,15 +85,14 @@ class Jobs:
                 history = histories.to_replay(connection, market, settings)
                 bids = own.by_period(connection, market, history) if own else {}
                 history = own_bids.with_own_bids(history, bids)
-                _check_plan(history, settings)
+                asset = "storage" if settings.plan and settings.plan.storage else "volume"
+                with blamed_on(f"settings.plan.{asset}"):
+                    check_plan(history, settings)
                 check_bids(market.description, settings.bids, "settings.bids")
-                if isinstance(history, GroupHistory):
-                    self._check_replay_size(history.dates, len(history.histories), settings)
-                    check_day_backtest(history, settings)
+                self._check_replay_size(history.dates, len(history.histories), settings)
+                check_backtest(history, settings)
+                if market.is_group:
                     self._check_day_size(history, settings)
-                else:
-                    self._check_replay_size([day.date for day in history.days], 1, settings)
-                    check_backtest(history, settings)
         stored = encode(settings) | ({own_bids.DIGEST: own.digest} if own else {})
         return self._enqueue(Kind.BACKTEST, submission, JobRequest(stored, seconds), settings, bids)
 
@@ -238,7 +233,7 @@ class Jobs:
     def _check_day_size(self, group: GroupHistory, settings: BacktestSettings) -> None:
         """Each of a backtest's days is held to the limits of a live forecast."""
         longest = max(group.histories.values(), key=lambda history: len(history.days))
-        each = day_model(settings.fit.model).particles(longest, tuple(Side), settings.fit)
+        each = load(settings.fit.model).particles(longest, tuple(Side), settings.fit)
         particles = each * len(group.histories)
         self.limits.require_forecast(particles, settings.draws, max(settings.horizons), "settings")
 
@@ -267,16 +262,6 @@ def _with_units(
         quantity_unit=source.quantity_unit,
         period_minutes=source.period_minutes,
     )
-
-
-def _check_plan(history: History | GroupHistory, settings: BacktestSettings) -> None:
-    """The engine checks this too, but among other settings, so it cannot name the field."""
-    periods = [Period("", None, settings.period_minutes)]
-    if isinstance(history, GroupHistory):
-        periods = list(history.histories)
-    if (plan := settings.plan) and periods:
-        with blamed_on("settings.plan.storage" if plan.storage else "settings.plan.volume"):
-            plan.terms(DeliveryDay.usual(periods, settings.price_unit, settings.quantity_unit))
 
 
 def _own(job: Job) -> Job:

@@ -7,7 +7,7 @@ import pytest
 
 from moran_engine.auction import Bid, Side
 from moran_engine.errors import InsufficientDataError, InvalidInputError
-from moran_engine.evaluation import BacktestSettings, backtest_days, day_backtesting, spreading
+from moran_engine.evaluation import BacktestSettings, backtest_days, backtesting, spreading
 from moran_engine.forecast import FitSettings, fit_group, predict_day
 from support.auctions import QUICK, day
 from support.days import group_of
@@ -83,7 +83,7 @@ def test_other_processes_take_a_share_and_change_no_figure(monkeypatch):
     alone, here = replay(GROUP, 50, 53), Mock(wraps=predict_day)
     monkeypatch.setattr(spreading, "_FORECASTS_A_PROCESS", 1)
     monkeypatch.setattr(spreading, "cpu_count", lambda: 2)
-    monkeypatch.setattr(day_backtesting, "predict_day", here)
+    monkeypatch.setattr(backtesting, "predict_day", here)
     shared = replay(GROUP, 50, 53, workers=2)
     assert 0 < here.call_count < 4
     assert (shared.reports, shared.forecasts) == (alone.reports, alone.forecasts)

@@ -6,7 +6,6 @@ import pytest
 from moran_engine.auction import Bid, OwnBids, Side
 from moran_engine.errors import InvalidInputError
 from moran_engine.evaluation import BacktestSettings, backtest, backtest_days, check_backtest
-from moran_engine.evaluation.day_backtesting import check_day_backtest
 from moran_engine.forecast import FitSettings
 from moran_engine.planning import FlexibleVolume, PlanSettings, Storage
 from support.auctions import QUICK, day, linear_market
@@ -108,7 +107,7 @@ def test_a_groups_past_bids_are_judged_together_and_its_backtest_warns_of_them()
 def test_an_impossible_plan_is_refused_before_any_fit():
     with pytest.raises(InvalidInputError, match="final_charge 900 cannot be reached"):
         store = PlanSettings(storage=Storage(100, 1000, 1, final_charge=900))
-        check_day_backtest(group_of(PRICES, minutes=30), asked(100, 101, store))
+        check_backtest(group_of(PRICES, minutes=30), asked(100, 101, store))
     with pytest.raises(InvalidInputError, match="plan it on a group"):
         check_backtest(linear_market(np.full(40, 4000)), asked(30, 31, STORE))
     with pytest.raises(InvalidInputError, match="either bids or a plan"):

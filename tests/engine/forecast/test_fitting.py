@@ -4,7 +4,7 @@ from joblib import parallel_config
 from moran_engine.auction import Side
 from moran_engine.evaluation.synthetic import gas_market
 from moran_engine.forecast import FitSettings, Model, fit_model
-from moran_engine.forecast.fitting import _side_by_side
+from moran_engine.forecast.side_fitting import _side_by_side
 from support.auctions import QUICK
 
 GAS = gas_market(40)

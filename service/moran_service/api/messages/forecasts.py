@@ -8,6 +8,7 @@ from moran.v1 import settings_pb2
 from moran_engine.forecast import Band, Distribution, Intersection, Rung
 from moran_engine.models.table import load
 from moran_service.api.messages import bid_columns, enums, fields, names
+from moran_service.api.messages.notices import notice_fields
 from moran_service.errors import invalid
 from moran_service.store.jobs import JobName, Kind
 from moran_service.usecases.answers.bids import PastBids
@@ -63,7 +64,7 @@ def basis(found: Basis) -> pb.ForecastBasis:
             data_version=found.market.data_version,
             price_unit=found.market.description.price_unit,
             quantity_unit=found.market.description.quantity_unit,
-            warnings=found.warnings,
+            **notice_fields(found.notices),
             model_version=load(found.model).version,
             data_digest=found.data_digest,
             fit_digest=found.fit_digest,

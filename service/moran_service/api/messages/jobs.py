@@ -2,6 +2,8 @@
 
 from moran.v1 import job_pb2 as pb
 from moran_service.api.messages import enums, fields
+from moran_service.api.messages.notices import notice_fields
+from moran_service.store.codec import decode_notices
 from moran_service.store.jobs import Job
 
 
@@ -12,7 +14,7 @@ def status_message(job: Job) -> pb.JobStatus:
         simulations=job.simulations,
         attempts=job.attempts,
         error=job.error,
-        warnings=job.result["warnings"] if job.result else (),
+        **notice_fields(decode_notices(job.result) if job.result else ()),
         data_version=job.data_version,
         create_time=fields.timestamp(job.created_at),
         start_time=fields.timestamp(job.started_at),

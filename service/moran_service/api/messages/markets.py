@@ -6,14 +6,15 @@ from typing import Any
 from moran.v1 import market_pb2 as pb
 from moran.v1.published_pb2 import PublishedPrice
 from moran_engine.auction import Side
+from moran_engine.auction.dated_values import Kind
 from moran_service.api.messages import fields, names
 from moran_service.api.messages.rules import rule_fields
-from moran_service.api.messages.suspects import suspect_messages
+from moran_service.api.messages.suspects import suspect_fields
 from moran_service.errors import InvalidError, invalid, quoted
 from moran_service.store.curves import Extent
 from moran_service.store.jobs import JobName
 from moran_service.store.jobs import Kind as JobKind
-from moran_service.store.known_values import Key, Kind
+from moran_service.store.known_values import Key
 from moran_service.store.markets import Description, resource_name
 from moran_service.usecases.data.market_data import PeriodKey
 from moran_service.usecases.data.markets import Overview
@@ -43,7 +44,7 @@ def upload_message(stored: UploadResult) -> pb.UploadCurvesResponse:
         replaced_count=stored.replaced,
         unchanged_count=stored.unchanged,
         replaced_dates=[day.isoformat() for day in stored.replaced_dates],
-        suspects=suspect_messages(stored.suspects),
+        **suspect_fields(stored.suspects),
     )
 
 

@@ -1,10 +1,20 @@
 """What looks wrong, as messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from moran.v1 import suspect_pb2 as pb
-from moran_engine.cleaning import Suspect
+from moran_engine.cleaning import Suspect, findings
 from moran_service.api.messages import enums
+from moran_service.api.messages.notices import notice_messages
+
+
+def suspect_fields(found: Sequence[Suspect]) -> dict[str, Any]:
+    """Those of the answer to a push."""
+    return {
+        "suspects": suspect_messages(found),
+        "notices": notice_messages(findings.notices(found)),
+    }
 
 
 def suspect_messages(found: Iterable[Suspect]) -> list[pb.Suspect]:

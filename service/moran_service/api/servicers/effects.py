@@ -8,6 +8,7 @@ from moran_engine.auction import Period
 from moran_engine.forecast import CovariateEffect
 from moran_service.api.messages import fields
 from moran_service.api.messages.forecasts import named_fit
+from moran_service.api.messages.notices import notice_fields
 from moran_service.api.messages.paging import Page, position
 from moran_service.api.transport.call import Call
 from moran_service.usecases.answers.effects import Effects
@@ -39,7 +40,7 @@ class EffectService:
             answer.fit, answer.origin = str(found.fit), found.origin.isoformat()
             answer.price_unit = found.market.description.price_unit
             answer.quantity_unit = found.market.description.quantity_unit
-            answer.warnings.extend(found.warnings)
+            answer.MergeFrom(pb.ListCovariateEffectsResponse(**notice_fields(found.notices)))
         return answer
 
 

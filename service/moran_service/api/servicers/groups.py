@@ -10,7 +10,7 @@ from moran_service.api.messages import fields, names
 from moran_service.api.messages import rules as rule_messages
 from moran_service.api.messages.markets import closed_dates, fit_name, side_fields, upload_message
 from moran_service.api.messages.paging import Page
-from moran_service.api.messages.suspects import suspect_messages
+from moran_service.api.messages.suspects import suspect_fields
 from moran_service.api.transport.call import Call
 from moran_service.api.transport.upload_stream import UploadReader
 from moran_service.errors import invalid
@@ -62,7 +62,7 @@ class GroupService:
             group=_group_message(stored.group),
             periods=map(upload_message, stored.periods),
             closed_dates=closed_dates(stored.group.description, extents),
-            suspects=suspect_messages(stored.suspects),
+            **suspect_fields(stored.suspects),
         )
 
 

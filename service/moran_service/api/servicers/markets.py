@@ -8,12 +8,13 @@ from google.protobuf.empty_pb2 import Empty
 
 from moran.v1 import market_pb2 as pb
 from moran_engine.auction import Side
+from moran_engine.auction.dated_values import Kind
 from moran_service.api.messages import fields, names
 from moran_service.api.messages import markets as market_messages
 from moran_service.api.messages import rules as rule_messages
 from moran_service.api.messages.markets import market_message
 from moran_service.api.messages.paging import Page
-from moran_service.api.messages.suspects import suspect_messages
+from moran_service.api.messages.suspects import suspect_fields
 from moran_service.api.transport.call import Call
 from moran_service.api.transport.upload_stream import UploadReader
 from moran_service.store import curves, known_values
@@ -89,7 +90,7 @@ class MarketService:
         self.data.limits.require("max_known_values", len(request.values), "values")
         values = market_messages.known_values(request.values)
         changed, found = self.data.set_values(name, values, strict=request.strict)
-        return pb.SetKnownValuesResponse(changed_count=changed, suspects=suspect_messages(found))
+        return pb.SetKnownValuesResponse(changed_count=changed, **suspect_fields(found))
 
     def ListKnownValues(
         self, request: pb.ListKnownValuesRequest, call: Call
@@ -109,4 +110,4 @@ def _curve_key(cursor: str) -> curves.Key:
 
 def _value_key(cursor: str) -> PeriodKey:
     label, day, kind, name = cursor.split(" ", 3)
-    return label, known_values.Key(date.fromisoformat(day), known_values.Kind(kind), name)
+    return label, known_values.Key(date.fromisoformat(day), Kind(kind), name)

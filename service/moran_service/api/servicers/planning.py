@@ -6,9 +6,11 @@ from typing import Any
 
 from moran.v1 import forecast_pb2
 from moran.v1 import planning_pb2 as pb
+from moran_engine.notices import Notice
 from moran_engine.planning import Auctions, Levels, clear_book
 from moran_service.api.messages import bid_columns, fields
 from moran_service.api.messages import forecasts as messages
+from moran_service.api.messages.notices import notice_fields
 from moran_service.api.messages.plans import cash_message, outcome_message, plan_settings
 from moran_service.api.transport.call import Call
 from moran_service.limits import Limits
@@ -39,7 +41,7 @@ class PlanningService:
         with blamed_on("plan.storage" if settings.storage else "plan.volume"):
             plan = self.planning.plan(auctions, settings, levels, call.work)
         return pb.ForecastPlanResponse(
-            **_heading(basis, auctions, levels, plan.warnings),
+            **_heading(basis, auctions, levels, plan.notices),
             outcome=outcome_message(plan.book, plan.outcome),
             quantities=plan.quantities,
             charges=plan.charges,
@@ -66,13 +68,13 @@ class PlanningService:
 
 
 def _heading(
-    basis: Basis, auctions: Auctions, levels: Levels, warnings: Sequence[str] = ()
+    basis: Basis, auctions: Auctions, levels: Levels, notices: Sequence[Notice] = ()
 ) -> dict[str, Any]:
     """The fields that both answers have."""
     units = auctions.units
     message = forecast_pb2.ForecastBasis()
     message.CopyFrom(messages.basis(basis))  # which other answers share
-    message.warnings.extend(filter(None, (units.warning, *warnings)))
+    message.MergeFrom(forecast_pb2.ForecastBasis(**notice_fields((*units.notices, *notices))))
     return {
         "basis": message,
         "level": levels.level,

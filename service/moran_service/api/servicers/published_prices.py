@@ -7,7 +7,7 @@ from moran.v1 import published_pb2 as pb
 from moran_service.api.messages import fields
 from moran_service.api.messages import markets as market_messages
 from moran_service.api.messages.paging import Page
-from moran_service.api.messages.suspects import suspect_messages
+from moran_service.api.messages.suspects import suspect_fields
 from moran_service.api.transport.call import Call
 from moran_service.usecases.data.market_data import MarketData
 from moran_service.usecases.data.published import PublishedPrice, PublishedPrices
@@ -25,9 +25,7 @@ class PublishedPriceService:
         self.data.limits.require("max_known_values", len(request.values), "values")
         values = market_messages.known_values(request.values)
         changed, found = self.data.set_values(name, values, strict=request.strict)
-        return pb.SetPublishedPricesResponse(
-            changed_count=changed, suspects=suspect_messages(found)
-        )
+        return pb.SetPublishedPricesResponse(changed_count=changed, **suspect_fields(found))
 
     def ListPublishedPrices(
         self, request: pb.ListPublishedPricesRequest, call: Call

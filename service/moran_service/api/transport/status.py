@@ -57,12 +57,10 @@ def refusal(error: Exception, method: str) -> Refusal:
     match error:
         case errors.ServiceError():
             return Refusal(_CODES[type(error)], error.reason, str(error), error.place)
-        case engine.InvalidInputError():
-            return Refusal(StatusCode.INVALID_ARGUMENT, "INVALID_INPUT", str(error))
-        case engine.MissingValueError():
-            return Refusal(StatusCode.FAILED_PRECONDITION, "MISSING_KNOWN_VALUE", str(error))
         case engine.EngineError():
-            return Refusal(StatusCode.FAILED_PRECONDITION, "INSUFFICIENT_DATA", str(error))
+            invalid = isinstance(error, engine.InvalidInputError)
+            code = StatusCode.INVALID_ARGUMENT if invalid else StatusCode.FAILED_PRECONDITION
+            return Refusal(code, error.reason, str(error), {"field": error.field, **error.place})
         case MemoryError():
             message = "the server has no memory for this now; ask for less, or try again"
             return Refusal(StatusCode.RESOURCE_EXHAUSTED, "OUT_OF_MEMORY", message)

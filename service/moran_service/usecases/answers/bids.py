@@ -2,20 +2,17 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 from sqlalchemy import Connection
 
 from moran_engine.arrays import Floats, Ints
-from moran_engine.auction import GroupHistory, History, OwnBids, Period, day_periods
+from moran_engine.auction import GroupHistory, OwnBids, Period, day_periods
 from moran_service.errors import invalid, mismatch, quoted
 from moran_service.store import groups
 from moran_service.store.markets import Description, Market
 from moran_service.store.own_bids import ByPeriod, with_own_bids
 from moran_service.usecases.data.uploads import energy_and_power
-
-_Read = TypeVar("_Read", History, GroupHistory)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,9 +77,7 @@ class PastBids:
             return self
         return replace(self, digest=f"{self.digest} {label}", period=label)
 
-    def by_period(
-        self, connection: Connection, market: Market, history: History | GroupHistory
-    ) -> ByPeriod:
+    def by_period(self, connection: Connection, market: Market, history: GroupHistory) -> ByPeriod:
         """A period's market takes bids for all periods of its group, and keeps its own."""
         bids = self.read()
         bids.check_units(market.description)
@@ -90,7 +85,7 @@ class PastBids:
         def chosen(rows: Ints) -> OwnBids:
             return OwnBids(bids.days[rows], bids.prices[rows], bids.quantities[rows])
 
-        if isinstance(history, GroupHistory):
+        if market.is_group:
             periods = tuple(history.histories)
             places = bids.places(periods, self.period)
             return {
@@ -109,8 +104,8 @@ def cache_key(query: Hashable, own: PastBids | None) -> Hashable:
 
 
 def with_past_bids(
-    connection: Connection, market: Market, history: _Read, own: PastBids | None
-) -> _Read:
+    connection: Connection, market: Market, history: GroupHistory, own: PastBids | None
+) -> GroupHistory:
     """The history, with the bids that its forecasts leave out."""
     return with_own_bids(history, own.by_period(connection, market, history)) if own else history
 

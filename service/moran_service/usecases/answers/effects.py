@@ -6,22 +6,18 @@ from datetime import date
 from functools import partial
 from typing import cast
 
-from sqlalchemy import Connection
-
-from moran_engine.auction import GroupHistory, History, Period
-from moran_engine.cleaning.findings import listed
+from moran_engine.auction import Period
 from moran_engine.forecast import CovariateEffect, Fit, covariate_effects
-from moran_engine.forecast.preparation import origin_of
 from moran_engine.models.table import load
+from moran_engine.notices import Code, Notice
 from moran_service.errors import PreconditionError
-from moran_service.store import fits, groups, histories, jobs, markets
+from moran_service.store import markets
 from moran_service.store.database import Database
-from moran_service.store.jobs import JobName, Kind
+from moran_service.store.jobs import JobName
 from moran_service.store.markets import Market
-from moran_service.store.serving import Start
 from moran_service.usecases.answers import provenance
-from moran_service.usecases.answers.drawing import without_others_covariates
-from moran_service.usecases.answers.queries import Query, start_of
+from moran_service.usecases.answers.loading import Source
+from moran_service.usecases.answers.queries import Query
 from moran_service.usecases.capacity import costs
 from moran_service.usecases.capacity.cache import Cache, Sized
 from moran_service.usecases.capacity.shares import Work
@@ -36,7 +32,7 @@ class FitEffects:
     origin: date
     effects: Sequence[CovariateEffect]
     periods: Mapping[str, Period]  # a group's, by label
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
     @property
     def nbytes(self) -> int:
@@ -65,47 +61,22 @@ class Effects:
             nbytes = costs.of_history(connection, market)
         self.cache.memory.reserve(work, nbytes)
         with self.database.read() as connection:
-            market = markets.get(connection, query.market)
-            start = start_of(connection, market, query)
-            name = JobName(market.name, Kind.FIT, start.fit_id)
-            fit, job = fits.load(connection, start.fit_id), jobs.by_id(connection, start.fit_id)
-            history, origin = _history(connection, market, start, fit, query.as_of)
-            warnings = list(provenance.staleness(connection, name, job, fit, history))
-            if market.membership and job.market_id != market.id and isinstance(history, History):
-                fit = without_others_covariates(connection, fit, market.membership, history)
+            source = Source.of(connection, query)
+            name, history = source.fit_name, source.history(connection, query.as_of)
+            notices = list(provenance.staleness(connection, name, source.fit, history))
+            fit = source.fit_for(connection, history)
         names = _covariates(name, fit)
         effects = covariate_effects(fit, history, checkpoint=work)
-        if lost := sorted(set(names).difference(effect.covariate for effect in effects)):
-            warnings.append(
-                f"{listed(lost)} is left out, as it has no values or its latest look wrong"
-            )
-        periods = history.histories if isinstance(history, GroupHistory) else {}
+        for lost in sorted(set(names).difference(effect.covariate for effect in effects)):
+            notices.append(Notice.of(Code.EFFECT_LEFT_OUT, column=lost))
         return FitEffects(
-            market=market,
+            market=source.market,
             fit=name,
-            origin=origin,
+            origin=source.origin,
             effects=effects,
-            periods={period.label: period for period in periods},
-            warnings=tuple(warnings),
+            periods={period.label: period for period in history.histories if period.label},
+            notices=tuple(notices),
         )
-
-
-def _history(
-    connection: Connection, market: Market, start: Start, fit: Fit, as_of: date
-) -> tuple[History | GroupHistory, date]:
-    """What a forecast from `start` reads, and its origin."""
-    if not start.joint:
-        own = histories.recent(connection, market, as_of, fit.sides)
-        return own, max(origin_of(own, fit.sides, date.max), start.origin)
-    member = market.membership
-    group = groups.get(connection, member.group if member else market.name)
-    origin = groups.last_priced(connection, group, start.origin, as_of)
-    whole = histories.of_group(connection, group, origin)
-    if member is None:
-        return whole, origin
-    # Only through its group does a period have the days of the longer periods before it.
-    (period,) = (one for one in whole.histories if one.label == member.label)
-    return whole.history_for(period), origin
 
 
 def _covariates(name: JobName, fit: Fit) -> tuple[str, ...]:

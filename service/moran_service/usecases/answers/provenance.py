@@ -8,25 +8,23 @@ from datetime import date
 from sqlalchemy import Connection
 
 from moran_engine.auction import GroupHistory, History
-from moran_engine.cleaning.findings import listed
 from moran_engine.forecast import Fit, FitSettings
 from moran_engine.models.table import load
-from moran_service.store import fitted_curves
+from moran_engine.notices import Code, Notice
+from moran_service.store import fitted_curves, jobs
 from moran_service.store.codec import decode, encode
 from moran_service.store.floats import pack
-from moran_service.store.jobs import Job, JobName
+from moran_service.store.jobs import JobName
 
 _DIGITS = 32
 
 
-def data_digest(
-    read: History | GroupHistory, target: date, earlier: Mapping[str, bytes] | None = None
-) -> str:
+def data_digest(read: GroupHistory, target: date, earlier: Mapping[str, bytes]) -> str:
     """`earlier` holds each period's `curves_digest`, if `read` has only the latest days."""
-    hashed = hashlib.sha256(repr(sorted((earlier or {}).items())).encode())
-    if isinstance(read, GroupHistory):
+    hashed = hashlib.sha256(repr(sorted(earlier.items())).encode())
+    if not read.is_market:
         hashed.update(repr((tuple(read.histories), str(read.time_zone), read.own_from)).encode())
-    for history in read.histories.values() if isinstance(read, GroupHistory) else [read]:
+    for history in read.histories.values():
         for part in _parts(history, target):
             hashed.update(len(part).to_bytes(8))
             hashed.update(part)
@@ -54,22 +52,20 @@ def fit_digest(fit: Fit) -> str:
 
 
 def staleness(
-    connection: Connection, name: JobName, job: Job, fit: Fit, read: History | GroupHistory
-) -> Iterator[str]:
-    """The reasons to fit again. `name` is the job's, as the caller knows it."""
+    connection: Connection, name: JobName, fit: Fit, read: GroupHistory
+) -> Iterator[Notice]:
+    """The reasons to fit again. `name` is the fit's, as the caller knows it."""
+    job = jobs.by_id(connection, name.id)
     days, days_read = fitted_curves.changes(connection, job)
     if days:
-        yield (
-            f"{len(days)} of the {days_read} days that {name} saw have since been replaced or "
-            f"deleted ({listed([str(day) for day in reversed(days)])}); refit"
+        yield Notice.of(
+            Code.FIT_DATA_CHANGED, dates=days[::-1], count=len(days), days=days_read, fit=name
         )
     takes_all = decode(job.request.settings, FitSettings).covariates is None
     if takes_all and "covariates" in load(fit.settings.model).takes:
-        histories = read.histories.values() if isinstance(read, GroupHistory) else [read]
-        stored = {covariate for history in histories for covariate in history.covariates}
-        if new := sorted(stored.difference(fit.settings.covariates or ())):
-            noun, them = ("covariates", "them") if len(new) > 1 else ("covariate", "it")
-            yield f"{name} is older than the {noun} {listed(new)}, and does not use {them}; refit"
+        stored = {covariate for one in read.histories.values() for covariate in one.covariates}
+        for new in sorted(stored.difference(fit.settings.covariates or ())):
+            yield Notice.of(Code.FIT_LACKS_COVARIATE, column=new, fit=name)
 
 
 def _parts(history: History, target: date) -> Iterator[bytes]:
@@ -86,11 +82,9 @@ def _parts(history: History, target: date) -> Iterator[bytes]:
     rules = calendar.weekdays, holidays, history.floor, history.cap, history.limits_from
     confirmed = sorted(entry for entry in history.confirmed if entry.date <= target)
     yield repr((rules, confirmed, sorted(history.other_periods))).encode()
-    for name, values in sorted(history.covariates.items()):
-        yield f"covariate {name}".encode() + until_target(values)
-    for side, values in sorted(history.first_jumps.items()):
-        yield f"first jump {side}".encode() + until_target(values)
-    yield until_target(history.published)
+    for (kind, name), values in sorted(history.dated_values.items()):
+        heading = f"{kind.replace('_', ' ')} {name}" if name else ""
+        yield heading.encode() + until_target(values)
     if own := history.own_bids:
         yield b"own bids" + pack([own.days, own.prices, own.quantities])
     yield curves_digest(history)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from moran_engine.forecast import Fit, Model
+from moran_engine.notices import Code, Notice
 from moran_service.errors import InvalidError, PreconditionError, invalid
 from moran_service.limits import Limits
 from moran_service.store import fits, jobs, serving
@@ -51,7 +52,7 @@ class Basis:
     horizon: int
     draws: int
     seed: int
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
     last_curves: date
     fit_digest: str
     data_digest: str = ""
@@ -112,18 +113,21 @@ def basis_of(
         horizon=horizon,
         draws=query.draws,
         seed=fit.settings.seed if query.seed is None else query.seed,
-        warnings=_fit_warnings(name, fit),
+        notices=_fit_notices(name, fit),
         last_curves=start.origin,
         fit_digest=fit_digest(fit),
     )
 
 
-def _fit_warnings(name: JobName, fit: Fit) -> tuple[str, ...]:
-    """Whoever asks for a price need not be the one who saw the fit end."""
+def _fit_notices(name: JobName, fit: Fit) -> tuple[Notice, ...]:
+    """Repeat the sampler's notices on each forecast."""
     if not all(side.diagnostics.thresholds_met for side in fit.posteriors.values()):
-        return (f"{name} did not reach its thresholds; fit again with wider ones, or with none",)
-    found = [f"{side}: {text}" for side in fit.sides for text in fit.posteriors[side].warnings]
-    return tuple(f"{name} warned, for {warning}" for warning in found)
+        return (Notice.of(Code.FIT_MISSED_THRESHOLDS, fit=name),)
+    return tuple(
+        notice.prefixed(f"{name} warned, for {side}: ", subject=side)
+        for side in fit.sides
+        for notice in fit.posteriors[side].notices
+    )
 
 
 def _saw_later_data(who: str) -> PreconditionError:

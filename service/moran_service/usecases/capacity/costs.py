@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection
 
 from moran_engine.forecast import LOOKBACK, Fit, Forecast
-from moran_engine.models.settings import GROUP_LOOKBACK
+from moran_engine.models.settings import lookback
 from moran_engine.models.table import load
 from moran_engine.planning import Auctions
 from moran_service.store import curves, markets
@@ -51,7 +51,7 @@ def of_curves(fit: Fit, draws: int, horizon: int) -> Cost:
 
 def of_day(connection: Connection, group: Group, period: Cost, draws: int, threads: int) -> Cost:
     periods = len(group.periods)
-    days, steps = _size(connection, group.members, GROUP_LOOKBACK)
+    days, steps = _size(connection, group.members, lookback(periods))
     at_once = 2 * periods if group.earlier else _COPIES
     kept = periods * (_BYTES_A_PERIOD_DAY * days + _BYTES_A_PERIOD_DRAW * draws)
     nbytes = kept + at_once * _BYTES_A_STEP * steps * days + threads * period.nbytes

@@ -9,12 +9,12 @@ from itertools import accumulate, dropwhile
 from sqlalchemy import Connection
 
 from moran_engine.auction import Curve, Entry, Period, Side
+from moran_engine.auction.dated_values import KINDS, KNOWN_AFTER, KNOWN_AHEAD, Kind
 from moran_engine.cleaning import Suspect
 from moran_service.errors import InvalidError, PreconditionError, invalid, quoted
 from moran_service.limits import Limits
 from moran_service.store import curves, groups, known_values, markets, marks, scores
 from moran_service.store.database import Database
-from moran_service.store.known_values import KNOWN_AHEAD, Kind
 from moran_service.store.markets import Market
 from moran_service.usecases.data.checks import suspects_or_refuse
 
@@ -107,9 +107,9 @@ class MarketData:
         if changes:
             known_values.put(connection, market.id, changes)
             marks.unconfirm(connection, market.id, [Entry(*key) for key in changes])
-            # A price also changes the forecasts of all later days.
-            if priced := [key.day for key in changes if key.kind == Kind.PUBLISHED_PRICE]:
-                _forget_scores(connection, market, min(priced), date.max)
+            # An auction's result also changes the forecasts of all later days.
+            if results := [key.day for key in changes if key.kind in KNOWN_AFTER]:
+                _forget_scores(connection, market, min(results), date.max)
             markets.data_changed(connection, market)
         return len(changes)
 
@@ -155,7 +155,7 @@ def _by_market(
             raise invalid(
                 f"{field}.period", f"is for groups, but {whole.name} is a market", row=row
             )
-        if whole.is_group and not label and key.kind != Kind.COVARIATE:
+        if whole.is_group and not label and not KINDS[key.kind].shared_by_periods:
             what = key.kind.replace("_", " ")
             raise invalid(field, f"is a {what} for the whole group; give its period", row=row)
         if label in owners:

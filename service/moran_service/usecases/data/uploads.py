@@ -10,6 +10,7 @@ from typing import TypedDict, TypeVar
 from sqlalchemy import Connection
 
 from moran_engine.auction import Curve, Entry
+from moran_engine.auction.dated_values import KNOWN_AFTER
 from moran_engine.auction.periods import differ
 from moran_engine.cleaning import Suspect
 from moran_service.errors import InvalidError, mismatch, reused_request_id
@@ -18,7 +19,6 @@ from moran_service.store import curves, markets, marks, receipts, scores
 from moran_service.store.codec import decode, encode
 from moran_service.store.curves import CurveMetadata, Key
 from moran_service.store.database import Database
-from moran_service.store.known_values import Kind
 from moran_service.store.markets import Description, Market
 from moran_service.store.receipts import Receipt
 from moran_service.usecases import Checkpoint
@@ -46,7 +46,7 @@ class Upload:
     @property
     def entries(self) -> set[Entry]:
         """Those that it can make suspect: a published price may have come before its curves."""
-        kinds = ("curves", Kind.PUBLISHED_PRICE)
+        kinds = ("curves", *KNOWN_AFTER)
         return {Entry(day, kind) for day, _ in self.curves for kind in kinds}
 
     @property

@@ -1,0 +1,77 @@
+"""What in a history is a reason to trust its forecast less."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from moran_engine.auction import GroupHistory, History, Period
+from moran_engine.cleaning.screening import Cleaned
+from moran_engine.models.protocol import DrawRequest
+from moran_engine.models.settings import MIN_DAYS
+from moran_engine.notices import Code, Notice
+
+_SHORT_HISTORY_DAYS = 90
+_USUAL_DELAY_DAYS = 3  # by which curves may follow their published prices
+_SUNDAY = 6
+# By month, the days on whose Sunday Europe or North America changes its clocks.
+_CLOCK_CHANGES = {3: (*range(8, 15), *range(25, 32)), 10: range(25, 32), 11: range(1, 8)}
+
+
+def of_length(history: History) -> Iterator[Notice]:
+    if (days := len(history.days)) < _SHORT_HISTORY_DAYS:
+        yield Notice.of(Code.SHORT_HISTORY, days=days, better=_SHORT_HISTORY_DAYS, severity=-days)
+
+
+def of_request(request: DrawRequest) -> Iterator[Notice]:
+    days, target, horizon = request.history.days, request.target, request.horizon
+    yield from of_length(request.history)
+    for side in request.sides:
+        if not len(days[-1].curve(side).prices):
+            yield Notice.of(Code.EMPTY_CURVE, subject=side.value, dates=[days[-1].date])
+    if all(day.date.weekday() != target.weekday() for day in days):
+        yield Notice.of(Code.WEEKDAY_UNSEEN, weekday=f"{target:%A}", dates=[target])
+    if 3 * horizon > len(days):
+        yield Notice.of(
+            Code.LONG_HORIZON, days=len(days), horizon=horizon, severity=horizon / len(days)
+        )
+
+
+def of_published_prices(found: Cleaned, sent: History) -> Iterator[Notice]:
+    if found.misses is None:
+        return
+    days, estimated = found.history.days, found.misses.estimated
+    if estimated[-1]:
+        yield Notice.of(Code.PRICE_ESTIMATED, dates=[days[-1].date])
+    if estimated.any() and (priced := int(found.misses.own.sum())) < 2 * MIN_DAYS:
+        yield Notice.of(Code.FEW_PUBLISHED_PRICES, count=priced, days=len(days), severity=-priced)
+    if (delay := sent.calendar.between(sent.days[-1].date, days[-1].date)) >= _USUAL_DELAY_DAYS:
+        yield Notice.of(Code.CURVES_BEHIND_PRICES, dates=[sent.days[-1].date], severity=delay)
+
+
+def of_covariate_gaps(history: History, names: Sequence[str]) -> Iterator[Notice]:
+    for name in names:
+        known = history.covariates[name]
+        if lacking := [day.date for day in history.days if day.date not in known]:
+            yield Notice.of(
+                Code.COVARIATE_GAPS,
+                column=name,
+                dates=lacking,
+                count=len(lacking),
+                days=len(history.days),
+                severity=len(lacking),
+            )
+
+
+def of_lateness(group: GroupHistory, period: Period, last: date, origin: date) -> Iterator[Notice]:
+    """`last` is the period's own origin. The hour that the clocks have just skipped is not late."""
+    if last < origin:
+        skipped = period.first_pass not in [other.label for other in group.periods_on(origin)]
+        if (steps := group.calendar.steps(last, origin)) > 1 or not skipped:
+            yield Notice.of(Code.PERIOD_LATE, dates=[last], severity=steps)
+
+
+def of_group(group: GroupHistory, origin: date, target: date) -> Iterator[Notice]:
+    may_change = target.weekday() == _SUNDAY and target.day in _CLOCK_CHANGES.get(target.month, ())
+    if may_change and group.time_zone is None and not group.is_market:
+        yield Notice.of(Code.NO_TIME_ZONE, dates=[target])
+    if group.own_from and (own := max((origin - group.own_from).days + 1, 0)) < _SHORT_HISTORY_DAYS:
+        yield Notice.of(Code.PERIODS_SHORTENED, days=own)
