@@ -1,34 +1,41 @@
 """The names, types and labels in a real server's scrape."""
 
+import os
 import warnings
+from unittest import mock
 
 from prometheus_client.parser import text_string_to_metric_families
 
 import moran
+from release.command_output import half_days
+from release.guarded_server import WRITER
 from support import toy_market
-from support.servers import serve, wait_until
+from support.servers import environment, wait_until
 
 # Which calls the client makes for a task is its own affair, and buf guards their names.
 _FREE_LABELS = {"grpc_service", "grpc_method"}
 
 
-def scrape(folder):
-    """The page of a new server with a fitted and scored market, which has every series."""
-    bids = toy_market.bids(days=30)
-    past = {name: column[bids["date"] < str(toy_market.day(0))] for name, column in bids.items()}
+def scrape(server):
+    """The page of a server that has run the command lines, once it has every series.
+
+    Those lines leave a market and a group fitted. One more day of curves gets each of them scored.
+    """
+    next_day = toy_market.day(1)
     with (
-        serve(folder / "moran.db") as server,
-        moran.Client(server.address, tls=False) as client,
+        mock.patch.dict(os.environ, environment(MORAN_TOKEN=WRITER), clear=True),
+        moran.Client(server.address) as client,
         warnings.catch_warnings(action="ignore", category=moran.MoranWarning),
     ):
-        market = client.market("power")
-        market.push(past)
-        market.fit(samples=64, max_simulations=3_000).wait()
-        market.push(bids)
+        client.market("power").push(toy_market.bids(1, next_day, seed=9))
+        client.group("halves").push(half_days(1, next_day))
+
+    def is_scored(kind):
         # Either name will do, so that the loss of one is reported instead of waited for.
-        signs = ("moran_market_scored_days", "moran_market_price_mae")
-        wait_until(lambda: any(map(server.metric, signs)))
-        return server.scrape()
+        return any(server.metric(f"moran_{kind}_{name}") for name in ("scored_days", "price_mae"))
+
+    wait_until(lambda: is_scored("market") and is_scored("group"))
+    return server.scrape()
 
 
 def describe(page):

@@ -19,8 +19,10 @@ MODULES = (
     "moran.files",
     "moran_engine.auction",
     "moran_engine.particles",
+    "moran_engine.cleaning",
     "moran_engine.inference",
     "moran_engine.forecast",
+    "moran_engine.planning",
     "moran_engine.evaluation",
 )
 SINGLE_NAMES = ("moran_engine.evaluation.synthetic.gas_market", "moran_service.server.local_server")

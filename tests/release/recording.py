@@ -29,10 +29,13 @@ def record(source, folder):
     write(folder / "commands.json", tree)
     if untried := _untried_outputs(tree):
         sys.exit(f"Add lines to LINES in tests/release/command_output.py for: {untried}")
-    with _scratch() as scratch, command_output.shell(scratch) as run:
-        write(folder / "output.json", {line: run(line) for line in command_output.LINES})
-    with _scratch() as scratch:
-        write(folder / "metrics.json", metrics.describe(metrics.scrape(scratch)))
+    lines, earlier = command_output.LINES, command_output.recorded_lines()
+    if lines[: len(earlier)] != earlier or len(set(lines)) < len(lines):
+        sys.exit("LINES must begin with the recorded lines, in their order, and repeat none")
+    with _scratch() as scratch, guarded_server(scratch) as server:
+        with command_output.shell(scratch, server) as run:
+            write(folder / "output.json", {line: run(line) for line in lines})
+        write(folder / "metrics.json", metrics.describe(metrics.scrape(server)))
     with _scratch() as scratch, guarded_server(scratch) as server:
         trip = released_client.run_trip(archive, archive, "blocking", server)
     if uncalled := protos.rpcs(image) - trip["rpcs"]:

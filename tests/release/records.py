@@ -9,10 +9,14 @@ import json
 from pathlib import Path
 
 import pytest
+from packaging.version import Version
 
 FOLDER = Path(__file__).parent
 ROOT = FOLDER.parents[1]
-RELEASES = sorted(path for path in FOLDER.glob("[0-9]*") if path.is_dir())
+RELEASES = sorted(  # oldest first, with 0.10.0 after 0.9.0
+    (path for path in FOLDER.glob("[0-9]*") if path.is_dir()),
+    key=lambda path: Version(path.name.partition("-")[0]),
+)
 REQUIRED = "must be given"  # its value holds a list of spellings for each such thing
 _WIDTH = 200
 

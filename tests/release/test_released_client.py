@@ -8,7 +8,7 @@ from release.records import RELEASES, ROOT, breaks, each_release, read, require_
 from release.released_client import MODES, run_trip
 
 TODAYS_CLIENT = ROOT / "clients/python"
-FIRST = RELEASES[0] / "client.zip"
+FIRST, LATEST = RELEASES[0] / "client.zip", RELEASES[-1] / "client.zip"
 
 
 @pytest.fixture(scope="module")
@@ -42,8 +42,9 @@ def test_the_released_client_makes_every_call_and_meets_the_same_refusals(releas
 @each_release
 @pytest.mark.parametrize("mode", MODES)
 def test_the_released_trip_gets_the_same_from_todays_client(release, mode, trip):
+    """The latest trip has every step of the earlier ones, so today's client makes only that."""
     archive = release / "client.zip"
-    released, today = trip(archive, archive, mode), trip(archive, TODAYS_CLIENT, mode)
+    released, today = trip(archive, archive, mode), trip(LATEST, TODAYS_CLIENT, mode)
     require_no_breaks(released["answers"], today["answers"])
     require_no_breaks(released["refusals"], today["refusals"])
 

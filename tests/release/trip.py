@@ -4,6 +4,9 @@
 
 Each record's client.zip holds a copy from the day of its release, and the tests run that copy.
 This file is for the next record. It imports nothing from the tests, so its copies never go stale.
+
+Today's client makes only the latest release's trip, whose answers are compared with those of every
+earlier trip. So leave each step as it is, and add steps that write only after the last `keep`.
 """
 
 import asyncio
@@ -24,6 +27,8 @@ import moran
 QUICK = {"seed": 7, "samples": 64, "max_simulations": 3_000}
 ENDLESS = {"thresholds": moran.Thresholds(1e-9, 1e-9, 1e-9), "max_simulations": 10**9}
 DAYS = [datetime.date(2024, 1, 1) + datetime.timedelta(number) for number in range(61)]
+TINY = {"seed": 7, "samples": 20, "max_simulations": 200}
+GROUP_DAYS = DAYS[:16]
 
 
 def bids(days):
@@ -37,18 +42,38 @@ def bids(days):
     return dict(zip(("date", "side", "price", "quantity"), zip(*rows, strict=True), strict=True))
 
 
+def half_days(days, scale=1):
+    """Bids for two periods. The second is far dearer, so a store trades whatever the model."""
+    rng = random.Random(1)
+    rows = [
+        (str(day), period, side, float(price), round(scale * rng.uniform(50, 150), 1))
+        for day in days
+        for period, lowest in ((1, 5), (2, 40))
+        for side in ("demand", "supply")
+        for price in range(lowest, lowest + 12)
+    ]
+    names = ("date", "period", "side", "price", "quantity")
+    return dict(zip(names, zip(*rows, strict=True), strict=True))
+
+
+def attributes(value, *names):
+    return {name: getattr(value, name) for name in names}
+
+
 def plain(value):
     """An answer as JSON, without the times and job numbers that differ from trip to trip."""
     if isinstance(value, moran.MoranError):
         return {"error": type(value).__name__, "reason": value.reason, "about": [*value.metadata]}
     if isinstance(value, moran.FitJob):
-        return plain({"state": value.state, "settings": value.settings, "of": value.posteriors})
+        names = ("state", "warnings", "settings", "last_date", "hyperparameters")
+        return plain(attributes(value, *names) | {"of": value.posteriors})
     if isinstance(value, moran.BacktestJob):
-        return plain({"state": value.state, "bids": value.bids, "reports": value.reports})
+        names = ("state", "warnings", "bids", "reports", "plan", "plan_reports")
+        return plain(attributes(value, *names))
     if dataclasses.is_dataclass(value):
         names = {field.name for field in dataclasses.fields(value)} - {"message"}
-        return {name: plain(getattr(value, name)) for name in sorted(names)}
-    if isinstance(value, moran.Table):
+        return plain(attributes(value, *sorted(names)))
+    if isinstance(value, moran.Tabular):
         return plain(value.to_dict())
     if isinstance(value, Mapping):
         return {str(key): plain(inner) for key, inner in value.items()}
@@ -132,6 +157,8 @@ async def trip(blocking, address, writer, reader):
     await keep("find backtest", client.backtest_job(backtest.name))
     await keep("backtests", client.backtest_jobs("trip"))
     await keep("forecasts", backtest.forecasts())
+    await refuse("no plans", backtest.plans)
+    await refuse("no scenarios", backtest.scenarios)
     await keep("cancel too late", backtest.cancel())
     await keep("delete backtest", backtest.delete())
     await refuse("no job", backtest.refresh)
@@ -142,6 +169,82 @@ async def trip(blocking, address, writer, reader):
     await done(endless.cancel())
     await refuse("cancelled", endless.wait)
     await keep("delete fit", endless.delete())
+
+    # Since 0.2.0: more about a market.
+    await keep("hyperparameter samples", fit.hyperparameter_samples())
+    await keep("effects", market.covariate_effects())
+    await keep("book", tomorrow.book([("buy", 200, 20.0), ("sell", 50, 10.0)], quantiles=[0.1]))
+    await keep("plan", tomorrow.plan(moran.FlexibleVolume("buy", 100, outside_price=25.0)))
+    others = market.forecast(draws=200, own_bids=[(day, "buy", 10, 29.0) for day in DAYS[:-1]])
+    await keep("price without own bids", others.price())
+    await keep("publish", market.set_published_prices({DAYS[-3]: 17.5, DAYS[-2]: 16.5}))
+    published = await keep("published", market.published_prices(DAYS[-3], DAYS[-2]))
+    answers["published miss"] = plain(published.miss)
+    await keep("calendar", market.update(holidays="DE", days_off=[DAYS[9]], delivery_period="19"))
+    await refuse("cap below the curves", market.update, price_cap=9, price_limits_from=DAYS[0])
+
+    # A group and its data.
+    group, last = client.group("halves"), GROUP_DAYS[-1]
+    next_day = group.forecast(horizon=1, draws=50)
+    await refuse("no group", group.info)
+    await keep("create group", group.create(period_minutes=720, time_zone="UTC"))
+    await refuse("create group twice", group.create)
+    await keep("update group", group.update(price_floor=0, price_cap=100))
+    periods = await done(group.read(half_days(GROUP_DAYS)))
+    units = {"price_unit": "EUR/MWh", "quantity_unit": "MW"}
+    await keep("validate group", group.push(periods, validate_only=True, **units))
+    await keep("push group", group.push(periods, request_id="once", **units))
+    await refuse("other unit", group.push, periods, price_unit="JPY/kWh")
+    await refuse("two groups", client.group("other").create, {"1": "halves-1"})
+    await keep("group history", group.history(last, side="supply"))
+    slip_day = DAYS[len(GROUP_DAYS)]
+    slip = half_days([slip_day], scale=1_000)
+    await refuse("looks wrong", group.push, slip, strict=True)
+    await keep("push a slip", group.push(slip))
+    await keep("suspects", group.suspects())
+    await keep("confirm", group.confirm(slip_day))
+    await refuse("confirm no day", group.confirm, DAYS[-1])
+    await keep("delete group curves", group.delete_curves(slip_day, slip_day))
+    wind = {(day, label): load[day] for day in DAYS[:20] for label in ("1", "2")}
+    await keep("group covariates", group.set_covariates({"wind": wind}))
+    await keep("group first jumps", group.set_first_jumps("demand", {(DAYS[0], "1"): 0.0}))
+    await refuse("no period", group.set_first_jumps, "demand", {(DAYS[0], "3"): 0.0})
+    await keep("group known values", group.known_values())
+    await keep("publish for group", group.set_published_prices({(last, "1"): 10.5}))
+    await keep("group published", group.published_prices())
+    await keep("unpublish", group.set_published_prices({(last, "1"): None}))
+    await refuse("no group fit", next_day.prices)
+
+    # Its fit and its forecasts.
+    group_fit = await done(group.fit(**TINY))
+    await keep("group fit", group_fit.wait())
+    await keep("group fits", client.fit_jobs("groups/halves"))
+    await keep("group info", group.info())
+    await keep("groups", client.groups())
+    await keep("group effects", group.covariate_effects())
+    blocks = {"blocks": {"late": "12:00-24:00"}, "spreads": [("late", "base")]}
+    await keep("day", next_day.prices(quantiles=[0.1], **blocks))
+    await keep("scenarios", next_day.scenarios(5))
+    await keep("price of a period", client.market("halves-2").forecast(draws=50).price())
+    await keep("day's book", next_day.book([("1", "buy", 50, 20.0), ("2", "sell", 40, 30.0)]))
+    store = moran.Storage(power=10, energy=100, efficiency=0.9, cycle_cost=5)
+    await keep("store's plan", next_day.plan(store, caution=0.5, risk_level=0.9))
+    await keep("volume's plan", next_day.plan(moran.FlexibleVolume("sell", 60, {"2": (0, 20)})))
+
+    # One backtest gives the scores of its days, their scenarios and a store's plans.
+    own = [(day, "1", "buy", 10, 16.0) for day in GROUP_DAYS]
+    past = {"horizons": [1], "draws": 20, "keep_scenarios": True, "plan": store, "own_bids": own}
+    days = await done(group.backtest(GROUP_DAYS[-2], last, **past, **TINY))
+    await keep("group backtest", days.wait())
+    await keep("group forecasts", days.forecasts())
+    await keep("backtest scenarios", days.scenarios())
+    await keep("plans", days.plans())
+    await keep("profits", days.profits())
+    await keep("group backtests", client.backtest_jobs("groups/-"))
+
+    await keep("delete group only", group.delete(keep_markets=True))
+    await keep("group of markets", group.create({"1": "halves-1", "2": "halves-2"}))
+    await keep("delete group", group.delete())
 
     for name, token in (("no token", ""), ("unknown token", writer[::-1]), ("not mine", reader)):
         stranger = connect(token)
