@@ -1,12 +1,15 @@
 """The made-up data of each released schema, put back as that release left it."""
 
+import json
 import shutil
 from pathlib import Path
 
 import psycopg
+from google.protobuf import json_format
 from sqlalchemy import MetaData, select
 
 from moran_service.store import engines
+from support.rpc import METHODS, request_of
 
 FIXTURES = Path(__file__).parents[1] / "service" / "store" / "fixtures"
 SCHEMAS = sorted(file.stem for file in FIXTURES.glob("*.db"))
@@ -42,3 +45,29 @@ def assert_kept(before, after):
     for name, rows in before.items():
         if rows and name != "moran_version":
             assert [{column: row[column] for column in rows[0]} for row in after[name]] == rows
+
+
+def ask(api, call, request):
+    """A call's answer as JSON with its zeros spelled out, less the token, whose form is free."""
+    (method,) = (method for method in METHODS if method.name == call)
+    (answer,) = api.send(method, json_format.ParseDict(request, request_of(method, {})))
+    fields = json_format.MessageToDict(answer, always_print_fields_with_no_presence=True)
+    fields.pop("nextPageToken", None)
+    return fields
+
+
+def assert_same_answers(schema, api):
+    """The server reads this schema's data as its release did, whatever fields have been added."""
+    for line in json.loads((FIXTURES / f"{schema}.json").read_text()):
+        today = ask(api, line["call"], line["request"])
+        assert _without_additions(today, line["answer"]) == line["answer"], line["call"]
+
+
+def _without_additions(today, released):
+    if isinstance(today, dict) and isinstance(released, dict):
+        return {
+            key: _without_additions(today[key], released[key]) for key in released if key in today
+        }
+    if isinstance(today, list) and isinstance(released, list) and len(today) == len(released):
+        return list(map(_without_additions, today, released))
+    return today
