@@ -44,7 +44,8 @@ def assert_kept(before, after):
     """Every value of every row is still there, whatever tables and columns have been added."""
     for name, rows in before.items():
         if rows and name != "moran_version":
-            assert [{column: row[column] for column in rows[0]} for row in after[name]] == rows
+            kept = [{column: row[column] for column in rows[0]} for row in after[name]]
+            assert kept == rows, f"the rows of {name} have changed"
 
 
 def ask(api, call, request):
@@ -58,16 +59,25 @@ def ask(api, call, request):
 
 def assert_same_answers(schema, api):
     """The server reads this schema's data as its release did, whatever fields have been added."""
-    for line in json.loads((FIXTURES / f"{schema}.json").read_text()):
-        today = ask(api, line["call"], line["request"])
-        assert _without_additions(today, line["answer"]) == line["answer"], line["call"]
+    changes = [
+        change
+        for line in json.loads((FIXTURES / f"{schema}.json").read_text())
+        for change in _changes(
+            line["answer"],
+            ask(api, line["call"], line["request"]),
+            f"{line['call']} {line['request']}",
+        )
+    ]
+    assert not changes, "\n".join(["Stored data reads differently than in its release:", *changes])
 
 
-def _without_additions(today, released):
-    if isinstance(today, dict) and isinstance(released, dict):
-        return {
-            key: _without_additions(today[key], released[key]) for key in released if key in today
-        }
-    if isinstance(today, list) and isinstance(released, list) and len(today) == len(released):
-        return list(map(_without_additions, today, released))
-    return today
+def _changes(released, today, place):
+    """A message may gain fields, but a list keeps its length and its order."""
+    if isinstance(released, dict) and isinstance(today, dict):
+        for key, value in released.items():
+            yield from _changes(value, today.get(key), f"{place} > {key}")
+    elif isinstance(released, list) and isinstance(today, list) and len(released) == len(today):
+        for index, value in enumerate(released):
+            yield from _changes(value, today[index], f"{place} > {index}")
+    elif released != today:
+        yield f"{place}: was {released}, is {today}"
