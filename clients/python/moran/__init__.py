@@ -13,6 +13,8 @@ other module may change, or go, in any release.
 import sys
 from importlib import import_module
 
+from moran._notices.issuing import collect_notices
+from moran._notices.notice import Notice
 from moran._rpc.calls import Async
 from moran.assets import FlexibleVolume, Storage
 from moran.backtests import BacktestJob
@@ -32,6 +34,7 @@ from moran.errors import (
     MoranError,
     MoranWarning,
     NotFoundError,
+    NoticeError,
     PermissionDeniedError,
     ServerError,
     UnavailableError,
@@ -113,6 +116,8 @@ __all__ = [
     "MoranError",
     "MoranWarning",
     "NotFoundError",
+    "Notice",
+    "NoticeError",
     "Parameter",
     "PeriodInfo",
     "PeriodOutcome",
@@ -141,6 +146,7 @@ __all__ = [
     "Uniform",
     "Upload",
     "Variogram",
+    "collect_notices",
 ]
 
 # Releases had these modules of `moran.display` here, and those paths still import.

@@ -8,6 +8,8 @@ from typing import Any, Unpack
 
 from google.protobuf.message import Message
 
+from moran._notices.fail_on import failing_on
+from moran._notices.issuing import warn
 from moran._push import uploads
 from moran._push.books import Bookable, past_bids_message
 from moran._push.values import read_prices
@@ -27,7 +29,7 @@ from moran.results.curves import History, read_history
 from moran.results.groups import GroupInfo
 from moran.results.markets import MarketInfo, read_known_values
 from moran.results.published import PublishedPrices, read_published_prices
-from moran.results.suspects import Suspect, read_suspects, warn_of
+from moran.results.suspects import Suspect, read_push_notices, read_suspects
 from moran.settings import FitSettings, settings_message
 from moran.v1 import (
     auction_pb2,
@@ -79,6 +81,7 @@ class Auctions(Handle[Mode], abc.ABC):
         """Store the quantity that takes any price. Returns how many values changed.
 
         A market's values go by date, and a group's by (date, label). `strict` is as in `push`.
+        `collect_notices` gives the notices.
         """
         number = wire.to_enum(auction_pb2.Side, side, "side")
         return await self._set(
@@ -107,7 +110,8 @@ class Auctions(Handle[Mode], abc.ABC):
     ) -> int:
         """Store the prices that the exchange published. Returns how many changed.
 
-        Forecasts then aim at these prices, and are scored by them.
+        Forecasts then aim at these prices, and are scored by them. `collect_notices` gives the
+        notices.
 
         Args:
             prices: A file or frame with a date, for a group a period, and a price. Or
@@ -188,6 +192,8 @@ class Auctions(Handle[Mode], abc.ABC):
     ) -> forecast_pb2.ForecastQuery:
         if horizon is not None and target is not None:
             raise InvalidArgumentError("give a horizon or a target day, not both")
+        with failing_on(self._transport.fail_on):
+            past_bids = past_bids_message(own_bids)
         return wire.build(
             forecast_pb2.ForecastQuery,
             market=self.name,
@@ -198,7 +204,7 @@ class Auctions(Handle[Mode], abc.ABC):
             draws=draws,
             seed=seed,
             skip_missing_covariates=skip_missing_covariates,
-            own_bids=past_bids_message(own_bids),
+            own_bids=past_bids,
         )
 
     async def _backtest(
@@ -265,7 +271,7 @@ class Auctions(Handle[Mode], abc.ABC):
     async def _set(self, kind: Callable[..., Message], values: Iterable[Any], strict: bool) -> int:
         """Send known values or published prices, and warn of those that look wrong."""
         answers = await self._send(partial(kind, market=self.name, strict=strict), values)
-        warn_of(read_suspects(one for answer in answers for one in answer.suspects))
+        warn(read_push_notices(answers))
         return sum(answer.changed_count for answer in answers)
 
     async def _send(self, request: Callable[..., Message], values: Iterable[Any]) -> list[Any]:

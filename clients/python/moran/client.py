@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 from google.protobuf.empty_pb2 import Empty
 from google.protobuf.wrappers_pb2 import Int32Value
 
+from moran._notices.fail_on import chosen_codes
 from moran._rpc import methods, wire
 from moran._rpc.calls import Async, Blocking, Handle, Mode, call
 from moran._rpc.endpoint import resolve
@@ -40,6 +41,7 @@ class _Client(Handle[Mode]):
         server_name: str | None = None,
         token_file: FilePath | None = None,
         channel_options: Mapping[str, int | str] | None = None,
+        fail_on: str | Iterable[str] | None = None,
     ) -> None:
         """Prepare a connection, which the first call opens.
 
@@ -58,6 +60,8 @@ class _Client(Handle[Mode]):
             token_file: A file with the bearer token. Default: MORAN_TOKEN_FILE, or the token
                 in MORAN_TOKEN. Without TLS, a token goes to loopback only.
             channel_options: gRPC's channel arguments by name. They override the client's own.
+            fail_on: Codes of notices, or "any". A call that meets one runs to its end, so a push
+                is stored whole, and then raises `NoticeError` instead of warning and returning.
         """
         if not 0 < timeout < math.inf:
             raise InvalidArgumentError("the timeout must be a finite number of seconds above zero")
@@ -71,7 +75,8 @@ class _Client(Handle[Mode]):
             token_file=token_file,
             channel_options=channel_options,
         )
-        super().__init__(self._transport_type(endpoint, timeout, retries))
+        chosen = chosen_codes(() if fail_on is None else fail_on)
+        super().__init__(self._transport_type(endpoint, timeout, retries, chosen))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.address}>"

@@ -7,8 +7,9 @@ from moran import plots
 from moran._rpc import wire
 from moran._rpc.calls import Mode, call
 from moran._types import FilePath
-from moran.errors import InvalidArgumentError, warn
+from moran.errors import InvalidArgumentError
 from moran.forecast import Question
+from moran.results.basis import read_and_warn
 from moran.results.days import DayPrices, read_day
 from moran.results.scenarios import DayScenarios, read_day_run
 from moran.v1 import forecast_pb2
@@ -60,7 +61,7 @@ class DayForecast(Question[Mode]):
     async def scenarios(self, count: int | None = None) -> DayScenarios:
         """The scenarios behind `prices`, or the first `count` of them."""
         answer = await self._ask(scenario_count=_ALL if count is None else count)
-        warn(answer.basis.warnings)
+        read_and_warn(answer.basis)
         return DayScenarios([read_day_run(answer)])
 
     @call

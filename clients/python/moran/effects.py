@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from moran import plots
+from moran._notices.notice import Notice
 from moran._rpc import wire
 from moran._types import FilePath
 from moran.display import html_tables, notation
 from moran.display.tables import Tabular, columns_of_records
-from moran.errors import warn
+from moran.results.basis import read_and_warn
 from moran.results.effects import CHANGES, CovariateEffect, read_effect
 from moran.v1 import effect_pb2
 
@@ -25,6 +26,7 @@ class CovariateEffects(Tabular):
         market: The id of the market or group.
         origin: The last day whose curves or published price were known.
         effects: By covariate, and for a group then in the order of its periods.
+        notices: Reasons to trust them less; `warnings` has their messages.
     """
 
     market: str
@@ -35,6 +37,7 @@ class CovariateEffects(Tabular):
     warnings: tuple[str, ...]
     effects: tuple[CovariateEffect, ...] = field(repr=False)
     message: effect_pb2.ListCovariateEffectsResponse = field(repr=False)
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, list[Any]]:
         records = []
@@ -64,7 +67,6 @@ class CovariateEffects(Tabular):
 
 
 def read_effects(message: effect_pb2.ListCovariateEffectsResponse) -> CovariateEffects:
-    warn(message.warnings)
     return CovariateEffects(
         market=wire.owner_id(message.fit),
         fit=message.fit,
@@ -74,4 +76,5 @@ def read_effects(message: effect_pb2.ListCovariateEffectsResponse) -> CovariateE
         warnings=tuple(message.warnings),
         effects=tuple(map(read_effect, message.effects)),
         message=message,
+        notices=read_and_warn(message),
     )

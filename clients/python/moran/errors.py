@@ -1,14 +1,13 @@
 """What the client raises, and how a gRPC status becomes one of them."""
 
-import sys
-import warnings
 from collections.abc import Iterable, Mapping
-from types import FrameType
 from typing import Any
 
 import grpc
 from google.protobuf.message import DecodeError
 from google.rpc import error_details_pb2, status_pb2
+
+from moran._notices.notice import UNSPECIFIED, Notice
 
 
 class MoranError(Exception):
@@ -75,8 +74,34 @@ class JobCancelledError(MoranError):
     """The job that was waited for was cancelled."""
 
 
+class NoticeError(MoranError):
+    """A call met a notice that the client's `fail_on` names. The call took effect all the same.
+
+    Attributes:
+        notices: Those that matched.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        reason: str = "",
+        metadata: Mapping[str, str] | None = None,
+        notices: Iterable[Notice] = (),
+    ) -> None:
+        super().__init__(message, reason, metadata)
+        self.notices = tuple(notices)
+
+
 class MoranWarning(UserWarning):
-    """A reason to trust an answer, or the data behind it, less."""
+    """A reason to trust an answer, or the data behind it, less.
+
+    Attributes:
+        notice: Its code, and what it concerns.
+    """
+
+    def __init__(self, *args: object, notice: Notice | None = None) -> None:
+        super().__init__(*args)
+        self.notice = notice or Notice(UNSPECIFIED, str(self))
 
 
 _ERRORS: Mapping[grpc.StatusCode, type[MoranError]] = {
@@ -139,13 +164,3 @@ def _unreachable(address: str, details: str, tls: bool) -> str:
     if "failed to connect" in text or "all backends failing" in text:
         return f"cannot connect to {address}; check its TLS settings and yours ({cause})"
     return f"lost the connection to {address} ({cause})"
-
-
-def warn(messages: Iterable[str]) -> None:
-    """Pass warnings on, placed at the line of the caller's own code."""
-    for message in messages:
-        frame: FrameType | None = sys._getframe()
-        level = 1
-        while frame and frame.f_globals.get("__name__", "").startswith("moran."):
-            frame, level = frame.f_back, level + 1
-        warnings.warn(message, MoranWarning, stacklevel=level)

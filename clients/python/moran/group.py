@@ -7,6 +7,7 @@ from google.protobuf.message import Message
 
 from moran import plots
 from moran._auctions import USUAL_HORIZONS, Auctions, new_request_id
+from moran._notices.issuing import collect_notices
 from moran._push import group_uploads, uploads
 from moran._push.books import Bookable
 from moran._push.values import read_values, send_values
@@ -36,7 +37,6 @@ from moran.results.groups import (
     read_group_upload,
     start_of_last,
 )
-from moran.results.suspects import warn_of
 from moran.settings import FitSettings, GroupRules, rules_message, update_mask
 from moran.v1 import group_pb2
 
@@ -121,7 +121,8 @@ class Group(Auctions[Mode]):
             validate_only: Get the server's answer, but store nothing.
             request_id: As in `Market.push`; so is `strict`.
         """
-        periods = _already_read(bids, options) or await self._read(bids, options)
+        with collect_notices() as of_files:
+            periods = _already_read(bids, options) or await self._read(bids, options)
         units = {"price": price_unit, "quantity": quantity_unit}
         heading = wire.build(
             group_pb2.UploadGroupCurvesRequest,
@@ -142,12 +143,11 @@ class Group(Auctions[Mode]):
             lambda: {label: bids.report() for label, bids in periods.items()}
         )
         report = day_report(periods, reports)
-        uploads.warn_of_rows(report)
-        answers = await group_uploads.upload(self._transport, heading, periods)
-        upload = read_group_upload(answers, periods, reports, report)
-        uploads.warn_of_prices(report, upload.group.published_days)
-        warn_of(upload.suspects)
-        return upload
+        with collect_notices() as notices:
+            uploads.warn_before(report)
+            answers = await group_uploads.upload(self._transport, heading, periods)
+            uploads.warn_after(report, answers[-1].group.published_day_count, answers)
+        return read_group_upload(answers, periods, reports, report, [*of_files, *notices])
 
     @call
     async def history(
@@ -161,6 +161,8 @@ class Group(Auctions[Mode]):
         self, values: Sources, options: ReadOptions | None = None, *, strict: bool = False
     ) -> int:
         """Store values known ahead of each auction. Returns how many changed.
+
+        `collect_notices` gives the notices.
 
         Args:
             values: As in `Market.set_covariates`, for the whole group. Values are for single

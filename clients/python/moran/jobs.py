@@ -8,6 +8,8 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from moran import plots
+from moran._notices.issuing import warn
+from moran._notices.notice import Notice, fill_notices, read_notices
 from moran._rpc import methods, wire
 from moran._rpc.calls import Handle, Mode, call, update
 from moran._rpc.transport import Transport, is_transient, pause_before
@@ -22,7 +24,6 @@ from moran.errors import (
     JobFailedError,
     LimitError,
     MoranError,
-    warn,
 )
 from moran.results.posteriors import (
     Hyperparameter,
@@ -53,7 +54,7 @@ class Job(Handle[Mode], Tabular):
 
     def __init__(self, transport: Transport, message: Any) -> None:
         super().__init__(transport)
-        self.message = message
+        self._keep(message)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}: {self.state}>"
@@ -61,6 +62,10 @@ class Job(Handle[Mode], Tabular):
     def _repr_html_(self) -> str:
         notes = [f"{self.name}: {self.state}", self.error or "", *self._verdicts()]
         return html_tables.of_columns(self.to_dict(), notes, self.warnings)
+
+    def _keep(self, message: Any) -> None:
+        fill_notices(message.status)
+        self.message = message
 
     def _verdicts(self) -> list[str]:
         return []
@@ -92,20 +97,25 @@ class Job(Handle[Mode], Tabular):
         return self.message.status.error or None
 
     @property
+    def notices(self) -> tuple[Notice, ...]:
+        """Reasons to trust its result less. `wait` issues each as a `MoranWarning`."""
+        return read_notices(self.message.status.notices)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to trust its result less."""
+        """The messages of `notices`."""
         return tuple(self.message.status.warnings)
 
     @update
     async def refresh(self) -> Self:
         """Ask the server where the job stands."""
-        self.message = await self._ask("Get")
+        self._keep(await self._ask("Get"))
         return self
 
     @update
     async def cancel(self) -> Self:
         """Stop the job, unless it has ended."""
-        self.message = await self._ask("Cancel")
+        self._keep(await self._ask("Cancel"))
         return self
 
     @call
@@ -134,7 +144,8 @@ class Job(Handle[Mode], Tabular):
 
             def receive(message: Any) -> None:
                 nonlocal away_since
-                self.message, away_since = message, None
+                self._keep(message)
+                away_since = None
                 show(self.progress, self.state)
 
             receive(self.message)
@@ -151,7 +162,7 @@ class Job(Handle[Mode], Tabular):
                         raise error
                     show(self.progress, "waiting for the server")
                 await self._transport.sleep(min(pause_before(retry), deadline - now))
-        warn(self.warnings)
+        warn(self.notices)
         if self.state == "failed":
             raise JobFailedError(f"{self.name} failed: {self.error}")
         if self.state == "cancelled":
@@ -179,7 +190,7 @@ class Job(Handle[Mode], Tabular):
 
     async def _require_result(self) -> None:
         if not self.done:
-            self.message = await self._ask("Get")
+            self._keep(await self._ask("Get"))
         if self.state != "succeeded":
             raise FailedPreconditionError(f"{self.name} has no result: it is {self.state}")
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from moran import plots
 from moran._auctions import USUAL_HORIZONS, Auctions, new_request_id
+from moran._notices.issuing import collect_notices
 from moran._push import uploads
 from moran._push.books import Bookable, past_bids_message
 from moran._rpc import wire
@@ -21,7 +22,6 @@ from moran.forecast import Forecast, price_batch
 from moran.jobs import FitJob
 from moran.results.curves import History
 from moran.results.markets import MarketInfo, Upload, read_market, read_upload
-from moran.results.suspects import warn_of
 from moran.settings import FitSettings, MarketRules, rules_message, update_mask
 from moran.v1 import market_pb2
 
@@ -92,9 +92,12 @@ class Market(Auctions[Mode]):
         if isinstance(bids, Bids):
             if options is not None:
                 raise InvalidArgumentError("these bids are read already, so they take no options")
-            read = bids
+            read, of_files = bids, []
         else:
-            read = await self._transport.compute(lambda: read_bids(bids, options or ReadOptions()))
+            with collect_notices() as of_files:
+                read = await self._transport.compute(
+                    lambda: read_bids(bids, options or ReadOptions())
+                )
         if not any(len(curve.prices) for curve in read.curves):
             raise InvalidArgumentError("there are no curves to push")
         first = wire.build(
@@ -112,12 +115,11 @@ class Market(Auctions[Mode]):
         )
         messages = await self._transport.compute(lambda: uploads.curve_messages(read, first))
         report = read.report()
-        uploads.warn_of_rows(report)
-        answer = await self._transport.call(messages)
-        upload = read_upload(answer, report, read.notes)
-        uploads.warn_of_prices(report, upload.market.published_days)
-        warn_of(upload.suspects)
-        return upload
+        with collect_notices() as notices:
+            uploads.warn_before(report)
+            answer = await self._transport.call(messages)
+            uploads.warn_after(report, answer.market.published_day_count, [answer])
+        return read_upload(answer, report, read.notes, [*of_files, *notices])
 
     @call
     async def history(
@@ -131,6 +133,8 @@ class Market(Auctions[Mode]):
         self, values: Sources, options: ReadOptions | None = None, *, strict: bool = False
     ) -> int:
         """Store values known ahead of each auction. Returns how many changed.
+
+        `collect_notices` gives the notices.
 
         Args:
             values: A file or frame with a date column and a column for each covariate, or

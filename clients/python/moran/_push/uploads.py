@@ -6,10 +6,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from moran._notices.codes import Code
+from moran._notices.issuing import warn
 from moran._rpc import wire
-from moran.errors import InvalidArgumentError, warn
+from moran.errors import InvalidArgumentError
 from moran.files import Bids, DayCurve, Report
-from moran.files.report import SEND_PUBLISHED
+from moran.results.suspects import read_push_notices
 from moran.v1 import auction_pb2, market_pb2, published_pb2
 
 Dated = TypeVar("Dated", market_pb2.KnownValue, published_pb2.PublishedPrice)
@@ -46,14 +48,16 @@ def curve_batches(curves: Iterable[DayCurve]) -> list[list[auction_pb2.Curve]]:
     return batches
 
 
-def warn_of_rows(report: Report) -> None:
+def warn_before(report: Report) -> None:
     """Before an upload, which may fail for what these say."""
-    warn(line for line in report.suspect if SEND_PUBLISHED not in line)
+    warn(one for one in report.notices if one.code != Code.CURVES_MISS_PRICE.code)
 
 
-def warn_of_prices(report: Report, published_days: int) -> None:
-    """After it: the advice to send published prices ends once there are some."""
-    warn(line for line in report.suspect if SEND_PUBLISHED in line and not published_days)
+def warn_after(report: Report, published_days: int, answers: Iterable[Any]) -> None:
+    """The server's notices, and the advice to send published prices unless there are some."""
+    if not published_days:
+        warn(one for one in report.notices if one.code == Code.CURVES_MISS_PRICE.code)
+    warn(read_push_notices(answers))
 
 
 def agreed_unit(name: str, given: str | None, read: str) -> str:

@@ -19,6 +19,7 @@ from typing import (
     overload,
 )
 
+from moran._notices.fail_on import failing_on
 from moran._rpc.transport import Transport
 
 
@@ -72,8 +73,14 @@ class Update(Protocol[P]):
 
 def call(method: Callable[Concatenate[Any, P], Coroutine[Any, Any, T_co]]) -> Call[P, T_co]:
     @functools.wraps(method)
+    async def checked(handle: Handle[Any], /, *args: P.args, **kwargs: P.kwargs) -> Any:
+        with failing_on(handle._transport.fail_on):
+            return await method(handle, *args, **kwargs)
+
+    @functools.wraps(method)
     def run(handle: Handle[Any], /, *args: P.args, **kwargs: P.kwargs) -> Any:
-        return handle._transport.run(method(handle, *args, **kwargs))
+        work = checked if handle._transport.fail_on else method
+        return handle._transport.run(work(handle, *args, **kwargs))
 
     return cast("Call[P, T_co]", run)
 

@@ -43,10 +43,13 @@ def pause_before(retry: int) -> float:
 class Transport(abc.ABC):
     """A channel, and the few ways of waiting that the client needs."""
 
-    def __init__(self, endpoint: Endpoint, timeout: float, retries: int) -> None:
+    def __init__(
+        self, endpoint: Endpoint, timeout: float, retries: int, fail_on: frozenset[str]
+    ) -> None:
         self.endpoint = endpoint
         self.timeout = timeout
         self.retries = retries
+        self.fail_on = fail_on  # kept here, as all handles of a client share its transport
         self._blocking_channel = self._open(grpc)  # connects at its first call
         self._closed = False
 
@@ -181,8 +184,10 @@ class BlockingTransport(Transport):
 
 
 class AsyncTransport(Transport):
-    def __init__(self, endpoint: Endpoint, timeout: float, retries: int) -> None:
-        super().__init__(endpoint, timeout, retries)
+    def __init__(
+        self, endpoint: Endpoint, timeout: float, retries: int, fail_on: frozenset[str]
+    ) -> None:
+        super().__init__(endpoint, timeout, retries, fail_on)
         # A channel belongs to the loop that opens it, and each `asyncio.run` has a new loop.
         self._channels: dict[asyncio.AbstractEventLoop, Any] = {}
 

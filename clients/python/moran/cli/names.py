@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator
 
 import moran
+from moran._notices.codes import Code
 from moran._rpc import wire
 
 # A token may name the group and not the market, and the server does not say which of them exist.
@@ -83,12 +84,7 @@ def for_a_group(client: moran.Client, name: str, command: str) -> Iterator[None]
         raise type(error)(message, error.reason, error.metadata) from None
 
 
-def taking_the_name(client: moran.Client, name: str) -> list[str]:
-    """A warning if a new market of this name would take it from a group."""
+def taking_the_name(client: moran.Client, name: str) -> list[moran.Notice]:
+    """A notice if a new market of this name would take it from a group."""
     group = None if wire.is_group(name) else only_a_group(client, name)
-    if group is None:
-        return []
-    return [
-        f"a market now has the name of the group {name}, which commands find as groups/{name}. "
-        f"If you meant the group, run `moran markets delete {name}`, and push with --each-period"
-    ]
+    return [] if group is None else [Code.MARKET_HIDES_GROUP.notice(name=name)]

@@ -6,7 +6,6 @@ import json
 import os
 import sys
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,7 +33,7 @@ class Output:
     def answer(self, message: Any, rows: moran.Tabular | None, show: Callable[[], None]) -> None:
         """Print `message` as JSON, `rows` as CSV, or call `show`."""
         if self.form == "json":
-            _write(json.dumps(message, indent=2, default=_as_json))
+            _write(json.dumps(message, indent=2, default=as_json))
         elif self.form == "csv" and rows is not None:
             write_csv(rows.with_basis() if self.with_basis and isinstance(rows, Answer) else rows)
         else:
@@ -48,10 +47,10 @@ class Output:
 
 def with_book(message: Message, outcome: moran.BookOutcome) -> dict[str, Any]:
     """An answer's JSON, with that of a book beside its own keys."""
-    return _as_json(message) | {"book": outcome.message}
+    return as_json(message) | {"book": outcome.message}
 
 
-def _as_json(message: Message) -> dict[str, Any]:
+def as_json(message: Message) -> dict[str, Any]:
     """Protobuf JSON, with its zeros and empty lists spelled out."""
     return MessageToDict(message, always_print_fields_with_no_presence=True)
 
@@ -72,7 +71,9 @@ def output_options(*, csv: bool = True, basis: bool = False) -> Callable[[Comman
             command(output=Output(form, with_basis), **kwargs)
 
         if basis:
-            text = "Add to each row of CSV what it rests on: fit, digests and warnings."
+            text = (
+                "Add to each row of CSV what it rests on: fit, digests, warnings and their codes."
+            )
             click.option("--with-basis", is_flag=True, help=text)(with_output)
         if csv:
             click.option("--csv", "want_csv", is_flag=True, help="Print CSV.")(with_output)
@@ -95,12 +96,6 @@ def write_csv(rows: moran.Tabular) -> None:
 def note(line: str) -> None:
     with _ignoring_broken_pipe(sys.stderr):
         click.echo(printable(line), err=True)
-
-
-def warn(messages: Iterable[str]) -> None:
-    """As the client warns, so that what both say is shown once."""
-    for message in messages:
-        warnings.warn(message, moran.MoranWarning, stacklevel=2)
 
 
 def saved(path: Path) -> None:

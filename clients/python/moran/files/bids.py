@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass
 
+from moran._notices.notice import UNSPECIFIED, Notice, texts
 from moran._types import Side
 from moran.files.day_curve import DayCurve
 from moran.files.report import Report, summarise
@@ -20,9 +21,10 @@ class Bids:
         rows_read: The rows that went into the curves.
         rows_skipped: Every other row, as (kind, count).
         empty_curves: The (date, side) whose quantities are all zero, which give no curve.
-        doubts: What looked wrong in the rows; the report adds what looks wrong in the curves.
+        doubts: The messages of `notices`.
         time_zone: The one that was given, or else the exchange's; empty if neither is known.
         period: The label of the delivery period; empty if the source has none.
+        notices: What looked wrong in the rows; the report adds what looks wrong in the curves.
     """
 
     curves: tuple[DayCurve, ...]
@@ -37,9 +39,14 @@ class Bids:
     doubts: tuple[str, ...] = ()
     time_zone: str = ""
     period: str = ""
+    notices: tuple[Notice, ...] = ()
 
     def report(self) -> Report:
         """Say what was read, and what in it looks wrong."""
+        # A caller who makes bids may give doubts alone.
+        coded = texts(self.notices)
+        plain = [Notice(UNSPECIFIED, text) for text in self.doubts if text not in coded]
+        of_rows = [*self.notices, *plain]
         return summarise(
-            self.curves, self.empty_curves, self.doubts, self.rows_read, dict(self.rows_skipped)
+            self.curves, self.empty_curves, of_rows, self.rows_read, dict(self.rows_skipped)
         )

@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from moran._notices.codes import Code
+from moran._notices.issuing import warn
 from moran._types import Action
 from moran.display.tables import Tabular
-from moran.errors import warn
 from moran.files.cells.dates import is_date
 from moran.files.cells.table import CellTable, Mask, to_cell
 from moran.files.cells.vocabulary import (
@@ -154,7 +155,7 @@ def _read(table: CellTable, vocabulary: Vocabulary) -> Book:
 
 def _warn(rows: BidRows, keep: Mask) -> None:
     """A book has no report, so what was decided on the way is a warning too."""
-    warn(rows.warnings)
+    warn(rows.notices)
     # Several orders for a period are usual, so only a column known to part auctions counts.
     if known := [(column.take(keep), holds) for column, holds in rows.unread if holds]:
         codes = rows.deliveries.codes[keep]
@@ -162,7 +163,7 @@ def _warn(rows: BidRows, keep: Mask) -> None:
     # One day's book need not fill the day, so its numbers say nothing of a clock change.
     one_day = len({date for date, _ in rows.deliveries.distinct}) == 1
     notes = (note for note in rows.notes if not (one_day and note in rows.deliveries.notes))
-    warn(f"{rows.table.source}: {note}" for note in notes)
+    warn(Code.READING_NOTE.notice(source=rows.table.source, note=note) for note in notes)
 
 
 def _name(period: Period) -> str:

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from moran.display.notation import listed
-from moran.errors import warn
+from moran._notices.codes import Code
+from moran._notices.issuing import warn
 from moran.files.cells.table import Cell, CellTable, Column, text
 from moran.files.errors import FileError, quoted
 from moran.files.options import DETECT, ReadOptions
@@ -76,13 +76,8 @@ def _with_numbers(dated: DatedTable) -> list[Column]:
     numeric = list(filter(holds_numbers, columns))
     if not numeric:
         raise FileError(f"{dated.table.source}: has no column of numbers beside the date")
-    if others := [quoted(column.name) for column in columns if column not in numeric]:
-        warn([f"{dated.table.source}: no numbers in {listed(others)}; not read"])
-    if outcomes := [quoted(column.name) for column in numeric if _OUTCOME.search(column.name)]:
-        warn(
-            [
-                f"{dated.table.source}: {listed(outcomes)} seems to be known only after the "
-                "auction, which would flatter a backtest; leave it out with --ignore-columns"
-            ]
-        )
+    doubtful = [(Code.COLUMN_NOT_READ, one.name) for one in columns if one not in numeric]
+    doubtful += [(Code.KNOWN_AFTER_AUCTION, c.name) for c in numeric if _OUTCOME.search(c.name)]
+    source = dated.table.source
+    warn(kind.notice(column=name, source=source, name=quoted(name)) for kind, name in doubtful)
     return numeric

@@ -1,16 +1,20 @@
 """One report for all delivery periods of a day, which says once what they have in common."""
 
 import datetime
-import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
 
+from moran._notices.codes import Code
+from moran._notices.notice import Notice, texts
 from moran.display.notation import listed
 from moran.files.bids import Bids
 from moran.files.cells.dates import DAY_MINUTES
+from moran.files.curves.rows import SIDES
 from moran.files.periods.clock_changes import known_zone, usual_jump
-from moran.files.reading import ONLY_OTHER_ROWS, OTHER_PERIODS
-from moran.files.report import Report, closed_weekdays, gaps_between, long_gaps
+from moran.files.reading import OTHER_PERIODS
+from moran.files.report import Report, closed_weekdays, gaps_between, long_gaps, unusual_last_curve
 
 # Rows of these kinds belong to one period. Each period counts the others, such as titles, again.
 _KINDS_OF_ONE_PERIOD = (
@@ -18,15 +22,20 @@ _KINDS_OF_ONE_PERIOD = (
     *("matched", "offered", "zero quantity"),
 )
 
+_Remark = TypeVar("_Remark", str, Notice)
+
 
 def day_report(periods: Mapping[str, Bids], reports: Mapping[str, Report]) -> Report:
     """The periods' `reports` as one. Its gaps are whole days; a missing period is suspect."""
     dates = sorted(_labels_by_date(periods))
     gaps = gaps_between(dates)
-    suspect = [*_merged(_own_suspects(reports)), *long_gaps(gaps)]
+    notices = [*_of_periods(periods, reports), *long_gaps(gaps)]
     if missing := missing_periods(periods):
         days = (f"{date} ({listed(labels)})" for date, labels in missing.items())
-        suspect.append(f"some periods have no curves on {listed(days)}")
+        lacking = [label for label in periods if any(label in own for own in missing.values())]
+        notices.append(
+            Code.PERIODS_MISSING.notice(periods=lacking, dates=missing, days=listed(days))
+        )
     return Report(
         days=len(dates),
         first_date=dates[0],
@@ -37,12 +46,14 @@ def day_report(periods: Mapping[str, Bids], reports: Mapping[str, Report]) -> Re
         highest_price=max(report.highest_price for report in reports.values()),
         rows_read=sum(report.rows_read for report in reports.values()),
         rows_skipped=_rows_skipped(list(reports.values())),
-        suspect=tuple(suspect),
+        suspect=texts(notices),
+        notices=tuple(notices),
     )
 
 
 def day_notes(periods: Mapping[str, Bids]) -> tuple[str, ...]:
-    return tuple(_merged({label: bids.notes for label, bids in periods.items()}))
+    notes = {label: bids.notes for label, bids in periods.items()}
+    return tuple(_with_periods(note, labels) for note, labels in _merged(notes))
 
 
 def missing_periods(periods: Mapping[str, Bids]) -> dict[datetime.date, list[str]]:
@@ -82,33 +93,55 @@ def _labels_by_date(periods: Mapping[str, Bids]) -> dict[datetime.date, set[str]
     return found
 
 
-def _own_suspects(reports: Mapping[str, Report]) -> dict[str, list[str]]:
-    """Each period's suspects, less those about its missing days, which are judged for the day."""
-    lacking = [
-        {text for text in report.suspect if text.startswith(ONLY_OTHER_ROWS)}
-        for report in reports.values()
+def _of_periods(periods: Mapping[str, Bids], reports: Mapping[str, Report]) -> Iterator[Notice]:
+    """The periods' notices, less those about their missing days, which are judged for the day."""
+    last_curves = [
+        {label: list(unusual_last_curve(bids.curves, side)) for label, bids in periods.items()}
+        for side in SIDES
     ]
-    of_some = set.union(*lacking) - set.intersection(*lacking)
-    return {
-        label: [text for text in report.suspect if text not in {*of_some, *long_gaps(report.gaps)}]
+    rest = {
+        label: [
+            one for one in report.notices if all(one not in side[label] for side in last_curves)
+        ]
         for label, report in reports.items()
     }
+    merged = [
+        (notice, labels)
+        for notice, labels in _merged(rest)
+        if notice.code != Code.LONG_GAP.code
+        and not (labels and notice.code == Code.ONLY_OTHER_ROWS.code)
+    ]
+    for of_side in last_curves:  # each period has figures of its own, so one stands for the others
+        merged += _merged(of_side, subject=lambda notice: (notice.code, notice.dates))
+    for notice, labels in merged:
+        yield replace(notice, message=_with_periods(notice.message, labels), periods=labels)
 
 
-def _merged(by_label: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    """What all periods say, as it is; of the rest, one example of each kind with its periods."""
-    shared = set.intersection(*map(set, by_label.values()))
-    yield from (text for text in next(iter(by_label.values())) if text in shared)
-    examples: dict[str, str] = {}
-    labels: dict[str, dict[str, None]] = defaultdict(dict)
-    for label, texts in by_label.items():
-        for text in texts:
-            if text not in shared:
-                kind = re.sub(r"[0-9][0-9,.e+-]*", "", text)
-                examples.setdefault(kind, text)
-                labels[kind][label] = None
-    for kind, (first, *others) in labels.items():
-        yield f"period {first}: {examples[kind]}" + f" (likewise {listed(others)})" * bool(others)
+def _merged(
+    by_label: Mapping[str, Sequence[_Remark]],
+    subject: Callable[[_Remark], Hashable] = lambda remark: remark,
+) -> list[tuple[_Remark, tuple[str, ...]]]:
+    """The first remark on each subject, with its periods.
+
+    What all periods say alike comes first, and has no periods.
+    """
+    alike: dict[Hashable, dict[str, _Remark]] = defaultdict(dict)
+    for label, remarks in by_label.items():
+        for remark in remarks:
+            alike[subject(remark)][label] = remark
+    merged = []
+    for remarks_by_label in alike.values():
+        first, *others = remarks_by_label.values()
+        shared = others == [first] * (len(by_label) - 1)
+        merged.append((first, () if shared else tuple(remarks_by_label)))
+    return sorted(merged, key=lambda pair: bool(pair[1]))
+
+
+def _with_periods(text: str, labels: Sequence[str]) -> str:
+    if not labels:
+        return text
+    first, *others = labels
+    return f"period {first}: {text}" + f" (likewise {listed(others)})" * bool(others)
 
 
 def _rows_skipped(reports: Sequence[Report]) -> dict[str, int]:

@@ -1,4 +1,4 @@
-"""The one error that reading raises, and the wording its messages share."""
+"""The error that reading raises, and the wording its messages share."""
 
 from moran.display.notation import printable
 
@@ -10,6 +10,10 @@ class FileError(ValueError):
 
     def __init__(self, message: str) -> None:
         super().__init__(printable(message))
+
+
+class SeveralPeriodsError(FileError):
+    """One delivery period was to be read, but the source has several and none is chosen."""
 
 
 class CellError(Exception):

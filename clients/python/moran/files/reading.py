@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from moran._notices.codes import Code
+from moran._notices.notice import Notice, texts
 from moran._types import Side
 from moran.display.notation import listed, printable
 from moran.files.bids import Bids
@@ -15,18 +17,15 @@ from moran.files.curves.rows import read_rows
 from moran.files.curves.selection import SYSTEM
 from moran.files.curves.steps import SLOPE_STEPS, SLOPE_WIDTH
 from moran.files.day_curve import DayCurve
-from moran.files.errors import FileError, quoted
+from moran.files.errors import FileError, SeveralPeriodsError, quoted
 from moran.files.exchanges.conventions import Exchange
 from moran.files.layout.unread_columns import check_one_series
 from moran.files.layout.where import read_matching
 from moran.files.options import DETECT, ReadOptions
 from moran.files.periods.period import in_day_order
-from moran.files.report import SEND_PUBLISHED
 from moran.files.sources.opening import Sources, tables
 
-CHOOSE_A_PERIOD = "choose one with --period"
 OTHER_PERIODS = "other periods"
-ONLY_OTHER_ROWS = "only other periods, areas or kinds of rows"
 
 _MOST_NOTES = 20
 _SLOPES = (
@@ -61,7 +60,7 @@ class _SourceCurves:
     rows: int
     skipped: Counter[str]
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def read_bids(sources: Sources, options: ReadOptions = DETECT) -> Bids:
@@ -82,9 +81,9 @@ def read_bids(sources: Sources, options: ReadOptions = DETECT) -> Bids:
             break
     labels = _labels(read, options)
     if len(labels) > 1:
-        raise FileError(
+        raise SeveralPeriodsError(
             f"{_names(read)}: has {len(labels)} delivery periods ({listed(labels)}), which are "
-            f"never added up; {CHOOSE_A_PERIOD}"
+            "never added up; choose one with --period"
         )
     return _merge(read, labels[0], options)
 
@@ -128,15 +127,14 @@ def _read(table: CellTable, vocabulary: Vocabulary) -> _SourceCurves:
         rows=len(rows.table),
         skipped=rows.skipped,
         notes=(*rows.notes, _SLOPES) if rows.kind == "sloped" else rows.notes,
-        warnings=(*_missed_price(rows.exchange, vocabulary.options), *rows.warnings),
+        notices=(*_missed_price(rows.exchange, vocabulary.options), *rows.notices),
     )
 
 
-def _missed_price(exchange: Exchange, options: ReadOptions) -> Iterator[str]:
+def _missed_price(exchange: Exchange, options: ReadOptions) -> Iterator[Notice]:
     if exchange.misses_price and options.status != "matched":
-        yield (
-            f"{exchange.name.upper()}'s offered curves miss its published price, as "
-            f"{exchange.misses_price}{SEND_PUBLISHED}"
+        yield Code.CURVES_MISS_PRICE.notice(
+            exchange=exchange.name.upper(), reason=exchange.misses_price
         )
 
 
@@ -212,28 +210,28 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
         notes.append(f"read area {area.upper()}")
     if len(sides := {side for _, side in curves}) == 1:
         notes.append(f"read {sides.pop()} only; a price needs both sides")
-    warnings = [
-        warning for source, period in parts for warning in (*source.warnings, *period.warnings)
-    ]
-    warnings += check_one_series([stated for _, period in parts for stated in period.stated])
+    notices = [one for source, period in parts for one in (*source.notices, *period.notices)]
+    notices += check_one_series([stated for _, period in parts for stated in period.stated])
     minutes = next((period.minutes for _, period in parts if period.minutes), None)
     absent = {date for source in read for date in source.dates}
     absent -= {date for date, _ in (*curves, *empty)}
     if absent and not (label.endswith("b") or options.date or options.period_minutes):
-        warnings.append(f"{ONLY_OTHER_ROWS} on {listed(sorted(absent))}")
+        notices.append(Code.ONLY_OTHER_ROWS.notice(dates=absent))
+    told = _first_notices(notices)
     return Bids(
         curves=tuple(curves[key] for key in sorted(curves)),
         price_unit=_common_value(used, "price units", [source.price_unit for source in used]),
         quantity_unit=_common_value(used, "quantity units", _quantity_units(used, minutes)),
         period_minutes=minutes,
         format="+".join(dict.fromkeys(source.format for source in used)),
-        notes=_first_distinct(notes),
+        notes=_first_notes(notes),
         rows_read=sum(period.read for _, period in parts),
         rows_skipped=tuple((+skipped).items()),
         empty_curves=tuple(sorted(empty)),
-        doubts=_first_distinct(warnings),
+        doubts=texts(told),
         time_zone=_time_zone(read, options),
         period=label,
+        notices=told,
     )
 
 
@@ -284,7 +282,18 @@ def _common_value(
     return next(iter(stated), "")
 
 
-def _first_distinct(remarks: Iterable[str]) -> tuple[str, ...]:
+def _first_notices(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """The first in full. The rest are counted by code and column, and keep their dates."""
+    distinct = list(dict.fromkeys(notices))
+    told, rest = distinct[:_MOST_NOTES], distinct[_MOST_NOTES:]
+    for code, column in dict.fromkeys((notice.code, notice.column) for notice in rest):
+        alike = [notice for notice in rest if (notice.code, notice.column) == (code, column)]
+        dates = tuple(sorted({date for notice in alike for date in notice.dates}))
+        told.append(Notice(code, f"and {len(alike)} more of the kind {code}", (), dates, column))
+    return tuple(told)
+
+
+def _first_notes(remarks: Iterable[str]) -> tuple[str, ...]:
     distinct = list(dict.fromkeys(map(printable, remarks)))
     more = len(distinct) - _MOST_NOTES
     return (*distinct[:_MOST_NOTES], f"and {more} more") if more > 0 else tuple(distinct)

@@ -4,13 +4,13 @@ import datetime
 import itertools
 import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from moran._notices.codes import Code
+from moran._notices.notice import Notice, texts
 from moran._types import Side
 from moran.display.notation import listed
 from moran.files.day_curve import DayCurve
-
-SEND_PUBLISHED = "; send its prices with: moran published push NAME FILE"
 
 _DAY = datetime.timedelta(days=1)
 _RECENT_DAYS = 28
@@ -31,7 +31,8 @@ class Report:
         closed_weekdays: Those, from Monday 1, without a curve on any of ten days or more. Their
             days are among the gaps.
         rows_skipped: Rows left out, by kind: "title", "footer", "other periods", "matched" ...
-        suspect: What looks wrong, in words for the user.
+        suspect: The messages of `notices`.
+        notices: What looks wrong.
     """
 
     days: int
@@ -44,6 +45,7 @@ class Report:
     rows_read: int
     rows_skipped: Mapping[str, int]
     suspect: tuple[str, ...]
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
 
     @property
     def missing_days(self) -> int:
@@ -54,19 +56,21 @@ class Report:
 def summarise(
     curves: Sequence[DayCurve],
     empty_curves: Sequence[tuple[datetime.date, Side]],
-    warnings: Sequence[str],
+    of_rows: Sequence[Notice],
     rows_read: int,
     rows_skipped: Mapping[str, int],
 ) -> Report:
     """Report on curves that hold at least one step."""
     dates = sorted({curve.date for curve in curves})
     gaps = gaps_between(dates)
-    suspect = [*warnings, *_empty_days(empty_curves, dates[-1]), *_one_sided_days(curves, dates)]
-    for side in ("demand", "supply"):
-        own = sorted((c for c in curves if c.side == side), key=lambda c: c.date)
-        if own and own[-1].date == dates[-1]:
-            suspect += _unusual_last_curve(own)
-    suspect += long_gaps(gaps)
+    notices = (
+        *of_rows,
+        *_empty_days(empty_curves, dates[-1]),
+        *_one_sided_days(curves, dates),
+        *unusual_last_curve(curves, "demand"),
+        *unusual_last_curve(curves, "supply"),
+        *long_gaps(gaps),
+    )
     prices = [curve.prices for curve in curves if len(curve.prices)]
     return Report(
         days=len(dates),
@@ -78,7 +82,8 @@ def summarise(
         highest_price=max(float(steps.max()) for steps in prices),
         rows_read=rows_read,
         rows_skipped=rows_skipped,
-        suspect=tuple(suspect),
+        suspect=texts(notices),
+        notices=notices,
     )
 
 
@@ -98,9 +103,9 @@ def less_closed(report: Report, closed: Collection[datetime.date]) -> Report:
     return replace(report, gaps=tuple(gaps))
 
 
-def long_gaps(gaps: Gaps) -> list[str]:
+def long_gaps(gaps: Gaps) -> list[Notice]:
     return [
-        f"nothing from {first} to {last}: is a year mistyped?"
+        Code.LONG_GAP.notice(dates=(first, last), first=first, last=last)
         for first, last in gaps
         if (last - first).days >= _UNUSUAL_GAP_DAYS
     ]
@@ -111,41 +116,46 @@ def closed_weekdays(dates: Sequence[datetime.date]) -> tuple[int, ...]:
     return tuple(sorted(unseen)) if len(dates) >= _FEWEST_DAYS_FOR_WEEKDAYS else ()
 
 
+def about_curves(kind: Code, curves: Sequence[tuple[datetime.date, Side]]) -> Notice:
+    """A notice whose message lists these curves."""
+    named = listed(f"{date} {side}" for date, side in curves)
+    return kind.notice(dates=(date for date, _ in curves), curves=named)
+
+
 def _empty_days(
     empty_curves: Sequence[tuple[datetime.date, Side]], last_date: datetime.date
-) -> Iterator[str]:
-    earlier = [f"{date} {side}" for date, side in empty_curves if date < last_date]
-    latest = [f"{date} {side}" for date, side in empty_curves if date >= last_date]
-    if latest:
-        yield f"the last day is empty or all zero, and was left out: {listed(latest)}"
-    if earlier:
-        yield f"empty or all zero, and left out: {listed(earlier)}"
+) -> Iterator[Notice]:
+    if latest := [(date, side) for date, side in empty_curves if date >= last_date]:
+        yield about_curves(Code.LAST_DAY_EMPTY, latest)
+    if earlier := [(date, side) for date, side in empty_curves if date < last_date]:
+        yield about_curves(Code.DAYS_EMPTY, earlier)
 
 
-def _one_sided_days(curves: Sequence[DayCurve], dates: list[datetime.date]) -> Iterator[str]:
+def _one_sided_days(curves: Sequence[DayCurve], dates: list[datetime.date]) -> Iterator[Notice]:
     for side in ("demand", "supply"):
         present = {curve.date for curve in curves if curve.side == side}
         missing = [date for date in dates if date not in present]
         if present and missing:
-            yield f"no {side} on {listed(missing)}"
+            yield Code.SIDE_MISSING.notice(dates=missing, side=side)
 
 
-def _unusual_last_curve(curves: list[DayCurve]) -> Iterator[str]:
+def unusual_last_curve(curves: Sequence[DayCurve], side: Side) -> Iterator[Notice]:
     """Every forecast starts from the last curve, so a cut or repeated download does most harm."""
-    *recent, last = curves[-_RECENT_DAYS - 1 :]
-    if len(recent) < _FEWEST_DAYS_TO_COMPARE:
+    own = sorted((curve for curve in curves if curve.side == side), key=lambda curve: curve.date)
+    if len(own) <= _FEWEST_DAYS_TO_COMPARE or own[-1].date < max(curve.date for curve in curves):
         return
-    subject = f"the last day's {last.side} ({last.date})"
+    *recent, last = own[-_RECENT_DAYS - 1 :]
+    day = [last.date]
     total = float(last.quantities.sum())
     usual_total = statistics.median(float(curve.quantities.sum()) for curve in recent)
     usual_steps = statistics.median(len(curve.prices) for curve in recent)
     if not usual_total / _UNUSUAL_FACTOR <= total <= usual_total * _UNUSUAL_FACTOR:
-        size = "smaller" if total < usual_total else "larger"
-        yield f"{subject} is far {size} than usual: {total:,.6g} against {usual_total:,.6g}"
-    elif len(last.prices) < usual_steps / _UNUSUAL_FACTOR:
-        yield f"{subject} has few steps: {len(last.prices)} against a usual {usual_steps:g}"
+        kind = Code.LAST_DAY_SMALL if total < usual_total else Code.LAST_DAY_LARGE
+        yield kind.notice(dates=day, side=side, total=total, usual=usual_total)
+    elif (steps := len(last.prices)) < usual_steps / _UNUSUAL_FACTOR:
+        yield Code.LAST_DAY_FEW_STEPS.notice(dates=day, side=side, steps=steps, usual=usual_steps)
     if _same_steps(last, recent[-1]) and not _same_steps(recent[-1], recent[-2]):
-        yield f"{subject} is an exact copy of {recent[-1].date}"
+        yield Code.LAST_DAY_COPIED.notice(dates=day, side=side, original=recent[-1].date)
 
 
 def _same_steps(a: DayCurve, b: DayCurve) -> bool:

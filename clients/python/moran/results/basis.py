@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from moran._notices.issuing import warn
+from moran._notices.notice import Notice, codes, fill_notices, read_notices
 from moran._rpc import wire
 from moran.display import html_tables, notation
 from moran.display.tables import Table, Tabular, columns_of_records
-from moran.errors import warn
 from moran.v1 import forecast_pb2, settings_pb2
 
 
@@ -21,13 +22,14 @@ class Basis:
         fit: The name of the fit job.
         origin: The last day whose curves or published price were known.
         target: The day forecast, `horizon` trading days later.
-        warnings: Reasons to trust the answer less. Each is also issued as a `MoranWarning`.
+        warnings: The messages of `notices`.
         model_version: Rises with each release in which the same fit and data give other draws.
         data_digest: Of the data that was read. Unlike `data_version`, it never comes again for
             other data, as after a restore. `fit_digest` is the same for the fit.
         last_curves: The last day with curves: the origin, unless that has only its price.
         without_own_bids: Whether the caller's past bids were taken out. Curves, and prices
             without bids, are then those of the market without the caller.
+        notices: Reasons to trust the answer less. Each is also issued as a `MoranWarning`.
     """
 
     market: str
@@ -47,6 +49,7 @@ class Basis:
     fit_digest: str = ""
     last_curves: datetime.date | None = None
     without_own_bids: bool = False
+    notices: tuple[Notice, ...] = ()
 
 
 class Answer(Tabular):
@@ -72,11 +75,23 @@ class Answer(Tabular):
 
 
 def _basis_columns(basis: Basis | None) -> dict[str, Any]:
-    return vars(basis) | {"warnings": " | ".join(basis.warnings)} if basis else {}
+    if basis is None:
+        return {}
+    return vars(basis) | {
+        "warnings": " | ".join(basis.warnings),
+        "notices": " ".join(codes(basis.notices)),
+    }
+
+
+def read_and_warn(message: Any) -> tuple[Notice, ...]:
+    """The notices of a basis, or of another message that has both them and `warnings`."""
+    fill_notices(message)
+    notices = read_notices(message.notices)
+    warn(notices)
+    return notices
 
 
 def read_basis(message: forecast_pb2.ForecastBasis) -> Basis:
-    warn(message.warnings)
     return Basis(
         market=wire.owner_id(message.fit),
         fit=message.fit,
@@ -95,6 +110,7 @@ def read_basis(message: forecast_pb2.ForecastBasis) -> Basis:
         fit_digest=message.fit_digest,
         last_curves=wire.day(message.last_curves or message.origin),
         without_own_bids=message.without_own_bids,
+        notices=read_and_warn(message),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from moran._notices.notice import Notice, of_period
 from moran._rpc import wire
 from moran.display import html_tables
 from moran.display.tables import Record, Tabular
@@ -77,6 +78,7 @@ class GroupUpload(Record):
         group: The group afterwards.
         report: What was read, for all periods together. Its gaps are whole days.
         periods: The same as all this for each period, by label.
+        notices: As in `Upload`. A period has those that concern it, or the whole group.
     """
 
     group: GroupInfo
@@ -87,6 +89,7 @@ class GroupUpload(Record):
     report: Report
     periods: Mapping[str, Upload] = field(repr=False)
     suspects: tuple[Suspect, ...] = ()
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +162,7 @@ def read_group_upload(
     periods: Mapping[str, Bids],
     reports: Mapping[str, Report],
     report: Report,
+    notices: Sequence[Notice],
 ) -> GroupUpload:
     """The sum of the uploads, in the order of their days, that one push took."""
     closed = {day for answer in answers for day in answer.closed_dates}
@@ -177,7 +181,12 @@ def read_group_upload(
             total.suspects.extend(
                 one for one in answer.suspects if label in (one.periods or [label])
             )
-    each = {label: read_upload(sums[label], reports[label], periods[label].notes) for label in sums}
+    each = {
+        label: read_upload(
+            sums[label], reports[label], periods[label].notes, of_period(label, notices)
+        )
+        for label in sums
+    }
     return GroupUpload(
         group=read_group(answers[-1].group),
         added=sum(one.added for one in each.values()),
@@ -187,4 +196,5 @@ def read_group_upload(
         report=less_closed(report, set(map(wire.day, closed))),
         periods=each,
         suspects=read_suspects(one for answer in answers for one in answer.suspects),
+        notices=tuple(notices),
     )

@@ -1,9 +1,11 @@
 """What the server holds about a market, and what an upload changed."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from moran._notices.notice import Notice
 from moran._rpc import wire
 from moran.display.tables import Record, Table
 from moran.files import Report
@@ -70,7 +72,8 @@ class Upload(Record):
         market: The market afterwards.
         report: What was read: days, gaps, price range, rows left out, and anything suspect.
         notes: What the reader decided on the way.
-        suspects: What looks wrong beside the stored days. Each is also issued as a `MoranWarning`.
+        suspects: What looks wrong beside the stored days.
+        notices: The reader's and the server's. Each is also issued as a `MoranWarning`.
     """
 
     market: MarketInfo
@@ -82,6 +85,7 @@ class Upload(Record):
     notes: tuple[str, ...]
     message: market_pb2.UploadCurvesResponse = field(repr=False, compare=False)
     suspects: tuple[Suspect, ...] = ()
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
 
 
 def read_market(message: market_pb2.Market) -> MarketInfo:
@@ -123,7 +127,10 @@ def read_series(message: market_pb2.Market | group_pb2.GroupPeriod, side: str) -
 
 
 def read_upload(
-    message: market_pb2.UploadCurvesResponse, report: Report, notes: tuple[str, ...]
+    message: market_pb2.UploadCurvesResponse,
+    report: Report,
+    notes: tuple[str, ...],
+    notices: Sequence[Notice],
 ) -> Upload:
     return Upload(
         read_market(message.market),
@@ -135,6 +142,7 @@ def read_upload(
         notes,
         message,
         read_suspects(message.suspects),
+        tuple(notices),
     )
 
 

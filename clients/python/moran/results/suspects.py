@@ -3,10 +3,11 @@
 import datetime
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from moran._notices.notice import Notice, read_notices
 from moran._rpc import wire
 from moran.display.notation import listed
-from moran.errors import warn
 from moran.v1 import suspect_pb2
 
 _MOST_TOLD = 5
@@ -40,8 +41,23 @@ def read_suspects(messages: Iterable[suspect_pb2.Suspect]) -> tuple[Suspect, ...
     )
 
 
-def warn_of(suspects: Sequence[Suspect]) -> None:
-    """Of the latest few in full."""
-    warn(suspect.description for suspect in suspects[-_MOST_TOLD:])
-    if earlier := dict.fromkeys(suspect.date for suspect in suspects[:-_MOST_TOLD]):
-        warn([f"more looks wrong on {listed(earlier)}; `moran history check` lists it all"])
+def as_notice(suspect: Suspect) -> Notice:
+    return Notice("looks_wrong", suspect.description, suspect.periods, (suspect.date,))
+
+
+def read_push_notices(answers: Iterable[Any]) -> list[Notice]:
+    """The server's notices on each part of a push. An older server sends only suspects."""
+    return [
+        notice
+        for answer in answers
+        for notice in read_notices(answer.notices) or _in_brief(read_suspects(answer.suspects))
+    ]
+
+
+def _in_brief(suspects: Sequence[Suspect]) -> list[Notice]:
+    """As a server tells them: the latest few in full, and the days of the rest."""
+    notices = list(map(as_notice, suspects[-_MOST_TOLD:]))
+    if earlier := tuple(sorted({suspect.date for suspect in suspects[:-_MOST_TOLD]})):
+        message = f"other suspect days: {listed(earlier)}; check the history"
+        notices.append(Notice("more_looks_wrong", message, dates=earlier))
+    return notices

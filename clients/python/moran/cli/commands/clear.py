@@ -6,10 +6,13 @@ import click
 import numpy as np
 
 import moran
+from moran._notices.codes import Code
+from moran._notices.issuing import warn
 from moran._types import Side
+from moran.cli import notices
 from moran.cli.options import flags
 from moran.cli.options.files import file_options
-from moran.cli.output import note, warn, write_csv
+from moran.cli.output import note, write_csv
 from moran.cli.spinner import busy
 from moran.files import Bids, DayCurve, ReadOptions, read_bids
 from moran.results.curves import accumulate
@@ -20,6 +23,7 @@ _LARGEST = 1e15  # the server's bound, so that a file that clears here can also 
 
 @click.command()
 @flags.files
+@notices.fail_on
 @file_options
 def clear(files: tuple[str, ...], options: ReadOptions) -> None:
     """Print each day's clearing price and volume as CSV.
@@ -30,9 +34,9 @@ def clear(files: tuple[str, ...], options: ReadOptions) -> None:
         bids = read_bids(files, options)
     for line in bids.notes:
         note(f"Note: {line}")
-    warn(bids.report().suspect)
+    warn(bids.report().notices)
     if len(sides := {curve.side for curve in bids.curves}) == 1:
-        warn([f"there is only {sides.pop()}, so nothing trades"])
+        warn([Code.ONE_SIDE_ONLY.notice(side=sides.pop())])
     # Twelve digits hide the rounding that summing many bids leaves.
     rows = [(date, price, float(f"{volume:.12g}")) for date, price, volume in clear_days(bids)]
     write_csv(moran.Table(("date", "price", "volume"), rows))

@@ -10,12 +10,12 @@ import click
 
 import moran
 from moran._push.values import read_values
-from moran.cli import names
+from moran.cli import names, notices
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
 from moran.cli.options.files import file_options
-from moran.cli.output import Output, output_options, saved, say, table
+from moran.cli.output import Output, as_json, output_options, saved, say, table
 from moran.cli.spinner import busy
 from moran.cli.views.effect_views import show_effects
 from moran.display import notation
@@ -66,6 +66,7 @@ def list_known(client: moran.Client, output: Output, name: str) -> None:
     help="Store the file's one column as this side's first jumps.",
 )
 @flags.strict
+@notices.fail_on_after_storing
 @file_options
 @output_options(csv=False)
 @connected
@@ -106,7 +107,8 @@ def push_known(
                 say(f"{covariate}: {_extent(values)}")
         say(f"Changed {notation.count(changed, 'value')}.")
 
-    output.answer(market_pb2.SetKnownValuesResponse(changed_count=changed), None, show)
+    message = as_json(market_pb2.SetKnownValuesResponse(changed_count=changed))
+    output.answer(message | notices.as_field(notices.so_far()), None, show)
 
 
 @covariates.command("delete")
@@ -138,6 +140,7 @@ def delete_known(
 @flags.market_or_group
 @flags.plot("each covariate's effect on the price")
 @flags.origin_and_fit
+@notices.fail_on
 @output_options()
 @connected
 def effects(

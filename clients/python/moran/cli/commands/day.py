@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import moran
-from moran.cli import names
+from moran.cli import names, notices
 from moran.cli.options import flags
 from moran.cli.options.books import order_files
 from moran.cli.options.connection import connected
@@ -41,6 +41,7 @@ def _pair(text: str) -> tuple[str, str]:
 @flags.plot("the fan of prices through the day, or a book")
 @flags.basis
 @order_files(book=True)
+@notices.fail_on
 @output_options(basis=True)
 @connected
 def day(

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import click
 
 import moran
-from moran.cli import names
-from moran.cli.exits import exit_code
+from moran.cli import names, notices
+from moran.cli.exits import cause, exit_code
 from moran.cli.options import flags
 from moran.cli.options.books import order_files
 from moran.cli.options.connection import connected
@@ -36,6 +36,7 @@ def _which_auction(command: Command) -> Command:
     return flags.together(
         flags.when,
         flags.basis,
+        notices.fail_on,
         output_options(basis=True),
         connected,
     )(with_auction)
@@ -124,6 +125,7 @@ def price(
 @flags.plot("one market's fan of prices")
 @flags.basis
 @order_files()
+@notices.fail_on
 @output_options(basis=True)
 @connected
 def outlook(
@@ -154,10 +156,11 @@ def outlook(
         for market, outcome in zip(prices.markets, prices.outcomes, strict=True)
         if isinstance(outcome, moran.MoranError)
     }
+    ctx = click.get_current_context()
     for (name, _), error in failures.items():
-        note(f"Error: {name}: {names.explained(client, name, error)}")
+        note(f"Error: {name}: {cause(names.explained(client, name, error), ctx.command)}")
     if failures:
-        click.get_current_context().exit(exit_code(next(iter(failures.values()))))
+        ctx.exit(exit_code(next(iter(failures.values()))))
     if plot:
         market = client.market(markets[0])
         market.plot_outlook(plot, horizons=horizons, buy=buy, sell=sell, level=level, **basis)

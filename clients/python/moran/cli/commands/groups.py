@@ -3,11 +3,14 @@
 import click
 
 import moran
+from moran._notices.codes import Code
+from moran._notices.issuing import warn
+from moran.cli import notices
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
 from moran.cli.options.rules import rule_changes, rule_options
-from moran.cli.output import Output, output_options, say, warn
+from moran.cli.output import Output, output_options, say
 from moran.cli.views import market_views
 from moran.display import notation
 from moran.v1 import group_pb2
@@ -36,6 +39,7 @@ def list_groups(client: moran.Client, output: Output, group: str | None) -> None
 @flags.group
 @flags.by_name("--market", "markets", "LABEL=MARKET", "37=tokyo-1800", "A period and its market.")
 @rule_options(moran.GroupRules)
+@notices.fail_on
 @output_options()
 @connected
 def create(
@@ -48,12 +52,7 @@ def create(
     """Make a group of markets that exist: by default those named GROUP-PERIOD, such as tokyo-37."""
     info = client.group(group).create(markets, **rules)
     if not info.periods:
-        warn(
-            [
-                f"no market outside a group is named like {info.id}-1, so the group is empty; "
-                f"fill it with `moran push {info.id} FILE --each-period`"
-            ]
-        )
+        warn([Code.GROUP_EMPTY.notice(name=info.id)])
     _describe(info, output)
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import click
 
 import moran
-from moran.cli import names
+from moran._notices.issuing import silently, warn
+from moran.cli import names, notices
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
@@ -14,6 +15,7 @@ from moran.cli.output import Output, output_options, saved, say
 from moran.cli.views import history_views
 from moran.display import notation
 from moran.results.groups import start_of_last
+from moran.results.suspects import as_notice
 from moran.v1 import market_pb2
 
 
@@ -87,11 +89,14 @@ def delete_curves(
 
 @history.command("check")
 @flags.market_or_group
+@notices.fail_on
 @output_options()
 @connected
 def check(client: moran.Client, output: Output, name: str) -> None:
     """List what looks wrong in the stored curves, prices and covariates."""
     found = names.market_or_group(client, name).suspects()
+    with silently():  # they are the answer itself
+        warn(map(as_notice, found))
     records = [{**vars(one), "date": str(one.date)} for one in found]
     rows = [(one.date, one.cause, one.description, " ".join(one.periods)) for one in found]
 
@@ -102,7 +107,7 @@ def check(client: moran.Client, output: Output, name: str) -> None:
             say(f"To keep a day as it is: moran history confirm {name} {found[-1].date}")
 
     table = moran.Table(("date", "cause", "description", "periods"), rows)
-    output.answer({"suspects": records}, table, show)
+    output.answer({"suspects": records} | notices.as_field(notices.so_far()), table, show)
 
 
 @history.command("confirm")

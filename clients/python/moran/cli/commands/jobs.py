@@ -7,8 +7,9 @@ from typing import Any, Literal, get_args
 import click
 
 import moran
+from moran._notices.issuing import warn
 from moran._rpc import wire
-from moran.cli import names
+from moran.cli import names, notices
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.books import order_files
@@ -22,7 +23,6 @@ from moran.cli.output import (
     output_options,
     saved,
     say,
-    warn,
     write_csv,
 )
 from moran.cli.views import backtest_views, job_views
@@ -42,6 +42,7 @@ _backtest_files = flags.together(
 @click.option("--as-of", help="Fit to the curves up to this day only.", **flags.DATE)
 @flags.plot("priors against posteriors")
 @fit_options
+@notices.fail_on
 @output_options()
 @connected
 def fit(
@@ -81,6 +82,7 @@ def fit(
 @plan_options(or_orders=True)
 @order_files()
 @fit_options
+@notices.fail_on
 @output_options()
 @connected
 def backtest(
@@ -135,6 +137,7 @@ def backtest(
     help="Print the samples of a side, or of the hyperparameters.",
 )
 @flags.plot("priors against posteriors")
+@notices.fail_on
 @output_options()
 @connected
 def posterior(
@@ -156,6 +159,7 @@ def posterior(
     if part is None:
         _report(client, output, job, plot)
         return
+    warn(job.notices)
     samples = job.hyperparameter_samples() if part == "hyperparameters" else job.samples(part)
     output.answer(samples.message, samples, lambda: write_csv(samples))
     _draw(job, plot)
@@ -192,6 +196,7 @@ def list_jobs(
 @_job
 @flags.plot("its result")
 @_backtest_files
+@notices.fail_on
 @output_options()
 @connected
 def show(client: moran.Client, output: Output, name: str, **files: Path | None) -> None:
@@ -203,6 +208,7 @@ def show(client: moran.Client, output: Output, name: str, **files: Path | None) 
 @_job
 @flags.plot("its result")
 @_backtest_files
+@notices.fail_on
 @output_options()
 @connected
 def wait(client: moran.Client, output: Output, name: str, **files: Path | None) -> None:
@@ -240,6 +246,8 @@ def _find(client: moran.Client, name: str) -> Job:
 def _refuse_without_wait(no_wait: bool, file: Path | None) -> None:
     if no_wait and file:
         raise click.UsageError(f"--no-wait cannot write {file}; `moran jobs wait` can, later")
+    if no_wait and notices.fails_on_some():
+        raise click.UsageError("--no-wait sees no warnings; give --fail-on to `moran jobs wait`")
 
 
 def _queued(job: Job, output: Output) -> None:
@@ -265,7 +273,7 @@ def _report(
     plans: Path | None = None,
     profits: Path | None = None,
 ) -> None:
-    warn(job.warnings)
+    warn(job.notices)
     if isinstance(job, moran.FitJob):
         if forecasts or scenarios or plans or profits:
             raise click.UsageError(

@@ -3,12 +3,13 @@
 import click
 
 import moran
-from moran.cli import names
+from moran._notices.issuing import warn
+from moran.cli import names, notices
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
 from moran.cli.options.rules import rule_changes, rule_options
-from moran.cli.output import Output, note, output_options, say, warn
+from moran.cli.output import Output, note, output_options, say
 from moran.cli.views import market_views
 from moran.v1 import market_pb2
 
@@ -37,6 +38,7 @@ def list_markets(client: moran.Client, output: Output, market: str | None) -> No
 @markets.command()
 @flags.market
 @rule_options(moran.MarketRules)
+@notices.fail_on
 @output_options()
 @connected
 def create(client: moran.Client, output: Output, market: str, rules: moran.MarketRules) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import moran
-from moran.cli import names
+from moran.cli import names, notices
 from moran.cli.options import flags
 from moran.cli.options.books import order_files
 from moran.cli.options.connection import connected
@@ -26,6 +26,7 @@ from moran.cli.views.book_views import show_plan
 @flags.plot("prices, orders and cash")
 @flags.basis
 @order_files()
+@notices.fail_on
 @output_options(basis=True)
 @connected
 def make_plan(

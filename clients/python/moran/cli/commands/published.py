@@ -7,7 +7,7 @@ import click
 
 import moran
 from moran._push import values
-from moran.cli import names
+from moran.cli import names, notices
 from moran.cli.commands.listing import ListByDefault
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
@@ -46,6 +46,7 @@ def list_prices(
 @flags.market_or_group
 @flags.files
 @flags.strict
+@notices.fail_on_after_storing
 @file_options
 @output_options(csv=False)
 @connected
@@ -68,7 +69,8 @@ def push_prices(
         if stored.miss
         else None
     )
-    output.answer({"changedCount": changed, "miss": miss}, None, lambda: None)
+    message = {"changedCount": changed, "miss": miss} | notices.as_field(notices.so_far())
+    output.answer(message, None, lambda: None)
 
 
 @published.command("delete")

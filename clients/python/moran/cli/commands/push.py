@@ -6,17 +6,20 @@ from typing import Any
 import click
 
 import moran
+from moran._notices.codes import Code
+from moran._notices.issuing import warn
+from moran._notices.notice import of_period
 from moran._rpc import wire
-from moran.cli import names
+from moran.cli import names, notices
 from moran.cli.options import flags
 from moran.cli.options.connection import connected
 from moran.cli.options.files import file_options
-from moran.cli.output import Output, output_options, warn
+from moran.cli.output import Output, as_json, output_options
 from moran.cli.spinner import busy
 from moran.cli.views import push_views
 from moran.files import Bids, ReadOptions, read_bids, read_periods
 from moran.files.day_report import day_report, missing_periods
-from moran.files.reading import CHOOSE_A_PERIOD
+from moran.files.errors import SeveralPeriodsError
 
 
 @click.command()
@@ -28,6 +31,7 @@ from moran.files.reading import CHOOSE_A_PERIOD
 @click.option("--dry-run", is_flag=True, help="Say what was read and stop; needs no server.")
 @click.option("--validate-only", is_flag=True, help="Also ask the server, but store nothing.")
 @flags.strict
+@notices.fail_on_after_storing
 @click.option("--price-unit", metavar="UNIT", help="Where the file does not say.")
 @click.option("--quantity-unit", metavar="UNIT", help="Where the file does not say.")
 @file_options
@@ -47,6 +51,8 @@ def push(
 
     '-' is standard input. A day that is sent again replaces the stored one. A market takes all its
     curves or none, and a group all of a day's.
+
+    --fail-on changes only the exit code. To store nothing, add --dry-run or --validate-only.
     """
     if each_period and options.period is not None:
         raise click.UsageError("give --period or --each-period, not both")
@@ -68,20 +74,18 @@ def _push_market(
     files: tuple[str, ...],
     options: ReadOptions,
     upload: dict[str, Any] | None,
-) -> Any:
+) -> dict[str, Any]:
     try:
         with busy("Reading"):
             bids = read_bids(files, options)
-    except moran.FileError as error:
-        if str(error).endswith(CHOOSE_A_PERIOD):
-            raise moran.FileError(f"{error}, or push them all with --each-period") from None
-        raise
+    except SeveralPeriodsError as error:
+        raise moran.FileError(f"{error}, or push them all with --each-period") from None
     output.tell(push_views.market_read(name, bids))
     update = f"markets update {name}"
     if upload is None:
         output.tell(push_views.gaps(update, bids.report()))
-        warn(bids.report().suspect)
-        return push_views.report_fields(bids)
+        warn(bids.report().notices)
+        return push_views.report_fields(bids) | notices.as_field(notices.so_far())
     # No refusal, since a script may push one name both with and without --each-period.
     clash = [] if upload["validate_only"] else names.taking_the_name(client, name)
     with busy("Sending"):
@@ -89,7 +93,7 @@ def _push_market(
     warn(clash)
     output.tell(push_views.gaps(update, stored.report))
     output.tell([push_views.stored(stored, upload["validate_only"])])
-    return stored.message
+    return as_json(stored.message) | notices.as_field(notices.so_far())
 
 
 def _push_group(
@@ -110,9 +114,9 @@ def _push_group(
     update, partial_days = f"groups update {group.id}", len(missing_periods(periods))
     if upload is None:
         output.tell(push_views.gaps(update, report, partial_days))
-        warn(report.suspect)
+        warn(report.notices)
         return {
-            f"{prefix}{group.id}-{label}": push_views.report_fields(bids)
+            f"{prefix}{group.id}-{label}": push_views.report_fields(bids) | _notices_of(label)
             for label, bids in periods.items()
         }
     try:
@@ -121,27 +125,41 @@ def _push_group(
     except moran.PermissionDeniedError as error:
         if error.metadata.get("market") != group.name:
             raise
-        by_market = {f"{prefix}{group.id}-{label}": bids for label, bids in periods.items()}
-        return _push_apart(client, output, by_market, upload)
+        return _push_apart(client, output, f"{prefix}{group.id}", periods, upload)
     output.tell(push_views.gaps(update, stored.report, partial_days))
     output.tell([push_views.stored(stored, upload["validate_only"])])
     if not upload["validate_only"]:
         output.tell(push_views.next_steps(names.spelling(client, group), stored.group, periods))
-    return {prefix + one.market.id: one.message for one in stored.periods.values()}
+    return {
+        prefix + one.market.id: as_json(one.message) | _notices_of(label)
+        for label, one in stored.periods.items()
+    }
 
 
 def _push_apart(
-    client: moran.Client, output: Output, by_market: Mapping[str, Bids], upload: dict[str, Any]
+    client: moran.Client,
+    output: Output,
+    name: str,
+    periods: Mapping[str, Bids],
+    upload: dict[str, Any],
 ) -> dict[str, Any]:
     """For a feed whose token covers its own periods, but not the whole group."""
-    answers = {}
-    for market, bids in by_market.items():
+    answers, of_day = {}, notices.so_far()
+    apart = Code.PUSHED_APART.notice()
+    for label, bids in periods.items():
+        market = f"{name}-{label}"
         with busy("Sending"):
             stored = client.market(market).push(bids, **upload)
         output.tell([f"{push_views.stored(stored, upload['validate_only'])} ({market})"])
-        answers[market] = stored.message
-    warn(["the token does not cover the whole group, so each period was pushed on its own"])
+        own = [*of_period(label, of_day), *stored.notices, apart]
+        answers[market] = as_json(stored.message) | notices.as_field(own)
+    warn([apart])
     return answers
+
+
+def _notices_of(label: str) -> dict[str, Any]:
+    """A group's JSON has a key for each market and no other, so each market lists its own."""
+    return notices.as_field(of_period(label, notices.so_far()))
 
 
 COMMANDS = (push,)

@@ -106,6 +106,7 @@ def report_fields(bids: Bids) -> dict[str, Any]:
     """The report, spelled as protobuf JSON would spell it."""
     report = bids.report()
     fields = {field.name: getattr(report, field.name) for field in dataclasses.fields(report)}
+    del fields["notices"]  # the command adds them, with those from outside the report
     fields |= {
         "first_date": str(report.first_date),
         "last_date": str(report.last_date),

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from moran._notices.codes import Code
+from moran._notices.notice import Notice
 from moran._types import Side
-from moran.display.notation import listed
 from moran.files.cells.table import Mask, text
 from moran.files.cells.vocabulary import split_unit, word_key
 from moran.files.curves.mixed_rows import check_mixed_rows
@@ -20,6 +21,7 @@ from moran.files.errors import FileError, quoted
 from moran.files.layout.unread_columns import OF_A_SERIES, Stated, stated_in
 from moran.files.options import ReadOptions
 from moran.files.periods.period import wanted_period
+from moran.files.report import about_curves
 
 _FEWEST_POINTS_IN_A_CURVE = 4  # Shorter curves rise by chance too often to show anything.
 _FEWEST_POINTS_IN_ALL = 12
@@ -33,7 +35,7 @@ class PeriodCurves:
     empty: list[tuple[datetime.date, Side]] = field(default_factory=list)
     read: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     stated: list[Stated] = field(default_factory=list)
     minutes: int | None = None
 
@@ -85,10 +87,10 @@ def _check_unread_columns(found: dict[str, PeriodCurves], rows: BidRows, keep: M
     table, codes = rows.table.take(keep), rows.deliveries.codes[keep]
     unread = [(column.take(keep), holds) for column, holds in rows.unread]
     sides = np.isnan(rows.quantities["demand"][keep]) * 1
-    warnings = list(check_mixed_rows(table, unread, codes, sides))
+    notices = list(check_mixed_rows(table, unread, codes, sides))
     labels = np.array([period.label for _, period in rows.deliveries.distinct])
     for label, period in found.items():
-        period.warnings += warnings
+        period.notices += notices
         own = (labels == label)[codes]
         for column, holds in unread:
             if holds in OF_A_SERIES:
@@ -114,12 +116,12 @@ def _add_curves(
                 continue
             found[period.label].curves.append(curve)
             if rows.kind == "bids" and looks_doubled(prices, quantities):
-                doubled[period.label].append(f"{date} {side}")
+                doubled[period.label].append((date, side))
             if rows.kind == "bids" and all_rising and len(members) >= _FEWEST_POINTS_IN_A_CURVE:
                 all_rising = looks_cumulative(side, prices, quantities)
                 rising_points += len(members)
     for label, curves in doubled.items():
-        found[label].warnings.append(f"every bid appears twice, and counts twice: {listed(curves)}")
+        found[label].notices.append(about_curves(Code.BIDS_DOUBLED, curves))
     if all_rising and rising_points >= _FEWEST_POINTS_IN_ALL:
         _warn_of_running_totals(found, rows)
 
@@ -140,11 +142,8 @@ def _not_monotone(rows: BidRows, side: Side, before: int, after: int) -> FileErr
 def _warn_of_running_totals(found: dict[str, PeriodCurves], rows: BidRows) -> None:
     """Our own format's "quantity" means single bids; under any other name the user must say."""
     name = rows.columns["quantity"].name
-    warning = (
-        f"{rows.table.source}: {quoted(name)} only grows along every curve, as running totals do; "
-        "give --quantities cumulative if so, or --quantities bids if these are single bids"
-    )
+    notice = Code.RUNNING_TOTALS.notice(column=name, source=rows.table.source, name=quoted(name))
     if word_key(split_unit(name)[0]) != "quantity":
-        raise FileError(warning)
+        raise FileError(notice.message)
     for period in found.values():
-        period.warnings.append(warning)
+        period.notices.append(notice)

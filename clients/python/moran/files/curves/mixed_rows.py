@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from moran._notices.codes import Code
+from moran._notices.notice import Notice
 from moran.display.notation import listed
 from moran.files.cells.table import CellTable, Codes, Column, number_combinations, text
 from moran.files.cells.vocabulary import STATUSES, word_key
@@ -17,7 +19,7 @@ _FEWEST_SERIAL_NUMBERS = 3
 
 def check_mixed_rows(
     table: CellTable, unread: Sequence[tuple[Column, Holds | None]], deliveries: Codes, sides: Codes
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """Refuse where a column parts a curve into auctions, and warn where it may.
 
     `deliveries` and `sides`, shape (rows,), number each row's delivery and side.
@@ -50,7 +52,7 @@ def check_mixed_rows(
         if holds:
             raise FileError(f"{found}, and {holds} are never added up; {advice}")
         if not _numbers_the_bids(values, deliveries, len(part_rows) / len(first_rows)):
-            yield f"{found}, and such rows were added up; {advice}"
+            yield Code.ROWS_ADDED_UP.notice(column=column.name, found=found, advice=advice)
 
 
 def _values(column: Column, holds: Holds | None) -> Codes:

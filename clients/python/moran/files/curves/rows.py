@@ -1,14 +1,18 @@
 """Parse a table's cells into rows of bids: a delivery, a side, a price and a quantity each."""
 
+import datetime
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from moran._notices.codes import Code
+from moran._notices.notice import Notice
 from moran._types import Floats, Side
 from moran.display.notation import listed
-from moran.files.cells.dates import is_date
+from moran.files.cells.dates import is_date, read_dates
 from moran.files.cells.numbers import Numbers, read_numbers
 from moran.files.cells.table import Cell, CellTable, Codes, Column, Mask, blank_in_all, text
 from moran.files.cells.vocabulary import (
@@ -28,11 +32,14 @@ from moran.files.layout.columns import Layout, find_layout, missing_side, requir
 from moran.files.layout.non_data_rows import DataRows, find_data_rows
 from moran.files.layout.unread_columns import Holds, holds
 from moran.files.layout.where import Conditions, find_conditions, matching_rows
-from moran.files.options import Quantities
+from moran.files.options import Quantities, ReadOptions
 from moran.files.periods.deliveries import Deliveries, read_deliveries
 
 SIDES: tuple[Side, ...] = ("demand", "supply")
 _AMOUNTS: tuple[Role, ...] = ("quantity", "demand", "supply")
+
+# From a table and the position of its dates, the days of the rows in a mask.
+_DaysOf = Callable[[CellTable, int | None, Mask], list[datetime.date]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +66,7 @@ class BidRows:
     unread: tuple[tuple[Column, Holds | None], ...]
     skipped: Counter[str]
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
     def quantity_column(self, side: Side) -> Column:
         return self.columns.get("quantity") or self.columns[side]
@@ -85,7 +92,8 @@ def read_rows(raw: CellTable, vocabulary: Vocabulary, *, own: bool = False) -> B
     conditions = find_conditions(raw, options)
     chosen = matching_rows(data_rows.table, conditions)
     standing = _without_withdrawn(chosen, layout, conditions, exchange)
-    table, warnings = _without_empty_rows(standing, layout.positions.get("date"), values)
+    date, days_of = layout.positions.get("date"), partial(_days_of, exchange, options)
+    table, of_empty_rows = _without_empty_rows(standing, date, values, days_of)
     columns = layout.columns(table)
 
     deliveries = read_deliveries(table, columns, exchange, options)
@@ -133,7 +141,7 @@ def read_rows(raw: CellTable, vocabulary: Vocabulary, *, own: bool = False) -> B
         tuple((column, kind) for column, kind in unread if kind != "bids"),
         data_rows.skipped + Counter(left_out),
         tuple(notes),
-        (*_lost_dates(data_rows.table, chosen, layout), *warnings, *selection.warnings),
+        (*_lost_dates(data_rows.table, chosen, date, days_of), *of_empty_rows, *selection.notices),
     )
 
 
@@ -152,17 +160,37 @@ def _without_withdrawn(
     return table
 
 
-def _lost_dates(whole: CellTable, chosen: CellTable, layout: Layout) -> list[str]:
-    if (position := layout.positions.get("date")) is None or chosen is whole:
+def _days_of(
+    exchange: Exchange, options: ReadOptions, table: CellTable, date: int | None, rows: Mask
+) -> list[datetime.date]:
+    """The days of rows that are left out. A faulty date there gives no day, and no error."""
+    if date is None:
         return []
-    kept = set(chosen.columns[position].cells)
-    lost = [text(cell) for cell in whole.columns[position].cells if cell not in kept]
-    return [f"{whole.source}: no row is as --where asks on {listed(lost)}"] if lost else []
+    dated = table.columns[date].where(is_date)
+    table, rows = table.take(dated), rows[dated]
+    column = table.columns[date]
+    try:  # all rows together, since the others may show the order of day and month
+        moments, _ = read_dates(table, column, options.date_order, exchange.date_order)
+    except FileError:
+        return []
+    return [moments[code].date() for code in np.unique(column.codes[rows])]
+
+
+def _lost_dates(
+    whole: CellTable, chosen: CellTable, date: int | None, days_of: _DaysOf
+) -> list[Notice]:
+    if date is None or chosen is whole:
+        return []
+    kept, column = set(chosen.columns[date].cells), whole.columns[date]
+    if not (lost := [text(cell) for cell in column.cells if cell not in kept]):
+        return []
+    dates = days_of(whole, date, column.where(lambda cell: cell not in kept))
+    return [Code.WHERE_SKIPS_DAYS.notice(dates=dates, source=whole.source, days=listed(lost))]
 
 
 def _without_empty_rows(
-    table: CellTable, date: int | None, values: list[int]
-) -> tuple[CellTable, tuple[str, ...]]:
+    table: CellTable, date: int | None, values: list[int], days_of: _DaysOf
+) -> tuple[CellTable, tuple[Notice, ...]]:
     """Exports made before an auction has cleared list its date with nothing beside it."""
     empty = blank_in_all([table.columns[position] for position in values])
     if date is not None and empty.any():
@@ -172,11 +200,13 @@ def _without_empty_rows(
     if not empty.any():
         return table, ()
     last = int(np.flatnonzero(empty)[-1])
-    warning = (
-        f"{table.source}: rows with an empty price and quantity were left out, "
-        f"the last being {quoted(table.row_text(last))} on {table.place(last)}"
+    notice = Code.EMPTY_ROWS.notice(
+        dates=days_of(table, date, empty),
+        source=table.source,
+        row=quoted(table.row_text(last)),
+        place=table.place(last),
     )
-    return table.take(~empty), (warning,)
+    return table.take(~empty), (notice,)
 
 
 def _check_numbers(

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from moran._notices.codes import Code
+from moran._notices.notice import Notice
 from moran.display.notation import listed
 from moran.files.cells.table import (
     Cell,
@@ -32,7 +34,7 @@ class Selection:
     unwanted: dict[str, Mask]
     area: str
     areas: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def select(
@@ -68,12 +70,16 @@ def select(
         _refuse_two_areas(table, column, keys, auctions, ~unwanted["other areas"])
     counts = np.bincount(column.codes)
     lone_areas = np.flatnonzero((counts == 1) & (rank == len(wanted))).tolist()
-    warnings = tuple(
-        f"{table.source}, {table.place(column.first_row(code))}: left out the only row of area "
-        f"{quoted(column.cells[code])}; is it mistyped?"
+    notices = tuple(
+        Code.LONE_AREA.notice(
+            column=column.name,
+            source=table.source,
+            place=table.place(column.first_row(code)),
+            area=quoted(column.cells[code]),
+        )
         for code in lone_areas[:1]
     )
-    return Selection(unwanted, ",".join(wanted), tuple(names.values()), warnings)
+    return Selection(unwanted, ",".join(wanted), tuple(names.values()), notices)
 
 
 def _refuse_two_areas(

@@ -11,6 +11,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from moran._notices.codes import Code
+from moran._notices.notice import Notice
 from moran.display.notation import listed
 from moran.files.cells.table import Cell, Column, code_text, text
 from moran.files.cells.vocabulary import (
@@ -130,7 +132,7 @@ def stated_in(source: str, column: Column, kind: Holds) -> Stated:
     return Stated(source, column.name, kind, frozenset(values))
 
 
-def check_one_series(stated: Sequence[Stated]) -> list[str]:
+def check_one_series(stated: Sequence[Stated]) -> list[Notice]:
     """Refuse a series whose currency or unit changes; warn of one whose auction or area does."""
     groups: dict[tuple[Holds, str], list[Stated]] = {}
     distinct = {(one.source, one.holds, one.column) for one in stated}  # Sources may share a name.
@@ -139,7 +141,7 @@ def check_one_series(stated: Sequence[Stated]) -> list[str]:
         # Files may name a column differently, so names count only where a file has several.
         name = word_key(one.column) if columns[one.source, one.holds] > 1 else ""
         groups.setdefault((one.holds, name), []).append(one)
-    warnings = []
+    notices = []
     for (kind, _), group in groups.items():
         first = group[0]
         values = sorted({value for one in group for value in one.values})
@@ -151,11 +153,12 @@ def check_one_series(stated: Sequence[Stated]) -> list[str]:
         choice = where_flag(first.column, values[0])
         if kind in ("currencies", "units"):
             raise FileError(f"{found}; convert them to one, or choose with {choice}")
-        warnings.append(
-            f"{found}, which were read as one series; choose with {choice}, or give "
-            f"--ignore-columns {quoted(first.column)} if they are one"
+        notices.append(
+            Code.SERIES_MIXED.notice(
+                column=first.column, found=found, choice=choice, name=quoted(first.column)
+            )
         )
-    return warnings
+    return notices
 
 
 def where_flag(column: str, value: Cell) -> str:

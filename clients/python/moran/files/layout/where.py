@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeVar
 
+from moran._notices.codes import Code
+from moran._notices.issuing import warn
 from moran.display.notation import listed
-from moran.errors import warn
 from moran.files.cells.table import CellTable, Column, text
 from moran.files.cells.vocabulary import is_named
 from moran.files.errors import FileError, quoted
@@ -66,4 +67,4 @@ def read_matching(tables: Iterable[CellTable], read: Callable[[CellTable], _T]) 
     if not any_matched:
         raise FileError(unmatched[0][1])
     if unmatched:
-        warn([f"no row is as --where asks in {listed(source for source, _ in unmatched)}"])
+        warn([Code.WHERE_SKIPS_FILES.notice(sources=listed(source for source, _ in unmatched))])

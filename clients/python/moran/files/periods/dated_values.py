@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from moran._notices.codes import Code
+from moran._notices.issuing import warn
 from moran.display.notation import listed
-from moran.errors import warn
 from moran.files.cells.numbers import is_number, read_numbers
 from moran.files.cells.table import UNCALCULATED, Cell, CellTable, Column, text
 from moran.files.cells.vocabulary import Role, Vocabulary, area_keys, word_key
@@ -149,10 +150,7 @@ def of_one_period(
     lengths = {p.minutes for _, p in itertools.compress(deliveries.distinct, asked) if p.minutes}
     if len(lengths) > 1 and not options.period_minutes:
         warn(
-            [
-                f"{table.source}: periods of {listed(sorted(lengths))} minutes were read as one "
-                "series; choose one length with --period-minutes"
-            ]
+            [Code.PERIOD_LENGTHS_MIXED.notice(source=table.source, lengths=listed(sorted(lengths)))]
         )
     others = lengths - {options.period_minutes} if options.period_minutes else set()
     if wanted and others and others == lengths:
@@ -174,7 +172,7 @@ def of_each_period(
     labels = {period.label for _, period in distinct}
     if labels == {""} or (len(labels) == 1 and not has_column):
         return [(date, wanted or Period()) for date, _ in distinct]
-    warn(f"{table.source}: {note}" for note in deliveries.notes)
+    warn(Code.READING_NOTE.notice(source=table.source, note=note) for note in deliveries.notes)
     chosen = [
         (date, period)
         if (wanted is None or period.matches(wanted))
