@@ -150,6 +150,7 @@ def test_two_feeds_push_their_own_periods_with_their_own_tokens(run, tmp_path):
         second = push(2, 2)
         assert answer(second)["desk-2"]["addedCount"] == 1
         assert "each period was pushed on its own" in second.stderr
+        assert answer(second)["desk-2"]["notices"][-1]["code"] == "pushed_apart"
         assert "does not cover the market desk-1" in push(2, 1, 6).stderr
 
 
