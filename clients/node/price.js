@@ -43,7 +43,8 @@ client.forecastIntersection(request, metadata, { deadline: Date.now() + 60_000 }
   client.close();
   if (error) fail(error.message);
   const { basis, price, fills } = answer;
-  for (const warning of basis.warnings) console.warn(`Warning: ${warning}`);
+  // A program acts on a notice's code, since the wording of its message may change.
+  for (const { code, message } of basis.notices) console.warn(`Warning (${code}): ${message}`);
   console.log(
     JSON.stringify({
       target: basis.target,

@@ -1,6 +1,5 @@
 """What the manual's prose names must exist, and what exists must be named."""
 
-import ast
 import re
 
 import click
@@ -8,6 +7,8 @@ import pytest
 
 import moran
 from docs.tools import pages
+from moran._notices.codes import Code as ClientCode
+from moran_engine.notices import Code as ServerCode
 from moran_service.cli import main
 
 TEXTS = {
@@ -23,15 +24,6 @@ def all_flags(command):
     if isinstance(command, click.Group):
         for name in command.list_commands(click.Context(command)):
             yield from all_flags(command.commands[name])
-
-
-def source_texts():
-    """Every string in the product, with adjacent parts joined."""
-    for folder in ("moran_engine", "service", "clients/python/moran"):
-        for file in (pages.ROOT / folder).rglob("*.py"):
-            for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-                if isinstance(node, ast.Constant) and isinstance(node.value, str):
-                    yield node.value
 
 
 @pytest.mark.parametrize("page", TEXTS)
@@ -58,9 +50,8 @@ def test_every_exception_has_its_exit_code_in_the_manual():
     assert set(re.findall(r"`(\w+Error)`", page)) == errors
 
 
-def test_the_words_by_which_warnings_are_looked_up_are_the_products():
-    cells = re.findall(r"^\| (`.*?) \|", TEXTS["docs/guides/warnings.md"], re.MULTILINE)
-    quoted = [words for cell in cells for words in re.findall(r"`(.*?)`", cell)]
-    source = "\n".join(source_texts())
-    assert len(quoted) > 25
-    assert [words for words in quoted if words not in source] == []
+def test_the_guide_to_warnings_has_one_row_for_each_code_and_no_other():
+    rows = re.findall(
+        r"^\| `(.*?)` \| .+ \| .+ \|$", TEXTS["docs/guides/warnings.md"], re.MULTILINE
+    )
+    assert sorted(rows) == sorted([*ServerCode, *(kind.code for kind in ClientCode)])
