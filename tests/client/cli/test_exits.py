@@ -41,9 +41,9 @@ def test_with_tls_a_refused_connection_may_hide_a_failed_handshake(run_alone):
             "--days-off has",
         ),
         (
-            "backtest power --from 2024-08-01 --to 2024-08-03 --particles 99999999",
+            "backtest power --from 2024-08-01 --to 2024-08-03 --samples 99999999",
             2,
-            "Error: --particles ",
+            "Error: --samples ",
         ),
         ("push any missing.csv", 2, "missing.csv"),
         ("markets --token-file missing", 2, "token file"),
