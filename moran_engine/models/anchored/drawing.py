@@ -12,16 +12,12 @@ from moran_engine.auction.curves import rising
 from moran_engine.compiling import kernel
 from moran_engine.inference import Posterior
 from moran_engine.models.anchored import segments
+from moran_engine.models.anchored.constants import ParticleConstants
 from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.repricing import Repricing
 from moran_engine.models.anchored.series import AnchorSeries, monotone
 from moran_engine.models.protocol import CurveDraws, DrawRequest, Samples
 from moran_engine.models.sampling import Checkpoint, resample
-
-# Shapes between anchors cost most of the time and add little of the spread, so beyond this many
-# draws each shape serves several, with other anchors each time.
-_FEWEST_SHAPES = 250
-_DRAWS_A_SHAPE = 4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,14 +31,15 @@ class Recent:
     first_jumps: dict[Side, float | None]  # of the target
     horizon: int
     posteriors: Mapping[Side, Posterior]
+    constants: ParticleConstants
 
     @classmethod
     def of(cls, grid: PriceGrid, request: DrawRequest) -> Self:
         levels, upward = grid.levels(), grid.anchors.places
         places = {Side.SUPPLY: upward, Side.DEMAND: upward[-1] - upward[::-1]}
-        particles, ever_bid = {}, {}
+        constants, particles, ever_bid = grid.constants.particles, {}, {}
         for side, stack in grid.curves.items():
-            rows = rising(stack.latest(segments.MEMORY).at(levels), side)
+            rows = rising(stack.latest(constants.recent_curve_days).at(levels), side)
             particles[side] = segments.to_particles(rows, places[side])
             steps = np.diff(rising(grid.aligned[side], side), prepend=0)
             ever_bid[side] = np.asarray((steps > 0).any(axis=0))
@@ -54,6 +51,7 @@ class Recent:
             first_jumps={s: request.history.first_jump(s, request.target) for s in request.sides},
             horizon=request.horizon,
             posteriors=request.posteriors,
+            constants=constants,
         )
 
 
@@ -81,21 +79,28 @@ class DrawnAnchors:
         return sum(part.nbytes for part in parts)
 
     def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws:
-        recent, draws, drawn = self.recent, len(self.moves), {}
-        count = shapes_for(draws)
+        recent, drawn = self.recent, {}
         for side, anchors in self.anchors.items():
-            eta, places = resample(recent.posteriors[side].samples, count, rng), recent.places[side]
-            shapes = segments.moved_on(
-                recent.particles[side], places, eta, recent.horizon, rng, checkpoint
-            )
+            shapes, places = self.shapes(side, rng, checkpoint), recent.places[side]
             drawn[side] = whole_curves(
                 shapes, places, anchors, self.repricing, recent.levels, self.moves, side
             )
         return CurveDraws(recent.levels, drawn)
 
+    def shapes(self, side: Side, rng: np.random.Generator, checkpoint: Checkpoint) -> Floats:
+        """(shapes, levels) the particles on the target day, which the draws take in turn."""
+        recent = self.recent
+        count = shapes_for(len(self.moves), recent.constants)
+        eta = resample(recent.posteriors[side].samples, count, rng)
+        return segments.moved_on(
+            recent.particles[side], recent.places[side], eta, recent.horizon, rng, checkpoint
+        )
 
-def shapes_for(draws: int) -> int:
-    return max(min(draws, _FEWEST_SHAPES), draws // _DRAWS_A_SHAPE)
+
+def shapes_for(draws: int, constants: ParticleConstants) -> int:
+    return max(
+        min(draws, constants.draws_with_own_shape), draws // constants.draws_per_shared_shape
+    )
 
 
 def whole_curves(

@@ -14,20 +14,10 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints
+from moran_engine.models.anchored.constants import EffectConstants
 from moran_engine.models.anchored.regression import huber_weights
 from moran_engine.models.anchored.series import AnchorSeries
 from moran_engine.models.anchored.smoothing import centred_mean, recency, trailing_mean
-
-_LOCAL = 5.0  # half-life of the local mean, in trading days
-_MEMORY = 300.0
-_SPELL = 2.0  # half-life of a covariate's recent mean
-_BENDS = np.array([-0.6, 0.6])  # in standard deviations from the covariate's mean
-_ROUNDING = 0.1  # of the bends
-_GROUPS = np.array([0, 1, 1, 2, 3, 3])  # the line and the bends, today and over the spell
-_DAYS_A_SAMPLE = 1.5  # neighbouring days are alike, so each is less than one independent sample
-_ROUNDS = 3
-_RELEVANCE_PRIOR = 0.3  # in terms: it keeps a short history from ruling a group in or out
-_CANDIDATES = 201  # values tried for a covariate that is not known
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,28 +46,31 @@ class Effects:
 
     @classmethod
     def _fitted(cls, series: AnchorSeries) -> Self:
+        constants = series.constants.effects
         terms, groups = _terms(series, series.covariates)
         x, y = (
-            one - centred_mean(one, series.steps, _LOCAL) for one in (terms[:-1], series.values)
+            one - centred_mean(one, series.steps, constants.local_mean_half_life_days)
+            for one in (terms[:-1], series.values)
         )
         standard = np.sqrt(series.importance) / _unit(y)
-        recent = weights = recency(len(y), _MEMORY)
+        recent = weights = recency(len(y), constants.evidence_half_life_days)
         penalties, scaled = np.ones(len(groups)), y * standard
-        for remaining in range(_ROUNDS, -1, -1):
+        for remaining in range(constants.reweighting_rounds, -1, -1):
             weighted = x.T * weights
             inverse = np.linalg.inv(weighted @ x + np.diag(penalties))
             used = 1 - penalties * inverse.diagonal()
             fitted = inverse @ (weighted @ scaled)
             if remaining:
                 misses = np.square(scaled - x @ fitted).sum(axis=1)
-                noise = _DAYS_A_SAMPLE * (weights @ misses) / max(weights.sum() - used.sum(), 1)
+                spare_days = max(weights.sum() - used.sum(), 1)
+                noise = constants.days_per_independent_sample * (weights @ misses) / spare_days
                 signal = np.bincount(groups, np.square(fitted).sum(axis=1)) / (noise or 1)
-                penalties = (
-                    (np.bincount(groups, used) + _RELEVANCE_PRIOR) / (signal + _RELEVANCE_PRIOR)
-                )[groups]
+                prior = constants.relevance_prior_terms
+                penalties = ((np.bincount(groups, used) + prior) / (signal + prior))[groups]
                 penalties = penalties.clip(1e-6)
-                weights = recent * huber_weights(np.sqrt(misses), recent)
-        influence = inverse @ weighted
+                bound = constants.huber_bound_in_mean_errors
+                weights = recent * huber_weights(np.sqrt(misses), recent, bound)
+        influence = constants.applied_share * inverse @ weighted
         coefficients = influence @ y
         residuals = y - x @ coefficients
         return cls(series, terms, coefficients, influence, residuals, standard, used.sum())
@@ -102,10 +95,11 @@ class Effects:
         `spell` is the share of the change that reaches its recent mean: all, if the value lasts.
         """
         past = self.series.covariates[:-1, name, None]
-        bent = _bent(np.append(values, against)[:, None], past)[:, 0]
+        bent = _bent(np.append(values, against)[:, None], past, self.series.constants.effects)[:, 0]
         change, found = bent[:-1] - bent[-1], np.zeros((len(values), len(self.coefficients)))
-        first = len(self.coefficients) - len(_GROUPS) * (self.series.covariates.shape[1] - name)
-        found[:, first : first + len(_GROUPS)] = np.hstack((change, (spell - 1) * change))
+        own = np.hstack((change, (spell - 1) * change))
+        first = len(self.coefficients) - own.shape[1] * (self.series.covariates.shape[1] - name)
+        found[:, first : first + own.shape[1]] = own
         return found
 
     def _likeliest(self, day: int, name: int) -> float:
@@ -113,11 +107,13 @@ class Effects:
 
         So a strong covariate is read off the curves, and a weak one leaves the day's error alone.
         """
-        past = self.series.covariates[:-1, name]
-        candidates = np.linspace(past.min(), past.max(), _CANDIDATES)
-        contrasts = self.contrasts(name, candidates, past[day], 1 - 0.5 ** (1 / _SPELL))
+        past, constants = self.series.covariates[:-1, name], self.series.constants.effects
+        candidates = np.linspace(past.min(), past.max(), constants.missing_value_candidates)
+        spell = 1 - 0.5 ** (1 / constants.spell_half_life_days)
+        contrasts = self.contrasts(name, candidates, past[day], spell)
         # The local mean has taken its share of the day's residual.
-        changes = 0.5 ** (1 / _LOCAL) * contrasts @ self.coefficients * self.standard
+        left = 0.5 ** (1 / constants.local_mean_half_life_days)
+        changes = left * contrasts @ self.coefficients * self.standard
         direction = changes[np.square(changes).sum(axis=1).argmax()]
         residuals = self.residuals * self.standard @ direction
         noise, spread = np.delete(residuals, day).var(), np.diff(past).var()
@@ -127,21 +123,27 @@ class Effects:
 
 def _terms(series: AnchorSeries, covariates: Floats) -> tuple[Floats, Ints]:
     """(days + 1, terms), and the group of each."""
-    timeline = series.timeline
+    timeline, constants = series.timeline, series.constants.effects
     # A holiday has a Sunday's type, and one more term learns how it differs.
     days = np.column_stack((np.eye(timeline.week)[timeline.day_types], timeline.holidays))
-    today = _bent(covariates, covariates[:-1])
-    spell = trailing_mean(today.reshape(len(days), -1), timeline.steps, _SPELL)
+    today = _bent(covariates, covariates[:-1], constants)
+    spell = trailing_mean(
+        today.reshape(len(days), -1), timeline.steps, constants.spell_half_life_days
+    )
     both = np.concatenate((today, spell.reshape(today.shape) - today), axis=-1)
-    groups = 2 + (_GROUPS.max() + 1) * np.arange(covariates.shape[1])[:, None] + _GROUPS
+    # A covariate has four groups: the line and the bends, today and over the spell.
+    own = np.repeat(np.arange(4), 2 * [1, len(constants.bends_in_deviations)])
+    groups = 2 + 4 * np.arange(covariates.shape[1])[:, None] + own
     terms = np.hstack((days, both.reshape(len(days), -1)), dtype=np.float64)
     return terms, np.concatenate(([0] * timeline.week, [1], groups.ravel()))
 
 
-def _bent(values: Floats, past: Floats) -> Floats:
-    """(rows, names, 3) the line and the bends at (rows, names) `values`."""
+def _bent(values: Floats, past: Floats, constants: EffectConstants) -> Floats:
+    """(rows, names, 1 + bends) the line and the bends at (rows, names) `values`."""
     standard = ((values - past.mean(axis=0)) / _unit(past))[..., None]
-    return np.concatenate((standard, np.sqrt(np.square(standard - _BENDS) + _ROUNDING)), axis=-1)
+    squares = np.square(standard - constants.bends_in_deviations)
+    bends = np.sqrt(squares + constants.bend_rounding_in_variances)
+    return np.concatenate((standard, bends), axis=-1)
 
 
 def _unit(columns: Floats) -> Floats:

@@ -16,21 +16,8 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.models.anchored.neighbours import closeness, means_over_periods
 from moran_engine.models.anchored.outlook import Outlook
-from moran_engine.models.anchored.pairs import Pairs
 from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
 from moran_engine.models.anchored.smoothing import recency
-
-_MEMORY = 200.0
-# The days of evidence that the prior counts for, one day ahead: for a level's own pulls and another
-# level's, then for the same two among the further terms.
-_PRIOR_DAYS = np.array([[60.0, 150.0], [25.0, 50.0]])
-_SHAPE_PRIOR_DAYS = 4.0  # each day shows several anchors
-_FAR_WEIGHT = 0.01  # of an anchor far from the clearing price, in learning the shape
-_PARTS_OF_THE_DAY = np.array([(0, 24), (10, 15), (17, 21), (22, 24)]) / 24
-_NEIGHBOURS = 1 / 24  # of the day, as is the next
-_POOLING = 1 / 24
-_DAY_PULL = 1  # the pull by which other periods are read
-_REWEIGHTINGS = 2
 
 
 def with_shapes_corrected(prior: Outlook) -> Outlook:
@@ -51,14 +38,16 @@ def with_levels_corrected(first: Sequence[Outlook]) -> list[Outlook]:
 def _shape_moves(outlook: Outlook) -> Floats:
     """(pairs + 1, columns)."""
     pulls, series, pairs = outlook.pulls, outlook.series, outlook.pairs
+    constants = series.constants.corrections
     shapes = series.blocks(pulls.columns[:, pairs.origins])
     shapes -= pulls.levels[:, pairs.origins, :-1, None]
     errors = series.blocks(outlook.errors) - outlook.levels[:, :-1, None]
-    weights = _recency(pairs)[:, None] * (series.near[pairs.origins[:-1]] + _FAR_WEIGHT)
+    nearness = series.near[pairs.origins[:-1]] + constants.far_anchor_weight
+    weights = _recency(outlook)[:, None] * nearness
     moves = []
     for block in range(errors.shape[1]):
         x = shapes[:, :-1, block].reshape(len(shapes), -1).T
-        days = np.full((1, len(shapes)), _SHAPE_PRIOR_DAYS * pairs.lag)
+        days = np.full((1, len(shapes)), constants.shape_prior_days * pairs.lag)
         y = errors[:, block].reshape(-1, 1)
         coefficients, _ = pooled_ridge([x], [y], [weights.ravel()], days, np.eye(1))
         moves.append(np.tensordot(coefficients.ravel(), shapes[:, :, block], 1))
@@ -67,11 +56,15 @@ def _shape_moves(outlook: Outlook) -> Floats:
 
 def _level_terms(periods: Sequence[Outlook]) -> Iterator[Floats]:
     """Each period's (pairs + 1, terms, parts) regressors at its origins, its own pulls first."""
+    constants = periods[0].series.constants.corrections
     count, pulls = len(periods), [one.pulls.levels / one.pulls.units for one in periods]
     starts, ends = np.arange(count) / count, np.arange(1, count + 1) / count
-    weights = [np.tile((ends > a) & (starts < b), (count, 1)) for a, b in _PARTS_OF_THE_DAY]
-    weights.append(closeness(count, max(_NEIGHBOURS, 0.7 / count)))
-    read, steps = [own[_DAY_PULL] for own in pulls], [one.series.steps for one in periods]
+    day_parts = np.array(constants.day_parts_hours) / 24
+    weights = [np.tile((ends > a) & (starts < b), (count, 1)) for a, b in day_parts]
+    width = max(constants.neighbour_width_hours / 24, constants.min_neighbour_width_periods / count)
+    weights.append(closeness(count, width))
+    read = [own[constants.context_mean_index] for own in pulls]
+    steps = [one.series.steps for one in periods]
     means = [means_over_periods(read, steps, one) for one in weights if count > 1]
     for place, one in enumerate(periods):
         terms = np.stack([*pulls[place], *(mean[place] - read[place] for mean in means)], axis=1)
@@ -86,25 +79,32 @@ def _level_moves(
     periods: Sequence[Outlook], terms: Sequence[Floats]
 ) -> tuple[list[Floats], Floats]:
     """Each period's (pairs + 1, parts) moves, and the number of terms that it has in effect."""
+    constants = periods[0].series.constants.corrections
     _, count, parts = terms[0].shape
-    of_others = np.repeat(np.arange(count) >= len(periods[0].pulls.levels), parts)
+    of_context = np.repeat(np.arange(count) >= len(periods[0].pulls.levels), parts)
     crosswise = np.tile(np.eye(parts) == 0, count)
-    days = _PRIOR_DAYS[of_others.astype(int), crosswise.astype(int)]
+    days = np.where(
+        of_context,
+        np.where(crosswise, constants.cross_context_prior_days, constants.own_context_prior_days),
+        np.where(crosswise, constants.cross_pull_prior_days, constants.own_pull_prior_days),
+    )
     days = days * np.sqrt(min(one.pairs.lag for one in periods))  # overlapping errors tell less
     xs = [one.reshape(len(one), -1) for one in terms]
     ys = [one.levels / one.pulls.units for one in periods]
-    weights = recent = [_recency(one.pairs) for one in periods]
-    past, pooling = [x[:-1] for x in xs], closeness(len(periods), _POOLING)
-    for remaining in range(_REWEIGHTINGS, -1, -1):
+    weights = recent = [_recency(one) for one in periods]
+    past, bound = [x[:-1] for x in xs], constants.huber_bound_in_mean_errors
+    pooling = closeness(len(periods), constants.pooling_width_hours / 24)
+    for remaining in range(constants.reweighting_rounds, -1, -1):
         coefficients, freedom = pooled_ridge(past, ys, weights, days, pooling)
         fitted = [x @ own for x, own in zip(xs, coefficients, strict=True)]
         if remaining:
             weights = [
-                own * huber_weights(np.abs(y - fit[:-1]) @ one.series.price_weights, own)
+                own * huber_weights(np.abs(y - fit[:-1]) @ one.series.price_weights, own, bound)
                 for one, y, fit, own in zip(periods, ys, fitted, recent, strict=True)
             ]
     return [fit * one.pulls.units for one, fit in zip(periods, fitted, strict=True)], freedom
 
 
-def _recency(pairs: Pairs) -> Floats:
-    return recency(len(pairs.targets), _MEMORY)
+def _recency(outlook: Outlook) -> Floats:
+    half_life = outlook.series.constants.corrections.evidence_half_life_days
+    return recency(len(outlook.pairs.targets), half_life)

@@ -10,7 +10,7 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import History, Side
 from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
-from moran_engine.models.anchored import segments
+from moran_engine.models.anchored.constants import Constants
 from moran_engine.models.anchored.levels import Anchors
 from moran_engine.models.anchored.repricing import Repricing
 
@@ -22,27 +22,34 @@ class PriceGrid:
     repricing: Repricing
     moves: Floats  # (days,)
     anchors: Anchors
+    constants: Constants
 
     @classmethod
-    def of(cls, history: History, sides: Sequence[Side], price_share: float) -> Self:
+    def of(
+        cls, history: History, sides: Sequence[Side], price_share: float, constants: Constants
+    ) -> Self:
         stacks = {side: StackedCurves.of(history, side) for side in sides}
         extremes = [(b.prices.min(), b.prices.max()) for b in stacks.values() if len(b.prices)]
         floor, cap = history.price_range(np.array(extremes))
         prices = clearing_prices(*stacks.values()) if len(stacks) == 2 else np.empty(0)
         traded = np.flatnonzero(~np.isnan(prices))
         if not len(traded):  # nothing clears, so look where the bids are
-            bids = (stack.latest(segments.MEMORY).prices for stack in stacks.values())
+            days = constants.particles.recent_curve_days
+            bids = (stack.latest(days).prices for stack in stacks.values())
             pool, moves = np.concatenate([[floor], *bids]), np.zeros(len(history.days))
-            still = Repricing.of(pool, floor, cap, 0)
-            return cls(stacks, None, still, moves, Anchors.among(pool, floor, cap))
+            still = Repricing.of(pool, floor, cap, 0, constants.repricing)
+            anchors = Anchors.among(pool, floor, cap, constants.anchors)
+            return cls(stacks, None, still, moves, anchors, constants)
         latest_trade = (traded.searchsorted(np.arange(len(prices)), "right") - 1).clip(0)
         clearing = prices[traded[latest_trade]]
-        repricing = Repricing.of(clearing, floor, cap, price_share)
+        repricing = Repricing.of(clearing, floor, cap, price_share, constants.repricing)
         moves = repricing.moves(repricing.share * repricing.asinh(clearing))
-        return cls(stacks, clearing, repricing, moves, Anchors.around(clearing, floor, cap))
+        anchors = Anchors.around(clearing, floor, cap, constants.anchors)
+        return cls(stacks, clearing, repricing, moves, anchors, constants)
 
     def levels(self) -> Floats:
-        return self.anchors.levels([one.latest(segments.MEMORY) for one in self.curves.values()])
+        days = self.constants.particles.recent_curve_days
+        return self.anchors.levels([one.latest(days) for one in self.curves.values()])
 
     @cached_property
     def aligned(self) -> dict[Side, Floats]:

@@ -8,30 +8,30 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
 from moran_engine.arrays import Floats
+from moran_engine.models.anchored.constants import Constants
 from moran_engine.models.protocol import Samples
 
-SAMPLES = 1000
-HALF_LIVES = np.array([3.0, 6.0, 12.0, 24.0])  # the prior's range, evenly in logarithms
 
-
-def from_prior(count: int, rng: np.random.Generator) -> dict[str, Floats]:
-    shortest, longest = HALF_LIVES[[0, -1]]
+def from_prior(count: int, constants: Constants, rng: np.random.Generator) -> dict[str, Floats]:
+    priors, half_lives = constants.priors, constants.volatility.recent_half_lives_days
+    shortest, ratio = half_lives[0], half_lives[-1] / half_lives[0]
     return {
-        "price_share": rng.beta(1, 3, count),
-        "reversion": rng.beta(4, 5, count),
-        "volatility_share": rng.beta(4, 1, count),
-        "volatility_half_life": shortest * (longest / shortest) ** rng.beta(2, 2, count),
+        "price_share": rng.beta(*priors.price_share_beta, count),
+        "reversion": rng.beta(*priors.reversion_beta, count),
+        "volatility_share": rng.beta(*priors.volatility_share_beta, count),
+        "volatility_half_life": shortest
+        * ratio ** rng.beta(*priors.volatility_half_life_beta, count),
     }
 
 
-def or_prior(learnt: Samples) -> Samples:
-    return learnt or _prior_samples()
+def or_prior(learnt: Samples, constants: Constants) -> Samples:
+    return learnt or _prior_samples(constants)
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,10 @@ class Means:
     volatility_half_life: float
 
     @classmethod
-    def of(cls, learnt: Samples) -> Self:
-        return cls(**{name: float(values.mean()) for name, values in or_prior(learnt).items()})
+    def of(cls, samples: Samples) -> Self:
+        return cls(**{name: float(values.mean()) for name, values in samples.items()})
 
 
-@cache
-def _prior_samples() -> Mapping[str, Floats]:
-    return from_prior(SAMPLES, np.random.default_rng(0))
+@lru_cache(maxsize=8)
+def _prior_samples(constants: Constants) -> Mapping[str, Floats]:
+    return from_prior(constants.learning.samples, constants, np.random.default_rng(0))

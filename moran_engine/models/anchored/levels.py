@@ -16,20 +16,9 @@ import numpy as np
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.cleaning.stacked import StackedCurves
+from moran_engine.models.anchored.constants import AnchorConstants
 from moran_engine.models.anchored.smoothing import recency
 
-_RECENT = 60  # days that say where the market clears now
-_NEAR, _MIDDLE, _FAR = 48, 16, 6  # levels in a segment
-
-_LATEST = 7  # days around whose median the next prices will lie
-_AROUND = np.array([0, 0.6, 1.3, 2.2, 3.5, 6, 12])  # in usual daily changes
-_FAR_AROUND = np.array([22, 40])  # the same, as are the next two
-_REACH = 2.5
-_APART = 0.35  # a nearer anchor would waste its levels
-_APART_FAR_OUT = 0.15  # of the distance from the latest prices
-_RECENT_QUANTILES = (0, 1, 0.1, 0.9, 0.3, 0.7, 0.5)
-_PAST_QUANTILES = (0, 1, 0.03, 0.97, 0.25, 0.75)
-_OUTWARD = 0.5 * 5.0 ** np.arange(3)  # in widths of the range of past prices
 _FINEST = 1e-6  # anchors closer than this share of their size are one
 
 
@@ -39,36 +28,49 @@ class Anchors:
     counts: Ints  # (anchors - 1,) the levels in each segment
 
     @classmethod
-    def among(cls, bid_prices: Floats, floor: float, cap: float) -> Self:
+    def among(
+        cls, bid_prices: Floats, floor: float, cap: float, constants: AnchorConstants
+    ) -> Self:
         """For a market that does not clear."""
-        inner = np.quantile(bid_prices, np.linspace(0, 1, _MIDDLE), method="nearest")
+        shares = np.linspace(0, 1, constants.anchors_without_clearing)
+        inner = np.quantile(bid_prices, shares, method="nearest")
         prices = _thinned(inner, np.zeros(len(inner)), floor, cap)
-        return cls(prices, np.full(len(prices) - 1, _MIDDLE))
+        return cls(prices, np.full(len(prices) - 1, constants.middle_particles))
 
     @classmethod
-    def around(cls, focus: Floats, floor: float, cap: float) -> Self:
+    def around(cls, focus: Floats, floor: float, cap: float, constants: AnchorConstants) -> Self:
         """From the (days,) clearing prices."""
-        recent = np.quantile(focus[-_RECENT:], _RECENT_QUANTILES, method="nearest")
-        past = np.quantile(focus, _PAST_QUANTILES, method="nearest")
-        changes = np.abs(np.diff(focus[-_RECENT:]))
-        change = float(np.average(changes, weights=recency(len(changes), 2 * _LATEST)))
-        latest = float(np.quantile(focus[-_LATEST:], 0.5, method="nearest"))
-        around = latest + change * np.outer(_AROUND, [-1, 1]).ravel()
-        outward = np.ptp(past) * _OUTWARD
+        lately = focus[-constants.recent_days :]
+        recent = np.quantile(lately, constants.recent_quantiles, method="nearest")
+        past = np.quantile(focus, constants.history_quantiles, method="nearest")
+        changes = np.abs(np.diff(lately))
+        weights = recency(len(changes), constants.change_half_life_days)
+        change = float(np.average(changes, weights=weights))
+        latest = float(np.quantile(focus[-constants.centre_days :], 0.5, method="nearest"))
+        around = latest + change * np.outer(constants.offsets_in_changes, [-1, 1]).ravel()
+        outward = np.ptp(past) * np.array(constants.beyond_history_in_ranges)
         # The lowest price comes first, as it is often that of a large block just above the floor.
         wanted = np.concatenate(
             (recent[:1], around, recent, past, past.min() - outward, past.max() + outward)
         )
-        apart = np.maximum(_APART * change, _APART_FAR_OUT * np.abs(wanted - latest))
+        apart = np.maximum(
+            constants.min_gap_in_changes * change,
+            constants.min_gap_share_of_offset * np.abs(wanted - latest),
+        )
         # A large order takes a calm market far from its past prices, so wide gaps get anchors too.
-        far = change * np.outer(_FAR_AROUND, [-1, 1]).ravel()
-        wanted, apart = np.append(wanted, latest + far), np.append(apart, 0.4 * np.abs(far))
+        far = change * np.outer(constants.far_offsets_in_changes, [-1, 1]).ravel()
+        wanted = np.append(wanted, latest + far)
+        apart = np.append(apart, constants.far_min_gap_share_of_offset * np.abs(far))
         prices = _thinned(wanted, apart, floor, cap)
         distances = np.abs(latest - np.clip(latest, prices[:-1], prices[1:]))
+        near = distances < constants.near_within_changes * change
+        middle = distances <= constants.middle_within_changes * change
         counts = np.select(
-            [distances < _REACH * change, distances <= _AROUND[-2] * change], [_NEAR, _MIDDLE], _FAR
+            [near, middle],
+            [constants.near_particles, constants.middle_particles],
+            constants.far_particles,
         )
-        return cls(prices, counts if change else np.full(len(counts), _MIDDLE))
+        return cls(prices, counts if change else np.full(len(counts), constants.middle_particles))
 
     @property
     def places(self) -> Ints:

@@ -9,6 +9,7 @@ import numpy as np
 from moran_engine.auction import History, Side
 from moran_engine.auction.curves import rising
 from moran_engine.models.anchored import learning, segments
+from moran_engine.models.anchored.constants import Constants
 from moran_engine.models.anchored.drawing import DrawnAnchors, Recent, fill_and_move, shapes_for
 from moran_engine.models.anchored.expectation import with_levels_corrected, with_shapes_corrected
 from moran_engine.models.anchored.grid import PriceGrid
@@ -33,8 +34,7 @@ from moran_engine.models.protocol import (
 )
 from moran_engine.models.sampling import Checkpoint, resample
 
-_USUAL_LEVELS = 550
-_FITTED_DAYS = 91  # on earlier ones the market may have cleared far from those segments
+_USUAL_LEVELS = 550  # of a drawn curve; it only serves to estimate a forecast's cost
 
 
 class AnchoredModel(DayModel):
@@ -44,6 +44,9 @@ class AnchoredModel(DayModel):
     beta_base = False
     short_paths = True
 
+    def __init__(self, constants: Constants) -> None:
+        self.constants = constants
+
     def defaults(self, history: History, settings: ModelSettings) -> Mapping[str, Any]:
         names = settings.covariates
         if names is None:
@@ -51,38 +54,39 @@ class AnchoredModel(DayModel):
         return {"covariates": tuple(sorted(set(names)))}
 
     def particles(self, history: History, sides: Sequence[Side], settings: ModelSettings) -> int:
-        return int(PriceGrid.of(history, sides, 0).anchors.counts.max())
+        return int(PriceGrid.of(history, sides, 0, self.constants).anchors.counts.max())
 
     def size(self, particles: int, draws: int) -> tuple[int, int]:
-        return _USUAL_LEVELS, shapes_for(draws)
+        return _USUAL_LEVELS, shapes_for(draws, self.constants.particles)
 
     def learn(
         self, periods: Sequence[Inputs], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Samples:
-        return learning.learn(periods, rng, checkpoint)
+        return learning.learn(periods, self.constants, rng, checkpoint)
 
     def shapes(self, history: History, sides: Sequence[Side], side: Side, n: int) -> Shapes:
         """A series for each segment near the price, and a table of atoms that is typical of them.
 
         A side that seldom bids there is judged by its other segments.
         """
-        grid = PriceGrid.of(history, sides, 0)
+        constants = self.constants.particles
+        grid = PriceGrid.of(history, sides, 0, self.constants)
         counts = rising(grid.anchors.counts.astype(float), side)
         near = counts == counts.max()
         grid = replace(grid, anchors=replace(grid.anchors, counts=np.full(len(near), n)))
-        rows = rising(grid.curves[side].latest(_FITTED_DAYS).at(grid.levels()), side)
+        rows = rising(grid.curves[side].latest(constants.fitted_days).at(grid.levels()), side)
         places = grid.anchors.places
-        bid = (np.diff(rows[:, places]) > 0).mean(axis=0) > 0.5
+        bid = (np.diff(rows[:, places]) > 0).mean(axis=0) > constants.min_share_of_days_with_bids
         chosen = next(filter(np.any, (near & bid, bid, near)))
         by_segment = segments.to_particles(rows, places)[:, :-1].reshape(len(rows), -1, n + 1)
         particles = np.ascontiguousarray(by_segment[:, chosen, 1:].swapaxes(0, 1))
-        size = segments.MEMORY * n
+        size = constants.recent_curve_days * n
         return Shapes(particles, np.quantile(particles, (np.arange(size) + 0.5) / size))
 
     def read_period(self, request: DrawRequest) -> "_Period":
-        learnt = or_prior(request.hyperparameters)
+        learnt = or_prior(request.hyperparameters, self.constants)
         means = Means.of(learnt)
-        grid = PriceGrid.of(request.history, request.sides, means.price_share)
+        grid = PriceGrid.of(request.history, request.sides, means.price_share, self.constants)
         pulls = Pulls.of(AnchorSeries.of(grid, request))
         return _Period(
             learnt=learnt,
@@ -99,7 +103,8 @@ class AnchoredModel(DayModel):
         for outlook in turned_to_target(with_levels_corrected([one.outlook for one in periods])):
             checkpoint()
             residuals.append(Residuals.of(outlook, means))
-        sampled, errors = resample(learnt, draws, rng), draw_residuals(residuals, draws, rng)
+        sampled = resample(learnt, draws, rng)
+        errors = draw_residuals(residuals, draws, self.constants, rng)
         for period, own, error in zip(periods, residuals, errors, strict=True):
             checkpoint()
             rows = own.added(error, sampled)
@@ -107,7 +112,8 @@ class AnchoredModel(DayModel):
         return drawn
 
     def responses(self, inputs: Inputs, learnt: Samples) -> Sequence[Response]:
-        return list(responses(inputs, Means.of(learnt).price_share))
+        means = Means.of(or_prior(learnt, self.constants))
+        return list(responses(inputs, means.price_share, self.constants))
 
     def compile_kernels(self) -> None:
         for kernel in (decayed_means, monotone, segments.move_particles, fill_and_move):

@@ -24,7 +24,8 @@ class Outlook:
     def by_prior(cls, pulls: Pulls, reversion: float, horizon: int | None = None) -> Self:
         """At the target's horizon, unless another is given."""
         series = pulls.series
-        pairs = Pairs.of(series.steps, horizon or int(series.timeline.steps[-1] - series.steps[-1]))
+        horizon = horizon or int(series.timeline.steps[-1] - series.steps[-1])
+        pairs = Pairs.of(series.steps, horizon, series.constants.pairs)
         expected = pulls.expected(pairs, reversion)
         errors = series.values[pairs.targets] - expected[:-1]
         return cls(pulls, pairs, expected, errors, pulls.effects.freedom)

@@ -62,7 +62,8 @@ def turned_to_target(periods: Sequence[Outlook]) -> Sequence[Outlook]:
 
 def _usual_errors(period: Outlook) -> Floats:
     """(parts,) NaN where the errors are only rounding: that period then takes no part."""
-    usual = date_weights(len(period.levels)) @ np.abs(period.levels)
+    weights = date_weights(len(period.levels), period.series.constants.residuals)
+    usual = weights @ np.abs(period.levels)
     return np.where(usual > 1e-3 * period.pulls.units, usual, np.nan)
 
 

@@ -6,8 +6,6 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 
-_HUBER = 0.7  # errors beyond this many mean absolute errors count linearly, not squared
-
 
 def pooled_ridge(
     xs: Sequence[Floats],
@@ -38,8 +36,8 @@ def pooled_ridge(
     return coefficients, used.sum(axis=2).mean(axis=1)
 
 
-def huber_weights(errors: Floats, weights: Floats) -> Floats:
-    """Huber's loss aims nearer the median than the mean."""
+def huber_weights(errors: Floats, weights: Floats, bound_in_mean_errors: float) -> Floats:
+    """Errors beyond the bound count linearly, so a fit aims nearer the median than the mean."""
     size = np.abs(errors)
-    bound = _HUBER * (size @ weights) / weights.sum()
+    bound = bound_in_mean_errors * (size @ weights) / weights.sum()
     return np.asarray(bound / np.maximum(size, bound)) if bound > 0 else np.ones(len(size))

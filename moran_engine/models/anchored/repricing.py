@@ -15,10 +15,7 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats
-
-_RECENT = 7  # days whose median price is the pivot
-_FIXED = 0.01  # of the usual price: bids this near to zero, the floor or the cap do not move
-_REACH = 4.0  # the move fades out at this many times the dearest price on record
+from moran_engine.models.anchored.constants import RepricingConstants
 
 
 @dataclass(frozen=True)
@@ -30,15 +27,18 @@ class Repricing:
     unit: float  # the size of a usual price
 
     @classmethod
-    def of(cls, prices: Floats, floor: float, cap: float, share: float) -> Self:
+    def of(
+        cls, prices: Floats, floor: float, cap: float, share: float, constants: RepricingConstants
+    ) -> Self:
         """From the (days,) clearing prices."""
         unit = float(np.median(np.abs(prices)) or np.abs(prices).mean() or 1.0)
-        low = max(floor, 0) + _FIXED * unit
-        high = min(cap - _FIXED * unit, low + _REACH * (prices.max() - low))
+        fixed = constants.fixed_within_usual_prices * unit
+        low = max(floor, 0) + fixed
+        high = min(cap - fixed, low + constants.fade_out_in_highest_prices * (prices.max() - low))
         if high <= low:
             return cls(0.0, low, low + unit, low + 2 * unit, unit)
-        recent = np.quantile(prices[-_RECENT:], 0.5, method="lower")
-        margin = min(unit, high - low) / 4
+        recent = np.quantile(prices[-constants.pivot_days :], 0.5, method="lower")
+        margin = constants.pivot_margin_in_usual_prices * min(unit, high - low)
         return cls(share, low, float(np.clip(recent, low + margin, high - margin)), high, unit)
 
     def asinh(self, prices: Floats) -> Floats:

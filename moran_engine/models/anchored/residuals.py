@@ -10,16 +10,13 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints
+from moran_engine.models.anchored.constants import ResidualConstants
 from moran_engine.models.anchored.hyperparameters import Means
 from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.reversion import error_growth, pull_weights
 from moran_engine.models.anchored.smoothing import recency
 from moran_engine.models.anchored.volatility import Volatility
 from moran_engine.models.protocol import Samples
-
-_MEMORY = 120.0
-_GROWTH_PRIOR = 30.0  # independent errors that the growth implied by the reversion counts for
-_DAY_TYPE_PRIOR = 20.0  # errors that count for no difference between day types
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,24 +32,28 @@ class Residuals:
     @classmethod
     def of(cls, outlook: Outlook, means: Means) -> Self:
         series, pairs = outlook.series, outlook.pairs
-        weights = date_weights(len(pairs.targets))
+        constants = series.constants.residuals
+        weights = date_weights(len(pairs.targets), constants)
         count = 1 / float(weights @ weights)
         volatility = Volatility.of(outlook.pulls, means.reversion)
         daily = volatility.daily(means.volatility_share, means.volatility_half_life)
         factors = 2 * daily[-1] / (daily[pairs.origins[:-1]] + daily[pairs.targets])
         sizes = np.abs(outlook.levels) * factors / outlook.pulls.units
-        factors *= _day_type_factors(sizes, series.timeline.day_types, pairs.targets, weights)
+        day_types = series.timeline.day_types
+        factors *= _day_type_factors(sizes, day_types, pairs.targets, weights, constants)
 
         # Few errors of a long horizon say little of their size, so the prior has a say in it.
-        implied = daily[-1] * error_growth(means.reversion, pairs.lag)
+        implied = daily[-1] * error_growth(means.reversion, pairs.lag, series.constants.reversion)
         seen = volatility.shared(weights @ sizes)
         ratio = np.divide(volatility.shared(implied), seen, out=np.ones(len(seen)), where=seen > 0)
-        factors *= ratio.clip(0.25, 4) ** (_GROWTH_PRIOR / (_GROWTH_PRIOR + count / pairs.lag))
+        most, prior = constants.max_growth_correction_factor, constants.growth_prior_errors
+        factors *= ratio.clip(1 / most, most) ** (prior / (prior + count / pairs.lag))
 
         levels = outlook.levels * factors
         # A calm price says less of the calm of the curves' shapes.
         shapes = outlook.errors - outlook.levels[:, series.parts]
-        errors = levels[:, series.parts] + shapes * np.sqrt(factors)[:, series.parts]
+        shape_factors = factors**constants.shape_scaling_power
+        errors = levels[:, series.parts] + shapes * shape_factors[:, series.parts]
         return cls(
             outlook=outlook,
             means=means,
@@ -81,7 +82,10 @@ class Residuals:
         if (extrapolated := outlook.pulls.effects.extrapolated).any():
             errors += self._extrapolation_errors(extrapolated, errors)
         # To first order, another reversion moves the expectation along this line.
-        less, more = (pull_weights(means.reversion + by, pairs.horizon) for by in (-1e-3, 1e-3))
+        less, more = (
+            pull_weights(means.reversion + by, pairs.horizon, outlook.series.constants.reversion)
+            for by in (-1e-3, 1e-3)
+        )
         slope = (more - less) / 2e-3 @ outlook.pulls.columns[:, -1]
         errors += np.multiply.outer(sampled["reversion"] - means.reversion, slope)
         return np.asarray(outlook.expected[-1] + errors)
@@ -103,16 +107,18 @@ class Residuals:
         return np.asarray(np.multiply.outer(shares, effect))
 
 
-def date_weights(dates: int) -> Floats:
+def date_weights(dates: int, constants: ResidualConstants) -> Floats:
     """(dates,) chances of rising dates: more for recent ones."""
-    weights = recency(dates, _MEMORY)
+    weights = recency(dates, constants.replay_half_life_days)
     return np.asarray(weights / weights.sum())
 
 
-def _day_type_factors(sizes: Floats, day_types: Ints, targets: Ints, weights: Floats) -> Floats:
+def _day_type_factors(
+    sizes: Floats, day_types: Ints, targets: Ints, weights: Floats, constants: ResidualConstants
+) -> Floats:
     """(pairs, 1) how much larger errors are on the target's type of day than on each one's own."""
     size, types = sizes.sum(axis=1), day_types[targets]
-    usual, prior = weights @ size, _DAY_TYPE_PRIOR * weights[-1]
+    usual, prior = weights @ size, constants.day_type_prior_errors * weights[-1]
     if not usual:
         return np.ones((len(size), 1))
     total, count = (np.bincount(types, weights * x, day_types.max() + 1) for x in (size / usual, 1))

@@ -5,25 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from moran_engine.arrays import Floats
+from moran_engine.models.anchored.constants import Constants
 from moran_engine.models.anchored.effects import Effects
 from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.series import AnchorSeries
 from moran_engine.models.anchored.smoothing import recency
 from moran_engine.models.protocol import Inputs, Response
 
-_SHARES = (0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99)  # of the past values
-_LATELY = 14.0  # half-life of the mean curves on which the effects are shown
-_RESAMPLES = 400
-_HUBER_FACTOR = 1.8  # set so that the intervals cover on made-up markets
 
-
-def responses(inputs: Inputs, price_share: float) -> Iterator[Response]:
+def responses(inputs: Inputs, price_share: float, constants: Constants) -> Iterator[Response]:
     """Each covariate's effect once a value has lasted some days, with all else as of late."""
-    grid = PriceGrid.of(inputs.history, inputs.sides, price_share)
+    grid = PriceGrid.of(inputs.history, inputs.sides, price_share, constants)
     effects = Effects.of(AnchorSeries.of(grid, inputs))
-    series, lately = effects.series, recency(len(grid.moves), _LATELY)
+    series = effects.series
+    lately = recency(len(grid.moves), constants.responses.mean_curve_half_life_days)
     for name, past in enumerate(series.covariates[:-1, : inputs.covariates.shape[1]].T):
-        values = np.unique(np.quantile(past, _SHARES, method="nearest"))
+        values = np.unique(np.quantile(past, constants.responses.shown_quantiles, method="nearest"))
         reference = float(np.quantile(past, 0.5, method="nearest"))
         without = series.values - effects.contrasts(name, past, reference) @ effects.coefficients
         usual = np.average(without, axis=0, weights=lately)[None]
@@ -64,10 +61,12 @@ def _intervals(effects: Effects, rows: Floats, contrasts: Floats) -> Floats:
     They come from a wild bootstrap, in which each week of residuals takes a random sign.
     """
     series, rng = effects.series, np.random.default_rng(0)
+    constants = series.constants.responses
     weeks = (series.steps - series.steps[0]) // series.timeline.week
-    signs = rng.choice([-1.0, 1.0], (_RESAMPLES, weeks[-1] + 1))[:, weeks]
+    signs = rng.choice([-1.0, 1.0], (constants.bootstrap_resamples, weeks[-1] + 1))[:, weeks]
     # Huber's weights, held fixed, and the fit itself both make the residuals' pull seem smaller.
-    signs *= _HUBER_FACTOR * np.sqrt(len(weeks) / max(len(weeks) - effects.freedom, 1))
+    spare_days = max(len(weeks) - effects.freedom, 1)
+    signs *= constants.interval_widening_factor * np.sqrt(len(weeks) / spare_days)
     drawn = [
         series.prices(row + signs * influence @ effects.residuals)
         for row, influence in zip(rows, contrasts @ effects.influence, strict=True)

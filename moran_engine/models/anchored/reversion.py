@@ -13,35 +13,37 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.auction.calendar import Timeline
+from moran_engine.models.anchored.constants import ReversionConstants
 from moran_engine.models.anchored.effects import Effects
 from moran_engine.models.anchored.pairs import Pairs
 from moran_engine.models.anchored.series import AnchorSeries
 from moran_engine.models.anchored.smoothing import centred_mean, trailing_mean
 
-_HALF_LIVES = np.array([1.0, 4.0, 16.0, 64.0])
-_GAINS = np.append(1.0, 1 - 0.5 ** (1 / _HALF_LIVES))  # of a new day in itself and in each mean
-_ANNUAL_SHARE = 0.2  # of last year's move over the same weeks, at a long horizon
-_ANNUAL_ONSET = 2.0  # the horizon at which half of that counts
 
-
-def pull_weights(reversion: float, horizon: int) -> Floats:
+def pull_weights(reversion: float, horizon: int, constants: ReversionConstants) -> Floats:
     """(means,) the share of each of today's pulls that is expected to act within the horizon."""
-    return np.asarray(np.linalg.matrix_power(_step(reversion), horizon)[0, 1:])
+    step = _step(reversion, _gains(constants))
+    return np.asarray(np.linalg.matrix_power(step, horizon)[0, 1:])
 
 
-def error_growth(reversion: float, horizon: int) -> float:
+def error_growth(reversion: float, horizon: int, constants: ReversionConstants) -> float:
     """The standard deviation of the error at a horizon, over that of one day."""
-    step, response, variance = _step(reversion), _GAINS, 0.0
+    gains = _gains(constants)
+    step, response, variance = _step(reversion, gains), gains, 0.0
     for _ in range(horizon):
         variance, response = variance + response[0] ** 2, step @ response
     return float(np.sqrt(variance))
 
 
-def _step(reversion: float) -> Floats:
+def _gains(constants: ReversionConstants) -> Floats:
+    """(1 + means,) the weight of a new day in itself and in each mean."""
+    return np.append(1.0, 1 - 0.5 ** (1 / np.array(constants.mean_half_lives_days)))
+
+
+def _step(reversion: float, gains: Floats) -> Floats:
     """The matrix that takes today and its means one day on."""
-    left = reversion ** np.arange(len(_GAINS))
-    return np.asarray(np.diag(1 - _GAINS) + np.outer(_GAINS, -np.diff(left, append=0)))
+    left = reversion ** np.arange(len(gains))
+    return np.asarray(np.diag(1 - gains) + np.outer(gains, -np.diff(left, append=0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,8 @@ class Pulls:
         effects = Effects.of(series)
         known = effects.table
         rest = series.values - known[:-1]
-        columns = np.stack([trailing_mean(rest, series.steps, life) for life in _HALF_LIVES])
+        half_lives = series.constants.reversion.mean_half_lives_days
+        columns = np.stack([trailing_mean(rest, series.steps, life) for life in half_lives])
         columns -= rest
         levels = series.levels(columns)
         sizes = np.abs(levels[0]).mean(axis=0)
@@ -69,10 +72,11 @@ class Pulls:
 
     def expected(self, pairs: Pairs, reversion: float) -> Floats:
         """(pairs + 1, columns) by the prior alone; the last row is the target's."""
-        pulled = np.tensordot(pull_weights(reversion, pairs.lag), self.columns, 1)
-        pulled[-1] = pull_weights(reversion, pairs.horizon) @ self.columns[:, -1]
+        constants = self.series.constants.reversion
+        pulled = np.tensordot(pull_weights(reversion, pairs.lag, constants), self.columns, 1)
+        pulled[-1] = pull_weights(reversion, pairs.horizon, constants) @ self.columns[:, -1]
         rest = self.series.values - self.known[:-1]
-        moved = (rest + pulled)[pairs.origins] + _annual_move(rest, self.series.timeline, pairs)
+        moved = (rest + pulled)[pairs.origins] + _annual_move(rest, self.series, pairs)
         return np.asarray(moved + self.known[np.append(pairs.targets, len(rest))])
 
     def daily_errors(self, reversion: float) -> Floats:
@@ -82,18 +86,23 @@ class Pulls:
         """
         series = self.series
         changes = series.levels(np.diff(series.values - self.known[:-1], axis=0), slice(-1))
-        pulled = np.tensordot(pull_weights(reversion, 1), self.levels[:, :-1], 1)
+        weights = pull_weights(reversion, 1, series.constants.reversion)
+        pulled = np.tensordot(weights, self.levels[:, :-1], 1)
         sizes = np.abs(changes - pulled) / self.units
         return np.vstack((sizes.mean(axis=0), sizes))
 
 
-def _annual_move(values: Floats, timeline: Timeline, pairs: Pairs) -> Floats | float:
+def _annual_move(values: Floats, series: AnchorSeries, pairs: Pairs) -> Floats | float:
     """(pairs + 1, columns): a share of the smoothed move that followed 52 weeks earlier."""
+    timeline, constants = series.timeline, series.constants.reversion
     steps, week, then = timeline.steps[:-1], timeline.week, timeline.year_before[pairs.origins]
     lag = min(pairs.lag, 52 * week)  # a year back, a longer horizon would end after the origin
     origin, target = steps.searchsorted(then), steps.searchsorted(then + lag)
-    seen = (origin > 3 * week) & (steps[target] - then <= lag + week)
+    seen = origin > constants.annual_warm_up_weeks * week
+    seen &= steps[target] - then <= lag + constants.annual_max_gap_weeks * week
     if not seen.any():
         return 0.0
-    move = centred_mean(values, steps, 10.0)[target] - trailing_mean(values, steps, 16.0)[origin]
-    return np.asarray(_ANNUAL_SHARE * (1 - 0.5 ** (lag / _ANNUAL_ONSET)) * seen[:, None] * move)
+    start = trailing_mean(values, steps, constants.annual_origin_half_life_days)[origin]
+    end = centred_mean(values, steps, constants.annual_target_half_life_days)[target]
+    share = constants.annual_share * (1 - 0.5 ** (lag / constants.annual_onset_days))
+    return np.asarray(share * seen[:, None] * (end - start))

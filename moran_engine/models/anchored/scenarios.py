@@ -11,32 +11,29 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints
+from moran_engine.models.anchored.constants import Constants, ScenarioConstants
 from moran_engine.models.anchored.residuals import Residuals, date_weights
-
-_BLUR = 0.7  # the kernel's bandwidth, in units of count ** -0.2
-_SYMMETRY_PRIOR = 15.0  # independent errors that count for rises and falls being alike
-_SCALE_PRIOR = 12.0  # and for the scale being known
-_OPTIMISM = 0.35  # the widening for each coefficient, over the number of errors
 
 
 def draw_residuals(
-    periods: Sequence[Residuals], draws: int, rng: np.random.Generator
+    periods: Sequence[Residuals], draws: int, constants: Constants, rng: np.random.Generator
 ) -> Iterator[Floats]:
     """Each period's (draws, columns) errors on the target day."""
     dates = np.unique(np.concatenate([one.dates for one in periods]))
-    replayed = _systematic(date_weights(len(dates)), draws, rng)
+    replayed = _systematic(date_weights(len(dates), constants.residuals), draws, rng)
     multiples = rng.standard_normal((draws, 1))
     mixed_in = rng.permutation(replayed)
-    freedom = max(one.independent for one in periods) + _SCALE_PRIOR
+    freedom = max(one.independent for one in periods) + constants.scenarios.scale_prior_errors
     scales = np.sqrt(freedom / rng.chisquare(freedom, draws))
     seen = max(one.count / one.outlook.pairs.lag for one in periods)
-    signs = np.where(2 * rng.random(draws) < _SYMMETRY_PRIOR / (_SYMMETRY_PRIOR + seen), -1, 1)
+    symmetry = constants.scenarios.symmetry_prior_errors
+    signs = np.where(2 * rng.random(draws) < symmetry / (symmetry + seen), -1, 1)
 
     for period, rows in zip(periods, _rows_by_date(periods, dates), strict=True):
-        errors, blur = period.errors, _BLUR * period.count**-0.2
+        errors, blur = period.errors, constants.scenarios.blur_bandwidth_factor * period.count**-0.2
         # Dividing by the root keeps the covariance as it was.
         drawn = errors[rows[replayed]] + blur * multiples * errors[rows[mixed_in]]
-        widening = _scale_uncertainty(period, scales, freedom)
+        widening = _scale_uncertainty(period, scales, freedom, constants.scenarios)
         yield (signs * widening / np.hypot(1, blur))[:, None] * drawn
 
 
@@ -68,12 +65,16 @@ def _rows_by_date(periods: Sequence[Residuals], dates: Ints) -> Ints:
     return rows
 
 
-def _scale_uncertainty(period: Residuals, scales: Floats, freedom: float) -> Floats:
+def _scale_uncertainty(
+    period: Residuals, scales: Floats, freedom: float, constants: ScenarioConstants
+) -> Floats:
     """(draws,) factors for an uncertain scale, as in Student's t, and for errors having been
     measured on the days that the coefficients were fitted to. Both fade as the history grows.
 
     `scales` have `freedom` degrees. A period with fewer takes them further from 1.
     """
     terms, independent = period.outlook.freedom, period.independent
-    optimism = 1 + _OPTIMISM * terms / (independent + terms / 2)
-    return np.asarray(optimism * scales ** np.sqrt(freedom / (independent + _SCALE_PRIOR)))
+    errors = independent + constants.errors_added_per_term * terms
+    optimism = 1 + constants.widening_per_term * terms / errors
+    own_freedom = independent + constants.scale_prior_errors
+    return np.asarray(optimism * scales ** np.sqrt(freedom / own_freedom))

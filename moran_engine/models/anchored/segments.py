@@ -18,8 +18,6 @@ from moran_engine.particles.checks import checked_concentration, checked_vector
 from moran_engine.particles.kernels.bits import STRIDE, bits_at, high_product
 from moran_engine.particles.kernels.urn import new_urn, refill, thin
 
-MEMORY = 14  # days whose particles make the base measure
-
 _STEPS_AT_ONCE = 2_000_000  # of single particles, between two checkpoints
 
 

@@ -9,6 +9,7 @@ A part's level is its mean near the price at which the market clears; its shape 
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Self
 
 import numpy as np
@@ -17,14 +18,11 @@ from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Timeline
 from moran_engine.auction.curves import LARGEST, rising
 from moran_engine.compiling import kernel
+from moran_engine.models.anchored.constants import Constants
 from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.repricing import Repricing
 from moran_engine.models.anchored.smoothing import trailing_mean
 from moran_engine.models.protocol import Inputs
-
-_PRICE_MEMORY = 7.0
-_SPREAD_MEMORY = 20.0
-_REACH = 2.0  # of the weights around the usual price, in standard deviations of recent prices
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,6 +33,7 @@ class AnchorSeries:
     near: Floats  # (days, anchors) weights, summing to 1, that centre on each day's usual price
     timeline: Timeline  # (days + 1,) the last is the target
     covariates: Floats  # (days + 1, names) likewise. NaN is not known
+    constants: Constants  # every later step reads them here
 
     @classmethod
     def of(cls, grid: PriceGrid, inputs: Inputs) -> Self:
@@ -56,6 +55,7 @@ class AnchorSeries:
             near=_nearness(grid, inputs.timeline.steps[:-1]),
             timeline=inputs.timeline,
             covariates=np.column_stack((inputs.covariates, *first_jumps)),
+            constants=grid.constants,
         )
 
     @property
@@ -127,14 +127,17 @@ def monotone(quantities: Floats) -> Floats:
 
 
 def _nearness(grid: PriceGrid, steps: Ints) -> Floats:
-    anchors = grid.anchors.prices
+    anchors, constants = grid.anchors.prices, grid.constants.nearness
     if grid.clearing is None:
         return np.full((len(steps), len(anchors)), 1 / len(anchors))
     prices = np.column_stack((grid.repricing.aligned(grid.clearing, grid.moves), grid.clearing))
-    usual = trailing_mean(prices, steps, _PRICE_MEMORY)
-    spread = np.sqrt(trailing_mean((prices - usual)[:, 1:] ** 2, steps, _SPREAD_MEMORY))
-    spread *= max(1 - grid.repricing.share, 0.25)  # aligned curves cross closer together
-    reach = _REACH * np.maximum(spread, max(0.05 * spread.mean(), 1e-9 * np.ptp(anchors)))
-    bell = 1 / (1 + ((anchors - usual[:, :1]) / reach) ** 2)
-    near = bell * bell * bell * np.minimum(np.gradient(anchors), reach)
+    usual = trailing_mean(prices, steps, constants.centre_half_life_days)
+    squares = (prices - usual)[:, 1:] ** 2
+    spread = np.sqrt(trailing_mean(squares, steps, constants.spread_half_life_days))
+    # Aligned curves cross closer together.
+    spread *= max(1 - grid.repricing.share, constants.min_share_after_repricing)
+    least = max(constants.min_share_of_mean_spread * spread.mean(), 1e-9 * np.ptp(anchors))
+    width = constants.width_in_spreads * np.maximum(spread, least)
+    bell = 1 / (1 + ((anchors - usual[:, :1]) / width) ** 2)
+    near = prod([bell] * constants.tail_power) * np.minimum(np.gradient(anchors), width)
     return np.asarray(near / near.sum(axis=1, keepdims=True))

@@ -13,10 +13,13 @@ from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
 from moran_engine.errors import MissingValueError
 from moran_engine.evaluation.past import price_of
 from moran_engine.forecast import FitSettings, check_fit, intersect, predict
+from moran_engine.models.anchored.constants import ReversionConstants
 from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
 from moran_engine.models.anchored.reversion import error_growth, pull_weights
 from moran_engine.models.anchored.smoothing import trailing_mean
 from support.auctions import ORDERS, day, history_of, linear_market, quick_fit
+
+FOUR_MEANS = ReversionConstants(mean_half_lives_days=(1, 4, 16, 64))
 
 
 def noise(days, memory=0.0, seed=0):
@@ -143,14 +146,15 @@ def test_pooled_ridge_is_the_penalised_least_squares_of_the_stacked_rows():
 
 def test_hubers_weights_bound_the_pull_of_a_wild_error():
     errors = np.array([0.1, -0.1, 0.2, 100])
-    weights = huber_weights(errors, np.ones(4))
+    weights = huber_weights(errors, np.ones(4), 0.7)
     assert weights * errors == pytest.approx([0.1, -0.1, 0.2, 0.7 * np.abs(errors).mean()])
 
 
 def test_reversion_runs_from_a_random_walk_to_nearly_white_noise():
-    assert (pull_weights(0, 9).tolist(), error_growth(0, 9)) == ([0, 0, 0, 0], 3)
-    assert pull_weights(1, 9) == pytest.approx([0, 0, 0, 1])
-    assert error_growth(1, 9) == pytest.approx(1, abs=0.001)
+    assert pull_weights(0, 9, FOUR_MEANS).tolist() == [0, 0, 0, 0]
+    assert error_growth(0, 9, FOUR_MEANS) == 3
+    assert pull_weights(1, 9, FOUR_MEANS) == pytest.approx([0, 0, 0, 1])
+    assert error_growth(1, 9, FOUR_MEANS) == pytest.approx(1, abs=0.001)
 
 
 def test_the_growth_of_errors_is_that_of_the_simulated_process():
@@ -159,4 +163,4 @@ def test_the_growth_of_errors_is_that_of_the_simulated_process():
     for _ in range(6):
         today = 0.5 * today + means @ [0.25, 0.125, 0.0625, 0.0625] + rng.normal(size=len(today))
         means += gains * (today[:, None] - means)
-    assert error_growth(0.5, 6) == pytest.approx(today.std(), rel=0.01)
+    assert error_growth(0.5, 6, FOUR_MEANS) == pytest.approx(today.std(), rel=0.01)
