@@ -181,6 +181,51 @@ def test_a_gas_buyer_stops_where_the_next_unit_costs_the_outside_price():
     assert plan.cash.distribution.mean == pytest.approx(-400 * 6 - 600 * 10)
 
 
+def test_a_gas_seller_stops_where_the_next_unit_earns_the_outside_price():
+    """At a price of 18 - q / 100, the next unit earns 18 - q / 50, which is 12 at q = 300."""
+    levels = np.arange(2001) / 100
+    forecast = forecast_of([([(price, 1) for price in levels[1:]], [(0, 200)])], levels)
+    volume = FlexibleVolume("supply", 1000, outside_price=12)
+    plan = make_plan(Auctions.of_market(forecast, "AUD/GJ", "GJ"), PlanSettings(volume=volume))
+    assert plan.book == (("", Bid(Side.SUPPLY, 12, 300)),)
+    assert plan.outside_energy.mean == 700
+    assert plan.cash.distribution.mean == pytest.approx(300 * 15 + 700 * 12)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("demand", -1), ("supply", 1)])
+def test_what_a_scenario_leaves_unfilled_is_traded_outside(side, sign):
+    """4 MW for half an hour. One scenario beats the outside price by 3, and one misses it."""
+    day = [[([(20, 1e6)], [(10 + sign * better, 2e6)]) for better in (3, -3)]]
+    volume = FlexibleVolume(side, 5, (PeriodLimits("", 0, 4),), outside_price=10)
+    plan = make_plan(auctions_of(day, 0.5, ("JPY/kWh", "MW")), PlanSettings(volume=volume))
+    assert plan.outside_energy.mean == pytest.approx((3 + 5) / 2)
+    assert plan.cash.distribution.mean == pytest.approx(1000 * (sign * 5 * 10 + 2 * 3 / 2))
+    assert plan.warnings == ()
+
+
+@pytest.mark.parametrize(("side", "outside", "limit"), [("demand", 50, 20), ("supply", -9, -3)])
+def test_an_outside_price_beyond_the_markets_range_bids_its_cap_or_floor(side, outside, limit):
+    volume = FlexibleVolume(side, 2, outside_price=outside)
+    plan = make_plan(auctions_of(flat_day([7])), PlanSettings(volume=volume))
+    assert plan.book == (("1", Bid(Side(side), limit, 2)),)
+
+
+def test_a_buyer_whose_outside_price_lies_above_the_cap_pays_it_for_what_goes_unfilled():
+    """At a price of 20, the first period would fill half of the order and the second all."""
+    day = [[([], [(20, 1)])], [([], [(20, 9)])]]
+    limits = (PeriodLimits("", 0, 2),)
+    volume = FlexibleVolume("demand", 2, limits, outside_price=50)
+    for periods in (day, day[::-1]):
+        plan = make_plan(auctions_of(periods), PlanSettings(volume=volume))
+        assert plan.cash.distribution.mean == pytest.approx(-2 * 20)
+
+
+def test_a_stores_cycles_are_the_energy_that_it_sells_over_what_it_holds():
+    auctions = auctions_of(flat_day([1, 15, 1, 15]), 0.5)
+    plan = make_plan(auctions, PlanSettings(storage=Storage(8, 2, 0.5)))
+    assert (plan.quantities, plan.cycles) == ((8, -4, 8, -4), 2)
+
+
 def test_no_plan_counts_on_selling_what_it_could_not_buy():
     day = [[([(20, 5)], [])], *flat_day([15])]
     assert make_plan(auctions_of(day), PlanSettings(storage=Storage(1, 1, 1))).book == ()
