@@ -2,74 +2,116 @@
 
     python -m benchmarks.accuracy --from 2023-08-05 --to 2024-08-03 BIDS.csv...
 
-Every variant forecasts the same targets, from the same fits and with the same seeds.
+Every variant forecasts the same targets, from the same fits and with the same seeds. It changes
+what a fit has learnt, the model's constants, or one of its steps.
 """
 
 import argparse
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
 from datetime import date
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks import markets
-from moran_engine.arrays import Floats, Ints
+from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Day, History, Side
 from moran_engine.evaluation.past import price_of
 from moran_engine.evaluation.scoring import PERCENTILES, crps
 from moran_engine.forecast import Fit, fit_model, predict
 from moran_engine.forecast.crossing import cross
-from moran_engine.models.anchored import model, reversion, segments
-from moran_engine.models.anchored.effects import Effects
-from moran_engine.models.anchored.hyperparameters import SAMPLES, or_prior
+from moran_engine.models.anchored import segments
+from moran_engine.models.anchored.constants import (
+    Constants,
+    CorrectionConstants,
+    EffectConstants,
+    ReversionConstants,
+)
+from moran_engine.models.anchored.drawing import DrawnAnchors
+from moran_engine.models.anchored.model import AnchoredModel, PeriodOutlook
 from moran_engine.models.anchored.series import AnchorSeries
-from moran_engine.models.protocol import Samples
+from moran_engine.models.protocol import DrawRequest
+from moran_engine.models.sampling import Checkpoint
+from moran_engine.models.variants import VariedSettings
 
 HORIZONS = (1, 3, 8)
 _REFIT_DAYS = 56
 _DRAWS = 200
 _SMALL_ORDER = 100
+_OVERWHELMING_DAYS = 1e18  # a prior that no history can move
+
+Variant = Callable[[Fit], Fit]
 
 
-def _even(recent: Floats, places: Ints, *_: object) -> Floats:
-    return segments.to_particles(np.zeros_like(recent[:1]), places)
+class _SeriesWithSidesApart(AnchorSeries):
+    def sides(self, rows: Floats) -> list[Floats]:
+        demand, supply = super().sides(rows)
+        return [demand, np.roll(supply, 1, axis=0)]
 
 
-def _sides_apart(series: AnchorSeries, rows: Floats) -> list[Floats]:
+class _SidesApart(AnchoredModel):
     """Each side keeps its draws, but meets the other side's from another one."""
-    demand, supply = _sides(series, rows)
-    return [demand, np.roll(supply, 1, axis=0)]
+
+    def read_period(self, request: DrawRequest) -> PeriodOutlook:
+        period = super().read_period(request)
+        pulls = period.outlook.pulls
+        values = {one.name: getattr(pulls.series, one.name) for one in fields(AnchorSeries)}
+        pulls = replace(pulls, series=_SeriesWithSidesApart(**values))
+        return replace(period, outlook=replace(period.outlook, pulls=pulls))
 
 
-def _learnt(**fixed: float) -> AbstractContextManager[object]:
-    """With these hyperparameters fixed; with none named, all are left at their priors."""
-
-    def instead(learnt: Samples) -> Samples:
-        values = {name: np.full(SAMPLES, value) for name, value in fixed.items()}
-        return {**learnt, **values} if fixed else or_prior({})
-
-    return patch.object(model, "or_prior", instead)
+class _AnchorsWithEvenShapes(DrawnAnchors):
+    def shapes(self, side: Side, rng: np.random.Generator, checkpoint: Checkpoint) -> Floats:
+        without_bids = np.zeros((1, len(self.recent.levels)))
+        return segments.to_particles(without_bids, self.recent.places[side])
 
 
-_sides = AnchorSeries.sides
-VARIANTS: dict[str, Callable[[], AbstractContextManager[object]]] = {
-    "The whole model": nullcontext,
-    "Priors in place of the fit": _learnt,
-    "No repricing": lambda: _learnt(price_share=0),
-    "No reversion in the prior": lambda: _learnt(reversion=0),
-    "No recent volatility": lambda: _learnt(volatility_share=0),
-    "No regressions on the past": lambda: patch.multiple(
-        model, with_shapes_corrected=lambda prior: prior, with_levels_corrected=list
-    ),
-    "No weekday effects": lambda: patch.object(
-        Effects, "table", property(lambda self: 0 * self.terms @ self.coefficients)
-    ),
-    "No annual move": lambda: patch.object(reversion, "_ANNUAL_SHARE", 0.0),
-    "Sides drawn apart": lambda: patch.object(AnchorSeries, "sides", _sides_apart),
-    "Particles spread evenly": lambda: patch.object(segments, "moved_on", _even),
+class _EvenParticles(AnchoredModel):
+    """The quantity between two anchors is spread evenly over the levels."""
+
+    def draw_day(
+        self, periods: Sequence[PeriodOutlook], rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> Sequence[DrawnAnchors]:
+        drawn = super().draw_day(periods, rng, checkpoint)
+        return [_AnchorsWithEvenShapes(**vars(one)) for one in drawn]
+
+
+def _with_model(model: AnchoredModel) -> Variant:
+    return lambda fit: replace(fit, settings=VariedSettings(**vars(fit.settings), variant=model))
+
+
+def _with_constants(constants: Constants) -> Variant:
+    return _with_model(AnchoredModel(constants))
+
+
+def _with_zero(hyperparameter: str) -> Variant:
+    def varied(fit: Fit) -> Fit:
+        zeros = np.zeros_like(fit.hyperparameters[hyperparameter])
+        return replace(fit, hyperparameters={**fit.hyperparameters, hyperparameter: zeros})
+
+    return varied
+
+
+_NO_CORRECTIONS = CorrectionConstants(
+    shape_prior_days=_OVERWHELMING_DAYS,
+    own_pull_prior_days=_OVERWHELMING_DAYS,
+    cross_pull_prior_days=_OVERWHELMING_DAYS,
+    own_context_prior_days=_OVERWHELMING_DAYS,
+    cross_context_prior_days=_OVERWHELMING_DAYS,
+)
+VARIANTS: dict[str, Variant] = {
+    "The whole model": lambda fit: fit,
+    "Priors in place of the fit": lambda fit: replace(fit, hyperparameters={}),
+    "No repricing": _with_zero("price_share"),
+    "No reversion in the prior": _with_zero("reversion"),
+    "No recent volatility": _with_zero("volatility_share"),
+    "No regressions on the past": _with_constants(Constants(corrections=_NO_CORRECTIONS)),
+    "No weekday effects": _with_constants(Constants(effects=EffectConstants(applied_share=0))),
+    "No annual move": _with_constants(Constants(reversion=ReversionConstants(annual_share=0))),
+    "Sides drawn apart": _with_model(_SidesApart(Constants())),
+    "Particles spread evenly": _with_model(_EvenParticles(Constants())),
 }
 
 
@@ -84,12 +126,11 @@ def replay(path: str, first: date, last: date, every: int) -> Floats:
         runs[-1][1].append(day)
     found = []
     for variant in VARIANTS.values():
-        with variant():
-            losses = [
-                [_losses(fit, history, day, h) for h in HORIZONS]
-                for fit, days in runs
-                for day in days
-            ]
+        losses = [
+            [_losses(variant(fit), history, day, h) for h in HORIZONS]
+            for fit, days in runs
+            for day in days
+        ]
         score, naive, drawn, real = np.nanmean(losses, axis=0).T
         found.append([*(score / naive), drawn[0], real[0]])
     return np.array(found)

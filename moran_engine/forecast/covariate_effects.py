@@ -9,6 +9,7 @@ from moran_engine.forecast.preparation import latest_days, latest_inputs, long_e
 from moran_engine.models.protocol import Response
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.models.settings import MIN_DAYS, Fit, lookback
+from moran_engine.models.variants import model_of
 from moran_engine.models.table import load
 
 
@@ -30,7 +31,7 @@ def covariate_effects(
         checkpoint()
         latest = latest_days(own, fit.sides, lookback(len(group.histories)))
         inputs, used = latest_inputs(clean(latest, fit.sides, MIN_DAYS).history, fit.sides, names)
-        responses = load(fit.settings.model).responses(inputs, fit.hyperparameters)
+        responses = model_of(fit.settings).responses(inputs, fit.hyperparameters)
         found += [
             CovariateEffect(covariate=name, period=period.label, **vars(response))
             for name, response in zip(used, responses, strict=True)

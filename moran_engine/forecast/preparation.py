@@ -22,6 +22,7 @@ from moran_engine.forecast.adjustments import Adjustment
 from moran_engine.models.covariates import covariate_table, missing_values, with_covariates
 from moran_engine.models.protocol import DayModel, DrawRequest, Inputs, ModelSettings
 from moran_engine.models.settings import MIN_DAYS, Fit, FitSettings
+from moran_engine.models.variants import model_of
 from moran_engine.models.table import load
 from moran_engine.notices import Code, Notice
 
@@ -35,7 +36,7 @@ class Prepared:
 
 
 def model_for(group: GroupHistory, settings: FitSettings) -> DayModel:
-    model = load(settings.model)
+    model = model_of(settings)
     if not (model.serves_groups or group.is_market):
         raise InvalidInputError(
             f"{model.title} does not know how periods move together, so it cannot forecast a "

@@ -16,6 +16,7 @@ from moran_engine.errors import FitError
 from moran_engine.inference import Posterior, Progress, Summaries, infer
 from moran_engine.models.sampling import child_seed
 from moran_engine.models.settings import FitSettings
+from moran_engine.models.variants import model_of
 from moran_engine.models.table import load
 
 Monitor = Callable[[Progress], bool]
@@ -58,7 +59,7 @@ def _side_by_side(settings: FitSettings, sides: tuple[Side, ...], workers: int) 
     the other's simulations. A cluster's backend holds in one thread only.
     """
     local = getattr(get_active_backend(prefer="threads")[0], "uses_threads", False)
-    return load(settings.model).short_paths and len(sides) == 2 and workers % 2 == 0 and local
+    return model_of(settings).short_paths and len(sides) == 2 and workers % 2 == 0 and local
 
 
 @dataclass

@@ -27,7 +27,6 @@ from moran_engine.models.protocol import (
     DrawRequest,
     Inputs,
     ModelSettings,
-    PeriodDraws,
     Response,
     Samples,
     Shapes,
@@ -35,6 +34,16 @@ from moran_engine.models.protocol import (
 from moran_engine.models.sampling import Checkpoint, resample
 
 _USUAL_LEVELS = 550  # of a drawn curve; it only serves to estimate a forecast's cost
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PeriodOutlook:
+    """What is kept of one period until the whole day is drawn."""
+
+    learnt: Samples
+    draws: int
+    recent: Recent
+    outlook: Outlook
 
 
 class AnchoredModel(DayModel):
@@ -83,12 +92,12 @@ class AnchoredModel(DayModel):
         size = constants.recent_curve_days * n
         return Shapes(particles, np.quantile(particles, (np.arange(size) + 0.5) / size))
 
-    def read_period(self, request: DrawRequest) -> "_Period":
+    def read_period(self, request: DrawRequest) -> PeriodOutlook:
         learnt = or_prior(request.hyperparameters, self.constants)
         means = Means.of(learnt)
         grid = PriceGrid.of(request.history, request.sides, means.price_share, self.constants)
         pulls = Pulls.of(AnchorSeries.of(grid, request))
-        return _Period(
+        return PeriodOutlook(
             learnt=learnt,
             draws=request.draws,
             recent=Recent.of(grid, request),
@@ -96,8 +105,8 @@ class AnchoredModel(DayModel):
         )
 
     def draw_day(
-        self, periods: Sequence["_Period"], rng: np.random.Generator, checkpoint: Checkpoint
-    ) -> Sequence[PeriodDraws]:
+        self, periods: Sequence[PeriodOutlook], rng: np.random.Generator, checkpoint: Checkpoint
+    ) -> Sequence[DrawnAnchors]:
         learnt, draws = periods[0].learnt, periods[0].draws
         means, residuals, drawn = Means.of(learnt), [], []
         for outlook in turned_to_target(with_levels_corrected([one.outlook for one in periods])):
@@ -118,11 +127,3 @@ class AnchoredModel(DayModel):
     def compile_kernels(self) -> None:
         for kernel in (decayed_means, monotone, segments.move_particles, fill_and_move):
             kernel.load()
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _Period:
-    learnt: Samples
-    draws: int
-    recent: Recent
-    outlook: Outlook

@@ -1,7 +1,8 @@
 """One made-up market for each ingredient of the anchored model, in which it alone has the answer.
 
 The model shrinks what it learns, so most bounds ask for a fair part of the true effect, in the
-right direction, and leave room up to all of it.
+right direction, and leave room up to all of it. Where a constant switches the ingredient off, the
+effect must go with it.
 """
 
 import numpy as np
@@ -10,7 +11,15 @@ import pytest
 from moran_engine.auction import Side
 from moran_engine.forecast import FitSettings, fit_model, intersect, predict
 from moran_engine.inference import AbcSettings
-from support.auctions import day, history_of, quick_fit
+from moran_engine.models.anchored.constants import (
+    Constants,
+    EffectConstants,
+    ResidualConstants,
+    ReversionConstants,
+)
+from moran_engine.models.anchored.model import AnchoredModel
+from moran_engine.models.variants import VariedSettings
+from support.auctions import QUICK, day, history_of
 
 SEED = 0
 
@@ -25,9 +34,10 @@ def priced_by_load(prices):
     return history_of(lambda t: [(100, 100 * prices[t])], lambda _: offers, len(prices))
 
 
-def price_forecaster(history):
+def price_forecaster(history, **constants):
     """The price of a target day, as seen from an origin. The particles matter little to it."""
-    fit = quick_fit(history.until(day(30)), seed=SEED)
+    model = AnchoredModel(Constants(**constants))
+    fit = fit_model(history.until(day(30)), VariedSettings(abc=QUICK, seed=SEED, variant=model))
 
     def price(origin, target, draws=1000):
         forecast = predict(fit, history.until(day(origin)), day(target), draws=draws)
@@ -77,10 +87,25 @@ def test_intervals_are_wider_in_a_wild_spell_than_in_a_calm_one():
     assert 1.5 < width(price(599, 600)) / width(price(539, 540)) < 10  # in truth, 8
 
 
-def test_intervals_are_wider_on_the_weekday_that_is_wild():
+@pytest.mark.parametrize(
+    ("residuals", "low", "high"),
+    [(ResidualConstants(), 1.2, 6), (ResidualConstants(day_type_prior_errors=1e9), 0.7, 1.2)],
+)
+def test_intervals_are_wider_on_the_weekday_that_is_wild(residuals, low, high):
     monday = np.arange(364) % 7 == 0
-    price = price_forecaster(priced_by_load(30 + np.where(monday, 5, 1) * noise(364)))
-    assert 1.2 < width(price(363, 364)) / width(price(363, 366)) < 6  # in truth, 5
+    history = priced_by_load(30 + np.where(monday, 5, 1) * noise(364))
+    price = price_forecaster(history, residuals=residuals)
+    assert low < width(price(363, 364)) / width(price(363, 366)) < high  # in truth, 5
+
+
+@pytest.mark.parametrize(
+    ("effects", "low", "high"),
+    [(EffectConstants(), 9, 11), (EffectConstants(applied_share=0), -3, 3)],
+)
+def test_the_weekday_that_is_dear_is_expected_to_be(effects, low, high):
+    monday = np.arange(140) % 7 == 0
+    price = price_forecaster(priced_by_load(30 + 10 * monday + noise(140)), effects=effects)
+    assert low < price(139, 140).median - price(139, 142).median < high  # in truth, 10
 
 
 def test_the_price_follows_the_cost_of_fuel_where_quantities_hide_it():
@@ -99,10 +124,12 @@ def test_the_price_follows_the_cost_of_fuel_where_quantities_hide_it():
     assert np.abs(errors).mean() < 2  # a fifth of the swing
 
 
-def test_a_season_that_began_a_year_ago_is_expected_again():
+@pytest.mark.parametrize(
+    ("reversion", "low", "high"),
+    [(ReversionConstants(), 0.8, 22), (ReversionConstants(annual_share=0), -22, 0)],
+)
+def test_a_season_that_began_a_year_ago_is_expected_again(reversion, low, high):
     season = (np.arange(730) - 730) % 364 < 60  # it next begins on the day after the last
-    dear, cheap = (
-        price_forecaster(priced_by_load(30 + step * season + 0.5 * noise(730)))(729, 743).mean
-        for step in (10, -10)
-    )
-    assert 0.8 < dear - cheap < 22  # in truth, 20
+    histories = (priced_by_load(30 + step * season + 0.5 * noise(730)) for step in (10, -10))
+    dear, cheap = (price_forecaster(one, reversion=reversion)(729, 743).mean for one in histories)
+    assert low < dear - cheap < high  # in truth, 20
