@@ -1,16 +1,17 @@
 # Each target sets up the environment that it needs, in .venv. Needs Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL ?= $(BIN)/pip install --quiet
 
-.PHONY: demo test lint docs examples bench study stubs record-release
+.PHONY: demo test lint docs examples bench study stubs record-release kernels
 
-demo: .venv/.has-
+demo: .venv/.has- kernels
 	$(BIN)/moran demo $(ARGS)
 
-test: .venv/.has-test
+test: .venv/.has-test kernels
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
-lint: .venv/.has-test .venv/.has-lint
+lint: .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -18,16 +19,16 @@ lint: .venv/.has-test .venv/.has-lint
 	$(BIN)/mypy --explicit-package-bases docs/tools docs/conf.py
 	$(BIN)/buf lint protos
 
-docs: .venv/.has-docs
+docs: .venv/.has-docs kernels
 	$(BIN)/python -m docs.tools.site build/site
 
-examples: .venv/.has-docs
+examples: .venv/.has-docs kernels
 	$(BIN)/python -m docs.tools.refresh $(ARGS)
 
-bench: .venv/.has-bench
+bench: .venv/.has-bench kernels
 	$(BIN)/python -m benchmarks $(ARGS)
 
-study: .venv/.has-
+study: .venv/.has- kernels
 	$(BIN)/moran study $(ARGS)
 
 stubs:
@@ -36,15 +37,23 @@ stubs:
 record-release: .venv/.has-test
 	scripts/record-release $(COMMIT)
 
+# Compiled here if the cache is stale, or each of several processes would compile them for itself.
+kernels: .venv/.has-
+	$(BIN)/python -c 'from moran_engine.planning import compile_kernels; compile_kernels()'
+
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-# One stamp for the product, and one for each extra. Kernels are compiled here, once.
+# One stamp for the product, and one for each extra. An extra brings the product with it.
 .venv/.has-: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
-	$(BIN)/python -c 'from moran_engine.planning import compile_kernels; compile_kernels()'
+	$(INSTALL) --editable .
 	touch $@
 
-.venv/.has-%: .venv/.has-
-	$(BIN)/pip install --quiet --editable '.[$*]'
-	touch $@
+.venv/.has-%: pyproject.toml | $(BIN)/pip
+	$(INSTALL) --editable '.[$*]'
+	touch $@ .venv/.has-
+
+# mypy reads the types of the packages that the tests and the manual use.
+.venv/.has-lint: pyproject.toml | $(BIN)/pip
+	$(INSTALL) --editable '.[test,lint]'
+	touch $@ .venv/.has- .venv/.has-test .venv/.has-docs

@@ -21,18 +21,17 @@
 # ```
 
 # %%
-import subprocess
-import sys
 import tempfile
 from contextlib import ExitStack, chdir
 from pathlib import Path
 
 import moran
+from moran_service.cli.demo import files
 from moran_service.server import local_server
 
 cleanup = ExitStack()
 cleanup.enter_context(chdir(cleanup.enter_context(tempfile.TemporaryDirectory())))
-subprocess.run([sys.executable, "-m", "moran", "demo", "--keep=."], check=True, capture_output=True)
+files.write_all(Path())  # those that `moran demo --keep` leaves
 address = cleanup.enter_context(local_server("notebook.db"))
 client = cleanup.enter_context(moran.Client(address, tls=False))
 

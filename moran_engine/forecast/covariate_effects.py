@@ -10,7 +10,6 @@ from moran_engine.models.protocol import Response
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.models.settings import MIN_DAYS, Fit, lookback
 from moran_engine.models.variants import model_of
-from moran_engine.models.table import load
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

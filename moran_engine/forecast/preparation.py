@@ -23,7 +23,6 @@ from moran_engine.models.covariates import covariate_table, missing_values, with
 from moran_engine.models.protocol import DayModel, DrawRequest, Inputs, ModelSettings
 from moran_engine.models.settings import MIN_DAYS, Fit, FitSettings
 from moran_engine.models.variants import model_of
-from moran_engine.models.table import load
 from moran_engine.notices import Code, Notice
 
 

@@ -17,7 +17,6 @@ from moran_engine.inference import Posterior, Progress, Summaries, infer
 from moran_engine.models.sampling import child_seed
 from moran_engine.models.settings import FitSettings
 from moran_engine.models.variants import model_of
-from moran_engine.models.table import load
 
 Monitor = Callable[[Progress], bool]
 Observed = tuple[Summaries, Floats | None]  # and the table of atoms, if the model has one

@@ -1,6 +1,7 @@
 """The client as others get it: installed alone, seen by a type checker, and in Node."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -81,11 +82,13 @@ def light(request, tmp_path_factory):
     pins = [floor.replace(">=", "==") for floor in floors if versions == "oldest"]
     if sys.version_info >= (3, 13):  # the oldest NumPy has no wheel here
         pins = [pin for pin in pins if not pin.startswith("numpy")]
-    run(sys.executable, "-m", "venv", "env", folder=tmp_path)
+    run(sys.executable, "-m", "venv", "--without-pip", "env", folder=tmp_path)
     python = tmp_path / "env/bin/python"
-    install = (python, "-m", "pip", "install", "--quiet", "--no-compile")
-    probe = run(*install, "--retries=1", "--dry-run", "tqdm", folder=tmp_path, check=False)
-    need(probe.returncode == 0, "no package registry can be reached")
+    pip = (sys.executable, "-m", "pip", "--python", python)
+    install = (*pip, "install", "--quiet", "--no-compile")
+    if not os.environ.get("CI"):  # where the installation below must succeed anyway
+        probe = run(*install, "--retries=1", "--dry-run", "tqdm", folder=tmp_path, check=False)
+        need(probe.returncode == 0, "no package registry can be reached")
     run(*install, source, *pins, folder=tmp_path)
     return python.parent
 

@@ -3,16 +3,22 @@
 import csv
 import re
 import subprocess
+import tempfile
 from pathlib import Path
 
 import matplotlib.image
 import pytest
+from click.testing import CliRunner
 
 import moran
 from docs.tools import agreement, pages, running
 from moran_engine.auction import Curve, clear
+from moran_service.cli import main
+from moran_service.cli.demo import files, trip
+from support import toy_market
+from support.desk import QUICK
 from support.dirty_data import crossings
-from support.servers import MORAN, environment
+from support.servers import MORAN
 
 WITH_EXAMPLES = {
     page.relative_to(pages.ROOT).as_posix(): text
@@ -22,9 +28,19 @@ WITH_EXAMPLES = {
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    with running.in_demo_folder(tmp_path_factory.mktemp("manual") / "demo") as printed:
-        yield printed
+def outside(tmp_path_factory):
+    """The folder in which the demo is started, and its folder for temporary files."""
+    return tmp_path_factory.mktemp("work"), tmp_path_factory.mktemp("temporary")
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory, outside):
+    work, temporary = outside
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(work)
+        patch.setenv("TMPDIR", str(temporary))
+        with running.in_demo_folder(tmp_path_factory.mktemp("manual") / "demo") as printed:
+            yield printed
 
 
 def figures(line):
@@ -86,12 +102,36 @@ def test_the_demo_refuses_a_folder_that_holds_anything(tmp_path):
     assert "is not empty" in done.stderr
 
 
-def test_without_a_folder_the_demo_leaves_only_its_pictures(tmp_path):
+def test_the_demo_leaves_nothing_outside_its_folder(demo, outside):
+    work, temporary = outside
+    assert not list(work.iterdir())
+    assert not list(temporary.glob("moran-*"))
+
+
+@pytest.mark.filterwarnings("ignore::moran.MoranWarning")
+def test_without_a_folder_the_demo_leaves_only_its_pictures(tmp_path, monkeypatch):
+    """On a short trip, since `--keep` changes only the folder that the real one is given."""
+
+    def short_trip(client, folder, *plots):
+        market = client.market(plots[0].stem)
+        market.push(folder / "bids.csv")
+        market.fit(**QUICK).wait()
+        for plot in plots:
+            market.forecast().plot(plot)
+
+    def write_bids(folder):
+        toy_market.write(folder / "bids.csv", toy_market.bids(30))
+
     work, temporary = tmp_path / "work", tmp_path / "tmp"
     work.mkdir()
     temporary.mkdir()
-    variables = environment(TMPDIR=str(temporary), MORAN_TLS="1")
-    subprocess.run([*MORAN, "demo"], cwd=work, env=variables, check=True)
+    monkeypatch.chdir(work)
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+    monkeypatch.setattr(files, "write_all", write_bids)
+    monkeypatch.setattr(trip, "gas", short_trip)
+    monkeypatch.setattr(trip, "power", short_trip)
+    done = CliRunner().invoke(main, ["demo"], env={"MORAN_TLS": "1"}, catch_exceptions=False)
+    assert done.exit_code == 0, done.output
     left = {path.name for path in work.iterdir()}
     assert left == {"moran-demo.png", "moran-demo-day.png", "moran-demo-plan.png"}
     assert not list(temporary.glob("moran-*"))
