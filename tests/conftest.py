@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from moran_service.settings import usable_cores
+from support import forking
 
 settings.register_profile(
     "seeded",
@@ -19,6 +20,12 @@ settings.load_profile("seeded")
 TESTS = Path(__file__).parent
 # Files of a minute or more. Begun late, one would keep a single worker busy after the others.
 LONG_FILES = ("manual/test_examples.py", "manual/test_site.py", "client/test_distribution.py")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _quick_starts():
+    with forking.allowed():
+        yield
 
 
 @pytest.fixture(scope="session")

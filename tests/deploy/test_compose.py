@@ -72,7 +72,7 @@ def test_the_server_runs_on_composes_settings_and_admits_only_its_tokens(secrets
             connection.execute("CREATE DATABASE moran")
             connection.execute(f"ALTER ROLE moran PASSWORD '{password}'")
         url = settings["MORAN_DATABASE"].replace("@postgres/", f"@127.0.0.1:{cluster.port}/")
-        with serve(url, "--workers", "0", env=settings) as server:
+        with serve(url, "--workers", "0", env=settings, fresh=True) as server:
 
             def caller(token):
                 trust = secrets / "tls.crt"

@@ -20,6 +20,8 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from prometheus_client.parser import text_string_to_metric_families
 
+from support import forking
+
 MORAN = [sys.executable, "-m", "moran_service.cli"]
 PATIENCE = 200  # seconds; enough to compile the kernels on a loaded machine
 
@@ -71,10 +73,14 @@ module.{function} = signalling
 
 
 class Process:
-    """A running command and its log, which holds its children's too."""
+    """A running command and its log, which holds its children's too.
 
-    def __init__(self, command, env=None):
-        self.popen = subprocess.Popen(
+    Moran's own commands start as forks, as `forking` tells. A test of starting itself, of a
+    server's worker process, or of what separate interpreters agree on asks for a `fresh` one.
+    """
+
+    def __init__(self, command, env=None, fresh=False):
+        self.popen = (subprocess.Popen if fresh else forking.Popen)(
             [str(word) for word in command],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
@@ -117,7 +123,12 @@ class Process:
     def children(self):
         if self.popen.poll() is not None:
             return []
-        return psutil.Process(self.pid).children(recursive=True)
+        found = []
+        for child in psutil.Process(self.pid).children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                if child.name() != forking.TEMPLATE_NAME:  # which ends with its parent
+                    found.append(child)
+        return found
 
     def has_frozen(self):
         """True once for each time that SIGSTOP has halted all of its threads."""
@@ -165,18 +176,19 @@ class Server(Process):
 
 
 @contextmanager
-def serve(database, *flags, env=None, launcher=MORAN):
+def serve(database, *flags, env=None, launcher=MORAN, fresh=False):
     """`moran serve` on free ports, ready for calls at `.address`. Killed at the block's end."""
     ports = ["--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"]
-    with Server([*launcher, "serve", "--database", database, *ports, *flags], env) as server:
+    command = [*launcher, "serve", "--database", database, *ports, *flags]
+    with Server(command, env, fresh) as server:
         server.wait_for("serving")
         yield server
 
 
 @contextmanager
-def worker(database, *flags, env=None, launcher=MORAN):
+def worker(database, *flags, env=None, launcher=MORAN, fresh=False):
     """`moran worker`, ready for jobs. Killed at the block's end."""
-    with Process([*launcher, "worker", "--database", database, *flags], env) as process:
+    with Process([*launcher, "worker", "--database", database, *flags], env, fresh) as process:
         process.wait_for("worker_started")
         yield process
 

@@ -37,7 +37,7 @@ def guarded(tmp_path_factory, certificates):
     (folder / "tokens").write_text(f"# the desk\n{WRITER} write\n\n{READER} read\n")
     flags = [*certificates.mutual_tls_flags, "--tokens-file", folder / "tokens", "--workers", "0"]
     env = {"MORAN_TOKENS": f"{OWNER} write mine,spare", "MORAN_LOG_LEVEL": "debug"}
-    with serve(folder / "db", *flags, env=env) as server:
+    with serve(folder / "db", *flags, env=env, fresh=True) as server:
         yield server
 
 

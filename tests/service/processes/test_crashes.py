@@ -84,7 +84,10 @@ Uploads.apply = apply
 
 
 def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(tmp_path):
-    with serve(tmp_path / "db", "--attempts", "2") as server, Api(server.address) as api:
+    with (
+        serve(tmp_path / "db", "--attempts", "2", fresh=True) as server,
+        Api(server.address) as api,
+    ):
         name = api.new_market(made_up(20))
         job = api.start_fit(name, ENDLESS)
         for attempt in (1, 2):
@@ -96,7 +99,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(tmp_pat
 
 
 def test_a_killed_server_leaves_no_process_and_loses_nothing(tmp_path):
-    with serve(tmp_path / "db") as server, Api(server.address) as api:
+    with serve(tmp_path / "db", fresh=True) as server, Api(server.address) as api:
         name = api.new_market(made_up(20))
         api.fit(name)
         before = api.price(name)
@@ -114,7 +117,10 @@ def test_a_killed_server_leaves_no_process_and_loses_nothing(tmp_path):
 
 def test_sigterm_drains_calls_and_hands_jobs_back(tmp_path):
     go_on = threading.Event()
-    with serve(tmp_path / "db", "--drain-seconds", "200") as server, Api(server.address) as api:
+    with (
+        serve(tmp_path / "db", "--drain-seconds", "200", fresh=True) as server,
+        Api(server.address) as api,
+    ):
         name = api.new_market(made_up(20))
         job = api.start_fit(name, ENDLESS)
         server.wait_for("job_started")

@@ -108,7 +108,7 @@ def test_overload_sheds_calls_while_health_answers(small):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory by Linux's prlimit")
 def test_under_a_memory_cap_the_default_limits_refuse_and_the_server_lives(tmp_path):
-    with serve(tmp_path / "db") as server, Api(server.address) as api:
+    with serve(tmp_path / "db", fresh=True) as server, Api(server.address) as api:
         name = api.new_market(made_up(20))
         api.fit(name, {**QUICK, "model": "MODEL_PAPER", "particles": 2000})
         before = api.price(name)

@@ -13,13 +13,7 @@ from distributed import Client
 from joblib import Parallel, delayed
 
 from moran.v1 import fit_pb2
-from moran_engine.evaluation import (
-    BacktestSettings,
-    backtest,
-    backtest_days,
-    backtesting,
-    day_backtesting,
-)
+from moran_engine.evaluation import BacktestSettings, backtest, backtest_days, backtesting
 from moran_engine.forecast import FitSettings
 from moran_service.errors import StartupError
 from moran_service.jobs import cluster as dask_cluster
@@ -33,9 +27,9 @@ from support.servers import Process, serve, wait_until, worker
 def test_replicas_that_start_together_share_everything_at_once(cluster):
     location = cluster.new_database()
     starting = [
-        serve(location, "--workers", "0"),
-        serve(location, "--workers", "0"),
-        worker(location, "--keep-jobs", "2"),
+        serve(location, "--workers", "0", fresh=True),
+        serve(location, "--workers", "0", fresh=True),
+        worker(location, "--keep-jobs", "2", fresh=True),
     ]
     with ExitStack() as stack:
         with ThreadPoolExecutor() as pool:
@@ -160,8 +154,7 @@ def test_a_backtest_forecasts_on_the_cluster_with_the_same_result(scheduler, per
     days = {"first_target": auctions.day(36), "last_target": auctions.day(39), "refit_days": 2}
     settings = BacktestSettings(**days, horizons=(1,), draws=50, fit=fit)
     alone = replay(history, settings)
-    for module, name in ((backtesting, "predict"), (day_backtesting, "predict_day")):
-        monkeypatch.setattr(module, name, None)  # so that this process cannot forecast
+    monkeypatch.setattr(backtesting, "predict_day", None)  # so that this process cannot forecast
     with dask_cluster.simulators(WorkerSettings(dask_scheduler=scheduler)) as workers:
         spread = replay(history, settings, workers=workers)
     assert (spread.reports, spread.forecasts) == (alone.reports, alone.forecasts)

@@ -136,7 +136,7 @@ def test_a_market_deleted_under_a_worker_that_is_saving_is_gone_whole(cluster):
 
 def test_a_stalled_worker_cannot_overwrite_a_newer_attempt(cluster):
     location = cluster.new_database()
-    stalling = signalling_itself("moran_engine.forecast", "fit_model", "SIGSTOP")
+    stalling = signalling_itself("moran_engine.forecast", "fit_group", "SIGSTOP")
     with serve(location, *NO_WORKERS) as server, Api(server.address) as api:
         name = api.new_market(made_up(20))
         job = api.start_fit(name)

@@ -59,7 +59,7 @@ from moran_engine import forecast
 forecast.compile_kernels = lambda: time.sleep(1000)
 """)
     ports = ["--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"]
-    with Server([*compiling, "serve", "--database", tmp_path / "db", *ports]) as server:
+    with Server([*compiling, "serve", "--database", tmp_path / "db", *ports], fresh=True) as server:
         with Api(server.address) as api:
             assert not api.serving()
             with refused("UNAVAILABLE", "STARTING"):
