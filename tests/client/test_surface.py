@@ -3,7 +3,10 @@
 import ast
 import dataclasses
 import typing
+from importlib import import_module
 from pathlib import Path
+
+import pytest
 
 import moran
 import moran.files
@@ -52,3 +55,8 @@ def test_every_type_in_a_public_answer_is_public():
     }
     assert moran.Rung in reached
     assert [kind for kind in reached if kind not in public] == []
+
+
+@pytest.mark.parametrize("name", ["html_tables", "notation", "progress", "tables"])
+def test_a_module_that_moved_still_imports_by_its_released_path(name):
+    assert import_module(f"moran.{name}") is import_module(f"moran.display.{name}")

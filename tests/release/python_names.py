@@ -115,6 +115,8 @@ def _function(function, skip=0):
         if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
             facts["(*)" if parameter.kind is parameter.VAR_POSITIONAL else "(**)"] = {}
             continue
+        if parameter.name.startswith("_"):  # private, as a member of that name is
+            continue
         by_name = parameter.kind is not parameter.POSITIONAL_ONLY
         name = f"({parameter.name if by_name else position})"
         facts[name] = {} if parameter.kind is parameter.KEYWORD_ONLY else {"position": position}

@@ -252,7 +252,7 @@ def test_an_answer_names_the_latest_slips_and_lists_the_rest(fit):
     dirty = with_slip(HISTORY, range(5, 100, 15), scaled(quantities=1000))
     *told, rest = predict(fit, dirty, day(100), draws=10).warnings
     assert [warning[:10] for warning in told] == [str(day(at)) for at in (95, 80, 65, 50)]
-    assert rest.startswith(f"more looks wrong on {day(35)}, {day(20)}, {day(5)};")
+    assert rest.startswith(f"other suspect days: {day(35)}, {day(20)}, {day(5)};")
 
 
 def day_of_hours(change=lambda hour, history: history):

@@ -37,7 +37,9 @@ def test_what_is_not_at_its_price_comes_from_the_nearest_steps_with_a_warning():
     left, (warning,) = without_own_bids(with_own(SMALL, dict.fromkeys(range(3), own)))
     offers = left.days[0].supply
     assert (offers.prices.tolist(), offers.quantities.tolist()) == ([1, 4], [5, 10])
-    assert warning.startswith("47% of your past bids' quantity is not in the curves at its price")
+    assert warning.text.startswith(
+        "47% of your past bids' quantity is not in the curves at its price"
+    )
 
 
 @pytest.mark.parametrize(
@@ -51,7 +53,7 @@ def test_what_is_not_at_its_price_comes_from_the_nearest_steps_with_a_warning():
 )
 def test_bids_that_cover_only_part_of_the_history_bring_a_warning(days, expected):
     _, warnings = without_own_bids(with_own(SMALL, {n: [Bid(Side.DEMAND, 9, 1)] for n in days}))
-    assert [warning.split(";")[0] for warning in warnings] == expected
+    assert [warning.text.split(";")[0] for warning in warnings] == expected
 
 
 def test_more_than_the_whole_curve_is_refused():

@@ -185,7 +185,7 @@ def test_a_backtest_scores_no_day_that_looks_wrong_or_lacks_its_price():
     dirty = with_slip(replace(OFFERED, published=published), 96, scaled(prices=100))
     result = backtest(dirty, replay())
     assert [one.target for one in result.forecasts] == [
-        day(number) for number in (90, 91, 93, 94, 95, 98, 99)
+        day(number) for number in (90, 91, 93, 94, 95, 97, 98, 99)
     ]
     assert result.warnings[:2] == (
         f"auctions that look wrong were not scored: {day(96)}",

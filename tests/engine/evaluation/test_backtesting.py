@@ -127,7 +127,7 @@ def test_last_week_takes_a_holiday_for_a_sunday(target, repeated):
     assert scores.price_mae == pytest.approx(abs(PRICES[target] - PRICES[repeated]))
 
 
-def test_a_missing_covariate_is_refused_before_any_work():
+def test_a_covariate_that_every_forecast_lacks_is_refused_before_any_work():
     history = replace(MARKET, covariates={"wind": {day(t): t % 3 for t in range(199)}})
     with pytest.raises(MissingValueError, match="'wind' has no value for the target 2024-07-18"):
-        check_backtest(history, BacktestSettings(first_target=day(100), last_target=day(199)))
+        check_backtest(history, BacktestSettings(first_target=day(199), last_target=day(199)))

@@ -101,7 +101,7 @@ def test_a_groups_past_bids_are_judged_together_and_its_backtest_warns_of_them()
     group = replace(group, histories=group.histories | own)
     for found in (backtest_days(group, asked(99, 99, None)), forecast_day(group, 100, 50)):
         (warning,) = [text for text in found.warnings if "past bids" in text]
-        assert warning.startswith(f"period 1: your past bids end on {day(94)}")
+        assert warning.startswith(f"periods 1, 2: your past bids end on {day(94)}")
 
 
 def test_an_impossible_plan_is_refused_before_any_fit():

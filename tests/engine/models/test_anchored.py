@@ -102,7 +102,7 @@ class TestCovariates:
     def test_past_days_without_a_value_are_left_out_with_a_warning(self):
         history = self.market(dict(list(self.KNOWN.items())[50:]))
         found = predict(quick_fit(history), history, day(200))
-        assert found.warnings == ("a covariate is missing on 50 of the past 200 days",)
+        assert found.warnings == ("covariate 'cold' is missing on 50 of the past 200 days",)
 
     def test_a_fit_may_go_without(self):
         history = self.market(self.KNOWN)

@@ -66,7 +66,7 @@ def test_twenty_useless_covariates_do_little_harm():
 
 def test_a_day_beyond_the_covariates_is_refused_unless_they_may_be_skipped():
     history = heated_and_cooled(15)
-    with pytest.raises(MissingValueError, match="--skip-missing-covariates"):
+    with pytest.raises(MissingValueError, match="has no value for the target"):
         price(history, DAYS + 1)
     (near, unwarned), (far, warnings) = (
         price(history, target, skip_missing_covariates=True) for target in (DAYS, DAYS + 1)

@@ -1,10 +1,12 @@
 import os
+import shutil
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
+from moran_engine import compiling
 from moran_engine.compiling import Kernel
 from moran_engine.particles import compile_kernels
 from moran_engine.particles.kernels import paths, summaries
@@ -52,3 +54,22 @@ def test_kernels_work_with_nowhere_to_cache(install):
     blocked = install / "__pycache__"
     blocked.touch()
     assert run_double(install, HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == ["42", "0"]
+
+
+def test_a_kernel_is_compiled_again_when_a_callee_in_another_file_changes(tmp_path):
+    package = tmp_path / "engine"
+    package.mkdir()
+    (package / "__init__.py").touch()
+    shutil.copy(compiling.__file__, package)
+    (tmp_path / "double.py").write_text(
+        DOUBLE.replace("moran_engine.", "engine.")
+        .replace("import kernel", "import kernel\nfrom engine.callee import factor")
+        .replace("2 * x", "factor() * x")
+    )
+
+    def run_with(factor):
+        callee = f"from engine.compiling import inlined\n@inlined\ndef factor(): return {factor}"
+        (package / "callee.py").write_text(callee)
+        return run_double(tmp_path)[0]
+
+    assert [run_with(2), run_with(10)] == ["42", "210"]

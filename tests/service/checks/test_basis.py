@@ -131,7 +131,7 @@ def test_csv_can_carry_the_basis(run, market):
             for flags in ("--csv", "--csv --with-basis")
         )
         assert list(full[0])[: len(plain[0])] == list(plain[0])
-        wanted = basis.fit, basis.data_digest, basis.fit_digest, "4", " | ".join(basis.warnings)
+        wanted = basis.fit, basis.data_digest, basis.fit_digest, "5", " | ".join(basis.warnings)
         names = "fit", "data_digest", "fit_digest", "model_version", "warnings"
         assert {tuple(row[name] for name in names) for row in full} == {wanted}
     run(f"price {market.id} --with-basis", 2)

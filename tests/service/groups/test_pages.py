@@ -54,7 +54,7 @@ def made_up_day(labels, draws):
         horizon=1,
         draws=draws,
         seed=0,
-        warnings=(),
+        notices=(),
         fit_digest="",
         **days,
     )

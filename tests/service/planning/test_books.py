@@ -207,7 +207,7 @@ def test_books_and_plans_have_tables_csv_and_pictures(run, group, market):
         ("plan {market} --storage 1,4,0.9", 2, "plan it on a group"),
         ("backtest {group} {days} --plans out.csv", 2, "need --storage"),
         ("backtest {group} {days} --caution 0.5", 2, "--caution needs"),
-        ("backtest {market} {days} --storage 1,4,0.9", 2, "settings.plan.storage: a store trades"),
+        ("backtest {market} {days} --storage 1,4,0.9", 2, "--storage: a store trades"),
         ("backtest {market} {days} --buy 5 --buy 5@2", 2, "either bids or a plan"),
     ],
 )

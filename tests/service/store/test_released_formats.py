@@ -87,7 +87,9 @@ def assert_serves_the_group(api):
     # Each job's warnings are compared with the release's answers. So there must be some.
     request = backtest_pb2.ListBacktestJobsRequest(market=GROUP)
     queued, of_store, of_days = api.backtests.ListBacktestJobs(request).backtest_jobs
-    assert all(job.status.warnings for job in (of_store, of_days, api.job(forecast.basis.fit)))
+    for job in (of_store, of_days, api.job(forecast.basis.fit)):
+        stored = [("unspecified", text) for text in job.status.warnings]
+        assert [(one.code, one.message) for one in job.status.notices] == stored != []
 
     assert queued.settings.plan.volume.outside_price == 200
     request = backtest_pb2.WatchBacktestJobRequest(name=queued.name)
