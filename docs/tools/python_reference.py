@@ -15,8 +15,8 @@ _CLIENT_SECTIONS = {
     "Questions": ("forecast", "day_forecast", "assets"),
     "Jobs": ("jobs", "backtests"),
     "Settings and rules": ("settings",),
-    "Answers": ("tables", "results", "planning", "effects"),
-    "Errors and warnings": ("errors",),
+    "Answers": ("display", "results", "planning", "effects"),
+    "Errors and warnings": ("errors", "_notices"),
 }
 _ENGINE = ("auction", "particles", "cleaning", "inference", "forecast", "planning", "evaluation")
 
@@ -34,7 +34,9 @@ def client() -> Iterator[str]:
 
 
 def engine() -> Iterator[str]:
-    for package in (f"moran_engine.{name}" for name in (*_ENGINE, "evaluation.synthetic")):
+    for package in (
+        f"moran_engine.{name}" for name in (*_ENGINE, "evaluation.synthetic", "notices")
+    ):
         yield from _section(package, package, import_module(package).__all__)
     errors = [name for name in vars(import_module("moran_engine.errors")) if name.endswith("Error")]
     yield from _section("moran_engine.errors", "moran_engine.errors", errors)
