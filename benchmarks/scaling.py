@@ -45,7 +45,7 @@ from moran_engine.forecast import (
     predict_day,
 )
 from moran_engine.inference import AbcSettings
-from moran_engine.models.settings import GROUP_LOOKBACK
+from moran_engine.models.settings import lookback
 from moran_service.limits import MIB
 
 _GROWTH, _MOST = 10, 12
@@ -59,7 +59,7 @@ class _Size:
     draws: int = 1000  # of a fit: posterior samples
     targets: int = 4  # of a backtest, each at three horizons
     periods: int = 9  # of a group
-    days_read: int = GROUP_LOOKBACK // _GROWTH  # of each
+    days_read: int = lookback(periods=2) // _GROWTH  # of each
 
     def days(self) -> Days:
         """New objects, so that no run finds what an earlier one cached on them."""
