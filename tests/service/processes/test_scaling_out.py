@@ -74,9 +74,10 @@ def dask_processes(folder, scheduler, *workers):
     common += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     working = ["worker", *common, "--nthreads", "1", "--no-nanny", "--local-directory", folder]
     with ExitStack() as stack:
-        stack.enter_context(Process([*scheduler, "scheduler", *common, "--port", "0"]))
+        # A fork would have the engine loaded already.
+        stack.enter_context(Process([*scheduler, "scheduler", *common, "--port", "0"], fresh=True))
         for dask in workers:
-            stack.enter_context(Process([*dask, *working]))
+            stack.enter_context(Process([*dask, *working], fresh=True))
         wait_until(lambda: found.exists() and found.read_text().endswith("}"))
         address = json.loads(found.read_text())["address"]
         with Client(address, timeout=100, set_as_default=False) as client:
