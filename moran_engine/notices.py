@@ -118,6 +118,48 @@ class Code(StrEnum):
         "the price of {dates} is published already, and is not used here",
     )
 
+    STAND_IN_UNPRICED = (
+        "stand_in_unpriced",
+        "the area stood alone on {dates}, and the curves that stand in for its own do not give its "
+        "price; push its published prices",
+    )
+
+    # The price impact of orders
+    IMPACT_OF_CURVES_ALONE = (
+        "impact_of_curves_alone",
+        "the price impact is that of the curves alone, and the exchange's may differ widely; push "
+        "depth, or state an impact factor",
+    )
+    IMPACT_UNKNOWN = (
+        "impact_unknown",
+        "the curves hold nothing beyond their crossing, as if only matched bids were sent, so they "
+        "cannot give a price impact; push the offered bids",
+    )
+    IMPACT_OF_STAND_INS = (
+        "impact_of_stand_ins",
+        "the area stood alone on {dates}, where other curves stand in for its own, so the price "
+        "impact may be understated",
+    )
+    IMPACT_BEYOND_DEPTH = (
+        "impact_beyond_depth",
+        "the depth has no {subject} above {largest:,.6g}, so the price impact of larger ones is "
+        "extrapolated",
+    )
+    FEW_DEPTH_DAYS = (
+        "few_depth_days",
+        "the price impact is learnt from little depth ({days} of the {better} days that it needs "
+        "to settle); push more",
+    )
+    DEPTH_OLD = (
+        "depth_old",
+        "the price impact is learnt from depth that ends on {dates}; push later depth",
+    )
+    DEPTH_LEFT_OUT = (
+        "depth_left_out",
+        "the depth of {dates} looks wrong and is not used; correct it, or confirm the day",
+    )
+    DEPTH_UNUSED = "depth_unused", "the depth is not used, as {reason}"
+
     # The fit
     FIT_DATA_CHANGED = (
         "fit_data_changed",
@@ -212,6 +254,11 @@ class Code(StrEnum):
         "plans_left_out",
         "{count} of {total} plans were left out, the first as {reason}",
     )
+    SETTLED_ON_CURVES = (
+        "settled_on_curves",
+        "{count:,} of {total:,} auctions have no depth and were settled on their curves, which "
+        "cannot show whether the price impact is right",
+    )
     ORDERS_NOT_FILLED = (
         "orders_not_filled",
         "on {count} days, the first {first}, an order at any price was not filled in full; the "
@@ -302,9 +349,12 @@ def of_periods(by_label: Mapping[str, Iterable[Notice]]) -> list[Notice]:
     return found
 
 
-def one_of_each_kind(notices: Iterable[Notice]) -> list[Notice]:
-    """The most severe of those that differ only in figures and dates, with the dates of all."""
-    kinds = grouped(notices, lambda one: (_kind(one), one.periods))
+def one_of_each_kind(notices: Iterable[Notice], *, any_periods: bool = False) -> list[Notice]:
+    """The most severe of those that differ only in figures and dates, with the dates of all.
+
+    With `any_periods`, they may differ in their periods too.
+    """
+    kinds = grouped(notices, lambda one: (_kind(one), () if any_periods else one.periods))
     return [_joined(sorted(alike, key=lambda one: -one.severity)) for alike in kinds]
 
 

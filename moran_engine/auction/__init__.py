@@ -4,8 +4,9 @@ from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.clearing import Clearing, clear
 from moran_engine.auction.curves import Bid, Curve, Side
 from moran_engine.auction.days import Day
+from moran_engine.auction.depth import Depth
 from moran_engine.auction.group import GroupHistory
-from moran_engine.auction.history import Entry, History, OwnBids
+from moran_engine.auction.history import Entry, History, OwnBids, Split
 from moran_engine.auction.periods import Period, day_periods
 
 __all__ = [
@@ -14,12 +15,14 @@ __all__ = [
     "Clearing",
     "Curve",
     "Day",
+    "Depth",
     "Entry",
     "GroupHistory",
     "History",
     "OwnBids",
     "Period",
     "Side",
+    "Split",
     "clear",
     "day_periods",
 ]

@@ -1,4 +1,4 @@
-"""The kinds of single values that a history holds by date, and when each becomes known.
+"""The kinds of values that a history holds by date, and when each becomes known.
 
 To add a kind, give it a row in `KINDS` and a field in `History`. Cutting a history at an origin,
 joining longer periods to shorter ones, loading and digests then follow from its row.
@@ -17,6 +17,8 @@ class Kind(StrEnum):
     COVARIATE = "covariate"
     FIRST_JUMP = "first_jump"
     PUBLISHED_PRICE = "published_price"
+    DEPTH = "depth"
+    SPLIT = "split"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,12 +52,26 @@ KINDS = {
         shared_by_periods=False,
         passed_to_shorter_periods=True,
     ),
+    Kind.DEPTH: Rules(
+        field="depth",
+        key=None,
+        known_ahead=False,
+        shared_by_periods=False,
+        passed_to_shorter_periods=False,
+    ),
+    Kind.SPLIT: Rules(
+        field="splits",
+        key=None,
+        known_ahead=False,
+        shared_by_periods=False,
+        passed_to_shorter_periods=True,
+    ),
 }
 KNOWN_AHEAD = tuple(kind for kind, rules in KINDS.items() if rules.known_ahead)
 KNOWN_AFTER = tuple(kind for kind in KINDS if kind not in KNOWN_AHEAD)
 
 # By kind and name, then by date. The name is empty for a kind that has only one series.
-DatedValues = Mapping[tuple[Kind, str], Mapping[date, float]]
+DatedValues = Mapping[tuple[Kind, str], Mapping[date, Any]]
 
 
 def known_after(values: DatedValues, last: date) -> DatedValues:

@@ -4,6 +4,7 @@ import datetime
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
@@ -16,6 +17,7 @@ from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.curves import LARGEST, Bid, Side
 from moran_engine.auction.dated_values import DatedValues, as_fields, from_fields, known_after
 from moran_engine.auction.days import Day, Run, Stacked, StackedDay, runs_of, stack
+from moran_engine.auction.depth import Depth
 from moran_engine.errors import InvalidInputError
 
 
@@ -25,6 +27,13 @@ class Entry(NamedTuple):
     date: datetime.date
     kind: str = "curves"  # or a `dated_values.Kind`
     name: str = ""  # of a covariate, or a first jump's side
+
+
+class Split(IntEnum):
+    """What an area's curves are, on a day on which its exchange split into parts."""
+
+    PART = 1  # those of the part that held it, whose size differs from day to day
+    STAND_IN = 2  # it stood alone and none were published, so others stand in
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +72,9 @@ class History:
     other_periods: Mapping[datetime.date, tuple[str, str]] = field(default_factory=dict)
     confirmed: frozenset[Entry] = frozenset()  # real, however wrong they may look
     own_bids: OwnBids | None = None  # forecasts and backtests are of the market without these
+    depth: Mapping[datetime.date, Depth] = field(default_factory=dict)
+    impact_factor: float | None = None  # an order's effective size over its size, without depth
+    splits: Mapping[datetime.date, Split] = field(default_factory=dict)
 
     _stacked: dict[Side, Stacked] = field(default_factory=dict, init=False, repr=False)
 
@@ -71,6 +83,8 @@ class History:
             raise InvalidInputError(
                 f"the floor {self.floor:g} must lie below the cap {self.cap:g}", field="floor"
             )
+        if self.impact_factor is not None:
+            require_impact_factor(self.impact_factor)
         for before, after in pairwise(self.days):
             if before.date >= after.date:
                 raise InvalidInputError(
@@ -127,7 +141,7 @@ class History:
 
     @property
     def dated_values(self) -> DatedValues:
-        """Its covariates, first jumps and published prices, in one form."""
+        """Its covariates, published prices and all else that goes by date, in one form."""
         return from_fields(vars(self))
 
     def window(self, first: int, end: int) -> "History":
@@ -172,3 +186,12 @@ class History:
         # A single price spans no range, and price levels need one.
         upward = (self.cap is None and floor + size <= LARGEST) or cap - size < -LARGEST
         return (floor, floor + size) if upward else (cap - size, cap)
+
+
+def require_impact_factor(factor: float) -> None:
+    if not 0.01 <= factor <= 100:
+        raise InvalidInputError(
+            f"impact_factor is {factor:g}, but must lie from 0.01 to 100; it is the real price "
+            "impact over that of the curves, such as 0.6",
+            field="impact_factor",
+        )

@@ -23,11 +23,13 @@ from moran_engine.cleaning.measures import (
     TOTAL,
     TYPICAL_PRICE,
     Measures,
+    of_comparable_size,
 )
 
 _NEIGHBOURS = 4  # days on either side that say what is usually bid at a price
 _FITS = 1.8  # a power of ten explains a ratio that lies within this factor of it
 _LASTING_CHANGE = 3.0
+_WHOLE_OVER_AREA = 100.0  # JEPX is up to about 50 times the size of its smallest area
 _THOUSAND = 1000.0  # the commonest slip: kW for MW, or a decimal mark read as a separator
 
 
@@ -62,20 +64,26 @@ class _Judge:
     days: Sequence[Day]
     sides: Sequence[Side]
     measures: Measures
+    comparable: Mask  # (days, 1) whether a day's size should be like that of the days around it
 
     @classmethod
     def of(cls, history: History, sides: Sequence[Side]) -> Self:
-        return cls(history.days, sides, Measures.of([history.stacked(side) for side in sides]))
+        measures = Measures.of([history.stacked(side) for side in sides])
+        return cls(history.days, sides, measures, of_comparable_size(history)[:, None])
 
     def slips(self) -> Iterator[_Slip]:
         """At most one a day. A cause comes before those that it could pass for."""
         m = self.measures
         sources, far = signs.repeated_from(m), signs.far_price(m)
+        odd_size = signs.quantity_scale(m) | signs.large_bid(m, 4, 0.2)
         checks = (
             (signs.swapped_sides(m)[:, None], self._swapped),
             (signs.price_scale(m), self._price_scale),
-            (signs.cut_short(m), self._cut_short),
-            (signs.quantity_scale(m) | signs.large_bid(m, 4, 0.2), self._too_much_or_little),
+            (signs.cut_short(m) & self.comparable, self._cut_short),
+            (
+                odd_size & (self.comparable | _beyond_any_area(m.ratio(TOTAL))),
+                self._too_much_or_little,
+            ),
             (
                 m.own[..., LARGEST_PRICE] > far[:, None],
                 lambda place, at: self._far_bid(place, at, float(far[place])),
@@ -93,7 +101,7 @@ class _Judge:
 
         Once the next day shows that it did not last, it says no more of the future than a slip.
         """
-        marks = signs.large_bid(self.measures, 1.5, 0.06)
+        marks = signs.large_bid(self.measures, 1.5, 0.06) & self.comparable
         passing = marks[:-1] & ~marks[1:]
         for place in np.flatnonzero(passing.any(axis=1)).tolist():
             yield self._trimmed(place, passing[place])[0]
@@ -109,6 +117,9 @@ class _Judge:
             usual = np.where(usual > 0, usual, np.nan)
             jumps = usual[1:] / usual[:-1]
             lasting = (jumps > _LASTING_CHANGE).all(axis=1) | (jumps < 1 / _LASTING_CHANGE).all(1)
+            if cause == Cause.QUANTITY_SCALE:
+                alike = self.comparable[1:] & self.comparable[:-1]
+                lasting &= (alike | _beyond_any_area(jumps)).all(axis=1)
             for before in np.flatnonzero(lasting).tolist():
                 factor = times(float(np.median(jumps[before])))
                 finding = (
@@ -231,6 +242,10 @@ class _Judge:
         treatment: str = Treatment.LEFT_OUT,
     ) -> _Slip:
         return _Slip(Suspect(Entry(self.days[place].date), cause, finding, treatment), mended)
+
+
+def _beyond_any_area(ratios: Floats) -> Mask:
+    return np.asarray((ratios > _WHOLE_OVER_AREA) | (ratios < 1 / _WHOLE_OVER_AREA))
 
 
 def _mistyped_step(curve: Curve, others: Sequence[Curve]) -> tuple[int, float]:

@@ -34,6 +34,7 @@ class Cause(StrEnum):
     WILD_COVARIATE = "wild_covariate"
     WILD_FIRST_JUMP = "wild_first_jump"
     WILD_PUBLISHED_PRICE = "wild_published_price"
+    WILD_DEPTH = "wild_depth"
 
 
 @dataclass(frozen=True, order=True)

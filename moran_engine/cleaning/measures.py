@@ -9,7 +9,8 @@ from typing import Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints
+from moran_engine.arrays import Floats, Ints, Mask
+from moran_engine.auction import History
 from moran_engine.auction.days import Stacked
 from moran_engine.compiling import kernel
 
@@ -44,6 +45,18 @@ class Measures:
         """To the usual figure; NaN where that is zero."""
         own, usual = self.own[..., columns], self.usual[..., columns]
         return np.asarray(own / np.where(usual > 0, usual, np.nan))
+
+
+def of_comparable_size(history: History) -> Mask:
+    """(days,) those with the whole exchange's curves, where most days around them have those too.
+
+    The curves of an area take the size of whichever part of the exchange holds it that day.
+    """
+    if not history.splits:
+        return np.ones(len(history.days), bool)
+    split = np.array([[day.date in history.splits] for day in history.days], float)
+    usually_split = usual_ranges(split, WINDOW)[1] if len(split) >= FEWEST_DAYS else split
+    return np.asarray((split + usually_split == 0)[:, 0])
 
 
 @kernel("f8[:, ::1](f8[::1], f8[::1], i8[::1])")

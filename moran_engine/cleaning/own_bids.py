@@ -16,7 +16,7 @@ from typing import Self
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints
-from moran_engine.auction import History, Side
+from moran_engine.auction import Day, History, OwnBids, Side
 from moran_engine.auction.days import Stacked
 from moran_engine.compiling import kernel
 from moran_engine.errors import InvalidInputError
@@ -39,13 +39,7 @@ class Position:
     def of(cls, history: History) -> Self:
         if (own := history.own_bids) is None or len(history.sides) < len(Side):
             return cls()
-        traded = []
-        for day in history.days[-_LATEST:]:
-            price = np.nan if day.clearing.price is None else day.clearing.price
-            rows = own.days == day.date.toordinal()
-            quantities = own.quantities[rows]
-            traded.append(quantities[quantities * (own.prices[rows] - price) >= 0].sum())
-        usual = float(np.median(traded))
+        usual = float(np.median([traded(own, day) for day in history.days[-_LATEST:]]))
         return cls(Side.DEMAND if usual > 0 else Side.SUPPLY, abs(usual))
 
     def added(self, others: History, whole: History) -> History:
@@ -59,6 +53,14 @@ class Position:
         known = {day: jump + self.quantity for day, jump in whole.first_jumps.get(side, {}).items()}
         rules = replace(others, first_jumps={**whole.first_jumps, side: known})
         return rules.with_curves([day.date for day in others.days], stacks)
+
+
+def traded(own: OwnBids, day: Day) -> float:
+    """What the caller bought, less sold, in an auction whose curves hold its bids."""
+    price = np.nan if day.clearing.price is None else day.clearing.price
+    rows = own.days == day.date.toordinal()
+    quantities = own.quantities[rows]
+    return float(quantities[quantities * (own.prices[rows] - price) >= 0].sum())
 
 
 def without_own_bids(history: History) -> tuple[History, list[Notice]]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from moran_engine.auction import Day, Entry, GroupHistory, History, Side
 from moran_engine.cleaning.findings import Cause, Suspect, Treatment
-from moran_engine.cleaning.measures import WINDOW
+from moran_engine.cleaning.measures import WINDOW, of_comparable_size
 from moran_engine.cleaning.stacked import StackedCurves
 
 _COMPARED = 28  # days
@@ -28,7 +28,7 @@ def labelled_otherwise(history: History) -> Iterator[Suspect]:
 
 def unlike_recent_days(history: History, sides: Sequence[Side]) -> Iterator[Suspect]:
     """The last day, if both its curves are far from all recent ones. A shock moves one side."""
-    if len(history.days) <= WINDOW or len(sides) < len(Side):
+    if len(history.days) <= WINDOW or len(sides) < len(Side) or not of_comparable_size(history)[-1]:
         return
     latest = History(history.days[-_COMPARED - 1 :])
     for side in sides:
@@ -52,6 +52,8 @@ def shifted_day(group: GroupHistory) -> Iterator[Suspect]:
     if len(periods) < _FEWEST_PERIODS:
         return
     dates = sorted({day.date for one in periods for day in one.days[-WINDOW:]})[-WINDOW:]
+    if any(day in one.splits for one in periods for day in dates[-1:]):
+        return  # its totals follow the parts that held the area
     totals = np.array([[_totals(one.on(day)) for one in periods] for day in dates])
     if len(dates) < WINDOW // 2:
         return

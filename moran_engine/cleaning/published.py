@@ -9,12 +9,13 @@ The models then forecast that quantity along with all the others.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import compress
 from typing import Self
 
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
-from moran_engine.auction import Day, Entry, History, Side
+from moran_engine.auction import Day, Entry, History, Side, Split
 from moran_engine.auction.days import Stacked
 from moran_engine.cleaning.findings import Cause, Suspect, times
 from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
@@ -35,25 +36,43 @@ class Misses:
     crossing: Floats  # the curves' own price; NaN without a trade
     net_supply: Floats  # at any price, which closes the gap
     own: Mask  # the days that have both a published price and curves of their own
+    stood_alone: Mask  # the days on which other curves stand in for those of a lone area
+    sent: Mask  # the days for which any curves were sent
 
     @classmethod
-    def of(cls, history: History, stand_ins: int = 0) -> Self:
-        """Every day must have both sides. The last `stand_ins` have another day's."""
+    def of(cls, history: History, price_only: int = 0) -> Self:
+        """Every day must have both sides. The last `price_only` have another day's curves."""
         published = np.array([history.published.get(day.date, np.nan) for day in history.days])
         demand, supply = (StackedCurves.of(history, side) for side in Side)
         net_supply = closing_quantities(*demand.curves, *supply.curves, published)
-        own = ~np.isnan(net_supply) & (np.arange(len(published)) < len(published) - stand_ins)
-        return cls(published, clearing_prices(demand, supply), net_supply, own)
+        sent = np.arange(len(published)) < len(published) - price_only
+        alone = np.array([history.splits.get(d.date) == Split.STAND_IN for d in history.days], bool)
+        own = ~np.isnan(net_supply) & sent & ~alone
+        return cls(published, clearing_prices(demand, supply), net_supply, own, alone, sent)
 
     @property
     def usual(self) -> bool:
         """Whether the curves miss as a rule, so that a day's own crossing is not its price."""
-        return bool(np.count_nonzero(self.net_supply[self.own]) > _SELDOM * self.own.sum())
+        # After a run of misses, a day that crosses at its price gets the usual quantity too.
+        missed = (self.net_supply != 0) & ~np.isclose(self.crossing, self.published, 1e-9, 0)
+        return bool(missed[self.own].sum() > _SELDOM * self.own.sum())
 
     @property
     def estimated(self) -> Mask:
         """The days whose price is not known, and is taken to miss as their neighbours' do."""
-        return np.isnan(self.net_supply) & self.usual
+        return np.isnan(self.net_supply) & self.usual & ~self.stood_alone
+
+    @property
+    def unpriced(self) -> Mask:
+        """The days that have no published price, and whose curves do not give it."""
+        return np.isnan(self.net_supply) & (self.usual | self.stood_alone)
+
+    def prices(self, history: History) -> dict[date, float]:
+        """Of the days with curves that traded, if their price is known: published, or crossed."""
+        prices = np.where(np.isnan(self.net_supply), self.crossing, self.published)
+        known = self.sent & ~np.isnan(prices) & ~self.unpriced
+        days = (day.date for day in history.days)
+        return dict(compress(zip(days, prices.tolist(), strict=True), known))
 
 
 def priced_after(history: History, last: date) -> list[date]:
@@ -102,7 +121,7 @@ def wild_prices(history: History, misses: Misses) -> Iterator[Suspect]:
         findings |= dict.fromkeys(everyone, f"is, like the others, {times(factor)} the curves' own")
     recent = published[own][-3 * _RECENT :]
     if len(recent) and recent.min() > 0:
-        tiny = ~own & (np.abs(published) < recent.min() / 50)
+        tiny = ~own & ~misses.stood_alone & (np.abs(published) < recent.min() / 50)
         findings |= dict.fromkeys(np.flatnonzero(tiny).tolist(), "is far below any recent one")
     beyond = np.flatnonzero((published < low) | (published > high)).tolist()
     findings |= dict.fromkeys(beyond, f"lies beyond all bids, {low:,.6g} to {high:,.6g}")

@@ -9,11 +9,12 @@ import numpy as np
 
 from moran_engine.auction import GroupHistory, History, Side
 from moran_engine.cleaning import curves, dates, periods, published, values
+from moran_engine.cleaning.depth import checked_depth
 from moran_engine.cleaning.findings import Suspect, Treatment, of_group
 from moran_engine.cleaning.measures import measure_curves, usual_ranges
 from moran_engine.cleaning.own_bids import take_out
 from moran_engine.cleaning.published import Misses
-from moran_engine.cleaning.stacked import clear_days, quantities_at
+from moran_engine.cleaning.stacked import clear_days, clear_with_orders, quantities_at
 
 CONTEXT = 64  # days on either side of a day, beyond which no check of its curves looks
 
@@ -25,6 +26,10 @@ class Cleaned:
     history: History
     suspects: tuple[Suspect, ...]
     misses: Misses | None = None  # for its days, if there are published prices
+
+    def prices(self) -> dict[date, float]:
+        """As those of `Realised`. All days must have both sides."""
+        return (self.misses or Misses.of(self.history)).prices(self.history)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,21 +82,20 @@ def realised(history: History) -> Realised:
     if max(history.published, default=date.min) > history.days[-1].date:
         history = history.until(history.days[-1].date)
     history, misses, _ = _at_published_prices(history)
-    prices = np.where(misses.own, misses.published, misses.crossing)
-    known = ~(np.isnan(prices) | misses.estimated)
-    days = [day.date for day in history.days]
-    by_date = dict(compress(zip(days, prices.tolist(), strict=True), known))
-    return Realised(history, by_date, frozenset(compress(days, misses.estimated)))
+    unpriced = frozenset(compress((day.date for day in history.days), misses.unpriced))
+    return Realised(history, misses.prices(history), unpriced)
 
 
 def suspects(history: History) -> list[Suspect]:
-    """All that looks wrong: in the curves, the published prices and the values known ahead."""
+    """All that looks wrong: in the curves, published prices, depth and values known ahead."""
     cleaned = clean(history, history.sides) if history.days else Cleaned(history, ())
     last = cleaned.history.days[-1].date if cleaned.history.days else date.min
     found: list[Suspect] = []
     for name, by_date in history.covariates.items():
         days = sorted(by_date)
         found += values.wild_covariates(name, days, np.array([by_date[day] for day in days]))
+    if history.depth and len(cleaned.history.sides) == len(Side):
+        found += checked_depth(cleaned.history, cleaned.prices())[1]
     whole = history.complete(history.sides)
     for side in history.sides:
         coming = {
@@ -121,6 +125,7 @@ def compile_kernels() -> None:
     for kernel in (clear_days, quantities_at, measure_curves, usual_ranges, take_out):
         kernel.load()
     published.closing_quantities.load()
+    clear_with_orders.load()
 
 
 def _mended(history: History, sides: Sequence[Side]) -> tuple[History, list[Suspect]]:

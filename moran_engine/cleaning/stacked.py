@@ -39,6 +39,16 @@ def clearing_prices(demand: StackedCurves, supply: StackedCurves) -> Floats:
     return clear_days(*demand.curves, *supply.curves, TOLERANCE)
 
 
+def prices_after(history: History, days: Ints, orders: Floats) -> Floats:
+    """(rows, orders) prices, with each order at any price added alone to its row's day.
+
+    `days` are (rows,) places in the history. A sale is negative. The price is infinite where an
+    order is larger than the whole other side.
+    """
+    demand, supply = (history.stacked(side) for side in Side)
+    return clear_with_orders(*demand, *supply, days, np.ascontiguousarray(orders), TOLERANCE)
+
+
 @kernel("f8[:, ::1](f8[::1], f8[::1], i8[::1], f8[:, ::1], b1)")
 def quantities_at(
     prices: Floats, quantities: Floats, starts: Ints, rows: Floats, supply: bool
@@ -82,4 +92,39 @@ def clear_days(
             if offered >= wanted - slack:
                 found[day] = price if offered > 0 else np.nan
                 break
+    return found
+
+
+@kernel("f8[:, ::1](f8[::1], f8[::1], i8[::1], f8[::1], f8[::1], i8[::1], i8[::1], f8[:, ::1], f8)")
+def clear_with_orders(
+    bid_prices: Floats,
+    bids: Floats,
+    bid_starts: Ints,
+    offer_prices: Floats,
+    offers: Floats,
+    offer_starts: Ints,
+    days: Ints,
+    orders: Floats,
+    tolerance: float,
+) -> Floats:
+    """Each step that the price passes, of either side, raises the excess supply by its size."""
+    found, prices, excess, wanted = np.empty(orders.shape), np.empty(0), np.empty(0), 0.0
+    for row, day in enumerate(days):
+        if row == 0 or day != days[row - 1]:
+            bid, offer = bid_starts[day], offer_starts[day]
+            bid_end, offer_end = bid_starts[day + 1], offer_starts[day + 1]
+            steps = bid_end - bid + offer_end - offer
+            prices, excess = np.full(steps + 1, np.inf), np.empty(steps)
+            wanted, passed = bids[bid:bid_end].sum(), 0.0
+            for step in range(steps):
+                if bid == bid_end or (offer < offer_end and offer_prices[offer] <= bid_prices[bid]):
+                    prices[step], passed = offer_prices[offer], passed + offers[offer]
+                    offer += 1
+                else:
+                    prices[step], passed = bid_prices[bid], passed + bids[bid]
+                    bid += 1
+                excess[step] = passed - wanted
+        for column, order in enumerate(orders[row]):
+            place = np.searchsorted(excess, order - tolerance * wanted)
+            found[row, column] = prices[place] if order >= -wanted else -np.inf
     return found

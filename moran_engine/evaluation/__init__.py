@@ -12,6 +12,7 @@ from moran_engine.evaluation.replay import (
 )
 from moran_engine.evaluation.report import Cover, HorizonReport, Scores
 from moran_engine.evaluation.scoring import DieboldMariano
+from moran_engine.evaluation.settlement import SettledOn
 
 __all__ = [
     "Backtest",
@@ -28,6 +29,7 @@ __all__ = [
     "PeriodReport",
     "PlanReport",
     "Scores",
+    "SettledOn",
     "StrategyProfit",
     "VariogramScore",
     "backtest",

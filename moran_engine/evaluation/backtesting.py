@@ -31,13 +31,15 @@ from moran_engine.evaluation.replay import (
     BacktestSettings,
     Refits,
 )
+from moran_engine.evaluation.settlement import Ground, SettledOn
 from moran_engine.evaluation.spreading import spread
 from moran_engine.evaluation.targets import Targets, require_targets, unscored
 from moran_engine.forecast import Fit, Forecast, fit_group, predict_day
 from moran_engine.forecast.day import kept_steps
 from moran_engine.forecast.fitting import checked_settings
+from moran_engine.forecast.response import notices_of_day
 from moran_engine.models.sampling import Checkpoint
-from moran_engine.notices import Notice, of_periods
+from moran_engine.notices import Notice, of_periods, one_of_each_kind
 from moran_engine.planning.auctions import Auctions, DeliveryDay
 
 Monitor = Callable[[BacktestProgress], bool]
@@ -136,6 +138,8 @@ class _Scored:
     trial: DayTrial
     scenarios: BacktestScenarios
     plan: PlanTrial | EngineError | None
+    grounds: Mapping[str, Ground]  # by label, of the auctions in which orders were settled
+    impact_notices: Sequence[Notice]
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,17 +200,26 @@ class _Replay:
             periods=tuple(period.label for period in forecast.periods),
             prices=trial.prices,
         )
-        plan = None
+        auctions = {
+            label: self.pasts[label].auction(realised[label][0], response)
+            for label, response in forecast.responses.items()
+            if label in realised and (settings.plan or settings.bids)
+        }
+        plan, notices = None, notices_of_day(forecast.responses, (("", b) for b in settings.bids))
         if settings.plan:
             units = settings.price_unit, settings.quantity_unit
             plan = settle_plans(
                 Auctions.of_day(forecast, near_steps, *units, checkpoint),
                 settings.plan,
                 [known.pasts[period.first_pass] for period in forecast.periods],
-                [realised.get(period.label, [None])[0] for period in forecast.periods],
+                [auctions.get(period.label) for period in forecast.periods],
                 forecast,
             )
-        return _Scored(trial, scenarios, plan)
+            auctions, notices = (
+                (auctions, list(plan.notices)) if isinstance(plan, PlanTrial) else ({}, [])
+            )
+        grounds = {label: Ground.of(one) for label, one in auctions.items()}
+        return _Scored(trial, scenarios, plan, grounds, notices if grounds else ())
 
     def result(self, scored: Sequence[_Scored], notices: tuple[Notice, ...]) -> Backtest:
         scored = sorted(scored, key=lambda one: (one.scenarios.target, one.scenarios.horizon))
@@ -216,6 +229,13 @@ class _Replay:
             BacktestForecast.of(day.origin, day.target, day.horizon, one.trial.mean)
             for one, day in zip(scored, days, strict=True)
         ]
+        grounds = {(one.scenarios.target, k): v for one in scored for k, v in one.grounds.items()}
+        settled_on = SettledOn.of(grounds.values()) if grounds else None
+        if settled_on:
+            of_impact = one_of_each_kind(
+                (n for one in scored for n in one.impact_notices), any_periods=True
+            )
+            notices = (*notices, *settled_on.notices, *of_impact)
         return Backtest(
             reports=tuple(
                 summed_up(trials, list(self.pasts), horizon, settings.band_level)
@@ -224,5 +244,6 @@ class _Replay:
             ),
             forecasts=tuple(forecasts) if len(self.group.sides) == len(Side) else (),
             notices=notices,
+            settled_on=settled_on,
             scenarios=tuple(days) if settings.keep_scenarios else (),
         ).with_plans([one.plan for one in scored if one.plan])

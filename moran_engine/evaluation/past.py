@@ -2,26 +2,31 @@
 
 The model is given the days as they were sent, and must find their slips by itself, as it does live.
 Rivals and scores read the days that look right, at the published price where there is one, and
-without the caller's own past bids.
+without the caller's own past bids. Orders are settled as `settlement` says.
 """
 
-from bisect import bisect_right
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache
 from typing import Self
 
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import Bid, Day, History, Side, clear
-from moran_engine.cleaning.own_bids import without_own_bids
+from moran_engine.auction import Bid, Day, Depth, History, Side, clear
+from moran_engine.cleaning.depth import checked_depth
+from moran_engine.cleaning.own_bids import traded, without_own_bids
 from moran_engine.cleaning.screening import looking_right, realised
 from moran_engine.evaluation.rivals.series import PriceSeries
-from moran_engine.forecast import LOOKBACK
+from moran_engine.evaluation.settlement import RealAuction
+from moran_engine.forecast import LOOKBACK, Response
+from moran_engine.forecast.response_learning import DEPTH_DAYS, Evidence, learn, why_unused
 from moran_engine.notices import Notice
 
 RECENT = 90  # days whose prices say where the market clears
+_RELEARNT_DAYS = 28
 LAST_CURVE, LAST_WEEK = "last-curve", "last-week"
 
 
@@ -31,7 +36,9 @@ class Past:
     history: History  # without the days that look wrong; its curves cross at the published prices
     prices: Floats  # (days of `history`,) NaN without a trade
     unpriced: frozenset[date]  # the days whose price is an estimate, since none was published
-    notices: tuple[Notice, ...] = ()  # of the caller's own bids
+    notices: tuple[Notice, ...] = ()  # of the caller's own bids, and of the depth
+    depth: Mapping[date, Depth] = field(default_factory=dict)  # as `checked_depth` gives it
+    positions: Mapping[date, float] = field(default_factory=dict)  # what those own bids bought
 
     @classmethod
     def of(cls, sent: History, bids: Sequence[Bid] = ()) -> Self:
@@ -39,13 +46,33 @@ class Past:
         sent = sent.compact()
         found = realised(looking_right(sent))
         others, notices = without_own_bids(found.history)
-        clears = len(sent.sides) == len(Side)
-        known = {} if bids or sent.own_bids else found.prices
+        past = cls(sent, others, np.full(len(others.days), np.nan), found.unpriced, tuple(notices))
+        if len(sent.sides) < len(Side):
+            return past
+        depth, suspects = checked_depth(found.history, found.prices)
+        if depth:
+            unused = why_unused([Evidence.of_depth(found.history, depth, suspects)])
+            past = replace(past, depth={} if unused else depth, notices=(*notices, *unused))
+        if (own := sent.own_bids) and (sent.depth or sent.impact_factor):
+            past = replace(past, positions={d.date: traded(own, d) for d in found.history.days})
+        known, response = {} if bids or own else found.prices, _responses(found.history, past.depth)
         prices = [
-            known[day.date] if day.date in known else price_of(day, bids) if clears else None
+            known[day.date] if day.date in known else past._price(day, bids, response)
             for day in others.days
         ]
-        return cls(sent, others, np.array(prices, float), found.unpriced, tuple(notices))
+        return replace(past, prices=np.array(prices, float))
+
+    def auction(self, day: Day, response: Response) -> RealAuction:
+        """Of one of the days of the whole history, ready to take orders."""
+        return RealAuction(day, response, self.depth.get(day.date), self.positions.get(day.date, 0))
+
+    def _price(
+        self, day: Day, bids: Sequence[Bid], response: Callable[[date], Response]
+    ) -> float | None:
+        auction = self.auction(day, response(day.date))
+        if auction.on_curves_alone or day.clearing.price is None:
+            return price_of(day, bids)
+        return float(auction.clear(bids, np.ones(1))[0, 0])
 
     def until(self, origin: date) -> "Past":
         """What a forecast from `origin` reads."""
@@ -83,6 +110,26 @@ class Past:
 def price_of(day: Day, bids: Sequence[Bid]) -> float | None:
     """The day's clearing price had `bids` been in the auction."""
     return clear(*(day.curve(side).with_bids(bids) for side in Side)).price
+
+
+def _responses(history: History, depth: Mapping[date, Depth]) -> Callable[[date], Response]:
+    """For each day, the response that was learnt before it.
+
+    A day with depth needs one only for orders beyond that depth, so there an older one will do.
+    """
+    dates = list(depth)
+
+    @cache
+    def learnt(count: int) -> Response:
+        known = {day: depth[day] for day in dates[:count][-DEPTH_DAYS:]}
+        evidence = Evidence.of_depth(history, known) if known else None
+        return learn([evidence], [history.impact_factor], date.min)[0]
+
+    def before(day: date) -> Response:
+        count = bisect_left(dates, day)
+        return learnt(count - count % _RELEARNT_DAYS if day in depth else count)
+
+    return before
 
 
 def _read(history: History, origin: date) -> tuple[int, int]:

@@ -1,4 +1,4 @@
-"""Plans replayed in money: each is settled on the real curves, with its orders added."""
+"""Plans replayed in money: each is settled in the real auctions, with its orders added."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,15 +7,17 @@ from datetime import date
 import numpy as np
 
 from moran_engine.arrays import Floats
-from moran_engine.auction import Day
 from moran_engine.errors import EngineError, InsufficientDataError, InvalidInputError
 from moran_engine.evaluation.past import LAST_WEEK, Past
 from moran_engine.evaluation.report import Cover
 from moran_engine.evaluation.scoring import DieboldMariano, diebold_mariano
+from moran_engine.evaluation.settlement import RealAuction, RealAuctions
 from moran_engine.evaluation.trial import INTERVALS, MODEL
 from moran_engine.evaluation.verdict import cover_verdict, profit_verdict, standing
 from moran_engine.forecast import DayForecast
+from moran_engine.notices import Notice
 from moran_engine.planning import Auctions, PlanSettings, Units
+from moran_engine.planning.auctions import Clears, real_steps
 from moran_engine.planning.books import Settlement
 from moran_engine.planning.plans import best_schedule
 
@@ -36,7 +38,7 @@ class BacktestPlan:
     horizon: int
     periods: tuple[str, ...]
     quantities: tuple[float, ...]  # ordered; a sale is negative
-    prices: tuple[float, ...]  # of the real curves with the orders added; NaN without a trade
+    prices: tuple[float, ...]  # of the real auctions with the orders added; NaN without a trade
     expected_profit: float
     lower_profit: float  # the ends of the 90% interval
     upper_profit: float
@@ -49,6 +51,7 @@ class PlanTrial:
     intervals: Floats  # (INTERVALS, 2) of the profit
     units: Units
     unfilled: bool  # whether an order that the plan needed was not filled in full
+    notices: Sequence[Notice]  # of the price impact that it was made with
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ def settle_plans(
     forecast: Auctions,
     settings: PlanSettings,
     pasts: Sequence[Past],
-    realised: Sequence[Day | None],
+    realised: Sequence[RealAuction | None],
     when: DayForecast,
 ) -> PlanTrial | EngineError:
     """`pasts`, which end at the origin, and `realised` are by period.
@@ -101,8 +104,14 @@ def settle_plans(
         terms = settings.terms(forecast)
     except InvalidInputError as error:
         return error.prefixed(f"on {when.target}, ", target=when.target)
-    real = forecast.with_curves([[day] for day in realised if day])
-    last_week = forecast.with_curves([past.history.days[-week:] for past in pasts])
+    real = _real(forecast, [[one] for one in realised if one])
+    last_week = _real(
+        forecast,
+        [
+            [past.auction(day, response) for day in past.history.days[-week:]]
+            for past, response in zip(pasts, forecast.responses, strict=True)
+        ],
+    )
     schedules = {
         MODEL: best_schedule(forecast, terms, settings.caution, settings.risk_level),
         FORESIGHT: best_schedule(real, terms),
@@ -126,7 +135,20 @@ def settle_plans(
         profits={name: terms.cash(one).item() for name, one in settled.items()},
     )
     short = any(fill.full_probability < 1 for fill in settled[MODEL].fills)
-    return PlanTrial(plan, intervals, forecast.units, short and terms.outside_price is None)
+    unfilled = short and terms.outside_price is None
+    notices = forecast.impact_notices(schedules[MODEL].book)
+    return PlanTrial(plan, intervals, forecast.units, unfilled, notices)
+
+
+def _real(forecast: Auctions, by_period: Sequence[Sequence[RealAuction]]) -> Auctions:
+    """The forecast's periods, with real auctions as their scenarios."""
+
+    def of_period(auctions: Sequence[RealAuction], drawn: Clears) -> Clears:
+        if all(one.on_curves_alone for one in auctions):
+            return real_steps([one.day for one in auctions], drawn)
+        return RealAuctions(auctions, drawn.levels[[0, -1]])
+
+    return forecast.with_auctions(list(map(of_period, by_period, forecast.depths)))
 
 
 def plan_report(trials: Sequence[PlanTrial]) -> PlanReport:

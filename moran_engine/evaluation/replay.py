@@ -15,6 +15,7 @@ from moran_engine.evaluation.profits import (
     plan_report,
 )
 from moran_engine.evaluation.report import HorizonReport
+from moran_engine.evaluation.settlement import SettledOn
 from moran_engine.evaluation.trial import Trial
 from moran_engine.forecast import Fit, FitSettings
 from moran_engine.forecast.distribution import require_level
@@ -32,9 +33,9 @@ class BacktestSettings:
     fit: FitSettings = field(default_factory=FitSettings)
     draws: int = 1000
     band_level: float = 0.95
-    bids: tuple[Bid, ...] = ()  # added to both the forecast and the realised curves
+    bids: tuple[Bid, ...] = ()  # added to both the forecast and the real auction
     keep_scenarios: bool = False  # groups only: keep every scenario's prices in the result
-    plan: PlanSettings | None = None  # made for each target, and settled on its real curves
+    plan: PlanSettings | None = None  # made for each target, and settled in its real auctions
     # What a plan's energy and cash are worked out from. A group's periods know their own length.
     price_unit: str = ""
     quantity_unit: str = ""
@@ -104,6 +105,7 @@ class Backtest(WithNotices):
     scenarios: tuple[BacktestScenarios, ...] = ()  # in the same order, if they were to be kept
     plan_reports: tuple[PlanReport, ...] = ()  # one for each horizon, if there was a plan
     plans: tuple[BacktestPlan, ...] = ()  # by target, then horizon
+    settled_on: SettledOn | None = None  # if there were bids or plans
 
     def with_plans(self, found: Sequence[PlanTrial | EngineError]) -> "Backtest":
         """An error is a day that could not be planned or settled."""

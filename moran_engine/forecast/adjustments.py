@@ -1,24 +1,47 @@
 """What is done to curves after a model has drawn them.
 
 Every answer is read from the adjusted curves. So a change made here reaches prices, impact, the
-largest quantity, books and plans alike.
+largest quantity, books and plans alike. Those `for_orders` come last, and only where an answer
+holds an order: they leave each draw's price and volume as they are.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
+from moran_engine.arrays import Floats
+from moran_engine.auction import Side
 from moran_engine.cleaning.own_bids import Position
+from moran_engine.forecast.response import Response
+from moran_engine.forecast.stretching import Stretched
 from moran_engine.models.protocol import CurveDraws
 
-# It may change the arrays that it is given, which are large and nobody else's.
 Adjustment = Callable[[CurveDraws], CurveDraws]
 
+_SCORES = np.array([NormalDist().inv_cdf((rank + 0.5) / 100) for rank in range(100)])
 
-def in_order(position: Position) -> tuple[Adjustment, ...]:
-    """One period's adjustments. Each sees the curves that the one before it has left."""
-    return (WithoutPosition(position),) if position.quantity else ()
+
+class Adjustments(NamedTuple):
+    """One period's. Each sees the curves that the one before it has left."""
+
+    always: Sequence[Adjustment] = ()  # they may change the arrays, which are nobody else's yet
+    for_orders: Sequence[Adjustment] = ()  # they may not
+
+
+def in_order(
+    position: Position, response: Response, draws: int, rng: np.random.Generator
+) -> Adjustments:
+    # To take the caller's position out is to add the opposite order.
+    opposite = position.quantity * (-1 if position.side == Side.DEMAND else 1)
+    removed, for_orders = np.full(draws, position.quantity), []
+    if response.corrects:
+        scales = _scales(response.spread, draws, rng)
+        removed = scales * np.abs(response.effective(opposite))
+        for_orders.append(Stretched(response.after(opposite), scales))
+    return Adjustments([WithoutOrder(position.side, removed)] if opposite else [], for_orders)
 
 
 def adjusted(curves: CurveDraws, adjustments: Sequence[Adjustment]) -> CurveDraws:
@@ -27,13 +50,21 @@ def adjusted(curves: CurveDraws, adjustments: Sequence[Adjustment]) -> CurveDraw
     return curves
 
 
-@dataclass(frozen=True)
-class WithoutPosition:
+@dataclass(frozen=True, eq=False)
+class WithoutOrder:
     """Takes out the order at any price that stood in for the caller's past bids."""
 
-    position: Position
+    side: Side
+    sizes: Floats  # (draws,)
 
     def __call__(self, curves: CurveDraws) -> CurveDraws:
-        quantities = curves.quantities[self.position.side]
-        np.maximum(quantities - self.position.quantity, 0, out=quantities)
+        quantities = curves.quantities[self.side]
+        np.maximum(quantities - self.sizes[:, None], 0, out=quantities)
         return curves
+
+
+def _scales(spread: float, draws: int, rng: np.random.Generator) -> Floats:
+    """(draws,) log-normal factors with a mean of 1, spread evenly over their percentiles."""
+    ranks = (2 * rng.permutation(draws) + 1) * len(_SCORES) // (2 * draws)
+    scales = np.exp(spread * _SCORES[ranks])
+    return np.asarray(scales / scales.mean())

@@ -37,9 +37,10 @@ def cross(forecast: Forecast, bids: Sequence[Bid] = ()) -> Outcomes:
     def work() -> Outcomes:
         prices = np.array([bid.price for bid in bids], np.float64)
         signed = [bid.quantity if bid.side == Side.DEMAND else -bid.quantity for bid in bids]
+        curves = forecast.for_orders if bids else forecast
         found = cross_draws(
-            forecast.side(Side.DEMAND),
-            forecast.side(Side.SUPPLY),
+            curves.side(Side.DEMAND),
+            curves.side(Side.SUPPLY),
             forecast.prices,
             prices,
             np.array(signed, np.float64),

@@ -1,6 +1,6 @@
 """The draws of a whole day, and the scenarios in which its periods' curves cross."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date
@@ -11,10 +11,11 @@ from joblib import Parallel, delayed
 from moran_engine.arrays import Floats
 from moran_engine.auction import Period
 from moran_engine.errors import InsufficientDataError, InvalidInputError
-from moran_engine.forecast.adjustments import Adjustment, adjusted
+from moran_engine.forecast.adjustments import Adjustments, adjusted
 from moran_engine.forecast.crossing import Outcomes, cross
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.near_steps import NearSteps
+from moran_engine.forecast.response import Response
 from moran_engine.models.protocol import PeriodDraws
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.notices import Notice, WithNotices
@@ -43,7 +44,8 @@ class DrawnPeriod:
 
     draws: PeriodDraws
     rng: np.random.Generator  # only ever copied, so that the curves are the same each time
-    adjustments: Sequence[Adjustment]
+    adjustments: Adjustments
+    response: Response
     notices: tuple[Notice, ...]
 
 
@@ -70,6 +72,11 @@ class DayForecast(WithNotices):
     def nbytes(self) -> int:
         return sum(period.draws.nbytes for period in self._drawn.values())
 
+    @property
+    def responses(self) -> dict[str, Response]:
+        """How each period's price responds to orders, by label."""
+        return {label: period.response for label, period in self._drawn.items()}
+
     def period(self, label: str, checkpoint: Checkpoint = lambda: None) -> Forecast:
         """One period's curves, from which every answer of a single market can be read."""
         if label in self._left_out:
@@ -79,7 +86,7 @@ class DayForecast(WithNotices):
             raise InvalidInputError(message, field="target", period=label)
         period = self._drawn[label]
         drawn = period.draws.curves(deepcopy(period.rng), checkpoint)
-        prices, quantities = adjusted(drawn, period.adjustments)
+        prices, quantities = adjusted(drawn, period.adjustments.always)
         return Forecast(
             origin=self.origin,
             target=self.target,
@@ -87,6 +94,8 @@ class DayForecast(WithNotices):
             prices=prices,
             quantities=quantities,
             notices=period.notices,
+            response=period.response,
+            _for_orders=period.adjustments.for_orders,
         )
 
     def scenarios(self, checkpoint: Checkpoint = lambda: None, workers: int = 1) -> Scenarios:

@@ -70,7 +70,7 @@ def max_quantity(
     """
     require_number("price_limit", price_limit)
     require_level("probability", probability)
-    demand, supply = forecast.side(Side.DEMAND), forecast.side(Side.SUPPLY)
+    demand, supply = map(forecast.for_orders.side, Side)
     cut = int(forecast.prices.searchsorted(price_limit, "right" if side == Side.DEMAND else "left"))
     nothing = np.zeros(forecast.draws)
     offered = supply[:, cut - 1] if cut > 0 else nothing

@@ -1,7 +1,7 @@
 """Predictive draws: the one object from which every answer is read."""
 
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, TypeVar
 
@@ -10,7 +10,10 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.errors import InsufficientDataError
+from moran_engine.forecast.adjustments import Adjustment, adjusted
 from moran_engine.forecast.near_steps import NearSteps
+from moran_engine.forecast.response import Response
+from moran_engine.models.protocol import CurveDraws
 from moran_engine.notices import Notice, WithNotices
 
 Answer = TypeVar("Answer")
@@ -32,6 +35,8 @@ class Forecast(WithNotices):
     quantities: Mapping[Side, Floats]  # each (draws, levels)
     warnings: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()
+    response: Response = field(default_factory=Response)  # of the price to orders
+    _for_orders: Sequence[Adjustment] = field(default=(), repr=False)
     _answers: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -43,6 +48,7 @@ class Forecast(WithNotices):
         """An upper bound on the memory of the arrays held, remembered answers included."""
         answers = _REMEMBERED * 3 * 8 * max(self.draws, len(self.prices))
         bytes_each = 8 + np.min_scalar_type(self.draws).itemsize  # a quantity and its rank
+        bytes_each += 8 * bool(self._for_orders)
         return len(self.quantities) * self.draws * len(self.prices) * bytes_each + answers
 
     def side(self, side: Side) -> Floats:
@@ -57,9 +63,23 @@ class Forecast(WithNotices):
     def curve(self, side: Side, draw: int) -> Curve:
         return Curve.from_points(side, self.prices, self.side(side)[draw])
 
+    @property
+    def for_orders(self) -> "Forecast":
+        """The curves to which orders are added. They cross where these do."""
+        if not self._for_orders:
+            return self
+
+        def work() -> Forecast:
+            curves = CurveDraws(self.prices, {side: self.side(side) for side in Side})
+            quantities = adjusted(curves, self._for_orders).quantities
+            return replace(self, quantities=quantities, _for_orders=())
+
+        return self._remember("for orders", work)
+
     def near_steps(self, reach: float = np.inf) -> NearSteps:
         """The steps that an order of up to `reach` can take the price to."""
-        return NearSteps.of(self.prices, self.side(Side.DEMAND), self.side(Side.SUPPLY), reach)
+        demand, supply = map(self.for_orders.side, Side)
+        return NearSteps.of(self.prices, demand, supply, reach)
 
     depth = near_steps  # its released name
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from moran_engine.auction import GroupHistory, History, Period
+from moran_engine.auction import Day, GroupHistory, History, Period, Side, Split
 from moran_engine.cleaning.screening import Cleaned
 from moran_engine.models.protocol import DrawRequest
 from moran_engine.models.settings import MIN_DAYS
@@ -11,6 +11,9 @@ from moran_engine.notices import Code, Notice
 
 _SHORT_HISTORY_DAYS = 90
 _USUAL_DELAY_DAYS = 3  # by which curves may follow their published prices
+_MATCHED_DAYS = 3
+_MOST_UNMATCHED = 0.02  # of the volume, in curves that hold only accepted bids
+_WEEK = 7
 _SUNDAY = 6
 # By month, the days on whose Sunday Europe or North America changes its clocks.
 _CLOCK_CHANGES = {3: (*range(8, 15), *range(25, 32)), 10: range(25, 32), 11: range(1, 8)}
@@ -45,6 +48,32 @@ def of_published_prices(found: Cleaned, sent: History) -> Iterator[Notice]:
         yield Notice.of(Code.FEW_PUBLISHED_PRICES, count=priced, days=len(days), severity=-priced)
     if (delay := sent.calendar.between(sent.days[-1].date, days[-1].date)) >= _USUAL_DELAY_DAYS:
         yield Notice.of(Code.CURVES_BEHIND_PRICES, dates=[sent.days[-1].date], severity=delay)
+
+
+def of_stand_ins(history: History) -> Iterator[Notice]:
+    if days := [
+        day for day in _stood_alone(history, _SHORT_HISTORY_DAYS) if day not in history.published
+    ]:
+        yield Notice.of(Code.STAND_IN_UNPRICED, dates=days, severity=len(days))
+
+
+def of_impact(history: History) -> Iterator[Notice]:
+    """Of curves that say too little about what an order does. All days must have both sides."""
+    if all(map(_all_accepted, history.days[-_MATCHED_DAYS:])):
+        yield Notice.of(Code.IMPACT_UNKNOWN)
+    if days := _stood_alone(history, _WEEK):
+        yield Notice.of(Code.IMPACT_OF_STAND_INS, dates=days, severity=len(days))
+
+
+def _stood_alone(history: History, days: int) -> list[date]:
+    """Among so many of the latest days, the latest first."""
+    latest = (day.date for day in reversed(history.days[-days:] if history.splits else ()))
+    return [day for day in latest if history.splits.get(day) == Split.STAND_IN]
+
+
+def _all_accepted(day: Day) -> bool:
+    totals = (day.curve(side).quantities.sum() for side in Side)
+    return bool(0 < max(totals) <= (1 + _MOST_UNMATCHED) * day.clearing.volume)
 
 
 def of_covariate_gaps(history: History, names: Sequence[str]) -> Iterator[Notice]:

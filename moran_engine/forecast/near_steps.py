@@ -59,16 +59,22 @@ class NearSteps:
     def clear(self, bids: Sequence[Bid], sizes: Floats) -> Cleared | None:
         """With `bids` added, their quantities times each of `sizes`. None if that takes a price
         beyond the steps that are kept."""
-        prices, place = np.unique([float(bid.price) for bid in bids], return_inverse=True)
-        bought, sold = (
-            np.bincount(place, [bid.quantity * (bid.side == side) for bid in bids], len(prices))
-            for side in Side
-        )
-        own = np.array([np.append(bought[::-1].cumsum()[::-1], 0.0), np.append(0.0, sold.cumsum())])
+        prices, own = own_curves(bids)
         found = np.empty((3, self.draws, len(sizes)))
         kept = self.levels, self.cuts, self.at_first_cut, self.starts, self.codes, self.quantities
         within = clear_steps(*kept, prices, own, sizes, TOLERANCE, found)
         return Cleared(*found) if within else None
+
+
+def own_curves(bids: Sequence[Bid]) -> tuple[Floats, Floats]:
+    """Their rising prices, and (2, prices + 1) their demand and supply at the cuts among those."""
+    prices, place = np.unique([float(bid.price) for bid in bids], return_inverse=True)
+    bought, sold = (
+        np.bincount(place, [bid.quantity * (bid.side == side) for bid in bids], len(prices))
+        for side in Side
+    )
+    own = [np.append(bought[::-1].cumsum()[::-1], 0.0), np.append(0.0, sold.cumsum())]
+    return prices, np.array(own)
 
 
 @kernel("Tuple((i8[:, ::1], f8[:, ::1], i8[::1], i4[::1], f8[::1]))(f8[:, ::1], f8[:, ::1], f8)")

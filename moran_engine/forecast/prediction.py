@@ -5,6 +5,7 @@ There is one path for a market and a group: a market is a day of one period.
 
 import zlib
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -16,9 +17,9 @@ from moran_engine.auction import Calendar, Day, GroupHistory, History, Period
 from moran_engine.auction.periods import hours_on
 from moran_engine.cleaning import Suspect, findings, screening
 from moran_engine.cleaning.measures import WINDOW
+from moran_engine.cleaning.own_bids import Position
 from moran_engine.errors import InvalidInputError, MissingValueError
-from moran_engine.forecast import history_notices
-from moran_engine.forecast.adjustments import Adjustment
+from moran_engine.forecast import adjustments, history_notices
 from moran_engine.forecast.bands import spreads
 from moran_engine.forecast.crossing import cross_draws
 from moran_engine.forecast.day import DayForecast, DrawnPeriod
@@ -33,6 +34,8 @@ from moran_engine.forecast.preparation import (
     prepare,
     too_few_days,
 )
+from moran_engine.forecast.response_learning import Evidence, learn
+from moran_engine.forecast.stretching import stretch_curves
 from moran_engine.models.sampling import Checkpoint, child_seed
 from moran_engine.models.settings import MIN_DAYS, Fit, lookback
 from moran_engine.models.table import Model, load
@@ -114,13 +117,18 @@ def predict_day(
             raise error.in_period(period.label) from None
         own_origin = origin_of(history, fit.sides, target)
         notices = [*history_notices.of_lateness(group, period, own_origin, origin), *one.notices]
-        return _Read(notices, one.suspects, one.adjustments, model.read_period(one.request))
+        of_model = model.read_period(one.request)
+        return _Read(
+            notices, one.suspects, of_model, one.position, one.evidence, one.impact_notices
+        )
 
     found = {period: read(period) for period in group.periods_on(target)}
     kept = {period: one for period, one in found.items() if one.of_model is not None}
     if not kept:
         raise too_few_days(group, fit.sides, among=found)
     drawn = model.draw_day([one.of_model for one in kept.values()], rng, checkpoint)
+    factors = [group.history_for(period).impact_factor for period in kept]
+    responses = learn([one.evidence for one in kept.values()], factors, origin)
     shared = [
         *(suspect.notice for suspect in screening.of_whole_days(group)),
         *history_notices.of_group(group, origin, target),
@@ -140,11 +148,15 @@ def predict_day(
             period.label: DrawnPeriod(
                 draws=own_draws,
                 rng=own_rng,
-                adjustments=one.adjustments,
+                # A generator of their own, so that depth leaves the drawn curves as they are.
+                adjustments=adjustments.in_order(
+                    one.position, response, draws, deepcopy(own_rng).spawn(1)[0]
+                ),
+                response=response.with_notices(one.impact_notices),
                 notices=(*findings.notices(one.suspects), *one.notices, *shared),
             )
-            for (period, one), own_draws, own_rng in zip(
-                kept.items(), drawn, _generators(rng, tuple(kept)), strict=True
+            for (period, one), own_draws, response, own_rng in zip(
+                kept.items(), drawn, responses, _generators(rng, tuple(kept)), strict=True
             )
         },
         _left_out={p.label: one.notices[0].text for p, one in found.items() if p not in kept},
@@ -154,8 +166,10 @@ def predict_day(
 class _Read(NamedTuple):
     notices: Sequence[Notice]
     suspects: Sequence[Suspect] = ()
-    adjustments: Sequence[Adjustment] = ()
     of_model: object = None  # None for a period that is left out
+    position: Position = Position()
+    evidence: Evidence | None = None
+    impact_notices: Sequence[Notice] = ()
 
 
 def _generator(
@@ -194,7 +208,7 @@ def compile_kernels() -> None:
     """Compile, or load from the cache, all compiled code, so that no later call has to."""
     particles.compile_kernels()
     screening.compile_kernels()
-    for kernel in (cross_draws, spreads, find_near_steps, clear_steps):
+    for kernel in (cross_draws, spreads, find_near_steps, clear_steps, stretch_curves):
         kernel.load()
     for model in Model:
         load(model).compile_kernels()

@@ -17,8 +17,8 @@ from moran_engine.cleaning.published import priced_after
 from moran_engine.cleaning.screening import clean
 from moran_engine.cleaning.values import wild_first_jumps
 from moran_engine.errors import InsufficientDataError, InvalidInputError, MissingValueError
-from moran_engine.forecast import adjustments, history_notices
-from moran_engine.forecast.adjustments import Adjustment
+from moran_engine.forecast import history_notices
+from moran_engine.forecast.response_learning import Evidence
 from moran_engine.models.covariates import covariate_table, missing_values, with_covariates
 from moran_engine.models.protocol import DayModel, DrawRequest, Inputs, ModelSettings
 from moran_engine.models.settings import MIN_DAYS, Fit, FitSettings
@@ -31,7 +31,9 @@ class Prepared:
     request: DrawRequest
     suspects: tuple[Suspect, ...]
     notices: tuple[Notice, ...]  # of all but the suspects
-    adjustments: tuple[Adjustment, ...]  # for the curves that are drawn
+    position: Position  # the caller's, which stands in for its past bids while the model draws
+    evidence: Evidence | None  # of how the price responds to orders
+    impact_notices: tuple[Notice, ...]  # for answers that hold an order
 
 
 def model_for(group: GroupHistory, settings: FitSettings) -> DayModel:
@@ -160,9 +162,18 @@ def prepare(
         *of_covariates,
         *history_notices.of_request(request),
         *history_notices.of_published_prices(found, history),
+        *history_notices.of_stand_ins(found.history),
         *history_notices.of_covariate_gaps(found.history, names),
     )
-    return Prepared(request, (*found.suspects, *suspects), notices, adjustments.in_order(position))
+    clears = len(fit.sides) == len(Side)
+    return Prepared(
+        request,
+        (*found.suspects, *suspects),
+        notices,
+        position,
+        Evidence.of(found) if clears else None,
+        tuple(history_notices.of_impact(found.history) if clears else ()),
+    )
 
 
 def _covariates_at_hand(

@@ -1,8 +1,8 @@
 """One day's auctions in each of some equally likely scenarios, ready to take orders."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -10,8 +10,22 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Day, Period, Side
 from moran_engine.forecast import DayForecast, Forecast
 from moran_engine.forecast.near_steps import Cleared, NearSteps
+from moran_engine.forecast.response import Response, notices_of_day
 from moran_engine.models.sampling import Checkpoint
+from moran_engine.notices import Notice
 from moran_engine.planning.units import Units
+
+
+class Clears(Protocol):
+    """One period's auction in each scenario, as `NearSteps` is."""
+
+    @property
+    def levels(self) -> Floats: ...
+
+    @property
+    def draws(self) -> int: ...
+
+    def clear(self, bids: Sequence[Bid], sizes: Floats) -> Cleared | None: ...
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,9 +49,10 @@ class DeliveryDay:
 class Auctions(DeliveryDay):
     """Make it with `of_day` or `of_market`."""
 
-    depths: Sequence[NearSteps]  # each period's steps near the crossing
-    deeper: Callable[[int], NearSteps]  # one period's whole curves, for orders beyond those steps
+    depths: Sequence[Clears]  # each period's steps near the crossing
+    deeper: Callable[[int], Clears]  # one period's whole curves, for orders beyond those steps
     checkpoint: Checkpoint = lambda: None
+    responses: Sequence[Response] = ()  # each period's, by which its steps are corrected already
 
     @classmethod
     def of_day(
@@ -57,6 +72,7 @@ class Auctions(DeliveryDay):
             depths=depths,
             deeper=lambda place: forecast.period(periods[place].label, checkpoint).near_steps(),
             checkpoint=checkpoint,
+            responses=tuple(forecast.responses.values()),
         )
 
     @classmethod
@@ -70,12 +86,30 @@ class Auctions(DeliveryDay):
     ) -> Self:
         day = DeliveryDay.usual([Period("", None, period_minutes)], price_unit, quantity_unit)
         steps = forecast.near_steps()
-        return cls(**vars(day), depths=[steps], deeper=lambda _: steps, checkpoint=checkpoint)
+        return cls(
+            **vars(day),
+            depths=[steps],
+            deeper=lambda _: steps,
+            checkpoint=checkpoint,
+            responses=[forecast.response],
+        )
 
     def with_curves(self, scenarios: Sequence[Sequence[Day]]) -> "Auctions":
         """The same periods with real curves in place of the drawn ones, by period and scenario."""
-        depths = [_real_steps(days, one) for days, one in zip(scenarios, self.depths, strict=True)]
-        return replace(self, depths=depths, deeper=depths.__getitem__)
+        return self.with_auctions(
+            [real_steps(*pair) for pair in zip(scenarios, self.depths, strict=True)]
+        )
+
+    def with_auctions(self, auctions: Sequence[Clears]) -> "Auctions":
+        """The same periods with other auctions, which take orders of any size."""
+        return replace(self, depths=auctions, deeper=auctions.__getitem__)
+
+    def impact_notices(self, book: Iterable[tuple[str, Bid]]) -> list[Notice]:
+        """For an answer about these bids, each with its period's label."""
+        if not self.responses:
+            return []
+        labels = (period.label for period in self.periods)
+        return notices_of_day(dict(zip(labels, self.responses, strict=True)), book)
 
     @property
     def draws(self) -> int:
@@ -93,7 +127,8 @@ class Auctions(DeliveryDay):
         return cleared
 
 
-def _real_steps(days: Sequence[Day], drawn: NearSteps) -> NearSteps:
+def real_steps(days: Sequence[Day], drawn: Clears) -> NearSteps:
+    """Of these days' curves, between the floor and the cap of the drawn ones."""
     prices = [day.curve(side).prices for day in days for side in Side]
     levels = np.unique(np.concatenate([drawn.levels[[0, -1]], *prices]))
     demand, supply = (np.array([day.curve(s).quantity_at(levels) for day in days]) for s in Side)

@@ -178,6 +178,7 @@ def _notices(
     schedule: Schedule,
     settled: Settlement,
 ) -> Iterator[Notice]:
+    yield from auctions.impact_notices(schedule.book)
     if settings.storage and auctions.units.energy_unit.startswith("quantity"):
         yield Notice.of(Code.STORE_UNIT_ASSUMED)
     unsure = [

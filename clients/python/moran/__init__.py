@@ -50,12 +50,13 @@ from moran.results.books import Cash, PeriodOutcome
 from moran.results.curves import Band, Bands, Curve, Curves, History
 from moran.results.days import BlockPrice, DayPrices, PeriodPrice
 from moran.results.decisions import Impact, MaxQuantity, Rung
+from moran.results.depth import Depth, MeanShift
 from moran.results.effects import CovariateEffect
 from moran.results.groups import GroupHistory, GroupInfo, GroupUpload, PeriodInfo
 from moran.results.markets import MarketInfo, Series, Upload
 from moran.results.posteriors import Hyperparameter, Parameter, Posterior
 from moran.results.prices import Distribution, Fill, Price, Prices
-from moran.results.profits import PlanReport, StrategyProfit
+from moran.results.profits import PlanReport, SettledOn, StrategyProfit
 from moran.results.published import CrossingMiss, PublishedPrices
 from moran.results.scenarios import DayScenarios
 from moran.results.scores import Cover, DieboldMariano, HorizonReport, Scores, Variogram
@@ -85,6 +86,7 @@ __all__ = [
     "DayPrices",
     "DayScenarios",
     "DeadlineError",
+    "Depth",
     "DieboldMariano",
     "Distribution",
     "FailedPreconditionError",
@@ -113,6 +115,7 @@ __all__ = [
     "MarketInfo",
     "MarketRules",
     "MaxQuantity",
+    "MeanShift",
     "MoranError",
     "MoranWarning",
     "NotFoundError",
@@ -136,6 +139,7 @@ __all__ = [
     "Scores",
     "Series",
     "ServerError",
+    "SettledOn",
     "Storage",
     "StrategyProfit",
     "Suspect",

@@ -12,7 +12,7 @@ from moran._notices.fail_on import failing_on
 from moran._notices.issuing import warn
 from moran._push import uploads
 from moran._push.books import Bookable, past_bids_message
-from moran._push.values import read_prices
+from moran._push.values import read_depths, read_prices
 from moran._rpc import wire
 from moran._rpc.calls import Handle, Mode, call
 from moran._rpc.transport import Transport
@@ -26,6 +26,7 @@ from moran.errors import InvalidArgumentError
 from moran.files import ReadOptions, Sources
 from moran.jobs import FitJob
 from moran.results.curves import History, read_history
+from moran.results.depth import Depth, read_depth
 from moran.results.groups import GroupInfo
 from moran.results.markets import MarketInfo, read_known_values
 from moran.results.published import PublishedPrices, read_published_prices
@@ -34,6 +35,7 @@ from moran.settings import FitSettings, settings_message
 from moran.v1 import (
     auction_pb2,
     backtest_pb2,
+    depth_pb2,
     effect_pb2,
     fit_pb2,
     forecast_pb2,
@@ -131,6 +133,50 @@ class Auctions(Handle[Mode], abc.ABC):
     ) -> PublishedPrices:
         """The published prices from `first` to `last`, and how far the curves cross from them."""
         return await self._published_prices(first, last)
+
+    @call
+    async def set_depth(
+        self,
+        depth: Sources | Mapping[Any, Mapping[float, float] | None],
+        options: ReadOptions | None = None,
+        *,
+        strict: bool = False,
+    ) -> int:
+        """Store the prices that auctions would have had with orders added.
+
+        Answers that hold an order then use the price impact that these show, and backtests settle
+        at them. Returns how many auctions changed. `collect_notices` gives the notices.
+
+        Args:
+            depth: A file or frame with a date, for a group a period, a quantity and a price; or
+                JEPX's `virtualprice` file. Or {date: {quantity: price}}, for a group by
+                (date, label), where None removes an auction's. A sale is negative. An auction that
+                is sent again loses its earlier depth.
+            strict: As in `push`.
+        """
+        by_date: Any = depth
+        if not uploads.is_depth_by_date(depth):
+            read = partial(read_depths, by_date, options, await self._info())
+            by_date = await self._transport.compute(read)
+        return await self._set(depth_pb2.SetDepthRequest, uploads.depths(by_date), strict)
+
+    @call
+    async def depth(self, first: Day | None = None, last: Day | None = None) -> Depth:
+        """The depth from `first` to `last`, beside what the same orders do on the curves."""
+        request = depth_pb2.ListDepthRequest(
+            market=self.name, first_date=wire.iso(first), last_date=wire.iso(last)
+        )
+        pages = await self._transport.pages(request)
+        return read_depth(pages, by_period=wire.is_group(self.name))
+
+    @call
+    async def delete_depth(self, first: Day, last: Day) -> int:
+        """Delete the depth from `first` to `last`, both included. Returns of how many auctions."""
+        request = depth_pb2.DeleteDepthRequest(
+            market=self.name, first_date=wire.iso(first), last_date=wire.iso(last)
+        )
+        answer: depth_pb2.DeleteDepthResponse = await self._transport.call(request)
+        return answer.deleted_count
 
     @call
     async def suspects(self) -> tuple[Suspect, ...]:
@@ -269,7 +315,7 @@ class Auctions(Handle[Mode], abc.ABC):
         return await self._set(market_pb2.SetKnownValuesRequest, values, strict)
 
     async def _set(self, kind: Callable[..., Message], values: Iterable[Any], strict: bool) -> int:
-        """Send known values or published prices, and warn of those that look wrong."""
+        """Send known values, published prices or depth, and warn of those that look wrong."""
         answers = await self._send(partial(kind, market=self.name, strict=strict), values)
         warn(read_push_notices(answers))
         return sum(answer.changed_count for answer in answers)

@@ -9,4 +9,5 @@ from numpy.typing import NDArray
 FilePath = str | os.PathLike[str]
 Floats = NDArray[np.float64]
 Side = Literal["demand", "supply"]
+Split = Literal["part", "stand_in"]
 Action = Literal["buy", "sell"]

@@ -17,10 +17,12 @@ from moran.results.groups import GroupInfo, read_group
 from moran.results.markets import MarketInfo, read_market
 from moran.results.profits import (
     PlanReport,
+    SettledOn,
     plan_report_rows,
     read_plan_report,
     read_plans,
     read_profits,
+    read_settled_on,
 )
 from moran.results.scenarios import DayScenarios, Run, read_backtest_run
 from moran.results.scores import HorizonReport, read_forecasts, read_report, report_rows
@@ -62,6 +64,11 @@ class BacktestJob(Job[Mode]):
         """What the plans earned by horizon, once it has succeeded."""
         return {report.horizon: read_plan_report(report) for report in self.message.plan_reports}
 
+    @property
+    def settled_on(self) -> SettledOn | None:
+        """What the orders of its bids or plans were settled on, once it has succeeded."""
+        return read_settled_on(self.message)
+
     def to_dict(self) -> dict[str, list[Any]]:
         if self.plan:
             reports = self.plan_reports.values()
@@ -91,7 +98,7 @@ class BacktestJob(Job[Mode]):
     async def plans(self) -> Table:
         """Each period of each day's plan: date, period, quantity, horizon and cleared_price.
 
-        A sale is negative. The price is that of the real curves with the plan's orders added.
+        A sale is negative. The price is that of the real auction with the plan's orders added.
         """
         return read_plans(await self._plans())
 
@@ -141,7 +148,8 @@ class BacktestJob(Job[Mode]):
         return [f"Horizon {h}: {one.verdict}" for h, one in reports.items()] + self._remarks()
 
     def _remarks(self) -> list[str]:
-        return [notation.WITHOUT_OWN_BIDS] * self.message.without_own_bids
+        notes = [notation.WITHOUT_OWN_BIDS] * self.message.without_own_bids
+        return [*notes, *filter(None, [self.message.settled_on.description])]
 
     async def _plans(self) -> backtest_pb2.ListBacktestPlansResponse:
         request = backtest_pb2.ListBacktestPlansRequest(backtest=self.name)

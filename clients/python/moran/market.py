@@ -202,11 +202,11 @@ class Market(Auctions[Mode]):
     ) -> BacktestJob[Mode]:
         """Queue a replay of the target days from `first` to `last`, scored beside simple rivals.
 
-        Bids are added to both the forecast and the realised curves, and stored with the job.
+        Bids are added to both the forecast and the real auction, and stored with the job.
 
         Args:
             plan: Plan this for each day, as `Forecast.plan` does with `caution` and `risk_level`,
-                and settle it on the real curves. The horizon is then by default 1 alone.
+                and settle it in the real auction. The horizon is then by default 1 alone.
             own_bids: As in `forecast`. They are stored with the job, and never sent back.
         """
         return await self._backtest(

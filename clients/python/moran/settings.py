@@ -59,6 +59,9 @@ class _Rules(TypedDict, total=False):
     closed_days: Sequence[wire.Day] | None
     refit_days: Annotated[int | None, "Fit again after this many days of new curves.", "DAYS"]
     price_limits_from: wire.Day | None
+    impact_factor: Annotated[
+        float | None, "The real price impact over that of the curves, without depth.", "FACTOR"
+    ]
 
 
 class MarketRules(_Rules, total=False):

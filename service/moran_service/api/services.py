@@ -9,6 +9,7 @@ from grpc_reflection.v1alpha import reflection
 
 from moran import v1
 from moran_service.api.servicers.backtests import BacktestService
+from moran_service.api.servicers.depth import DepthService
 from moran_service.api.servicers.effects import EffectService
 from moran_service.api.servicers.fits import FitService
 from moran_service.api.servicers.forecasts import ForecastService
@@ -26,6 +27,7 @@ from moran_service.usecases.answers.effects import Effects
 from moran_service.usecases.answers.forecasts import Forecasts
 from moran_service.usecases.answers.planning import Planning
 from moran_service.usecases.data.checks import Checks
+from moran_service.usecases.data.depth import Depths
 from moran_service.usecases.data.group_uploads import GroupUploads
 from moran_service.usecases.data.groups import Groups
 from moran_service.usecases.data.market_data import MarketData
@@ -74,6 +76,7 @@ def grpc_server(
         MarketService(Markets(database, limits), data, uploads, reader),
         GroupService(Groups(database, limits), GroupUploads(uploads), reader),
         PublishedPriceService(data, PublishedPrices(database)),
+        DepthService(Depths(database, limits)),
         SuspectService(Checks(database, forecasts.cache.memory)),
         ForecastService(forecasts, limits),
         PlanningService(Planning(forecasts), limits),

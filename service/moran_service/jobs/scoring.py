@@ -122,7 +122,8 @@ def _read(connection: Connection, market: Market, day: date, digest: bytes) -> _
     if (fit := fits.load(connection, start.fit_id)).sides != _BOTH:
         return None
     history = histories.to_forecast(connection, market, origin, _BOTH)
-    return partial(_score, fit, history, histories.day_around(connection, market, day), day, digest)
+    around = histories.days_around(connection, market, day, day)
+    return partial(_score, fit, history, around, day, digest)
 
 
 def _score(

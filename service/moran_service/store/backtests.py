@@ -24,6 +24,7 @@ def save(connection: Connection, job: Job, backtest: Backtest) -> bool:
     result = {
         "reports": [encode(report) for report in backtest.reports],
         "plan_reports": [encode(report) for report in backtest.plan_reports],
+        "settled_on": backtest.settled_on and encode(backtest.settled_on),
         **encode_notices(backtest.notices),
     }
     if not queue.end(connection, job, State.SUCCEEDED, progress=1, result=result):

@@ -8,7 +8,7 @@ from typing import Self
 from sqlalchemy import Connection
 
 from moran_engine.auction import Curve, Day, Entry, GroupHistory, History, Period, Side
-from moran_engine.auction.dated_values import DatedValues, as_fields, known_after, overlaid
+from moran_engine.auction.dated_values import DatedValues, Kind, as_fields, known_after, overlaid
 from moran_engine.auction.days import StackedDay
 from moran_engine.auction.periods import differ
 from moran_engine.cleaning.screening import CONTEXT
@@ -16,9 +16,10 @@ from moran_engine.evaluation import BacktestSettings
 from moran_engine.forecast import LOOKBACK
 from moran_engine.forecast.fitting import days_read
 from moran_engine.forecast.prediction import LATEST_DAYS
+from moran_engine.forecast.response_learning import DEPTH_DAYS
 from moran_engine.models.settings import lookback
 from moran_service import calendars
-from moran_service.store import curves, groups, known_values, marks
+from moran_service.store import curves, depth, groups, known_values, marks
 from moran_service.store.groups import Group, Periods
 from moran_service.store.markets import Market
 
@@ -133,12 +134,12 @@ def around(connection: Connection, market: Market, first: date, last: date) -> H
     return _around(connection, market, first, last, _of_its_group(connection, market))
 
 
-def day_around(connection: Connection, market: Market, day: date) -> GroupHistory:
-    """The same for one day of a group, or of a market as a day of one period."""
+def days_around(connection: Connection, market: Market, first: date, last: date) -> GroupHistory:
+    """The same for a group, or for a market as a day of one period."""
     if market.is_group:
         group = groups.load(connection, market)
-        return group_around(connection, group, group.periods, day, day)
-    return GroupHistory.of_market(around(connection, market, day, day))
+        return group_around(connection, group, group.periods, first, last)
+    return GroupHistory.of_market(around(connection, market, first, last))
 
 
 def group_around(
@@ -188,7 +189,11 @@ def _load(
     shared: _Values,
 ) -> History:
     own, rules = _Values.of(connection, market.id), market.description
-    known = known_after(overlaid(shared.series, own.series), last)
+    of_auctions: DatedValues = {
+        (Kind.DEPTH, ""): depth.load(connection, market.id, first, last, DEPTH_DAYS),
+        (Kind.SPLIT, ""): marks.split_days(connection, market.id, last=last),
+    }
+    known = {**known_after(overlaid(shared.series, own.series), last), **of_auctions}
     return History(
         _days(connection, market, sides, first, last),
         rules.calendar,
@@ -200,6 +205,7 @@ def _load(
             for (day, _), label in marks.sent_as(connection, market.id).items()
             if differ(label, market.period, rules.period_minutes)
         },
+        impact_factor=rules.impact_factor,
         confirmed=own.confirmed | shared.confirmed,
         **as_fields(known),
     )

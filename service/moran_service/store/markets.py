@@ -57,6 +57,7 @@ class Description:
     time_zone: str = ""  # groups only
     price_limits_from: date | None = None
     delivery_period: str = ""  # markets only
+    impact_factor: float | None = None
 
     @property
     def calendar(self) -> Calendar:

@@ -1,16 +1,16 @@
-"""What is noted beside a day's data: that a user has confirmed it, or that it is another period's.
+"""What is noted beside a day's data: that it is confirmed, another period's, or of a split market.
 
 A mark lasts as long as the data that it is about.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
 
 from sqlalchemy import Connection, Table, bindparam, delete, insert, select
 
-from moran_engine.auction import Entry
+from moran_engine.auction import Entry, Split
 from moran_service.store import curves
-from moran_service.store.schema import confirmations, other_periods
+from moran_service.store.schema import confirmations, other_periods, splits
 
 
 def confirmed(connection: Connection, market_id: int) -> frozenset[Entry]:
@@ -47,9 +47,29 @@ def set_sent_as(
     return bool(changed)
 
 
+def split_days(connection: Connection, market_id: int, last: date = date.max) -> dict[date, Split]:
+    query = select(splits.c.day, splits.c.split).where(splits.c.market_id == market_id)
+    rows = connection.execute(query.where(splits.c.day <= last))
+    return {day: Split(split) for day, split in rows}
+
+
+def set_splits(connection: Connection, market_id: int, new: Mapping[date, Split | None]) -> bool:
+    """None says that nothing split. False if that changes nothing."""
+    old = split_days(connection, market_id)
+    changed = {day: split for day, split in new.items() if old.get(day) != split}
+    _remove(connection, splits, market_id, [(day,) for day in changed if day in old])
+    rows = [{"day": day, "split": split.value} for day, split in changed.items() if split]
+    if rows:
+        connection.execute(insert(splits).values(market_id=market_id), rows)
+    return bool(changed)
+
+
 def remove_of_curves(connection: Connection, market_id: int, first: date, last: date) -> None:
     of_curves = delete(confirmations).where(confirmations.c.kind == Entry(first).kind)
-    for table, removal in ((confirmations, of_curves), (other_periods, delete(other_periods))):
+    for table, removal in (
+        (confirmations, of_curves),
+        *((t, delete(t)) for t in (other_periods, splits)),
+    ):
         within = table.c.market_id == market_id, table.c.day.between(first, last)
         connection.execute(removal.where(*within))
 

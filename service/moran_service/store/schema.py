@@ -58,6 +58,7 @@ markets = Table(
     Column("time_zone", Text, nullable=False, server_default=""),
     Column("price_limits_from", Text),
     Column("delivery_period", Text, nullable=False, server_default=""),
+    Column("impact_factor", Double),
     sqlite_autoincrement=True,
 )
 
@@ -95,7 +96,25 @@ known_values = Table(
     Column("value", Double, nullable=False),
 )
 
-# What a user has declared real: a day's curves, or one of its known values.
+depth = Table(
+    "depth",
+    metadata,
+    _owner("market"),
+    Column("day", Date, primary_key=True),
+    Column("quantities", LargeBinary, nullable=False),
+    Column("prices", LargeBinary, nullable=False),
+)
+
+# The days on which an area's curves are those of a part of its exchange, or stand in for its own.
+splits = Table(
+    "splits",
+    metadata,
+    _owner("market"),
+    Column("day", Date, primary_key=True),
+    Column("split", Integer, nullable=False),
+)
+
+# What a user has declared real: a day's curves, its depth, or one of its known values.
 confirmations = Table(
     "confirmations",
     metadata,

@@ -20,6 +20,14 @@ class Code(enum.Enum):
         "{place}"
     )
     LONE_AREA = "{source}, {place}: left out the only row of area {area}; is it mistyped?"
+    AREA_IS_NUMBER = (
+        "JEPX numbers its parts anew in each half-hour, so part {area} is no one area; name one, "
+        "as in --area Tokyo, and give the spot_splitting_areas files too"
+    )
+    SPLIT_PERIODS_LEFT_OUT = (
+        "{source}: the market split on {days}, so those periods have no joint curves and were "
+        "left out; read them with {choice}"
+    )
     WHERE_SKIPS_FILES = "no row is as --where asks in {sources}"
     WHERE_SKIPS_DAYS = "{source}: no row is as --where asks on {days}"
     ONLY_OTHER_ROWS = "only other periods, areas or kinds of rows on {dates}"
@@ -48,6 +56,14 @@ class Code(enum.Enum):
     CURVES_MISS_PRICE = (
         "{exchange}'s offered curves miss its published price, as {reason}; send its prices with: "
         "moran published push NAME FILE"
+    )
+    CURVES_STAND_IN = (
+        "where {area} stood alone it has no curves, so {what} stand in; its price there is the "
+        "published one, which you send with: moran published push NAME FILE --area {area}"
+    )
+    MATCHED_ONLY = (
+        "matched rows hold only accepted bids, so nothing lies beyond their crossing, and they "
+        "cannot give the price impact of an order; for that, read the offered rows"
     )
     DAYS_EMPTY = "empty or all zero, and left out: {curves}"
     SIDE_MISSING = "no {side} on {dates}"

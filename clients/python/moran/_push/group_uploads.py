@@ -58,7 +58,7 @@ def _messages(
     messages = [first]
     for label, bids in periods.items():
         curves = (curve for curve in bids.curves if days[0] <= curve.date <= days[1])
-        for batch in uploads.curve_batches(curves):
+        for batch in uploads.curve_batches(bids, curves):
             part = wire.build(group_pb2.PeriodCurves, label=label, curves=batch)
             messages.append(group_pb2.UploadGroupCurvesRequest(group=first.group, periods=[part]))
             first.curve_count += len(batch)

@@ -12,7 +12,7 @@ from moran._rpc import wire
 from moran.errors import InvalidArgumentError
 from moran.files import Bids, DayCurve, Report
 from moran.results.suspects import read_push_notices
-from moran.v1 import auction_pb2, market_pb2, published_pb2
+from moran.v1 import auction_pb2, depth_pb2, market_pb2, published_pb2
 
 Dated = TypeVar("Dated", market_pb2.KnownValue, published_pb2.PublishedPrice)
 
@@ -23,13 +23,14 @@ def curve_messages(
     bids: Bids, first: market_pb2.UploadCurvesRequest
 ) -> list[market_pb2.UploadCurvesRequest]:
     """The stream of an upload: `first` with as many curves as fit, then messages of curves."""
-    opening, *rest = curve_batches(bids.curves)
+    opening, *rest = curve_batches(bids, bids.curves)
     first.curves.extend(opening)
     return [first, *(market_pb2.UploadCurvesRequest(market=first.market, curves=c) for c in rest)]
 
 
-def curve_batches(curves: Iterable[DayCurve]) -> list[list[auction_pb2.Curve]]:
-    """The curves, in batches that each fit a message."""
+def curve_batches(bids: Bids, curves: Iterable[DayCurve]) -> list[list[auction_pb2.Curve]]:
+    """Some of the curves of `bids`, in batches that each fit a message."""
+    splits = dict(bids.splits)
     batches: list[list[auction_pb2.Curve]] = []
     size = 0
     for day in curves:
@@ -39,6 +40,7 @@ def curve_batches(curves: Iterable[DayCurve]) -> list[list[auction_pb2.Curve]]:
             side=wire.to_enum(auction_pb2.Side, day.side, "side"),
             prices=day.prices.tolist(),
             quantities=day.quantities.tolist(),
+            split=wire.to_enum(auction_pb2.Split, splits.get(day.date), "split"),
         )
         if not batches or size + curve.ByteSize() > _MESSAGE_BYTES:
             batches.append([])
@@ -100,12 +102,30 @@ def published_prices(by_date: Any) -> Iterator[published_pb2.PublishedPrice]:
     return _dated(by_date, published_pb2.PublishedPrice, "price")
 
 
+def depths(by_date: Mapping[Any, Mapping[float, float] | None]) -> Iterator[depth_pb2.Depth]:
+    for key, prices in by_date.items():
+        day, label = _day_and_label(key)
+        orders = dict(prices or {})
+        yield wire.build(
+            depth_pb2.Depth,
+            date=day,
+            period=label,
+            quantities=list(orders),
+            prices=list(orders.values()),
+        )
+
+
+def _day_and_label(key: Any) -> tuple[str | None, str]:
+    day, label = key if isinstance(key, tuple) and len(key) == 2 else (key, "")
+    return wire.iso(day), str(label)
+
+
 def _dated(by_date: Any, kind: type[Dated], field: str, **fields: Any) -> Iterator[Dated]:
     if not hasattr(by_date, "items"):
         raise InvalidArgumentError("give the values as a mapping from date to number")
     for key, value in by_date.items():
-        day, label = key if isinstance(key, tuple) and len(key) == 2 else (key, "")
-        known = wire.build(kind, date=wire.iso(day), period=str(label), **{field: value}, **fields)
+        day, label = _day_and_label(key)
+        known = wire.build(kind, date=day, period=label, **{field: value}, **fields)
         if math.isnan(getattr(known, field)):
             raise InvalidArgumentError(
                 f"the {field} for {known.date} is NaN; None removes a {field}"
@@ -116,3 +136,12 @@ def _dated(by_date: Any, kind: type[Dated], field: str, **fields: Any) -> Iterat
 def is_by_date(values: Any) -> bool:
     """Whether these are {date: number} or {(date, label): number}, and not a table's columns."""
     return isinstance(values, Mapping) and all(np.ndim(value) == 0 for value in values.values())
+
+
+def is_depth_by_date(values: Any) -> bool:
+    """Whether these are {date: {quantity: price}} or the like, and not a table's columns."""
+    return (
+        isinstance(values, Mapping)
+        and "date" not in values
+        and all(value is None or isinstance(value, Mapping) for value in values.values())
+    )

@@ -1,10 +1,10 @@
-"""Known values and prices: read from files under their owner's labels, and sent in parts."""
+"""Known values, prices and depth: read from files under their owner's labels, and sent in parts."""
 
 import datetime
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from google.protobuf.message import Message
 
@@ -13,8 +13,11 @@ from moran._rpc.parts import Days, send_each, whole_days
 from moran._rpc.transport import Transport
 from moran.errors import InvalidArgumentError
 from moran.files import FileError, ReadOptions, Sources
+from moran.files.cells.vocabulary import standard_unit
 from moran.files.covariates import read_period_covariates
+from moran.files.depth import read_depth
 from moran.files.periods.clock_changes import with_default_zone
+from moran.files.periods.dated_values import of_each_period, of_one_period
 from moran.files.periods.period import Period
 from moran.files.published import read_period_published, read_published
 from moran.results.groups import GroupInfo
@@ -25,6 +28,7 @@ VALUES_A_REQUEST = 50_000
 
 
 Key = tuple[datetime.date, str]
+_Value = TypeVar("_Value")
 
 
 def read_values(
@@ -42,26 +46,48 @@ def read_prices(
     if isinstance(owner, GroupInfo):
         found = read_period_published(sources, with_default_zone(options, owner.time_zone))
         return _labelled("the price", found, owner)
+    found_alone = read_published(sources, _of_own_period(options, owner))
+    return {(day, ""): price for day, price in found_alone.items()}
+
+
+def read_depths(
+    sources: Sources, options: ReadOptions | None, owner: GroupInfo | MarketInfo
+) -> dict[Key, dict[float, float]]:
+    """The same for depth: each auction's prices by quantity."""
+    if isinstance(owner, GroupInfo):
+        found = read_depth(sources, with_default_zone(options, owner.time_zone), of_each_period)
+    else:
+        found = read_depth(sources, _of_own_period(options, owner), of_one_period)
+    for what, unit, source in found.units:
+        own = getattr(owner, f"{what}_unit")
+        same_for_an_hour = owner.period_minutes == 60 and unit.rstrip("h") == own.rstrip("h")
+        if own and unit != standard_unit(own) and not (what == "quantity" and same_for_an_hour):
+            raise FileError(f"{source}: its {what} unit is {unit}, but that of {owner.id} is {own}")
+    if isinstance(owner, GroupInfo):
+        return _labelled("the depth", found.prices, owner)
+    return {(day, ""): prices for (day, _), prices in found.prices.items()}
+
+
+def _of_own_period(options: ReadOptions | None, market: MarketInfo) -> ReadOptions:
     options = options or ReadOptions()
-    own = replace(
+    return replace(
         options,
-        period=options.period or owner.period or owner.delivery_period or None,
-        period_minutes=options.period_minutes or owner.period_minutes,
+        period=options.period or market.period or market.delivery_period or None,
+        period_minutes=options.period_minutes or market.period_minutes,
     )
-    return {(day, ""): price for day, price in read_published(sources, own).items()}
 
 
 def _labelled(
-    name: str, values: Mapping[tuple[datetime.date, Period], float], group: GroupInfo
-) -> dict[Key, float]:
+    name: str, values: Mapping[tuple[datetime.date, Period], _Value], group: GroupInfo
+) -> dict[Key, _Value]:
     labels = {period: _label_in(group, period) for period in {period for _, period in values}}
-    labelled: dict[Key, float] = {}
+    labelled: dict[Key, _Value] = {}
     for (day, period), value in values.items():
         # Two files may spell one period differently, which their reader cannot know.
         if (earlier := labelled.setdefault((day, labels[period]), value)) != value:
+            both = f"as both {earlier:g} and {value:g}" if isinstance(value, float) else "twice"
             raise FileError(
-                f"the files give {name} as both {earlier:g} and {value:g} for period "
-                f"{labels[period]} of {day}; keep one"
+                f"the files give {name} {both} for period {labels[period]} of {day}; keep one"
             )
     return labelled
 
@@ -96,5 +122,7 @@ async def send_values(
         chosen = (known for day, known in dated if days[0] <= day <= days[1])
         return await transport.call(request(values=chosen))
 
-    parts = whole_days(Counter(day for day, _ in dated), VALUES_A_REQUEST)
-    return await send_each(parts, send_part)
+    sizes = Counter[datetime.date]()
+    for day, known in dated:
+        sizes[day] += len(getattr(known, "quantities", ())) or 1  # depth has many values
+    return await send_each(whole_days(sizes, VALUES_A_REQUEST), send_part)

@@ -10,6 +10,7 @@ from moran.cli.commands import (
     clear,
     covariates,
     day,
+    depth,
     forecasts,
     groups,
     history,
@@ -62,6 +63,7 @@ def program(server_commands: FindCommands = distribution.server_commands) -> Pro
         history,
         covariates,
         published,
+        depth,
         markets,
         groups,
     )

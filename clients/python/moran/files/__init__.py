@@ -10,8 +10,8 @@ counted in the report. Each package below imports only those listed before it:
     periods    each row's delivery date and period
     curves     the chosen rows as step curves
 
-`reading`, `books`, `covariates`, `published` and `day_report` use them. The other modules serve
-them all.
+`reading`, `books`, `covariates`, `published`, `depth` and `day_report` use them. The other
+modules serve them all.
 """
 
 from moran.files.bids import Bids

@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass
 
 from moran._notices.notice import UNSPECIFIED, Notice, texts
-from moran._types import Side
+from moran._types import Side, Split
 from moran.files.day_curve import DayCurve
 from moran.files.report import Report, summarise
 
@@ -25,6 +25,8 @@ class Bids:
         time_zone: The one that was given, or else the exchange's; empty if neither is known.
         period: The label of the delivery period; empty if the source has none.
         notices: What looked wrong in the rows; the report adds what looks wrong in the curves.
+        splits: For an area, the days on which its exchange split: (date, "part") where the curves
+            are those of the part that held it, and (date, "stand_in") where it stood alone.
     """
 
     curves: tuple[DayCurve, ...]
@@ -40,6 +42,7 @@ class Bids:
     time_zone: str = ""
     period: str = ""
     notices: tuple[Notice, ...] = ()
+    splits: tuple[tuple[datetime.date, Split], ...] = ()
 
     def report(self) -> Report:
         """Say what was read, and what in it looks wrong."""
@@ -48,5 +51,10 @@ class Bids:
         plain = [Notice(UNSPECIFIED, text) for text in self.doubts if text not in coded]
         of_rows = [*self.notices, *plain]
         return summarise(
-            self.curves, self.empty_curves, of_rows, self.rows_read, dict(self.rows_skipped)
+            self.curves,
+            self.empty_curves,
+            of_rows,
+            self.rows_read,
+            dict(self.rows_skipped),
+            split=bool(self.splits),
         )

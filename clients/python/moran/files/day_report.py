@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from moran._notices.codes import Code
 from moran._notices.notice import Notice, texts
-from moran.display.notation import listed
+from moran.display.notation import count, listed
 from moran.files.bids import Bids
 from moran.files.cells.dates import DAY_MINUTES
 from moran.files.curves.rows import SIDES
@@ -96,7 +96,10 @@ def _labels_by_date(periods: Mapping[str, Bids]) -> dict[datetime.date, set[str]
 def _of_periods(periods: Mapping[str, Bids], reports: Mapping[str, Report]) -> Iterator[Notice]:
     """The periods' notices, less those about their missing days, which are judged for the day."""
     last_curves = [
-        {label: list(unusual_last_curve(bids.curves, side)) for label, bids in periods.items()}
+        {
+            label: list(unusual_last_curve(bids.curves, side, split=bool(bids.splits)))
+            for label, bids in periods.items()
+        }
         for side in SIDES
     ]
     rest = {
@@ -108,13 +111,30 @@ def _of_periods(periods: Mapping[str, Bids], reports: Mapping[str, Report]) -> I
     merged = [
         (notice, labels)
         for notice, labels in _merged(rest)
-        if notice.code != Code.LONG_GAP.code
+        if notice.code not in (Code.LONG_GAP.code, Code.CURVES_STAND_IN.code)
         and not (labels and notice.code == Code.ONLY_OTHER_ROWS.code)
     ]
     for of_side in last_curves:  # each period has figures of its own, so one stands for the others
         merged += _merged(of_side, subject=lambda notice: (notice.code, notice.dates))
     for notice, labels in merged:
-        yield replace(notice, message=_with_periods(notice.message, labels), periods=labels)
+        yield replace(
+            notice, message=_with_periods(notice.message, labels), periods=labels or notice.periods
+        )
+    yield from _stand_ins(reports)
+
+
+def _stand_ins(reports: Mapping[str, Report]) -> Iterator[Notice]:
+    """Their messages name no date, so that the periods which share one are told together."""
+    alike: dict[str, dict[str, Notice]] = defaultdict(dict)
+    for label, report in reports.items():
+        for notice in report.notices:
+            if notice.code == Code.CURVES_STAND_IN.code:
+                alike[notice.message][label] = notice
+    for message, by_label in alike.items():
+        dates = [date for notice in by_label.values() for date in notice.dates]
+        where = f"{count(len(dates), 'auction')} in periods {listed(by_label)}"
+        labels, days = tuple(by_label), tuple(sorted(set(dates)))
+        yield Notice(Code.CURVES_STAND_IN.code, f"{where}: {message}", labels, days)
 
 
 def _merged(

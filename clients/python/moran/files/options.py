@@ -54,7 +54,7 @@ class ReadOptions:
         demand_word: What the side column calls demand.
         supply_word: What the side column calls supply.
         status: Which rows to read where a file has both; offered ones by default.
-        area: The bidding area to read; the system curve by default.
+        area: The bidding area to read, such as "Tokyo" or "ES"; the whole system by default.
         where: Read only the rows with these values: "auction=day-ahead", several such texts, or
             {"auction": "day-ahead"}. Of several values for one column, a row needs any.
     """

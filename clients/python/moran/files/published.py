@@ -12,8 +12,10 @@ from moran.files.cells.vocabulary import (
     mentions_price,
     split_unit,
     standard_unit,
+    word_key,
 )
 from moran.files.errors import FileError, quoted
+from moran.files.exchanges import jepx
 from moran.files.options import DETECT, ReadOptions
 from moran.files.periods.dated_values import (
     Choose,
@@ -32,7 +34,9 @@ def read_published(sources: Sources, options: ReadOptions = DETECT) -> dict[date
     """Read an exchange's published prices by date.
 
     The prices are in `options.price_column`, else in the column named for them, else in the only
-    column of numbers. An empty cell is no price. A source with periods needs `options.period`.
+    column of numbers. Of several, `options.area` picks the one that names it, and JEPX's summary
+    gives the system price by default. An empty cell is no price. A source with periods needs
+    `options.period`.
 
     Raises:
         FileError: A source is faulty or ambiguous, or two rows disagree on a price.
@@ -61,6 +65,10 @@ def _read(sources: Sources, options: ReadOptions, choose: Choose) -> dict[Delive
     return found
 
 
+def _words(name: str) -> set[str]:
+    return set(map(word_key, re.split(r"[\W_]+", name)))
+
+
 def _price_column(dated: DatedTable) -> Column:
     source, vocabulary = dated.table.source, Vocabulary(dated.options, ("price",), enough=1)
     names = listed(quoted(column.name) for column in dated.columns)
@@ -69,6 +77,8 @@ def _price_column(dated: DatedTable) -> Column:
         found = found or [column for column in dated.columns if is_named(column.name, given)]
         if not found:
             raise FileError(f"{source}: has no --price-column {quoted(given)}, only {names}")
+    elif summary := jepx.summary_column(source, dated.columns, dated.options.area):
+        found = [summary]
     else:
         numeric = list(filter(holds_numbers, dated.columns))
         # A price column that is still empty must not give way to the volume beside it.
@@ -78,6 +88,8 @@ def _price_column(dated: DatedTable) -> Column:
             or [c for c in dated.columns if mentions_price(c.name) and c.blank().all()][:1]
             or numeric
         )
+        if len(found) > 1 and (area := word_key(str(dated.options.area or ""))):
+            found = [column for column in found if area in _words(column.name)] or found
     if not found:
         raise FileError(f"{source}: has no prices in {names}")
     if len(found) > 1:

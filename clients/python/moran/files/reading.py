@@ -12,12 +12,14 @@ from moran.display.notation import listed, printable
 from moran.files.bids import Bids
 from moran.files.cells.table import CellTable
 from moran.files.cells.vocabulary import ROLES, Vocabulary
+from moran.files.curves.areas import SYSTEM
 from moran.files.curves.by_period import PeriodCurves, curves_by_period
 from moran.files.curves.rows import read_rows
-from moran.files.curves.selection import SYSTEM
+from moran.files.curves.splitting import Splitting
 from moran.files.curves.steps import SLOPE_STEPS, SLOPE_WIDTH
 from moran.files.day_curve import DayCurve
 from moran.files.errors import FileError, SeveralPeriodsError, quoted
+from moran.files.exchanges import jepx
 from moran.files.exchanges.conventions import Exchange
 from moran.files.layout.unread_columns import check_one_series
 from moran.files.layout.where import read_matching
@@ -102,12 +104,16 @@ def read_periods(sources: Sources, options: ReadOptions = DETECT) -> dict[str, B
 
 
 def _read_each(sources: Sources, options: ReadOptions) -> Iterator[_SourceCurves]:
-    vocabulary = Vocabulary(options, ROLES, enough=2)
-    return read_matching(tables(sources, vocabulary), lambda table: _read(table, vocabulary))
+    vocabulary, splitting = Vocabulary(options, ROLES, enough=2), Splitting()
+    of_bids = splitting.taken_from(tables(sources, vocabulary), vocabulary)
+    return read_matching(of_bids, lambda table: _read(table, vocabulary, splitting))
 
 
-def _read(table: CellTable, vocabulary: Vocabulary) -> _SourceCurves:
-    rows = read_rows(table, vocabulary)
+def _read(table: CellTable, vocabulary: Vocabulary, splitting: Splitting) -> _SourceCurves:
+    rows = read_rows(table, vocabulary, splitting)
+    notes = [*rows.notes, *[_SLOPES] * (rows.kind == "sloped")]
+    if splitting.sources and not jepx.area_named(rows.areas.area):
+        notes.append("did not use the files of split areas, which only a named --area needs")
     deliveries = sorted(rows.deliveries.distinct, key=lambda delivery: delivery[0], reverse=True)
     return _SourceCurves(
         name=table.source,
@@ -115,8 +121,8 @@ def _read(table: CellTable, vocabulary: Vocabulary) -> _SourceCurves:
         price_unit=rows.price_unit,
         quantity_unit=rows.quantity_unit,
         time_zone=rows.exchange.time_zone,
-        area=rows.selection.area,
-        areas=rows.selection.areas,
+        area=rows.areas.area,
+        areas=rows.areas.areas,
         periods=curves_by_period(rows, vocabulary.options),
         labels={period.label for _, period in deliveries},
         dates={date for date, _ in deliveries},
@@ -126,13 +132,15 @@ def _read(table: CellTable, vocabulary: Vocabulary) -> _SourceCurves:
         ),
         rows=len(rows.table),
         skipped=rows.skipped,
-        notes=(*rows.notes, _SLOPES) if rows.kind == "sloped" else rows.notes,
+        notes=tuple(notes),
         notices=(*_missed_price(rows.exchange, vocabulary.options), *rows.notices),
     )
 
 
 def _missed_price(exchange: Exchange, options: ReadOptions) -> Iterator[Notice]:
-    if exchange.misses_price and options.status != "matched":
+    if options.status == "matched":
+        yield Code.MATCHED_ONLY.notice()
+    elif exchange.misses_price:
         yield Code.CURVES_MISS_PRICE.notice(
             exchange=exchange.name.upper(), reason=exchange.misses_price
         )
@@ -207,7 +215,7 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
     notes = [*(note for source in read for note in source.notes), *copies]
     area = _common_value(used, "areas", [source.area for source in used], "--area")
     if area not in ("", SYSTEM):
-        notes.append(f"read area {area.upper()}")
+        notes.append(f"read area {area if area in jepx.AREAS else area.upper()}")
     if len(sides := {side for _, side in curves}) == 1:
         notes.append(f"read {sides.pop()} only; a price needs both sides")
     notices = [one for source, period in parts for one in (*source.notices, *period.notices)]
@@ -217,7 +225,14 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
     absent -= {date for date, _ in (*curves, *empty)}
     if absent and not (label.endswith("b") or options.date or options.period_minutes):
         notices.append(Code.ONLY_OTHER_ROWS.notice(dates=absent))
-    told = _first_notices(notices)
+    stood_in = {date: what for _, period in parts for date, what in period.stood_in.items()}
+    stand_ins = [
+        Code.CURVES_STAND_IN.notice(
+            dates=(date for date, own in stood_in.items() if own == what), area=area, what=what
+        )
+        for what in dict.fromkeys(stood_in.values())
+    ]
+    told = (*stand_ins, *_first_notices(notices))
     return Bids(
         curves=tuple(curves[key] for key in sorted(curves)),
         price_unit=_common_value(used, "price units", [source.price_unit for source in used]),
@@ -232,6 +247,7 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
         time_zone=_time_zone(read, options),
         period=label,
         notices=told,
+        splits=tuple(sorted({pair for _, period in parts for pair in period.splits.items()})),
     )
 
 

@@ -16,6 +16,7 @@ _DAY = datetime.timedelta(days=1)
 _RECENT_DAYS = 28
 _FEWEST_DAYS_TO_COMPARE = 3
 _UNUSUAL_FACTOR = 3.0  # Weekends and holidays move a market's size by less than this factor.
+_WHOLE_OVER_AREA = 100.0  # JEPX is up to about 50 times the size of its smallest area.
 _UNUSUAL_GAP_DAYS = 366
 _FEWEST_DAYS_FOR_WEEKDAYS = 10
 
@@ -59,16 +60,18 @@ def summarise(
     of_rows: Sequence[Notice],
     rows_read: int,
     rows_skipped: Mapping[str, int],
+    *,
+    split: bool = False,
 ) -> Report:
-    """Report on curves that hold at least one step."""
+    """Report on curves that hold at least one step. A `split` exchange's have no usual size."""
     dates = sorted({curve.date for curve in curves})
     gaps = gaps_between(dates)
     notices = (
         *of_rows,
         *_empty_days(empty_curves, dates[-1]),
         *_one_sided_days(curves, dates),
-        *unusual_last_curve(curves, "demand"),
-        *unusual_last_curve(curves, "supply"),
+        *unusual_last_curve(curves, "demand", split=split),
+        *unusual_last_curve(curves, "supply", split=split),
         *long_gaps(gaps),
     )
     prices = [curve.prices for curve in curves if len(curve.prices)]
@@ -139,7 +142,7 @@ def _one_sided_days(curves: Sequence[DayCurve], dates: list[datetime.date]) -> I
             yield Code.SIDE_MISSING.notice(dates=missing, side=side)
 
 
-def unusual_last_curve(curves: Sequence[DayCurve], side: Side) -> Iterator[Notice]:
+def unusual_last_curve(curves: Sequence[DayCurve], side: Side, *, split: bool) -> Iterator[Notice]:
     """Every forecast starts from the last curve, so a cut or repeated download does most harm."""
     own = sorted((curve for curve in curves if curve.side == side), key=lambda curve: curve.date)
     if len(own) <= _FEWEST_DAYS_TO_COMPARE or own[-1].date < max(curve.date for curve in curves):
@@ -149,10 +152,11 @@ def unusual_last_curve(curves: Sequence[DayCurve], side: Side) -> Iterator[Notic
     total = float(last.quantities.sum())
     usual_total = statistics.median(float(curve.quantities.sum()) for curve in recent)
     usual_steps = statistics.median(len(curve.prices) for curve in recent)
-    if not usual_total / _UNUSUAL_FACTOR <= total <= usual_total * _UNUSUAL_FACTOR:
+    factor = _WHOLE_OVER_AREA if split else _UNUSUAL_FACTOR
+    if not usual_total / factor <= total <= usual_total * factor:
         kind = Code.LAST_DAY_SMALL if total < usual_total else Code.LAST_DAY_LARGE
         yield kind.notice(dates=day, side=side, total=total, usual=usual_total)
-    elif (steps := len(last.prices)) < usual_steps / _UNUSUAL_FACTOR:
+    elif (steps := len(last.prices)) < usual_steps / factor:
         yield Code.LAST_DAY_FEW_STEPS.notice(dates=day, side=side, steps=steps, usual=usual_steps)
     if _same_steps(last, recent[-1]) and not _same_steps(recent[-1], recent[-2]):
         yield Code.LAST_DAY_COPIED.notice(dates=day, side=side, original=recent[-1].date)

@@ -30,6 +30,8 @@ class Basis:
         without_own_bids: Whether the caller's past bids were taken out. Curves, and prices
             without bids, are then those of the market without the caller.
         notices: Reasons to trust the answer less. Each is also issued as a `MoranWarning`.
+        impact: What the price impact of any orders rests on: "curves" alone, the market's stated
+            "factor", or its "depth".
     """
 
     market: str
@@ -50,6 +52,7 @@ class Basis:
     last_curves: datetime.date | None = None
     without_own_bids: bool = False
     notices: tuple[Notice, ...] = ()
+    impact: str = "curves"
 
 
 class Answer(Tabular):
@@ -111,6 +114,10 @@ def read_basis(message: forecast_pb2.ForecastBasis) -> Basis:
         last_curves=wire.day(message.last_curves or message.origin),
         without_own_bids=message.without_own_bids,
         notices=read_and_warn(message),
+        # An older server knows only the curves.
+        impact=wire.from_enum(
+            forecast_pb2.ImpactSource, message.impact or forecast_pb2.IMPACT_SOURCE_CURVES
+        ),
     )
 
 

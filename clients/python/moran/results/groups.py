@@ -68,6 +68,8 @@ class GroupInfo(Record):
     price_limits_from: datetime.date | None
     published_days: int
     message: group_pb2.Group = field(repr=False, compare=False)
+    impact_factor: float | None = None
+    depth_days: int = 0
 
 
 @dataclass(frozen=True)

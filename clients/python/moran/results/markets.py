@@ -35,7 +35,8 @@ class MarketInfo(Record):
         group: The id of the group of which it is a period, if any; `period` is its label there.
         price_limits_from: The first day on which the floor and the cap hold; None for all days.
         delivery_period: The label of the period that it holds outside a group, if known.
-        published_days: The days that have a published price.
+        published_days: The days that have a published price; so is `depth_days` for depth.
+        impact_factor: The real price impact over that of the curves, if it is stated.
     """
 
     id: str
@@ -62,6 +63,8 @@ class MarketInfo(Record):
     price_limits_from: datetime.date | None = None
     delivery_period: str = ""
     published_days: int = 0
+    impact_factor: float | None = None
+    depth_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,7 @@ def read_market(message: market_pb2.Market) -> MarketInfo:
 def read_shared_fields(message: market_pb2.Market | group_pb2.Group) -> dict[str, Any]:
     """The fields that `MarketInfo` and `GroupInfo` both have."""
     as_sent = ("price_unit", "quantity_unit", "holidays", "closed_on_holidays", "data_version")
-    optional = ("price_floor", "price_cap", "period_minutes", "refit_days")
+    optional = ("price_floor", "price_cap", "period_minutes", "refit_days", "impact_factor")
     return {
         **{name: getattr(message, name) for name in as_sent},
         **{name: wire.optional(message, name) for name in optional},
@@ -113,6 +116,7 @@ def read_shared_fields(message: market_pb2.Market | group_pb2.Group) -> dict[str
         "closed_days": tuple(map(wire.day, message.closed_days)),
         "price_limits_from": wire.day(limits) if (limits := message.price_limits_from) else None,
         "published_days": message.published_day_count,
+        "depth_days": message.depth_day_count,
         "covariates": tuple(message.covariates),
         "serving_fit": message.serving_fit or None,
         "create_time": message.create_time.ToDatetime(datetime.UTC),

@@ -56,6 +56,23 @@ class PlanReport:
         return html_tables.of_columns(columns_of_records(plan_report_rows(self)), [self.verdict])
 
 
+@dataclass(frozen=True)
+class SettledOn:
+    """How many of a backtest's auctions were settled in each way.
+
+    Attributes:
+        recleared_count: At the prices of their own depth.
+        corrected_count: On their curves, with the impact corrected by earlier depth or a factor.
+        curves_count: On their curves alone.
+        description: The same in words.
+    """
+
+    recleared_count: int
+    corrected_count: int
+    curves_count: int
+    description: str
+
+
 def read_plan_report(message: backtest_pb2.PlanReport) -> PlanReport:
     strategies = {
         part.strategy: StrategyProfit(
@@ -130,3 +147,11 @@ def read_profits(message: backtest_pb2.ListBacktestPlansResponse) -> Table:
         for plan in message.plans
     )
     return Table(("date", "horizon", *promised, *STRATEGIES), rows, message)
+
+
+def read_settled_on(message: backtest_pb2.BacktestJob) -> SettledOn | None:
+    if (found := wire.optional(message, "settled_on")) is None:
+        return None
+    return SettledOn(
+        found.recleared_count, found.corrected_count, found.curves_count, found.description
+    )

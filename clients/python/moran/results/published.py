@@ -17,10 +17,10 @@ class CrossingMiss:
 
     Attributes:
         auctions: Those that have both a published price and curves that cross.
-        missed: Those of them that need a price-taking quantity to cross at that price.
+        missed: Those of them whose curves cross at another step than that price's.
         mean_absolute: The mean distance between the two prices.
         mean: The mean of the curves' price less the published one.
-        net_supply: The mean of that quantity. Below zero, it is demand.
+        net_supply: The mean supply at any price that closes the gap. Below zero, it is demand.
     """
 
     auctions: int
@@ -43,7 +43,7 @@ class PublishedPrices(Table):
             return None
         return CrossingMiss(
             auctions=len(price),
-            missed=int(np.count_nonzero(net_supply)),
+            missed=int(((net_supply != 0) & ~np.isclose(crossing, price, 1e-9, 0)).sum()),
             mean_absolute=float(np.abs(crossing - price).mean()),
             mean=float((crossing - price).mean()),
             net_supply=float(net_supply.mean()),

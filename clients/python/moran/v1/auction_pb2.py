@@ -24,19 +24,21 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16moran/v1/auction.proto\x12\x08moran.v1\"k\n\x05\x43urve\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x1c\n\x04side\x18\x02 \x01(\x0e\x32\x0e.moran.v1.Side\x12\x0e\n\x06prices\x18\x03 \x03(\x01\x12\x12\n\nquantities\x18\x04 \x03(\x01\x12\x12\n\ncumulative\x18\x05 \x01(\x08\"S\n\x03\x42id\x12\x1c\n\x04side\x18\x01 \x01(\x0e\x32\x0e.moran.v1.Side\x12\x12\n\x05price\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08quantity\x18\x03 \x01(\x01\x42\x08\n\x06_price\"\xca\x01\n\nBidColumns\x12\r\n\x05\x64\x61tes\x18\x01 \x03(\t\x12\x0f\n\x07periods\x18\x02 \x03(\t\x12\x1d\n\x05sides\x18\x03 \x03(\x0e\x32\x0e.moran.v1.Side\x12\x0e\n\x06prices\x18\x04 \x03(\x01\x12\x12\n\nquantities\x18\x05 \x03(\x01\x12\x1b\n\x0eperiod_minutes\x18\x06 \x01(\x05H\x00\x88\x01\x01\x12\x12\n\nprice_unit\x18\x07 \x01(\t\x12\x15\n\rquantity_unit\x18\x08 \x01(\tB\x11\n\x0f_period_minutes*>\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSIDE_DEMAND\x10\x01\x12\x0f\n\x0bSIDE_SUPPLY\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16moran/v1/auction.proto\x12\x08moran.v1\"\x8b\x01\n\x05\x43urve\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x1c\n\x04side\x18\x02 \x01(\x0e\x32\x0e.moran.v1.Side\x12\x0e\n\x06prices\x18\x03 \x03(\x01\x12\x12\n\nquantities\x18\x04 \x03(\x01\x12\x12\n\ncumulative\x18\x05 \x01(\x08\x12\x1e\n\x05split\x18\x06 \x01(\x0e\x32\x0f.moran.v1.Split\"S\n\x03\x42id\x12\x1c\n\x04side\x18\x01 \x01(\x0e\x32\x0e.moran.v1.Side\x12\x12\n\x05price\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08quantity\x18\x03 \x01(\x01\x42\x08\n\x06_price\"\xca\x01\n\nBidColumns\x12\r\n\x05\x64\x61tes\x18\x01 \x03(\t\x12\x0f\n\x07periods\x18\x02 \x03(\t\x12\x1d\n\x05sides\x18\x03 \x03(\x0e\x32\x0e.moran.v1.Side\x12\x0e\n\x06prices\x18\x04 \x03(\x01\x12\x12\n\nquantities\x18\x05 \x03(\x01\x12\x1b\n\x0eperiod_minutes\x18\x06 \x01(\x05H\x00\x88\x01\x01\x12\x12\n\nprice_unit\x18\x07 \x01(\t\x12\x15\n\rquantity_unit\x18\x08 \x01(\tB\x11\n\x0f_period_minutes*>\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSIDE_DEMAND\x10\x01\x12\x0f\n\x0bSIDE_SUPPLY\x10\x02*B\n\x05Split\x12\x15\n\x11SPLIT_UNSPECIFIED\x10\x00\x12\x0e\n\nSPLIT_PART\x10\x01\x12\x12\n\x0eSPLIT_STAND_IN\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'moran.v1.auction_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SIDE']._serialized_start=435
-  _globals['_SIDE']._serialized_end=497
-  _globals['_CURVE']._serialized_start=36
-  _globals['_CURVE']._serialized_end=143
-  _globals['_BID']._serialized_start=145
-  _globals['_BID']._serialized_end=228
-  _globals['_BIDCOLUMNS']._serialized_start=231
-  _globals['_BIDCOLUMNS']._serialized_end=433
+  _globals['_SIDE']._serialized_start=468
+  _globals['_SIDE']._serialized_end=530
+  _globals['_SPLIT']._serialized_start=532
+  _globals['_SPLIT']._serialized_end=598
+  _globals['_CURVE']._serialized_start=37
+  _globals['_CURVE']._serialized_end=176
+  _globals['_BID']._serialized_start=178
+  _globals['_BID']._serialized_end=261
+  _globals['_BIDCOLUMNS']._serialized_start=264
+  _globals['_BIDCOLUMNS']._serialized_end=466
 # @@protoc_insertion_point(module_scope)

@@ -11,23 +11,34 @@ class Side(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     SIDE_UNSPECIFIED: _ClassVar[Side]
     SIDE_DEMAND: _ClassVar[Side]
     SIDE_SUPPLY: _ClassVar[Side]
+
+class Split(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    SPLIT_UNSPECIFIED: _ClassVar[Split]
+    SPLIT_PART: _ClassVar[Split]
+    SPLIT_STAND_IN: _ClassVar[Split]
 SIDE_UNSPECIFIED: Side
 SIDE_DEMAND: Side
 SIDE_SUPPLY: Side
+SPLIT_UNSPECIFIED: Split
+SPLIT_PART: Split
+SPLIT_STAND_IN: Split
 
 class Curve(_message.Message):
-    __slots__ = ("date", "side", "prices", "quantities", "cumulative")
+    __slots__ = ("date", "side", "prices", "quantities", "cumulative", "split")
     DATE_FIELD_NUMBER: _ClassVar[int]
     SIDE_FIELD_NUMBER: _ClassVar[int]
     PRICES_FIELD_NUMBER: _ClassVar[int]
     QUANTITIES_FIELD_NUMBER: _ClassVar[int]
     CUMULATIVE_FIELD_NUMBER: _ClassVar[int]
+    SPLIT_FIELD_NUMBER: _ClassVar[int]
     date: str
     side: Side
     prices: _containers.RepeatedScalarFieldContainer[float]
     quantities: _containers.RepeatedScalarFieldContainer[float]
     cumulative: bool
-    def __init__(self, date: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., prices: _Optional[_Iterable[float]] = ..., quantities: _Optional[_Iterable[float]] = ..., cumulative: bool = ...) -> None: ...
+    split: Split
+    def __init__(self, date: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., prices: _Optional[_Iterable[float]] = ..., quantities: _Optional[_Iterable[float]] = ..., cumulative: bool = ..., split: _Optional[_Union[Split, str]] = ...) -> None: ...
 
 class Bid(_message.Message):
     __slots__ = ("side", "price", "quantity")

@@ -11,20 +11,34 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class BacktestJob(_message.Message):
-    __slots__ = ("name", "status", "settings", "reports", "plan_reports", "without_own_bids")
+    __slots__ = ("name", "status", "settings", "reports", "plan_reports", "without_own_bids", "settled_on")
     NAME_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     REPORTS_FIELD_NUMBER: _ClassVar[int]
     PLAN_REPORTS_FIELD_NUMBER: _ClassVar[int]
     WITHOUT_OWN_BIDS_FIELD_NUMBER: _ClassVar[int]
+    SETTLED_ON_FIELD_NUMBER: _ClassVar[int]
     name: str
     status: _job_pb2.JobStatus
     settings: BacktestSettings
     reports: _containers.RepeatedCompositeFieldContainer[HorizonReport]
     plan_reports: _containers.RepeatedCompositeFieldContainer[PlanReport]
     without_own_bids: bool
-    def __init__(self, name: _Optional[str] = ..., status: _Optional[_Union[_job_pb2.JobStatus, _Mapping]] = ..., settings: _Optional[_Union[BacktestSettings, _Mapping]] = ..., reports: _Optional[_Iterable[_Union[HorizonReport, _Mapping]]] = ..., plan_reports: _Optional[_Iterable[_Union[PlanReport, _Mapping]]] = ..., without_own_bids: bool = ...) -> None: ...
+    settled_on: SettledOn
+    def __init__(self, name: _Optional[str] = ..., status: _Optional[_Union[_job_pb2.JobStatus, _Mapping]] = ..., settings: _Optional[_Union[BacktestSettings, _Mapping]] = ..., reports: _Optional[_Iterable[_Union[HorizonReport, _Mapping]]] = ..., plan_reports: _Optional[_Iterable[_Union[PlanReport, _Mapping]]] = ..., without_own_bids: bool = ..., settled_on: _Optional[_Union[SettledOn, _Mapping]] = ...) -> None: ...
+
+class SettledOn(_message.Message):
+    __slots__ = ("recleared_count", "corrected_count", "curves_count", "description")
+    RECLEARED_COUNT_FIELD_NUMBER: _ClassVar[int]
+    CORRECTED_COUNT_FIELD_NUMBER: _ClassVar[int]
+    CURVES_COUNT_FIELD_NUMBER: _ClassVar[int]
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    recleared_count: int
+    corrected_count: int
+    curves_count: int
+    description: str
+    def __init__(self, recleared_count: _Optional[int] = ..., corrected_count: _Optional[int] = ..., curves_count: _Optional[int] = ..., description: _Optional[str] = ...) -> None: ...
 
 class BacktestSettings(_message.Message):
     __slots__ = ("first_target", "last_target", "horizons", "refit_days", "fit", "draws", "band_level", "bids", "keep_scenarios", "plan")

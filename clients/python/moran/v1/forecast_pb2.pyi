@@ -9,11 +9,22 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class ImpactSource(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    IMPACT_SOURCE_UNSPECIFIED: _ClassVar[ImpactSource]
+    IMPACT_SOURCE_CURVES: _ClassVar[ImpactSource]
+    IMPACT_SOURCE_FACTOR: _ClassVar[ImpactSource]
+    IMPACT_SOURCE_DEPTH: _ClassVar[ImpactSource]
+
 class PointEstimate(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     POINT_ESTIMATE_UNSPECIFIED: _ClassVar[PointEstimate]
     POINT_ESTIMATE_MEDIAN: _ClassVar[PointEstimate]
     POINT_ESTIMATE_NEAREST_DRAW: _ClassVar[PointEstimate]
+IMPACT_SOURCE_UNSPECIFIED: ImpactSource
+IMPACT_SOURCE_CURVES: ImpactSource
+IMPACT_SOURCE_FACTOR: ImpactSource
+IMPACT_SOURCE_DEPTH: ImpactSource
 POINT_ESTIMATE_UNSPECIFIED: PointEstimate
 POINT_ESTIMATE_MEDIAN: PointEstimate
 POINT_ESTIMATE_NEAREST_DRAW: PointEstimate
@@ -41,7 +52,7 @@ class ForecastQuery(_message.Message):
     def __init__(self, market: _Optional[str] = ..., horizon: _Optional[int] = ..., target_date: _Optional[str] = ..., as_of: _Optional[str] = ..., fit: _Optional[str] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., skip_missing_covariates: bool = ..., own_bids: _Optional[_Union[_auction_pb2.BidColumns, _Mapping]] = ...) -> None: ...
 
 class ForecastBasis(_message.Message):
-    __slots__ = ("fit", "model", "origin", "target", "horizon", "draws", "seed", "data_version", "price_unit", "quantity_unit", "warnings", "model_version", "data_digest", "fit_digest", "last_curves", "without_own_bids", "notices")
+    __slots__ = ("fit", "model", "origin", "target", "horizon", "draws", "seed", "data_version", "price_unit", "quantity_unit", "warnings", "model_version", "data_digest", "fit_digest", "last_curves", "without_own_bids", "notices", "impact")
     FIT_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -59,6 +70,7 @@ class ForecastBasis(_message.Message):
     LAST_CURVES_FIELD_NUMBER: _ClassVar[int]
     WITHOUT_OWN_BIDS_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
+    IMPACT_FIELD_NUMBER: _ClassVar[int]
     fit: str
     model: _settings_pb2.Model
     origin: str
@@ -76,7 +88,8 @@ class ForecastBasis(_message.Message):
     last_curves: str
     without_own_bids: bool
     notices: _containers.RepeatedCompositeFieldContainer[_notice_pb2.Notice]
-    def __init__(self, fit: _Optional[str] = ..., model: _Optional[_Union[_settings_pb2.Model, str]] = ..., origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., data_version: _Optional[int] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., model_version: _Optional[int] = ..., data_digest: _Optional[str] = ..., fit_digest: _Optional[str] = ..., last_curves: _Optional[str] = ..., without_own_bids: bool = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ...) -> None: ...
+    impact: ImpactSource
+    def __init__(self, fit: _Optional[str] = ..., model: _Optional[_Union[_settings_pb2.Model, str]] = ..., origin: _Optional[str] = ..., target: _Optional[str] = ..., horizon: _Optional[int] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., data_version: _Optional[int] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., model_version: _Optional[int] = ..., data_digest: _Optional[str] = ..., fit_digest: _Optional[str] = ..., last_curves: _Optional[str] = ..., without_own_bids: bool = ..., notices: _Optional[_Iterable[_Union[_notice_pb2.Notice, _Mapping]]] = ..., impact: _Optional[_Union[ImpactSource, str]] = ...) -> None: ...
 
 class ForecastCurvesRequest(_message.Message):
     __slots__ = ("query", "estimate")

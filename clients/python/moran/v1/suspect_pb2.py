@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import empty_pb2 as google_dot_protobuf_dot_empty__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16moran/v1/suspect.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\"d\n\x07Suspect\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12%\n\x05\x63\x61use\x18\x02 \x01(\x0e\x32\x16.moran.v1.SuspectCause\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\x0f\n\x07periods\x18\x04 \x03(\t\"%\n\x13ListSuspectsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\";\n\x14ListSuspectsResponse\x12#\n\x08suspects\x18\x01 \x03(\x0b\x32\x11.moran.v1.Suspect\"3\n\x12\x43onfirmDaysRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\r\n\x05\x64\x61tes\x18\x02 \x03(\t*\x92\x03\n\x0cSuspectCause\x12\x1d\n\x19SUSPECT_CAUSE_UNSPECIFIED\x10\x00\x12 \n\x1cSUSPECT_CAUSE_QUANTITY_SCALE\x10\x01\x12\x1d\n\x19SUSPECT_CAUSE_PRICE_SCALE\x10\x02\x12\x1b\n\x17SUSPECT_CAUSE_LARGE_BID\x10\x03\x12\x1f\n\x1bSUSPECT_CAUSE_SWAPPED_SIDES\x10\x04\x12\x1b\n\x17SUSPECT_CAUSE_CUT_SHORT\x10\x05\x12\x1e\n\x1aSUSPECT_CAUSE_REPEATED_DAY\x10\x06\x12\x1a\n\x16SUSPECT_CAUSE_FAR_DATE\x10\x07\x12\x1e\n\x1aSUSPECT_CAUSE_OTHER_PERIOD\x10\x08\x12 \n\x1cSUSPECT_CAUSE_WILD_COVARIATE\x10\t\x12!\n\x1dSUSPECT_CAUSE_WILD_FIRST_JUMP\x10\n\x12&\n\"SUSPECT_CAUSE_WILD_PUBLISHED_PRICE\x10\x0b\x32\xa4\x01\n\x0eSuspectService\x12M\n\x0cListSuspects\x12\x1d.moran.v1.ListSuspectsRequest\x1a\x1e.moran.v1.ListSuspectsResponse\x12\x43\n\x0b\x43onfirmDays\x12\x1c.moran.v1.ConfirmDaysRequest\x1a\x16.google.protobuf.Emptyb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16moran/v1/suspect.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\"d\n\x07Suspect\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12%\n\x05\x63\x61use\x18\x02 \x01(\x0e\x32\x16.moran.v1.SuspectCause\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\x0f\n\x07periods\x18\x04 \x03(\t\"%\n\x13ListSuspectsRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\";\n\x14ListSuspectsResponse\x12#\n\x08suspects\x18\x01 \x03(\x0b\x32\x11.moran.v1.Suspect\"3\n\x12\x43onfirmDaysRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\r\n\x05\x64\x61tes\x18\x02 \x03(\t*\xb0\x03\n\x0cSuspectCause\x12\x1d\n\x19SUSPECT_CAUSE_UNSPECIFIED\x10\x00\x12 \n\x1cSUSPECT_CAUSE_QUANTITY_SCALE\x10\x01\x12\x1d\n\x19SUSPECT_CAUSE_PRICE_SCALE\x10\x02\x12\x1b\n\x17SUSPECT_CAUSE_LARGE_BID\x10\x03\x12\x1f\n\x1bSUSPECT_CAUSE_SWAPPED_SIDES\x10\x04\x12\x1b\n\x17SUSPECT_CAUSE_CUT_SHORT\x10\x05\x12\x1e\n\x1aSUSPECT_CAUSE_REPEATED_DAY\x10\x06\x12\x1a\n\x16SUSPECT_CAUSE_FAR_DATE\x10\x07\x12\x1e\n\x1aSUSPECT_CAUSE_OTHER_PERIOD\x10\x08\x12 \n\x1cSUSPECT_CAUSE_WILD_COVARIATE\x10\t\x12!\n\x1dSUSPECT_CAUSE_WILD_FIRST_JUMP\x10\n\x12&\n\"SUSPECT_CAUSE_WILD_PUBLISHED_PRICE\x10\x0b\x12\x1c\n\x18SUSPECT_CAUSE_WILD_DEPTH\x10\x0c\x32\xa4\x01\n\x0eSuspectService\x12M\n\x0cListSuspects\x12\x1d.moran.v1.ListSuspectsRequest\x1a\x1e.moran.v1.ListSuspectsResponse\x12\x43\n\x0b\x43onfirmDays\x12\x1c.moran.v1.ConfirmDaysRequest\x1a\x16.google.protobuf.Emptyb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,7 +33,7 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'moran.v1.suspect_pb2', _glo
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_SUSPECTCAUSE']._serialized_start=321
-  _globals['_SUSPECTCAUSE']._serialized_end=723
+  _globals['_SUSPECTCAUSE']._serialized_end=753
   _globals['_SUSPECT']._serialized_start=65
   _globals['_SUSPECT']._serialized_end=165
   _globals['_LISTSUSPECTSREQUEST']._serialized_start=167
@@ -42,6 +42,6 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LISTSUSPECTSRESPONSE']._serialized_end=265
   _globals['_CONFIRMDAYSREQUEST']._serialized_start=267
   _globals['_CONFIRMDAYSREQUEST']._serialized_end=318
-  _globals['_SUSPECTSERVICE']._serialized_start=726
-  _globals['_SUSPECTSERVICE']._serialized_end=890
+  _globals['_SUSPECTSERVICE']._serialized_start=756
+  _globals['_SUSPECTSERVICE']._serialized_end=920
 # @@protoc_insertion_point(module_scope)

@@ -21,6 +21,7 @@ class SuspectCause(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     SUSPECT_CAUSE_WILD_COVARIATE: _ClassVar[SuspectCause]
     SUSPECT_CAUSE_WILD_FIRST_JUMP: _ClassVar[SuspectCause]
     SUSPECT_CAUSE_WILD_PUBLISHED_PRICE: _ClassVar[SuspectCause]
+    SUSPECT_CAUSE_WILD_DEPTH: _ClassVar[SuspectCause]
 SUSPECT_CAUSE_UNSPECIFIED: SuspectCause
 SUSPECT_CAUSE_QUANTITY_SCALE: SuspectCause
 SUSPECT_CAUSE_PRICE_SCALE: SuspectCause
@@ -33,6 +34,7 @@ SUSPECT_CAUSE_OTHER_PERIOD: SuspectCause
 SUSPECT_CAUSE_WILD_COVARIATE: SuspectCause
 SUSPECT_CAUSE_WILD_FIRST_JUMP: SuspectCause
 SUSPECT_CAUSE_WILD_PUBLISHED_PRICE: SuspectCause
+SUSPECT_CAUSE_WILD_DEPTH: SuspectCause
 
 class Suspect(_message.Message):
     __slots__ = ("date", "cause", "description", "periods")

@@ -1,12 +1,16 @@
 """Forecast queries from their messages, and answers to theirs."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 from weakref import WeakKeyDictionary
 
 from moran.v1 import forecast_pb2 as pb
 from moran.v1 import settings_pb2
+from moran_engine.auction import Bid, Side
 from moran_engine.forecast import Band, Distribution, Intersection, Rung
+from moran_engine.forecast.response import totals_of
 from moran_engine.models.table import load
+from moran_engine.notices import Notice
 from moran_service.api.messages import bid_columns, enums, fields, names
 from moran_service.api.messages.notices import notice_fields
 from moran_service.errors import invalid
@@ -50,7 +54,22 @@ def named_fit(name: str, market: str, field: str) -> JobName | None:
     return fit
 
 
-def basis(found: Basis) -> pb.ForecastBasis:
+def basis(found: Basis, notices: Sequence[Notice] = ()) -> pb.ForecastBasis:
+    """With the further `notices` of one answer."""
+    if not notices:
+        return _shared_basis(found)
+    message = pb.ForecastBasis()
+    message.CopyFrom(_shared_basis(found))
+    message.MergeFrom(pb.ForecastBasis(**notice_fields(notices)))
+    return message
+
+
+def basis_with_orders(draws: Draws, totals: Mapping[Side, float]) -> pb.ForecastBasis:
+    """For an answer about orders that come to these totals; without any, the plain one."""
+    return basis(draws.basis, draws.forecast.response.notices_for(totals) if totals else ())
+
+
+def _shared_basis(found: Basis) -> pb.ForecastBasis:
     """Built once for as long as the draws live; an answer takes a copy."""
     if (known := _bases.get(found)) is None:
         known = _bases[found] = pb.ForecastBasis(
@@ -70,6 +89,7 @@ def basis(found: Basis) -> pb.ForecastBasis:
             fit_digest=found.fit_digest,
             last_curves=found.last_curves.isoformat(),
             without_own_bids=found.without_own_bids,
+            impact=enums.number(pb.ImpactSource, found.impact),
         )
     return known
 
@@ -84,10 +104,10 @@ def band_message(band: Band) -> pb.Band:
 
 
 def intersection_message(
-    draws: Draws, level: float, found: Intersection
+    draws: Draws, bids: Sequence[Bid], level: float, found: Intersection
 ) -> pb.ForecastIntersectionResponse:
     return pb.ForecastIntersectionResponse(
-        basis=basis(draws.basis),
+        basis=basis_with_orders(draws, totals_of(bids)),
         level=level,
         price=distribution(found.price),
         volume=distribution(found.volume),

@@ -34,6 +34,7 @@ def market_message(market: Overview) -> pb.Market:
         group=member.group if member else "",
         period=member.label if member else "",
         published_day_count=market.published_days,
+        depth_day_count=market.depth_days,
     )
 
 

@@ -4,6 +4,7 @@ import base64
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Protocol, TypeVar
 
 from moran_service.errors import invalid
@@ -60,3 +61,8 @@ def position(text: str) -> int:
     if not 0 <= int(text) < 2**62:
         raise ValueError(text)
     return int(text)
+
+
+def period_and_day(cursor: str) -> tuple[str, date]:
+    label, day = cursor.split(" ")
+    return label, date.fromisoformat(day)

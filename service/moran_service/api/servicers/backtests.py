@@ -134,5 +134,6 @@ def _job_message(job: Job) -> pb.BacktestJob:
         settings=asked | converted,
         reports=job.result["reports"] if job.result else (),
         plan_reports=job.result.get("plan_reports") if job.result else (),
+        settled_on=job.result.get("settled_on") if job.result else None,
         without_own_bids=own_bids.DIGEST in job.request.settings,
     )

@@ -65,7 +65,7 @@ class ForecastService:
             nbytes = costs.of_bids(len(bids), draws.forecast.draws)
             self.forecasts.cache.memory.reserve(call.work, nbytes)
         found = engine.intersect(draws.forecast, bids, level, probabilities)
-        return messages.intersection_message(draws, level, found)
+        return messages.intersection_message(draws, bids, level, found)
 
     def BatchForecastIntersections(
         self, request: pb.BatchForecastIntersectionsRequest, call: Call
@@ -82,7 +82,9 @@ class ForecastService:
         with blamed_on("quantities"):
             rungs = engine.price_impact(draws.forecast, side, request.quantities[:], level)
         return pb.ForecastPriceImpactResponse(
-            basis=messages.basis(draws.basis), level=level, rungs=map(messages.rung_message, rungs)
+            basis=messages.basis_with_orders(draws, {side: max(one.quantity for one in rungs)}),
+            level=level,
+            rungs=map(messages.rung_message, rungs),
         )
 
     def ForecastMaxQuantity(
@@ -97,7 +99,7 @@ class ForecastService:
         draws = self._draws(request.query, call)
         most = engine.max_quantity(draws.forecast, side, price_limit, probability)
         return pb.ForecastMaxQuantityResponse(
-            basis=messages.basis(draws.basis),
+            basis=messages.basis_with_orders(draws, {side: most.quantity}),
             quantity=most.quantity,
             probability=probability,
             room_probability=most.room_probability,

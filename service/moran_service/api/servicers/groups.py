@@ -88,6 +88,7 @@ def _group_message(group: GroupOverview) -> pb.Group:
         serving_fit=fit_name(group.name, group.serving_fit),
         create_time=fields.timestamp(group.created_at),
         published_day_count=group.published_days,
+        depth_day_count=group.depth_days,
     )
 
 

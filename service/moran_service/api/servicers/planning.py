@@ -10,7 +10,6 @@ from moran_engine.notices import Notice
 from moran_engine.planning import Auctions, Levels, clear_book
 from moran_service.api.messages import bid_columns, fields
 from moran_service.api.messages import forecasts as messages
-from moran_service.api.messages.notices import notice_fields
 from moran_service.api.messages.plans import cash_message, outcome_message, plan_settings
 from moran_service.api.transport.call import Call
 from moran_service.limits import Limits
@@ -31,7 +30,8 @@ class PlanningService:
         auctions, basis = self._auctions(request.query, name, call)
         book = self.planning.book(bids, auctions, basis, call.work)
         outcome = outcome_message(book, clear_book(auctions, book, levels))
-        return pb.ForecastBookResponse(**_heading(basis, auctions, levels), outcome=outcome)
+        heading = _heading(basis, auctions, levels, auctions.impact_notices(book) if book else ())
+        return pb.ForecastBookResponse(**heading, outcome=outcome)
 
     def ForecastPlan(self, request: pb.ForecastPlanRequest, call: Call) -> pb.ForecastPlanResponse:
         name = call.market_or_group(request.query.market, "query.market")
@@ -72,11 +72,8 @@ def _heading(
 ) -> dict[str, Any]:
     """The fields that both answers have."""
     units = auctions.units
-    message = forecast_pb2.ForecastBasis()
-    message.CopyFrom(messages.basis(basis))  # which other answers share
-    message.MergeFrom(forecast_pb2.ForecastBasis(**notice_fields((*units.notices, *notices))))
     return {
-        "basis": message,
+        "basis": messages.basis(basis, (*units.notices, *notices)),
         "level": levels.level,
         "risk_level": levels.risk_level,
         "time_zone": basis.market.description.time_zone,

@@ -6,7 +6,7 @@ from datetime import date
 from moran.v1 import published_pb2 as pb
 from moran_service.api.messages import fields
 from moran_service.api.messages import markets as market_messages
-from moran_service.api.messages.paging import Page
+from moran_service.api.messages.paging import Page, period_and_day
 from moran_service.api.messages.suspects import suspect_fields
 from moran_service.api.transport.call import Call
 from moran_service.usecases.data.market_data import MarketData
@@ -33,14 +33,9 @@ class PublishedPriceService:
         name = call.market_or_group(request.market)
         days = fields.days(request.first_date or str(date.min), request.last_date or str(date.max))
         page = Page(request, f"published prices of {name}, {days}", 20_000)
-        found = self.prices.page(name, *days, page.cursor(_place), page.size + 1)
+        found = self.prices.page(name, *days, page.cursor(period_and_day), page.size + 1)
         items, token = page.split(found, lambda price: f"{price.period} {price.day}")
         return pb.ListPublishedPricesResponse(values=map(_message, items), next_page_token=token)
-
-
-def _place(cursor: str) -> tuple[str, date]:
-    label, day = cursor.split(" ")
-    return label, date.fromisoformat(day)
 
 
 def _message(found: PublishedPrice) -> pb.PublishedPrice:

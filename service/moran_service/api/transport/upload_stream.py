@@ -3,7 +3,8 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from datetime import date
 from itertools import chain
 from typing import TypeVar
@@ -12,10 +13,10 @@ import numpy as np
 
 from moran.v1 import auction_pb2, group_pb2
 from moran.v1 import market_pb2 as pb
-from moran_engine.auction import Curve
+from moran_engine.auction import Curve, Split
 from moran_engine.auction.curves import LARGEST
 from moran_engine.errors import InvalidInputError
-from moran_service.api.messages import fields, names
+from moran_service.api.messages import enums, fields, names
 from moran_service.api.messages import rules as rule_messages
 from moran_service.api.transport.call import Call
 from moran_service.errors import InvalidError, in_period, invalid
@@ -28,6 +29,25 @@ _Parts = Sequence[tuple[str, Sequence[auction_pb2.Curve]]]  # by period; a marke
 
 _UPLOADS_OF_FULL_SIZE = 2  # the memory that all uploads in progress share
 _BYTES_A_CURVE = 1024  # what even an empty one takes in memory
+
+
+@dataclass(frozen=True)
+class _Gathered:
+    """One period's curves so far."""
+
+    curves: list[tuple[date, Curve]] = dataclass_field(default_factory=list)
+    _splits: dict[date, Split | None] = dataclass_field(default_factory=dict)
+
+    def add(self, day: date, curve: Curve, split: int) -> None:
+        field = f"curves[{len(self.curves)}].split"
+        stated = enums.member(Split, auction_pb2.Split, split, field) if split else None
+        if self._splits.setdefault(day, stated) != stated:
+            raise invalid(field, f"differs from that of the other curve of {day}", date=day)
+        self.curves.append((day, curve))
+
+    def under(self, heading: Upload) -> Upload:
+        splits = {day: split for day, split in self._splits.items() if split}
+        return replace(heading, curves=self.curves, splits=splits)
 
 
 class UploadReader:
@@ -46,7 +66,7 @@ class UploadReader:
                 upload, delivery_period=names.label(first.delivery_period, "delivery_period")
             )
         with self._gathered(first, messages, call, lambda message: [("", message.curves)]) as found:
-            yield replace(upload, curves=found[""], create_market=first.create_market)
+            yield replace(found[""].under(upload), create_market=first.create_market)
 
     @contextmanager
     def read_group(
@@ -63,7 +83,7 @@ class UploadReader:
             ]
 
         with self._gathered(first, messages, call, parts) as found:
-            yield GroupUpload(upload, found, time_zone)
+            yield GroupUpload(upload, {k: one.under(upload) for k, one in found.items()}, time_zone)
 
     @contextmanager
     def _gathered(
@@ -72,8 +92,8 @@ class UploadReader:
         rest: Iterator[Request],
         call: Call,
         parts: Callable[[Request], _Parts],
-    ) -> Iterator[dict[str, list[tuple[date, Curve]]]]:
-        found: dict[str, list[tuple[date, Curve]]] = {}
+    ) -> Iterator[dict[str, _Gathered]]:
+        found: dict[str, _Gathered] = {}
         try:
             for message in chain([first], rest):
                 _check_agrees(message, first)
@@ -82,18 +102,19 @@ class UploadReader:
                     call, message.ByteSize() + _BYTES_A_CURVE * sum(len(new) for _, new in by_label)
                 )
                 for label, new in by_label:
-                    curves = found.setdefault(label, [])
+                    gathered = found.setdefault(label, _Gathered())
+                    curves = gathered.curves
                     self._limits.require("max_periods", len(found), "periods")
                     self._limits.require("max_days", (len(curves) + len(new)) / 2, "curves")
                     with in_period(label) if label else nullcontext():
                         for curve in new:
-                            curves.append(self._curve(curve, len(curves)))
+                            gathered.add(*self._curve(curve, len(curves)), curve.split)
             # gRPC ends the stream of a sender that died as it ends a complete one, and learns
             # the difference a moment later. Another read waits for that, and raises; it is the
             # only guard for a sender that states no count.
             next(rest, None)
             call.work()
-            _check_complete(first, sum(map(len, found.values())))
+            _check_complete(first, sum(len(one.curves) for one in found.values()))
             yield found
         finally:
             with self._lock:

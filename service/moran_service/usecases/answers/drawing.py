@@ -7,6 +7,7 @@ from datetime import date
 
 from moran_engine.auction import Day, History, Period
 from moran_engine.forecast import DayForecast, Forecast, Scenarios, predict_day
+from moran_engine.forecast.response import least_known
 from moran_engine.notices import Notice
 from moran_service.limits import Limits
 from moran_service.store.database import Database
@@ -124,7 +125,8 @@ class Drawing:
         with self.database.read() as connection:
             source = Source.of(connection, query)
             horizon = source.basis(query, self.limits).horizon
-            curves = costs.of_curves(source.fit, query.draws, horizon)
+            corrected = source.corrects_impact(connection)
+            curves = costs.of_curves(source.fit, query.draws, horizon, corrected=corrected)
             if source.group:
                 threads = work.shares.slots
                 whole = costs.of_day(connection, source.group, curves, query.draws, threads)
@@ -163,11 +165,13 @@ def draw(inputs: Inputs, skip_missing_covariates: bool, work: Work) -> tuple[Day
             days_of=read and days_of,
         )
     digest = provenance.data_digest(inputs.history, basis.target, digests)
-    return day, replace(inputs, basis=replace(basis, data_digest=digest))
+    impact = least_known(day.responses.values())
+    return day, replace(inputs, basis=replace(basis, data_digest=digest, impact=impact))
 
 
 def _with_basis(forecast: Forecast, basis: Basis) -> Draws:
-    return Draws(forecast, replace(basis, notices=(*forecast.notices, *basis.notices)))
+    notices = (*forecast.notices, *basis.notices)
+    return Draws(forecast, replace(basis, notices=notices, impact=forecast.response.source))
 
 
 def _price_on(history: History, day: date) -> float | None:

@@ -11,7 +11,7 @@ from moran_engine.auction import Day, GroupHistory, Period, Side
 from moran_engine.forecast import Fit
 from moran_engine.notices import Code, Notice, grouped, listed
 from moran_service.limits import Limits
-from moran_service.store import fits, groups, histories, jobs, known_values, markets, serving
+from moran_service.store import depth, fits, groups, histories, jobs, known_values, markets, serving
 from moran_service.store.groups import Group
 from moran_service.store.jobs import JobName, Kind
 from moran_service.store.markets import Market
@@ -52,6 +52,12 @@ class Source:
     def basis(self, query: Query, limits: Limits) -> Basis:
         periods = len(self.group.periods) if self.group else 1
         return basis_of(self.market, self.start, self.origin, self.fit, query, limits, periods)
+
+    def corrects_impact(self, connection: Connection) -> bool:
+        """Whether the forecast may need a second set of curves, for orders."""
+        among = self.group.members if self.group else [self.market]
+        stated = any(market.description.impact_factor for market in among)
+        return stated or depth.exists(connection, [market.id for market in among])
 
     def history(self, connection: Connection, as_of: date) -> GroupHistory:
         """Of the market or group that was asked."""

@@ -4,10 +4,12 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from datetime import date
+from typing import Any
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import GroupHistory, History
+from moran_engine.auction import Depth, GroupHistory, History
+from moran_engine.auction.dated_values import Kind
 from moran_engine.forecast import Fit, FitSettings
 from moran_engine.models.table import load
 from moran_engine.notices import Code, Notice
@@ -69,10 +71,13 @@ def staleness(
 
 
 def _parts(history: History, target: date) -> Iterator[bytes]:
-    def until_target(values: Mapping[date, float]) -> bytes:
-        return pack(
-            sorted((day.toordinal(), value) for day, value in values.items() if day <= target)
-        )
+    def until_target(values: Mapping[date, Any]) -> bytes:
+        days = sorted(day for day in values if day <= target)
+        if days and isinstance(values[days[0]], Depth):
+            return b"".join(
+                pack([day.toordinal(), len(values[day].prices)]) + pack(values[day]) for day in days
+            )
+        return pack([(day.toordinal(), values[day]) for day in days])
 
     calendar = history.calendar
     holidays = [
@@ -83,8 +88,12 @@ def _parts(history: History, target: date) -> Iterator[bytes]:
     confirmed = sorted(entry for entry in history.confirmed if entry.date <= target)
     yield repr((rules, confirmed, sorted(history.other_periods))).encode()
     for (kind, name), values in sorted(history.dated_values.items()):
-        heading = f"{kind.replace('_', ' ')} {name}" if name else ""
-        yield heading.encode() + until_target(values)
+        if kind == Kind.PUBLISHED_PRICE:  # without a heading, as in released digests
+            yield until_target(values)
+        elif name or values:
+            yield f"{kind.replace('_', ' ')} {name}".encode() + until_target(values)
+    if history.impact_factor is not None:
+        yield b"impact factor" + pack([history.impact_factor])
     if own := history.own_bids:
         yield b"own bids" + pack([own.days, own.prices, own.quantities])
     yield curves_digest(history)

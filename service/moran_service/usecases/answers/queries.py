@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from moran_engine.forecast import Fit, Model
+from moran_engine.forecast import Fit, ImpactSource, Model
 from moran_engine.notices import Code, Notice
 from moran_service.errors import InvalidError, PreconditionError, invalid
 from moran_service.limits import Limits
@@ -57,6 +57,7 @@ class Basis:
     fit_digest: str
     data_digest: str = ""
     without_own_bids: bool = False
+    impact: ImpactSource = ImpactSource.CURVES
 
 
 def start_of(connection: Connection, market: Market, query: Query) -> Start:

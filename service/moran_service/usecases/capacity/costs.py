@@ -41,12 +41,12 @@ def of_history(connection: Connection, market: Market) -> float:
     return days * (copies * _BYTES_A_STEP * steps + len(holders) * _BYTES_A_PERIOD_DAY)
 
 
-def of_curves(fit: Fit, draws: int, horizon: int) -> Cost:
-    """Drawing one period's."""
+def of_curves(fit: Fit, draws: int, horizon: int, *, corrected: bool = False) -> Cost:
+    """Drawing one period's. With a `corrected` impact, they are held twice."""
     levels, moved = load(fit.settings.model).size(fit.particles, draws)
     quantities, steps = (len(fit.sides) * levels * rows for rows in (draws, moved * horizon))
     seconds = _SECONDS_A_QUANTITY * quantities + _SECONDS_A_PARTICLE_STEP * steps
-    return Cost(_FLOAT * len(fit.sides) * levels * (draws + moved), seconds)
+    return Cost(_FLOAT * len(fit.sides) * levels * (draws * (1 + corrected) + moved), seconds)
 
 
 def of_day(connection: Connection, group: Group, period: Cost, draws: int, threads: int) -> Cost:

@@ -7,10 +7,11 @@ from datetime import date
 from sqlalchemy import Connection
 
 from moran_engine.auction import Entry
+from moran_engine.auction.dated_values import Kind
 from moran_engine.cleaning import Suspect
 from moran_engine.forecast import LOOKBACK
 from moran_service.errors import NotFoundError, PreconditionError
-from moran_service.store import curves, known_values, markets, marks, suspects
+from moran_service.store import curves, depth, known_values, markets, marks, suspects
 from moran_service.store.database import Database
 from moran_service.store.groups import Periods
 from moran_service.store.markets import Market
@@ -40,6 +41,7 @@ class Checks:
             for market in [whole, *(markets.in_group(connection, whole.id))]:
                 stored = [Entry(day) for day, _ in curves.load_metadata(connection, market.id)]
                 stored += (Entry(*key) for key in known_values.load(connection, market.id))
+                stored += (Entry(day, Kind.DEPTH) for day in depth.load(connection, market.id))
                 entries = {entry for entry in stored if entry.date in days}
                 unseen -= {entry.date for entry in entries}
                 if marks.confirm(connection, market.id, entries):

@@ -1,11 +1,11 @@
 """Storing the curves of many periods: all of them or none, and once however often it is retried."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 
-from moran_engine.auction import Curve, day_periods
+from moran_engine.auction import day_periods
 from moran_engine.cleaning import Suspect
 from moran_service import calendars
 from moran_service.errors import PreconditionError, in_period, mismatch
@@ -36,7 +36,7 @@ from moran_service.usecases.data.uploads import (
 @dataclass(frozen=True)
 class GroupUpload:
     heading: Upload  # without curves; its market is the group
-    periods: Mapping[str, Sequence[tuple[date, Curve]]]
+    periods: Mapping[str, Upload]  # the heading with each period's curves
     time_zone: str = ""
 
     @property
@@ -46,10 +46,7 @@ class GroupUpload:
 
     @property
     def days(self) -> list[date]:
-        return sorted({day for curves in self.periods.values() for day, _ in curves})
-
-    def of(self, label: str) -> Upload:
-        return replace(self.heading, curves=self.periods[label])
+        return sorted({day for one in self.periods.values() for day, _ in one.curves})
 
 
 @dataclass(frozen=True)
@@ -69,8 +66,8 @@ class GroupUploads:
         heading, incoming, asked = upload.heading, {}, hashlib.sha256(upload.time_zone.encode())
         for label in upload.labels:
             with in_period(label):
-                incoming[label] = curve_metadata(upload.of(label))
-            asked.update(label.encode() + digest(heading, incoming[label]))
+                incoming[label] = curve_metadata(upload.periods[label])
+            asked.update(label.encode() + digest(upload.periods[label], incoming[label]))
         with self.uploads.database.write() as connection:
             editor = Editor(connection, self.uploads.limits, granted)
             add(connection, heading.market, Description(), editor.limits)
@@ -104,7 +101,7 @@ class GroupUploads:
             checkpoint()
             with in_period(label):
                 market, own = self.uploads.apply(
-                    connection, members[label], upload.of(label), metadata
+                    connection, members[label], upload.periods[label], metadata
                 )
             changed.append(market)
             counts.append(own)
@@ -112,7 +109,7 @@ class GroupUploads:
             zip(overviews(connection, changed), counts, strict=True),
             editor.reload(group),
         )
-        sent = set().union(*(upload.of(label).entries for label in incoming))
+        sent = set().union(*(one.entries for one in upload.periods.values()))
         return GroupUploadResult(
             overview(connection, group),
             tuple(UploadResult(market=market, **own) for market, own in results),

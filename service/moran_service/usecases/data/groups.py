@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from moran_engine.auction import Period, Side
 from moran_service.errors import AlreadyExistsError
 from moran_service.limits import Limits
-from moran_service.store import curves, groups, known_values, markets, serving
+from moran_service.store import curves, depth, groups, known_values, markets, serving
 from moran_service.store.curves import Extent
 from moran_service.store.database import Database
 from moran_service.store.groups import Group, Periods
@@ -42,6 +42,7 @@ class GroupOverview:
     serving_fit: int | None
     created_at: float
     published_days: int = 0
+    depth_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,7 @@ def overview(connection: Connection, group: Group) -> GroupOverview:
         serving_fit=start.fit_id if start else None,
         created_at=row.created_at,
         published_days=known_values.priced_day_count(connection, owners),
+        depth_days=depth.day_count(connection, owners),
     )
 
 

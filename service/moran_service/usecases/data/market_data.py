@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import accumulate, dropwhile
+from typing import TypeVar
 
 from sqlalchemy import Connection
 
@@ -19,6 +20,8 @@ from moran_service.store.markets import Market
 from moran_service.usecases.data.checks import suspects_or_refuse
 
 PeriodKey = tuple[str, known_values.Key]  # with its period's label; empty for a market's own
+
+_Value = TypeVar("_Value")
 
 # At 16 bytes a step, this leaves a quarter of gRPC's 4 MiB for the rest of a page.
 _STEPS_A_PAGE = 196_000
@@ -69,13 +72,10 @@ class MarketData:
         """A market's or group's own values, then those of each of a group's periods."""
         found: dict[PeriodKey, float] = {}
         with self.database.read() as connection:
-            owners = owners_by_label(connection, markets.get(connection, name))
-            if after and after[0] not in owners:
-                raise invalid("page_token", "is of a period that has gone; list from the start")
-            for label in dropwhile(lambda label: after and label != after[0], owners):
+            for label, owner in owners_after(connection, name, after and after[0]).items():
                 resume = after[1] if after and after[0] == label else None
                 values = known_values.load(
-                    connection, owners[label].id, KNOWN_AHEAD, after=resume, most=size - len(found)
+                    connection, owner.id, KNOWN_AHEAD, after=resume, most=size - len(found)
                 )
                 found |= {(label, key): value for key, value in values.items()}
         return found
@@ -86,8 +86,8 @@ class MarketData:
         """Set values, or remove those given as None. Gives how many changed, and the suspects."""
         with self.database.write() as connection:
             whole = markets.get(connection, name, lock=True)
-            by_market = _by_market(values, owners_by_label(connection, whole, by_start=True))
-            changed = sum(self._set(connection, market, own) for market, own in by_market.items())
+            shares = by_market(connection, whole, values)
+            changed = sum(self._set(connection, market, own) for market, own in shares.items())
             sent = {Entry(*key) for (_, key), value in values.items() if value is not None}
             return changed, suspects_or_refuse(connection, whole, sent, strict=strict)
 
@@ -144,11 +144,20 @@ def owners_by_label(
     return {"": market} | starts | groups.by_label(periods)
 
 
-def _by_market(
-    values: Mapping[PeriodKey, float | None], owners: Mapping[str, Market]
-) -> dict[Market, dict[known_values.Key, float | None]]:
-    whole = owners[""]
-    found: dict[str, dict[known_values.Key, float | None]] = defaultdict(dict)
+def owners_after(connection: Connection, name: str, label: str | None) -> dict[str, Market]:
+    """Those that a list has yet to go through, if its last page ended in the period `label`."""
+    owners = owners_by_label(connection, markets.get(connection, name))
+    if label is not None and label not in owners:
+        raise invalid("page_token", "is of a period that has gone; list from the start")
+    return dict(dropwhile(lambda owner: label not in (None, owner[0]), owners.items()))
+
+
+def by_market(
+    connection: Connection, whole: Market, values: Mapping[PeriodKey, _Value]
+) -> dict[Market, dict[known_values.Key, _Value]]:
+    """The values that were sent for a market or a group, by the market that keeps each."""
+    owners = owners_by_label(connection, whole, by_start=True)
+    found: dict[str, dict[known_values.Key, _Value]] = defaultdict(dict)
     for row, ((label, key), value) in enumerate(values.items()):
         field = f"values[{row}]"
         if label and not whole.is_group:

@@ -8,13 +8,15 @@ from typing import Any
 from sqlalchemy import Connection
 
 from moran_engine.auction import Bid, Side
+from moran_engine.auction.history import require_impact_factor
 from moran_service import calendars
 from moran_service.errors import AlreadyExistsError, InvalidError, PreconditionError, invalid
 from moran_service.limits import Limits
-from moran_service.store import curves, groups, known_values, markets, serving
+from moran_service.store import curves, depth, groups, known_values, markets, serving
 from moran_service.store.curves import CurveMetadata, Extent
 from moran_service.store.database import Database
 from moran_service.store.markets import Description, Market, Membership
+from moran_service.usecases.refusals import blamed_on
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +32,7 @@ class Overview:
     created_at: float
     membership: Membership | None = None
     published_days: int = 0
+    depth_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -122,6 +125,7 @@ def overviews(connection: Connection, among: Sequence[Market]) -> list[Overview]
                 created_at=market.created_at,
                 membership=market.membership,
                 published_days=known_values.priced_day_count(connection, [market.id]),
+                depth_days=depth.day_count(connection, [market.id]),
             )
         )
     return found
@@ -171,6 +175,9 @@ def check_rules(description: Description, field: str, limits: Limits) -> None:
     floor, cap = description.price_floor, description.price_cap
     if floor is not None and cap is not None and floor >= cap:
         raise invalid(f"{field}.price_floor", f"is {floor:g}, but must lie below the cap {cap:g}")
+    if description.impact_factor is not None:
+        with blamed_on(field):
+            require_impact_factor(description.impact_factor)
     if description.holidays:
         calendars.public_holidays(description.holidays, f"{field}.holidays")
     calendars.time_zone(description.time_zone, f"{field}.time_zone")

@@ -20,7 +20,8 @@ NUMBERED_LABEL = re.compile("[0-9]{1,4}b?")  # a number in the day, or a start
 
 _UNITS = ("price_unit", "quantity_unit", "period_minutes")
 _CALENDAR = ("trading_weekdays", "holidays", "closed_on_holidays", "days_off", "closed_days")
-_SHARED_RULES = (*_UNITS, *_CALENDAR, "price_floor", "price_cap", "price_limits_from")
+_PRICES = ("price_floor", "price_cap", "price_limits_from", "impact_factor")
+_SHARED_RULES = (*_UNITS, *_CALENDAR, *_PRICES)
 _KEPT_BY_EARLIER_PERIODS = ("quantity_unit", "period_minutes")
 _LONGEST_ID = 63
 

@@ -4,17 +4,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from itertools import dropwhile, islice
+from itertools import islice
 
 from sqlalchemy import Connection
 
 from moran_engine.auction import Side
 from moran_engine.cleaning.published import Misses
-from moran_service.errors import invalid
-from moran_service.store import histories, markets
+from moran_service.store import histories
 from moran_service.store.database import Database
 from moran_service.store.markets import Market
-from moran_service.usecases.data.market_data import owners_by_label
+from moran_service.usecases.data.market_data import owners_after
 
 
 @dataclass(frozen=True)
@@ -34,13 +33,10 @@ class PublishedPrices:
         self, name: str, first: date, last: date, after: tuple[str, date] | None, size: int
     ) -> list[PublishedPrice]:
         with self.database.read() as connection:
-            owners = owners_by_label(connection, markets.get(connection, name))
-            if after and after[0] not in owners:
-                raise invalid("page_token", "is of a period that has gone; list from the start")
             found = (
                 price
-                for label in dropwhile(lambda label: after and label != after[0], owners)
-                for price in _prices(connection, label, owners[label], first, last)
+                for label, owner in owners_after(connection, name, after and after[0]).items()
+                for price in _prices(connection, label, owner, first, last)
                 if not (after and after[0] == label and price.day <= after[1])
             )
             return list(islice(found, size))

@@ -3,13 +3,13 @@
 import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TypedDict, TypeVar
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import Curve, Entry
+from moran_engine.auction import Curve, Entry, Split
 from moran_engine.auction.dated_values import KNOWN_AFTER
 from moran_engine.auction.periods import differ
 from moran_engine.cleaning import Suspect
@@ -34,6 +34,7 @@ HOUR = 60
 class Upload:
     market: str
     curves: Sequence[tuple[date, Curve]]
+    splits: Mapping[date, Split] = field(default_factory=dict)
     request_id: str = ""
     create_market: bool = False
     price_unit: str = ""
@@ -121,6 +122,9 @@ class Uploads:
             new.keys() if upload.delivery_period else changed,
             upload.delivery_period if foreign else None,
         )
+        # Curves that come again unchanged keep their mark, even if the sender states none.
+        splits = {**dict.fromkeys(day for day, _ in changed), **upload.splits}
+        relabelled |= marks.set_splits(connection, market.id, splits)
         if changed or relabelled or description != market.description:
             rows = [(day, curve, new[day, curve.side]) for day, curve in upload.curves]
             curves.put(connection, market.id, [r for r in rows if (r[0], r[1].side) in changed])
@@ -183,6 +187,8 @@ def digest(upload: Upload, incoming: Mapping[Key, CurveMetadata]) -> bytes:
     hashed = hashlib.sha256(json.dumps(upload.labels).encode())
     for day, side in sorted(incoming):
         hashed.update(f"{day}{side}".encode() + incoming[day, side].digest)
+    for day, split in sorted(upload.splits.items()):
+        hashed.update(f"{day}{split.name}".encode())
     return hashed.digest()
 
 

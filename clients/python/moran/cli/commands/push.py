@@ -111,7 +111,7 @@ def _push_group(
         periods = read_periods(files, options) if upload is None else group.read(files, options)
         report = day_report(periods, {label: bids.report() for label, bids in periods.items()})
     output.tell(push_views.group_read(group.id, periods, report))
-    update, partial_days = f"groups update {group.id}", len(missing_periods(periods))
+    update, partial_days = f"groups update {group.id}", missing_periods(periods)
     if upload is None:
         output.tell(push_views.gaps(update, report, partial_days))
         warn(report.notices)

@@ -40,7 +40,7 @@ _FLAGS: dict[str, tuple[str | None, str]] = {
     "demand_word": ("WORD", "What the side column calls demand."),
     "supply_word": ("WORD", "What the side column calls supply."),
     "status": (None, "Rows to read where a file has both.  [default: offered]"),
-    "area": ("NAME", "Bidding area to read.  [default: the system curve]"),
+    "area": ("NAME", "Bidding area, such as Tokyo or ES.  [default: the whole system]"),
     "where": ("COLUMN=VALUE", "Read only the rows with this value. May be repeated."),
 }
 _TYPES: dict[str, Any] = {

@@ -26,6 +26,8 @@ def show_backtest(job: moran.BacktestJob, market: Info) -> None:
     )
     if job.message.without_own_bids:
         say(notation.WITHOUT_OWN_BIDS)
+    if job.settled_on:
+        say(job.settled_on.description)
     if job.plan:
         show_profits(job)
         return

@@ -115,6 +115,7 @@ def _described(
         ("Days off", notation.listed(info.days_off)),
         ("Closed days", notation.listed(info.closed_days)),
         ("Refit", f"every {notation.count(info.refit_days, 'day')}" if info.refit_days else ""),
+        ("Impact factor", notation.plain(info.impact_factor) if info.impact_factor else ""),
     )
     return [
         ("Price unit", info.price_unit or "not set"),
@@ -130,6 +131,7 @@ def _described(
             [("Published prices", notation.count(info.published_days, "day"))]
             * bool(info.published_days)
         ),
+        *([("Depth", notation.count(info.depth_days, "day"))] * bool(info.depth_days)),
         ("Serving fit", info.serving_fit or "none"),
     ]
 

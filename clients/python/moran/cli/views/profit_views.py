@@ -15,8 +15,8 @@ def show_profits(job: moran.BacktestJob) -> None:
         say(f"Horizon {report.horizon}, {notation.count(report.target_count, 'day')}")
         _show_report(report)
     say()
-    say("foresight knows the day's curves. price-taker ignores its own effect on the price.")
-    say("last-week plans on the curves of the last seven days.")
+    say("foresight knows the day's auctions. price-taker ignores its own effect on the price.")
+    say("last-week plans on the auctions of the last seven days.")
     say()
     for report in job.plan_reports.values():
         say(f"Horizon {report.horizon}: {report.verdict}")

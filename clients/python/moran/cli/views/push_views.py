@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import moran
+from moran._notices.codes import Code
 from moran.display import notation
 from moran.files import Bids, Report
 from moran.files.day_report import day_notes, unplaced_days
@@ -49,7 +50,9 @@ def _notes(notes: Sequence[str]) -> Iterator[str]:
     return (f"  note     {line}" for line in notes)
 
 
-def gaps(update: str, report: Report, partial_days: int = 0) -> Iterator[str]:
+def gaps(
+    update: str, report: Report, partial_days: Collection[datetime.date] = ()
+) -> Iterator[str]:
     """Weekdays that never have curves are named once, so that they hide no real gap."""
     runs = [
         [first + datetime.timedelta(n) for n in range((last - first).days + 1)]
@@ -59,8 +62,10 @@ def gaps(update: str, report: Report, partial_days: int = 0) -> Iterator[str]:
     runs = [kept for gap in runs if (kept := [d for d in gap if d.isoweekday() not in closed])]
     spans = notation.listed(f"{gap[0]} to {gap[-1]}" if len(gap) > 1 else gap[0] for gap in runs)
     found = [f"{notation.count(sum(map(len, runs)), 'day')}: {spans}"] if runs else []
-    if partial_days:
-        found.append(f"some periods of {notation.count(partial_days, 'day')}")
+    split = (one for one in report.notices if one.code == Code.SPLIT_PERIODS_LEFT_OUT.code)
+    partial = {*partial_days, *(day for one in split for day in one.dates)}
+    if partial := partial.difference(*runs):
+        found.append(f"some periods of {notation.count(len(partial), 'day')}")
     yield f"  gaps     {'; '.join(found) or 'none'}"
     if closed:
         names = ", ".join(notation.WEEKDAYS[day - 1] for day in sorted(closed))

@@ -9,13 +9,20 @@ import numpy as np
 
 from moran._notices.codes import Code
 from moran._notices.notice import Notice
-from moran._types import Side
-from moran.files.cells.table import Mask, text
+from moran._types import Side, Split
+from moran.files.cells.table import Codes, Mask, text
 from moran.files.cells.vocabulary import split_unit, word_key
 from moran.files.curves.mixed_rows import check_mixed_rows
 from moran.files.curves.repeated_hour import refuse_summed_hour
 from moran.files.curves.rows import SIDES, BidRows
-from moran.files.curves.steps import NotMonotoneError, looks_cumulative, looks_doubled, to_steps
+from moran.files.curves.stand_ins import remainder
+from moran.files.curves.steps import (
+    NotMonotoneError,
+    Steps,
+    looks_cumulative,
+    looks_doubled,
+    to_steps,
+)
 from moran.files.day_curve import DayCurve
 from moran.files.errors import FileError, quoted
 from moran.files.layout.unread_columns import OF_A_SERIES, Stated, stated_in
@@ -25,6 +32,9 @@ from moran.files.report import about_curves
 
 _FEWEST_POINTS_IN_A_CURVE = 4  # Shorter curves rise by chance too often to show anything.
 _FEWEST_POINTS_IN_ALL = 12
+_SYSTEM = "the system's curves"
+_REMAINDER = "the system's curves less those of the other areas"
+_OF_SEVERAL = "the joint curves of all areas that stood alone"
 
 
 @dataclass
@@ -38,6 +48,8 @@ class PeriodCurves:
     notices: list[Notice] = field(default_factory=list)
     stated: list[Stated] = field(default_factory=list)
     minutes: int | None = None
+    splits: dict[datetime.date, Split] = field(default_factory=dict)
+    stood_in: dict[datetime.date, str] = field(default_factory=dict)  # what did, in words
 
 
 def curves_by_period(rows: BidRows, options: ReadOptions) -> dict[str, PeriodCurves]:
@@ -66,6 +78,7 @@ def curves_by_period(rows: BidRows, options: ReadOptions) -> dict[str, PeriodCur
     _check_unread_columns(found, rows, keep)
     refuse_summed_hour(rows, keep, options)
     _add_curves(found, rows, keep, options)
+    _add_splits(found, rows, keep)
     return dict(found)
 
 
@@ -76,7 +89,7 @@ def unwanted_rows(rows: BidRows, options: ReadOptions) -> Iterator[tuple[str, Ma
         yield "other period lengths", np.array(other)[codes]
     if options.date:
         yield "other days", np.array([date != options.date for date, _ in distinct])[codes]
-    yield from rows.selection.unwanted.items()
+    yield from rows.unchosen.items()
     if options.side:
         yield "other side", np.isnan(rows.quantities[options.side])
 
@@ -106,10 +119,7 @@ def _add_curves(
         for code, members in rows.curves(side, keep).items():
             date, period = rows.deliveries.distinct[code]
             prices, quantities = rows.prices[members], rows.quantities[side][members]
-            try:
-                curve = DayCurve(date, side, *to_steps(rows.kind, side, prices, quantities))
-            except NotMonotoneError as fall:
-                raise _not_monotone(rows, side, members[fall.before], members[fall.after]) from None
+            curve = DayCurve(date, side, *_steps(rows, side, members))
             found[period.label].minutes = found[period.label].minutes or period.minutes
             if not len(curve.prices):
                 found[period.label].empty.append((date, side))
@@ -124,6 +134,38 @@ def _add_curves(
         found[label].notices.append(about_curves(Code.BIDS_DOUBLED, curves))
     if all_rising and rising_points >= _FEWEST_POINTS_IN_ALL:
         _warn_of_running_totals(found, rows)
+
+
+def _add_splits(found: dict[str, PeriodCurves], rows: BidRows, keep: Mask) -> None:
+    """Note the auctions that split. Where the area stood alone, replace the system's curves."""
+    areas, codes = rows.areas, rows.deliveries.codes
+    for code in np.unique(codes[keep]).tolist() if areas.in_part or areas.alone else ():
+        date, delivered = rows.deliveries.distinct[code]
+        period = found[delivered.label]
+        if code in areas.in_part:
+            period.splits[date] = "part"
+        elif alone := areas.alone.get(code):
+            system, *parts = (
+                {side: _steps(rows, side, members) for side in SIDES}
+                for members in (np.flatnonzero(keep & (codes == code)), *alone.parts)
+            )
+            period.splits[date], period.stood_in[date] = "stand_in", _SYSTEM
+            if left := remainder(system, parts):
+                period.stood_in[date] = _OF_SEVERAL if alone.with_others else _REMAINDER
+                period.curves = [
+                    DayCurve(date, one.side, *left[one.side]) if one.date == date else one
+                    for one in period.curves
+                ]
+
+
+def _steps(rows: BidRows, side: Side, members: Codes) -> Steps:
+    members = members[~np.isnan(rows.quantities[side][members])]
+    if not len(members):
+        return np.empty(0), np.empty(0)
+    try:
+        return to_steps(rows.kind, side, rows.prices[members], rows.quantities[side][members])
+    except NotMonotoneError as fall:
+        raise _not_monotone(rows, side, members[fall.before], members[fall.after]) from None
 
 
 def _not_monotone(rows: BidRows, side: Side, before: int, after: int) -> FileError:

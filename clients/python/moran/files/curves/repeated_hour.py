@@ -34,7 +34,7 @@ def refuse_summed_hour(rows: BidRows, keep: Mask, options: ReadOptions) -> None:
     if not candidates:
         return
     alike = np.ones(len(keep), dtype=bool)
-    for unwanted in rows.selection.unwanted.values():
+    for unwanted in rows.unchosen.values():
         alike &= ~unwanted
     for side in SIDES:
         if wanted := candidates & rows.curves(side, keep).keys():

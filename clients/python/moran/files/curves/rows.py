@@ -24,7 +24,9 @@ from moran.files.cells.vocabulary import (
     standard_unit,
     word_key,
 )
-from moran.files.curves.selection import Selection, select
+from moran.files.curves.areas import AreaRows, area_rows
+from moran.files.curves.splitting import Splitting
+from moran.files.curves.statuses import other_status
 from moran.files.errors import CellError, FileError, quoted
 from moran.files.exchanges import recognise
 from moran.files.exchanges.conventions import Exchange
@@ -47,6 +49,7 @@ class BidRows:
     """The data rows of one source, parsed.
 
     Attributes:
+        other_status: The rows of the status that is not read, each of shape (rows,).
         prices: Shape (rows,).
         quantities: For each side, shape (rows,); NaN where the row says nothing of that side.
         unread: The columns without a role that may tell auctions apart, and what each holds.
@@ -58,7 +61,8 @@ class BidRows:
     exchange: Exchange
     kind: Quantities
     deliveries: Deliveries
-    selection: Selection
+    other_status: Mapping[str, Mask]
+    areas: AreaRows
     prices: Floats
     quantities: dict[Side, Floats]
     price_unit: str
@@ -67,6 +71,12 @@ class BidRows:
     skipped: Counter[str]
     notes: tuple[str, ...]
     notices: tuple[Notice, ...]
+
+    @property
+    def unchosen(self) -> dict[str, Mask]:
+        """By kind, the rows that describe an auction in another way than the one asked for."""
+        others = self.areas.others
+        return {**self.other_status, **({} if others is None else {"other areas": others})}
 
     def quantity_column(self, side: Side) -> Column:
         return self.columns.get("quantity") or self.columns[side]
@@ -80,7 +90,9 @@ class BidRows:
         return {int(codes[members[0]]): members for members in parts if len(members)}
 
 
-def read_rows(raw: CellTable, vocabulary: Vocabulary, *, own: bool = False) -> BidRows:
+def read_rows(
+    raw: CellTable, vocabulary: Vocabulary, splitting: Splitting | None = None, *, own: bool = False
+) -> BidRows:
     """The caller's `own` orders are single bids, need no date, and may have signs for sides."""
     options = vocabulary.options
     raw, exchange = recognise(raw, options)
@@ -105,7 +117,9 @@ def read_rows(raw: CellTable, vocabulary: Vocabulary, *, own: bool = False) -> B
         quantities = _by_sign(table, sizes[0].values)
     else:
         quantities = _by_side(table, columns, dict(zip(amounts, sizes, strict=True)), vocabulary)
-    selection = select(table, columns, deliveries.codes, exchange, options)
+    statuses = other_status(table, columns.get("status"), options.status)
+    splitting = splitting or Splitting()
+    areas = area_rows(table, columns.get("area"), deliveries, exchange, options, splitting)
 
     notes = [*raw.notes, *data_rows.notes, *deliveries.notes]
     notes += [note for numbers in (prices, *sizes) for note in numbers.notes]
@@ -133,7 +147,8 @@ def read_rows(raw: CellTable, vocabulary: Vocabulary, *, own: bool = False) -> B
         or exchange.quantities
         or _kind_named(table, numeric[1:], own or "quantity" in columns),
         deliveries,
-        selection,
+        statuses,
+        areas,
         prices.values,
         quantities,
         _one_unit(table, "prices", stated_prices or usual_prices),
@@ -141,7 +156,7 @@ def read_rows(raw: CellTable, vocabulary: Vocabulary, *, own: bool = False) -> B
         tuple((column, kind) for column, kind in unread if kind != "bids"),
         data_rows.skipped + Counter(left_out),
         tuple(notes),
-        (*_lost_dates(data_rows.table, chosen, date, days_of), *of_empty_rows, *selection.notices),
+        (*_lost_dates(data_rows.table, chosen, date, days_of), *of_empty_rows, *areas.notices),
     )
 
 

@@ -16,6 +16,8 @@ class Exchange:
         system_area: What its area column holds for the system curve.
         blank_is_system: Whether an empty cell there means the system curve, and is no slip.
         areas: A pattern for all else that it holds.
+        splits: Whether its areas' curves are those of the parts into which it split.
+        joins_areas: Whether an auction has either the system's curves or its areas', never both.
         time_zone: The zone whose wall clock its periods keep.
         central_european: Whether its days follow the clock changes of Central Europe.
         counts_elapsed: Whether it numbers periods as they pass (1 to 25), not by the wall clock.
@@ -35,6 +37,8 @@ class Exchange:
     system_area: str = ""
     blank_is_system: bool = False
     areas: str = ".*"
+    splits: bool = False
+    joins_areas: bool = False
     time_zone: str = ""
     central_european: bool = False
     counts_elapsed: bool = True

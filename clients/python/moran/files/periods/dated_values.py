@@ -1,4 +1,4 @@
-"""Columns of numbers by delivery, which is what covariates and published prices both are."""
+"""Columns of numbers by delivery, which is what covariates, published prices and depth all are."""
 
 import datetime
 import itertools
@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -72,10 +73,14 @@ class DatedTable:
                 raise self.table.error(row, column, cause)
 
 
-def dated_tables(sources: Sources, options: ReadOptions, choose: Choose) -> Iterator[DatedTable]:
+def dated_tables(
+    sources: Sources, options: ReadOptions, choose: Choose, *, one_row_each: bool = True
+) -> Iterator[DatedTable]:
+    """Without `one_row_each`, a delivery may have several rows."""
     vocabulary = Vocabulary(options, _ROLES, enough=1)
     stated: list[Stated] = []
-    for dated in read_matching(tables(sources, vocabulary), lambda t: _read(t, vocabulary, choose)):
+    read = partial(_read, vocabulary=vocabulary, choose=choose, one_row_each=one_row_each)
+    for dated in read_matching(tables(sources, vocabulary), read):
         yield dated
         asked = np.array([key is not None for key in dated.keys])
         for column in dated.columns:
@@ -84,14 +89,14 @@ def dated_tables(sources: Sources, options: ReadOptions, choose: Choose) -> Iter
     warn(check_one_series(stated))
 
 
-def _read(raw: CellTable, vocabulary: Vocabulary, choose: Choose) -> DatedTable:
+def _read(raw: CellTable, vocabulary: Vocabulary, choose: Choose, one_row_each: bool) -> DatedTable:
     options, layout = vocabulary.options, _layout(raw, vocabulary)
     conditions = {**_area_condition(raw, layout, options), **find_conditions(raw, options)}
     table = matching_rows(find_data_rows(raw, layout, layout.others, vocabulary).table, conditions)
     roles = layout.columns(table)
     # ENTSO-E, whose word this is, writes the day first, also with slashes.
     order = Exchange(date_order="dmy" if word_key(roles["date"].name)[:3] == "mtu" else None)
-    deliveries = read_deliveries(table, roles, order, options, one_row_each=True)
+    deliveries = read_deliveries(table, roles, order, options, one_row_each=one_row_each)
     chosen = choose(table, deliveries, "period" in roles, options)
     columns = [_without_marks(table.columns[p]) for p in layout.others if p not in conditions]
     return DatedTable(table, columns, [chosen[c] for c in deliveries.codes.tolist()], options)

@@ -22,6 +22,11 @@ _NO_DATA = re.compile(
 )
 
 
+def read_late(name: str) -> bool:
+    """Files that say how JEPX split come first, so that no file of curves waits in memory."""
+    return "splitting_areas" not in name
+
+
 def gunzip(source: str, packed: bytes) -> bytes:
     data = io.BytesIO()
     try:
@@ -61,7 +66,7 @@ class Archive:
         found = [m for m in self._zip.infolist() if not _NO_DATA.search(m.filename)]
         if not found:
             raise FileError(f"{self.source}: is a zip archive without any file of data")
-        for member in found:
+        for member in sorted(found, key=lambda member: read_late(member.filename)):
             yield member.filename, self._unpacked(member)
 
     def _unpacked(self, member: zipfile.ZipInfo) -> bytes:

@@ -14,7 +14,7 @@ from moran.files.cells.table import CellTable
 from moran.files.cells.vocabulary import Vocabulary
 from moran.files.errors import FileError, short_message
 from moran.files.sources import xlsx
-from moran.files.sources.archives import GZIP, ZIP, Archive, gunzip
+from moran.files.sources.archives import GZIP, ZIP, Archive, gunzip, read_late
 from moran.files.sources.delimited import read_delimited
 from moran.files.sources.frames import is_frame, read_frame, series_as_frames
 from moran.files.sources.parquet import read_parquet
@@ -49,8 +49,12 @@ def tables(sources: Sources, vocabulary: Vocabulary) -> Iterator[CellTable]:
     several = list(sources) if isinstance(sources, Iterable) and not single else [sources]
     if not several:
         raise FileError("no files were given")
-    for number, source in enumerate(several, start=1):
+    for number, source in sorted(enumerate(several, 1), key=lambda one: read_late(_name(one[1]))):
         yield from _tables(source, f" {number}" if len(several) > 1 else "", vocabulary)
+
+
+def _name(source: object) -> str:
+    return str(source) if isinstance(source, str | os.PathLike) else ""
 
 
 def _tables(source: Any, number: str, vocabulary: Vocabulary) -> Iterable[CellTable]:
