@@ -21,7 +21,7 @@ from moran_engine.cleaning.own_bids import traded, without_own_bids
 from moran_engine.cleaning.screening import looking_right, realised
 from moran_engine.evaluation.rivals.series import PriceSeries
 from moran_engine.evaluation.settlement import RealAuction
-from moran_engine.forecast import LOOKBACK, Response
+from moran_engine.forecast import LOOKBACK, OrderResponse
 from moran_engine.forecast.response_learning import DEPTH_DAYS, Evidence, learn, why_unused
 from moran_engine.notices import Notice
 
@@ -62,12 +62,12 @@ class Past:
         ]
         return replace(past, prices=np.array(prices, float))
 
-    def auction(self, day: Day, response: Response) -> RealAuction:
+    def auction(self, day: Day, response: OrderResponse) -> RealAuction:
         """Of one of the days of the whole history, ready to take orders."""
         return RealAuction(day, response, self.depth.get(day.date), self.positions.get(day.date, 0))
 
     def _price(
-        self, day: Day, bids: Sequence[Bid], response: Callable[[date], Response]
+        self, day: Day, bids: Sequence[Bid], response: Callable[[date], OrderResponse]
     ) -> float | None:
         auction = self.auction(day, response(day.date))
         if auction.on_curves_alone or day.clearing.price is None:
@@ -112,7 +112,7 @@ def price_of(day: Day, bids: Sequence[Bid]) -> float | None:
     return clear(*(day.curve(side).with_bids(bids) for side in Side)).price
 
 
-def _responses(history: History, depth: Mapping[date, Depth]) -> Callable[[date], Response]:
+def _responses(history: History, depth: Mapping[date, Depth]) -> Callable[[date], OrderResponse]:
     """For each day, the response that was learnt before it.
 
     A day with depth needs one only for orders beyond that depth, so there an older one will do.
@@ -120,12 +120,12 @@ def _responses(history: History, depth: Mapping[date, Depth]) -> Callable[[date]
     dates = list(depth)
 
     @cache
-    def learnt(count: int) -> Response:
+    def learnt(count: int) -> OrderResponse:
         known = {day: depth[day] for day in dates[:count][-DEPTH_DAYS:]}
         evidence = Evidence.of_depth(history, known) if known else None
         return learn([evidence], [history.impact_factor], date.min)[0]
 
-    def before(day: date) -> Response:
+    def before(day: date) -> OrderResponse:
         count = bisect_left(dates, day)
         return learnt(count - count % _RELEARNT_DAYS if day in depth else count)
 

@@ -16,7 +16,7 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Day, Depth, History, Side
 from moran_engine.cleaning.stacked import prices_after
 from moran_engine.forecast.near_steps import Cleared, own_curves
-from moran_engine.forecast.response import Response
+from moran_engine.forecast.response import OrderResponse
 from moran_engine.notices import Code, Notice
 
 _BISECTIONS = 40
@@ -25,7 +25,7 @@ _BISECTIONS = 40
 @dataclass(frozen=True, eq=False)
 class RealAuction:
     day: Day  # without the caller's past bids, and crossing at the published price with them
-    response: Response
+    response: OrderResponse
     depth: Depth | None = None  # with the price at 0
     position: float = 0.0  # what those past bids bought; the depth is of the auction with them
 

@@ -9,7 +9,7 @@ from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.fitting import check_fit, fit_group, fit_model
 from moran_engine.forecast.intersection import Fill, Intersection, intersect
 from moran_engine.forecast.prediction import compile_kernels, predict, predict_day
-from moran_engine.forecast.response import ImpactSource, Response
+from moran_engine.forecast.response import ImpactSource, OrderResponse
 from moran_engine.models.settings import LOOKBACK, Fit, FitSettings
 from moran_engine.models.table import Model
 
@@ -27,7 +27,7 @@ __all__ = [
     "Intersection",
     "MaxQuantity",
     "Model",
-    "Response",
+    "OrderResponse",
     "Rung",
     "Scenarios",
     "band",

@@ -15,7 +15,7 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Side
 from moran_engine.cleaning.own_bids import Position
-from moran_engine.forecast.response import Response
+from moran_engine.forecast.response import OrderResponse
 from moran_engine.forecast.stretching import Stretched
 from moran_engine.models.protocol import CurveDraws
 
@@ -32,8 +32,14 @@ class Adjustments(NamedTuple):
 
 
 def in_order(
-    position: Position, response: Response, draws: int, rng: np.random.Generator
+    part_sizes: Floats | None,
+    position: Position,
+    response: OrderResponse,
+    draws: int,
+    rng: np.random.Generator,
 ) -> Adjustments:
+    """`part_sizes` are each draw's, for an area whose curves the model has read at one size."""
+    always: list[Adjustment] = [] if part_sizes is None else [Resized(part_sizes)]
     # To take the caller's position out is to add the opposite order.
     opposite = position.quantity * (-1 if position.side == Side.DEMAND else 1)
     removed, for_orders = np.full(draws, position.quantity), []
@@ -41,13 +47,25 @@ def in_order(
         scales = _scales(response.spread, draws, rng)
         removed = scales * np.abs(response.effective(opposite))
         for_orders.append(Stretched(response.after(opposite), scales))
-    return Adjustments([WithoutOrder(position.side, removed)] if opposite else [], for_orders)
+    if opposite:
+        always.append(WithoutOrder(position.side, removed))
+    return Adjustments(always, for_orders)
 
 
 def adjusted(curves: CurveDraws, adjustments: Sequence[Adjustment]) -> CurveDraws:
     for adjust in adjustments:
         curves = adjust(curves)
     return curves
+
+
+@dataclass(frozen=True, eq=False)
+class Resized:
+    factors: Floats  # (draws,)
+
+    def __call__(self, curves: CurveDraws) -> CurveDraws:
+        for quantities in curves.quantities.values():
+            quantities *= self.factors[:, None]
+        return curves
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from moran_engine.forecast.adjustments import Adjustments, adjusted
 from moran_engine.forecast.crossing import Outcomes, cross
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.near_steps import NearSteps
-from moran_engine.forecast.response import Response
+from moran_engine.forecast.response import OrderResponse
 from moran_engine.models.protocol import PeriodDraws
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.notices import Notice, WithNotices
@@ -45,7 +45,7 @@ class DrawnPeriod:
     draws: PeriodDraws
     rng: np.random.Generator  # only ever copied, so that the curves are the same each time
     adjustments: Adjustments
-    response: Response
+    response: OrderResponse
     notices: tuple[Notice, ...]
 
 
@@ -73,7 +73,7 @@ class DayForecast(WithNotices):
         return sum(period.draws.nbytes for period in self._drawn.values())
 
     @property
-    def responses(self) -> dict[str, Response]:
+    def responses(self) -> dict[str, OrderResponse]:
         """How each period's price responds to orders, by label."""
         return {label: period.response for label, period in self._drawn.items()}
 

@@ -12,7 +12,7 @@ from moran_engine.auction import Curve, Side
 from moran_engine.errors import InsufficientDataError
 from moran_engine.forecast.adjustments import Adjustment, adjusted
 from moran_engine.forecast.near_steps import NearSteps
-from moran_engine.forecast.response import Response
+from moran_engine.forecast.response import OrderResponse
 from moran_engine.models.protocol import CurveDraws
 from moran_engine.notices import Notice, WithNotices
 
@@ -35,7 +35,7 @@ class Forecast(WithNotices):
     quantities: Mapping[Side, Floats]  # each (draws, levels)
     warnings: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()
-    response: Response = field(default_factory=Response)  # of the price to orders
+    response: OrderResponse = field(default_factory=OrderResponse)  # of the price to orders
     _for_orders: Sequence[Adjustment] = field(default=(), repr=False)
     _answers: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 

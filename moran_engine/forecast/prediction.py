@@ -18,6 +18,7 @@ from moran_engine.auction.periods import hours_on
 from moran_engine.cleaning import Suspect, findings, screening
 from moran_engine.cleaning.measures import WINDOW
 from moran_engine.cleaning.own_bids import Position
+from moran_engine.cleaning.part_sizes import PartSizes
 from moran_engine.errors import InvalidInputError, MissingValueError
 from moran_engine.forecast import adjustments, history_notices
 from moran_engine.forecast.bands import spreads
@@ -119,7 +120,13 @@ def predict_day(
         notices = [*history_notices.of_lateness(group, period, own_origin, origin), *one.notices]
         of_model = model.read_period(one.request)
         return _Read(
-            notices, one.suspects, of_model, one.position, one.evidence, one.impact_notices
+            notices,
+            one.suspects,
+            of_model,
+            one.position,
+            one.sizes,
+            one.evidence,
+            one.impact_notices,
         )
 
     found = {period: read(period) for period in group.periods_on(target)}
@@ -129,6 +136,9 @@ def predict_day(
     drawn = model.draw_day([one.of_model for one in kept.values()], rng, checkpoint)
     factors = [group.history_for(period).impact_factor for period in kept]
     responses = learn([one.evidence for one in kept.values()], factors, origin)
+    # A generator of their own, so that adjustments leave the drawn curves as they are.
+    (spare,) = deepcopy(rng).spawn(1)
+    chances = (spare.permutation(draws) + 0.5) / draws  # the same for a scenario's periods
     shared = [
         *(suspect.notice for suspect in screening.of_whole_days(group)),
         *history_notices.of_group(group, origin, target),
@@ -148,9 +158,12 @@ def predict_day(
             period.label: DrawnPeriod(
                 draws=own_draws,
                 rng=own_rng,
-                # A generator of their own, so that depth leaves the drawn curves as they are.
                 adjustments=adjustments.in_order(
-                    one.position, response, draws, deepcopy(own_rng).spawn(1)[0]
+                    one.sizes.drawn(chances) if one.sizes else None,
+                    one.position,
+                    response,
+                    draws,
+                    spare,
                 ),
                 response=response.with_notices(one.impact_notices),
                 notices=(*findings.notices(one.suspects), *one.notices, *shared),
@@ -168,6 +181,7 @@ class _Read(NamedTuple):
     suspects: Sequence[Suspect] = ()
     of_model: object = None  # None for a period that is left out
     position: Position = Position()
+    sizes: PartSizes | None = None
     evidence: Evidence | None = None
     impact_notices: Sequence[Notice] = ()
 

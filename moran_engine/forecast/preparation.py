@@ -13,6 +13,7 @@ from moran_engine.auction.calendar import Timeline
 from moran_engine.auction.dated_values import as_fields, known_after
 from moran_engine.cleaning import Suspect
 from moran_engine.cleaning.own_bids import Position, without_own_bids
+from moran_engine.cleaning.part_sizes import PartSizes
 from moran_engine.cleaning.published import priced_after
 from moran_engine.cleaning.screening import clean
 from moran_engine.cleaning.values import wild_first_jumps
@@ -32,6 +33,7 @@ class Prepared:
     suspects: tuple[Suspect, ...]
     notices: tuple[Notice, ...]  # of all but the suspects
     position: Position  # the caller's, which stands in for its past bids while the model draws
+    sizes: PartSizes | None  # those of an area's curves, which the model reads at one size
     evidence: Evidence | None  # of how the price responds to orders
     impact_notices: tuple[Notice, ...]  # for answers that hold an order
 
@@ -102,6 +104,8 @@ def latest_inputs(
 ) -> tuple[Inputs, list[str]]:
     """What a fit learns from: a clean history with its last day as the target, and the covariates
     that are used. Those are none if too few days have them all."""
+    if sizes := PartSizes.of(history):
+        history = sizes.evened(history)
     names = [name for name in covariates if history.covariates.get(name)]
     if len((read := with_covariates(history, names)).days) <= MIN_DAYS:
         read, names = history, []
@@ -132,7 +136,9 @@ def prepare(
     names, skipped = _covariates_at_hand(found.history, settings, target, skip_missing_covariates)
     others, of_own_bids = without_own_bids(found.history)
     position = Position.of(found.history)
-    read = with_covariates(position.added(others, found.history), names)
+    read = position.added(others, found.history)
+    sizes = PartSizes.of(read)
+    read = with_covariates(sizes.evened(read) if sizes else read, names)
     if names and len(read.days) < MIN_DAYS:
         raise MissingValueError(
             f"only {len(read.days)} days with curves have values of {', '.join(map(repr, names))}, "
@@ -171,6 +177,7 @@ def prepare(
         (*found.suspects, *suspects),
         notices,
         position,
+        sizes,
         Evidence.of(found) if clears else None,
         tuple(history_notices.of_impact(found.history) if clears else ()),
     )

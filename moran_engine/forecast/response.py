@@ -33,7 +33,7 @@ def _unit_orders() -> Floats:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Response:
+class OrderResponse:
     """One period's. Straight lines join its points, and go on beyond the outermost."""
 
     source: ImpactSource = ImpactSource.CURVES
@@ -64,7 +64,7 @@ class Response:
             np.interp(wanted, sizes, effective) + slopes[0] * below + slopes[-1] * above
         )
 
-    def after(self, order: float) -> "Response":
+    def after(self, order: float) -> "OrderResponse":
         """The response to further orders, once `order` is in the auction."""
         moved = self.sizes - order
         reach = max(np.abs(moved).max(), abs(order))
@@ -72,7 +72,7 @@ class Response:
         effective = self.effective(sizes + order) - self.effective(order)
         return replace(self, sizes=sizes, effective_sizes=effective)
 
-    def with_notices(self, notices: Iterable[Notice]) -> "Response":
+    def with_notices(self, notices: Iterable[Notice]) -> "OrderResponse":
         return replace(self, notices=(*notices, *self.notices))
 
     def notices_for(self, totals: Mapping[Side, float]) -> list[Notice]:
@@ -100,7 +100,7 @@ def totals_of(bids: Iterable[Bid]) -> dict[Side, float]:
 
 
 def notices_of_day(
-    responses: Mapping[str, Response], bids: Iterable[tuple[str, Bid]]
+    responses: Mapping[str, OrderResponse], bids: Iterable[tuple[str, Bid]]
 ) -> list[Notice]:
     """For an answer about `bids`. They and the `responses` go by their period's label."""
     own: dict[str, list[Bid]] = {label: [] for label in responses}
@@ -109,5 +109,5 @@ def notices_of_day(
     return of_periods({label: responses[label].notices_for(totals_of(own[label])) for label in own})
 
 
-def least_known(responses: Iterable[Response]) -> ImpactSource:
+def least_known(responses: Iterable[OrderResponse]) -> ImpactSource:
     return min((one.source for one in responses), key=list(ImpactSource).index)

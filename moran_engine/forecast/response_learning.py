@@ -19,7 +19,7 @@ from moran_engine.cleaning import Suspect
 from moran_engine.cleaning.depth import checked_depth
 from moran_engine.cleaning.screening import Cleaned, clean
 from moran_engine.cleaning.stacked import prices_after
-from moran_engine.forecast.response import ImpactSource, Response
+from moran_engine.forecast.response import ImpactSource, OrderResponse
 from moran_engine.notices import Code, Notice
 
 DEPTH_DAYS = 90  # the latest with depth, from which a period learns
@@ -106,9 +106,9 @@ class Evidence:
 
 def learn(
     evidence: Sequence[Evidence | None], factors: Sequence[float | None], origin: date
-) -> list[Response]:
+) -> list[OrderResponse]:
     """The responses of a day's periods, in its order. `factors` are those that the user states."""
-    stated = [Response.stated(factor) for factor in factors]
+    stated = [OrderResponse.stated(factor) for factor in factors]
     known = {place: one for place, one in enumerate(evidence) if one and len(one.orders)}
     if known:
         sums = _Sums.of(known, len(evidence))
@@ -187,7 +187,7 @@ class _Sums:
 
     def responses(
         self, known: Mapping[int, Evidence], factors: Sequence[float | None]
-    ) -> list[Response]:
+    ) -> list[OrderResponse]:
         periods = np.arange(len(factors))
         width = _NEAR_SHARE_OF_DAY * len(periods)
         near = np.exp(-0.5 * ((periods[:, None] - periods) / width) ** 2)
@@ -211,7 +211,7 @@ class _Sums:
             for row, usual, spread in zip(logs, pooled[:, 0], spreads, strict=True)
         ]
 
-    def _response(self, multipliers: Floats, pooled: float, spread: float) -> Response:
+    def _response(self, multipliers: Floats, pooled: float, spread: float) -> OrderResponse:
         sides = []
         for sign in (-1, 1):
             own = sign * self.sizes > 0
@@ -220,7 +220,7 @@ class _Sums:
                 sizes, times = np.abs(self.sizes).max(keepdims=True), np.array([pooled])
             sides.append(sign * _points(sizes, times)[:, ::sign])
         sizes, effective = np.hstack([sides[0], np.zeros((2, 1)), sides[1]])
-        return Response(
+        return OrderResponse(
             source=ImpactSource.DEPTH,
             sizes=sizes,
             effective_sizes=effective,

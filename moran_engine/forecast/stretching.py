@@ -14,13 +14,13 @@ from moran_engine.auction import Side
 from moran_engine.auction.clearing import TOLERANCE
 from moran_engine.compiling import kernel
 from moran_engine.forecast.cuts import at_cut
-from moran_engine.forecast.response import Response
+from moran_engine.forecast.response import OrderResponse
 from moran_engine.models.protocol import CurveDraws
 
 
 @dataclass(frozen=True, eq=False)
 class Stretched:
-    response: Response
+    response: OrderResponse
     scales: Floats  # (draws,) each draw's own factor on all effective sizes
 
     def __call__(self, curves: CurveDraws) -> CurveDraws:

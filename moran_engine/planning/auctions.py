@@ -10,7 +10,7 @@ from moran_engine.arrays import Floats
 from moran_engine.auction import Bid, Day, Period, Side
 from moran_engine.forecast import DayForecast, Forecast
 from moran_engine.forecast.near_steps import Cleared, NearSteps
-from moran_engine.forecast.response import Response, notices_of_day
+from moran_engine.forecast.response import OrderResponse, notices_of_day
 from moran_engine.models.sampling import Checkpoint
 from moran_engine.notices import Notice
 from moran_engine.planning.units import Units
@@ -52,7 +52,9 @@ class Auctions(DeliveryDay):
     depths: Sequence[Clears]  # each period's steps near the crossing
     deeper: Callable[[int], Clears]  # one period's whole curves, for orders beyond those steps
     checkpoint: Checkpoint = lambda: None
-    responses: Sequence[Response] = ()  # each period's, by which its steps are corrected already
+    responses: Sequence[
+        OrderResponse
+    ] = ()  # each period's, by which its steps are corrected already
 
     @classmethod
     def of_day(

@@ -78,7 +78,8 @@ def test_omie_says_that_its_offered_curves_miss_the_price(read):
     (warning,) = read([OMIE, OMIE.replace("02/01", "03/01")]).report().suspect
     assert warning.startswith("OMIE's offered curves miss its published price")
     assert warning.endswith("moran published push NAME FILE")
-    assert read(OMIE, status="matched").report().suspect == read(EPEX).report().suspect == ()
+    assert [one.code for one in read(OMIE, status="matched").notices] == ["matched_only"]
+    assert read(EPEX).report().suspect == ()
 
 
 def test_omie_hours_in_energy_and_in_power_join(read, refusal):

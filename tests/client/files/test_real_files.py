@@ -1,11 +1,14 @@
 """The exchanges' own files give the prices that the exchanges published."""
 
 import csv
+from functools import partial
 
 import numpy as np
 import pytest
 
 from moran.files import read_periods, read_published
+from moran.files.depth import read_depth
+from moran.files.periods.dated_values import of_each_period
 from moran.files.published import read_period_published
 from moran_engine.auction import Curve, clear
 
@@ -76,3 +79,27 @@ def test_a_long_series(read, real_data):
     assert [clearing.price for clearing in clearings(bids)] == published
     report = bids.report()
     assert (report.days, report.gaps, report.suspect) == (795, (), ())
+
+
+@pytest.mark.parametrize("area", ["Tokyo", "Kansai", "Hokkaido", "Kyushu"])
+def test_a_japanese_areas_own_curves_cross_at_its_price(read, real_data, area):
+    native = real_data / "native"
+    periods = read(sorted(native.glob("spot_[bs][ip]*.csv")), read_periods, area=area)
+    prices = read(native / "spot_summary_2024.csv", read_period_published, area=area)
+    misses = [
+        clearing.price - prices[key]
+        for key in prices
+        for bids in [periods[key[1].label]]
+        for curve, clearing in zip(bids.curves[::2], clearings(bids), strict=True)
+        if curve.date == key[0] and (key[0], "stand_in") not in bids.splits
+    ]
+    assert sum(len(bids.curves) for bids in periods.values()) == 2 * len(prices) == 192
+    assert len(misses) > 60
+    assert misses == pytest.approx([0] * len(misses), abs=0.011)
+
+
+def test_jepx_depth(read, real_data):
+    reader = partial(read_depth, choose=of_each_period)
+    found = read(real_data / "native/virtualprice_2024.csv", reader).prices
+    first = next(iter(found.values()))
+    assert (len(found), len(first), first[1000], first[-1000]) == (96, 6, 8.93, 8.46)

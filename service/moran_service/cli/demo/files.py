@@ -3,11 +3,15 @@
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import product
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from moran.plots.canvas import step_corners
-from moran_engine.auction import Calendar, Curve, Day, GroupHistory, History, Side
+from moran_engine.auction import Bid, Calendar, Curve, Day, GroupHistory, History, Side
+from moran_engine.evaluation.past import price_of
 from moran_engine.evaluation.synthetic import gas_market
 from moran_engine.evaluation.synthetic.power import CAP, FLOOR, power_exchange
 from moran_service.calendars import public_holidays
@@ -26,6 +30,8 @@ _EPEX_COLUMNS = ("Date", "Week", "Week Day", "Hour", "Price", "Volume", "Sale/Pu
 _BOOK = ((4, "buy", 78, 200), (14, "buy", 62, 300), (14, "buy", 55, 300), (20, "sell", 120, 400))
 _OWN_PURCHASE = 300  # MW in every hour, out of the load that takes any price
 _OFFERED_HOUR = "13"
+_DEPTH_DAYS, _DEPTH_ORDERS = 60, (-1000, -250, 250, 1000)
+_LEFT_BY_BLOCKS = 0.5, 0.9  # the least and the largest share of an order
 
 
 def write_all(folder: Path) -> None:
@@ -42,6 +48,7 @@ def write_all(folder: Path) -> None:
     _write_weather(folder, hour)
     _write_offered(folder, hour.days[:-1])
     _write_orders(folder, power, past)
+    _write_depth(folder, power, past[-_DEPTH_DAYS:])
 
 
 def _write_gas(folder: Path, gas: History) -> None:
@@ -95,6 +102,20 @@ def _write_orders(folder: Path, power: GroupHistory, past: Iterable[date]) -> No
         for period in power.periods_on(day)
     )
     _write(folder / "my-bids.csv", [("date", *columns), *own])
+
+
+def _write_depth(folder: Path, power: GroupHistory, days: Sequence[date]) -> None:
+    """As if block orders that the curves lack took up a part of every new order."""
+    rng = np.random.default_rng(_SEED)
+    rows: list[Row] = [("date", "period", "quantity", "price")]
+    for day, (period, history) in product(days, power.histories.items()):
+        if auction := history.on(day):
+            left = rng.uniform(*_LEFT_BY_BLOCKS)
+            for order in _DEPTH_ORDERS:
+                side, limit = (Side.DEMAND, CAP) if order > 0 else (Side.SUPPLY, FLOOR)
+                price = price_of(auction, [Bid(side, limit, left * abs(order))])
+                rows.append((day, period.label, order, price))
+    _write(folder / "depth.csv", rows)
 
 
 def _bids(days: Iterable[Day]) -> Iterator[tuple[date, Side, float, float]]:

@@ -20,7 +20,11 @@ def gas(client: moran.Client, folder: Path, plot: Path) -> None:
     _heading(f"Gas: one auction a day, fitted to {files.GAS_DAYS} days")
     market = client.market("gas")
     market.create(
-        price_unit="EUR/GJ", quantity_unit="GJ", price_floor=0, price_cap=simulated_gas.CAP
+        price_unit="EUR/GJ",
+        quantity_unit="GJ",
+        price_floor=0,
+        price_cap=simulated_gas.CAP,
+        impact_factor=1,  # its curves are the whole auction
     )
     market.push(folder / "gas.csv")
     for side, name in files.FIRST_JUMP_FILES.items():
@@ -42,6 +46,7 @@ def power(client: moran.Client, folder: Path, day_plot: Path, plan_plot: Path) -
         holidays=files.HOLIDAYS, price_floor=simulated_power.FLOOR, price_cap=simulated_power.CAP
     )
     group.set_covariates(folder / "weather.csv")
+    group.set_depth(folder / "depth.csv")
     group.fit().wait(progress=on_terminal())
     tomorrow = group.forecast(horizon=1)
     day_views.show_day(tomorrow.prices(blocks={"peak": "08:00-20:00"}))
