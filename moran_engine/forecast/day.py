@@ -1,6 +1,6 @@
 """The draws of a whole day, and the scenarios in which its periods' curves cross."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date
@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 from moran_engine.arrays import Floats
 from moran_engine.auction import Period
 from moran_engine.errors import InsufficientDataError, InvalidInputError
-from moran_engine.forecast.adjustments import Adjustments, adjusted
+from moran_engine.forecast.adjustments import Adjustment, adjusted
 from moran_engine.forecast.crossing import Outcomes, cross
 from moran_engine.forecast.draws import Forecast
 from moran_engine.forecast.near_steps import NearSteps
@@ -44,7 +44,7 @@ class DrawnPeriod:
 
     draws: PeriodDraws
     rng: np.random.Generator  # only ever copied, so that the curves are the same each time
-    adjustments: Adjustments
+    adjustments: Sequence[Adjustment]
     response: OrderResponse
     notices: tuple[Notice, ...]
 
@@ -86,7 +86,7 @@ class DayForecast(WithNotices):
             raise InvalidInputError(message, field="target", period=label)
         period = self._drawn[label]
         drawn = period.draws.curves(deepcopy(period.rng), checkpoint)
-        prices, quantities = adjusted(drawn, period.adjustments.always)
+        (prices, quantities), for_orders = adjusted(drawn, period.adjustments)
         return Forecast(
             origin=self.origin,
             target=self.target,
@@ -95,7 +95,7 @@ class DayForecast(WithNotices):
             quantities=quantities,
             notices=period.notices,
             response=period.response,
-            _for_orders=period.adjustments.for_orders,
+            _for_orders=for_orders,
         )
 
     def scenarios(self, checkpoint: Checkpoint = lambda: None, workers: int = 1) -> Scenarios:

@@ -1,6 +1,6 @@
 """Predictive draws: the one object from which every answer is read."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, TypeVar
@@ -10,9 +10,9 @@ import numpy as np
 from moran_engine.arrays import Floats
 from moran_engine.auction import Curve, Side
 from moran_engine.errors import InsufficientDataError
-from moran_engine.forecast.adjustments import Adjustment, adjusted
 from moran_engine.forecast.near_steps import NearSteps
 from moran_engine.forecast.response import OrderResponse
+from moran_engine.forecast.stretching import Stretched
 from moran_engine.models.protocol import CurveDraws
 from moran_engine.notices import Notice, WithNotices
 
@@ -36,7 +36,7 @@ class Forecast(WithNotices):
     warnings: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()
     response: OrderResponse = field(default_factory=OrderResponse)  # of the price to orders
-    _for_orders: Sequence[Adjustment] = field(default=(), repr=False)
+    _for_orders: Stretched | None = field(default=None, repr=False)
     _answers: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -66,13 +66,12 @@ class Forecast(WithNotices):
     @property
     def for_orders(self) -> "Forecast":
         """The curves to which orders are added. They cross where these do."""
-        if not self._for_orders:
+        if not (stretch := self._for_orders):
             return self
 
         def work() -> Forecast:
             curves = CurveDraws(self.prices, {side: self.side(side) for side in Side})
-            quantities = adjusted(curves, self._for_orders).quantities
-            return replace(self, quantities=quantities, _for_orders=())
+            return replace(self, quantities=stretch(curves).quantities, _for_orders=None)
 
         return self._remember("for orders", work)
 

@@ -36,7 +36,7 @@ from moran_engine.forecast.preparation import (
     too_few_days,
 )
 from moran_engine.forecast.response_learning import Evidence, learn
-from moran_engine.forecast.stretching import stretch_curves
+from moran_engine.forecast.stretching import levels_after, stretch_curves
 from moran_engine.models.sampling import Checkpoint, child_seed
 from moran_engine.models.settings import MIN_DAYS, Fit, lookback
 from moran_engine.models.table import Model, load
@@ -222,7 +222,8 @@ def compile_kernels() -> None:
     """Compile, or load from the cache, all compiled code, so that no later call has to."""
     particles.compile_kernels()
     screening.compile_kernels()
-    for kernel in (cross_draws, spreads, find_near_steps, clear_steps, stretch_curves):
+    kernels = cross_draws, spreads, find_near_steps, clear_steps, levels_after, stretch_curves
+    for kernel in kernels:
         kernel.load()
     for model in Model:
         load(model).compile_kernels()

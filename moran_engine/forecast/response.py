@@ -18,6 +18,7 @@ from moran_engine.auction import Bid, Side
 from moran_engine.notices import Code, Notice, of_periods
 
 _NEAR_KNOWN = 1.25  # times the largest size with depth, up to which no notice is given
+_MOST_RATIO = 4.0  # by which the recent and the drawn shifts count as differing
 
 
 class ImpactSource(StrEnum):
@@ -26,6 +27,24 @@ class ImpactSource(StrEnum):
     CURVES = "curves"
     FACTOR = "factor"
     DEPTH = "depth"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RecentShifts:
+    """How far the latest days' orders really moved the price, on average.
+
+    Drawn curves change their steepness from day to day by more than the real impact does. So the
+    effective sizes are scaled to take the drawn shifts a part of the way to these.
+    """
+
+    orders: Floats  # (orders,) a sale is negative
+    shifts: Floats  # (orders,) above zero
+    weight: float  # that part of the way, on a logarithmic scale
+
+    def factor_for(self, drawn: Floats) -> float:
+        """Given the (draws, orders) shifts on the drawn curves."""
+        real, found = (one @ np.abs(1 / self.orders) for one in (self.shifts, drawn.mean(axis=0)))
+        return float(np.clip(found / real, 1 / _MOST_RATIO, _MOST_RATIO) ** -self.weight)
 
 
 def _unit_orders() -> Floats:
@@ -40,6 +59,7 @@ class OrderResponse:
     sizes: Floats = field(default_factory=_unit_orders)  # rising, through 0; a sale is negative
     effective_sizes: Floats = field(default_factory=_unit_orders)  # the same shape, rising too
     spread: float = 0.0  # the standard deviation of an effective size's logarithm, by auction
+    recent: RecentShifts | None = None
     largest_known: Mapping[Side, float] | None = None  # the largest orders that have depth
     notices: tuple[Notice, ...] = ()  # for every answer that holds an order
 

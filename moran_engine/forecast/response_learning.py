@@ -3,7 +3,8 @@
 For each side and size, the multiplier is the one by which past orders, added to their own days'
 curves, move the price as far on average as they really did. Recent days and near periods count
 most. Where they are few, it leans on the multiplier of all orders together, and that on the user's
-factor or on 1. The spread comes from the multipliers that single auctions would have needed.
+factor or on 1. The spread comes from the multipliers that single auctions would have needed. The
+wider it is, the less the curves explain, and the more the latest days' own shifts count.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +20,7 @@ from moran_engine.cleaning import Suspect
 from moran_engine.cleaning.depth import checked_depth
 from moran_engine.cleaning.screening import Cleaned, clean
 from moran_engine.cleaning.stacked import prices_after
-from moran_engine.forecast.response import ImpactSource, OrderResponse
+from moran_engine.forecast.response import ImpactSource, OrderResponse, RecentShifts
 from moran_engine.notices import Code, Notice
 
 DEPTH_DAYS = 90  # the latest with depth, from which a period learns
@@ -27,8 +28,11 @@ DEPTH_DAYS = 90  # the latest with depth, from which a period learns
 _LOG_MULTIPLIERS = np.log(2) * np.arange(-20, 21) / 4  # those that are tried: 1/32 to 32
 _AS_ON_THE_CURVES = len(_LOG_MULTIPLIERS) // 2
 _HALF_LIFE_DAYS = 30
+_RECENT_HALF_LIFE_DAYS = 5
+_MOST_RECENT_WEIGHT = 0.5
 _NEAR_SHARE_OF_DAY = 1 / 12  # the width of the bell curve by which periods share their depth
-_KEPT_QUANTILE = 0.95  # larger shifts count as this one, so that a few spikes decide nothing
+_KEPT_QUANTILE = 0.95  # of the shifts, which are bounded so that a few spikes decide nothing
+_BOUND_OVER_QUANTILE = 1.2  # just over the step between two multipliers
 _PRIOR_ORDERS = 1.0  # the weight of the stated factor, or of 1
 _POOLED_ORDERS = 4.0  # the weight of all orders' multiplier in that of one side and size
 _MOST_LOG_MISS = 1.5  # by which one auction counts in the spread
@@ -48,11 +52,14 @@ class Evidence:
     """One period's past orders. A shift is above zero where it goes the order's way."""
 
     dates: Sequence[date]
-    weights: Floats  # (orders,)
+    ages: Ints  # (orders,) the number of later days with depth
     orders: Floats  # (orders,) a sale is negative
     real: Floats  # (orders,) shifts of the price
     on_curves: Floats  # (orders, multipliers) those of each multiple of the order
     left_out: Sequence[date] = ()  # whose depth looks wrong
+
+    def weights(self, half_life: float = _HALF_LIFE_DAYS) -> Floats:
+        return 0.5 ** (self.ages / half_life)
 
     @classmethod
     def of(cls, found: Cleaned) -> Self | None:
@@ -90,13 +97,12 @@ class Evidence:
         for alike in _by_size(orders).values():
             sizes = np.maximum(np.abs(real[alike]), on_curves[alike, _AS_ON_THE_CURVES])
             finite = np.where(np.isinf(sizes), np.abs(real[alike]), sizes)
-            most = np.sort(finite)[int(np.ceil(_KEPT_QUANTILE * (len(alike) - 1)))]
+            most = _BOUND_OVER_QUANTILE * np.quantile(finite, _KEPT_QUANTILE, method="higher")
             real[alike] = real[alike].clip(-most, most)
             on_curves[alike] = np.minimum(on_curves[alike], most)
-        weights = 0.5 ** ((len(depth) - 1 - days) / _HALF_LIFE_DAYS)
         return cls(
             dates=list(depth),
-            weights=weights,
+            ages=len(depth) - 1 - days,
             orders=orders,
             real=real,
             on_curves=on_curves,
@@ -116,8 +122,10 @@ def learn(
             unused = Notice.of(Code.DEPTH_UNUSED, reason=reason)
             stated = [one.with_notices([unused]) for one in stated]
         else:
-            notices = tuple(_notices({day for one in known.values() for day in one.dates}, origin))
-            stated = [one.with_notices(notices) for one in sums.responses(known, factors)]
+            dates = {day for one in known.values() for day in one.dates}
+            age = max((origin - max(dates)).days, 0)
+            notices = tuple(_notices(dates, age))
+            stated = [one.with_notices(notices) for one in sums.responses(known, factors, age)]
     return [
         response.with_notices([Notice.of(Code.DEPTH_LEFT_OUT, dates=one.left_out[::-1])])
         if one and one.left_out
@@ -148,6 +156,7 @@ class _Sums:
     count: Floats  # (periods, classes)
     real: Floats  # (periods, classes)
     on_curves: Floats  # (periods, classes, multipliers)
+    recent: Floats  # (2, periods, classes) `count` and `real` with the shorter half-life
     wrong_way: float  # the share of the real shifts, as a mean over the classes
     largest: Mapping[Side, float]
 
@@ -159,8 +168,13 @@ class _Sums:
         classes = np.array(list(by_size))
         count, real = np.zeros((2, periods, len(classes)))
         on_curves = np.zeros((periods, len(classes), len(_LOG_MULTIPLIERS)))
+        recent = np.zeros((2, periods, len(classes)))
         for place, one in known.items():
-            weights = one.weights * (_size_classes(one.orders) == classes[:, None])
+            in_class = _size_classes(one.orders) == classes[:, None]
+            weights, latest = (
+                in_class * one.weights(days) for days in (_HALF_LIFE_DAYS, _RECENT_HALF_LIFE_DAYS)
+            )
+            recent[:, place] = latest.sum(axis=1), latest @ one.real
             count[place], real[place] = weights.sum(axis=1), weights @ one.real
             on_curves[place] = weights @ one.on_curves
         return cls(
@@ -169,6 +183,7 @@ class _Sums:
             count=count,
             real=real,
             on_curves=on_curves,
+            recent=recent,
             wrong_way=float(np.mean([_wrong_way(shifts[alike]) for alike in by_size.values()])),
             largest={Side.DEMAND: max(orders.max(), 0.0), Side.SUPPLY: max(-orders.min(), 0.0)},
         )
@@ -186,8 +201,9 @@ class _Sums:
         return ""
 
     def responses(
-        self, known: Mapping[int, Evidence], factors: Sequence[float | None]
+        self, known: Mapping[int, Evidence], factors: Sequence[float | None], age: int
     ) -> list[OrderResponse]:
+        """`age` is that of the latest depth, in days."""
         periods = np.arange(len(factors))
         width = _NEAR_SHARE_OF_DAY * len(periods)
         near = np.exp(-0.5 * ((periods[:, None] - periods) / width) ** 2)
@@ -201,17 +217,33 @@ class _Sums:
         misses = np.zeros(len(periods))
         for place, one in known.items():
             expected = logs[place, self.classes.searchsorted(_size_classes(one.orders))]
-            misses[place] = one.weights @ _log_misses(one, expected)
+            misses[place] = one.weights() @ _log_misses(one, expected)
         mean_miss = (near @ misses + _POOLED_ORDERS * misses.sum() / total) / (
             count.sum(axis=1) + _POOLED_ORDERS
         )
         spreads = np.sqrt(np.pi / 2) * mean_miss  # as for a normal law
+        weights = np.minimum(spreads, _MOST_RECENT_WEIGHT) * 0.5 ** (age / _HALF_LIFE_DAYS)
         return [
-            self._response(np.exp(row), float(np.exp(usual)), float(spread))
-            for row, usual, spread in zip(logs, pooled[:, 0], spreads, strict=True)
+            self._response(
+                np.exp(logs[place]),
+                float(np.exp(pooled[place, 0])),
+                float(spreads[place]),
+                self._recent_shifts(near[place], float(weights[place])),
+            )
+            for place in periods
         ]
 
-    def _response(self, multipliers: Floats, pooled: float, spread: float) -> OrderResponse:
+    def _recent_shifts(self, near: Floats, weight: float) -> RecentShifts | None:
+        """Of one period, for which each period's depth counts `near` times."""
+        count, real = near @ self.recent
+        if not (weight and (known := (count > _POOLED_ORDERS) & (real > 0)).any()):
+            return None
+        shifts = real[known] / count[known]
+        return RecentShifts(orders=self.sizes[known], shifts=shifts, weight=weight)
+
+    def _response(
+        self, multipliers: Floats, pooled: float, spread: float, recent: RecentShifts | None
+    ) -> OrderResponse:
         sides = []
         for sign in (-1, 1):
             own = sign * self.sizes > 0
@@ -225,6 +257,7 @@ class _Sums:
             sizes=sizes,
             effective_sizes=effective,
             spread=spread,
+            recent=recent,
             largest_known=self.largest,
         )
 
@@ -260,12 +293,8 @@ def _matching(real: Floats, on_curves: Floats, default: Floats) -> Floats:
 
 def _log_misses(evidence: Evidence, expected: Floats) -> Floats:
     """(orders,) from the expected log multiplier to the nearest that gives the real shift."""
-    real, last = evidence.real[:, None], len(_LOG_MULTIPLIERS) - 1
-    slack = 1e-6 * np.abs(real)
-    reaching = (evidence.on_curves < real - slack).sum(axis=1).clip(max=last)
-    within = ((evidence.on_curves <= real + slack).sum(axis=1) - 1).clip(0)
-    low, high = (_LOG_MULTIPLIERS[end(reaching, within)] for end in (np.minimum, np.maximum))
-    return np.asarray(np.maximum(low - expected, expected - high).clip(0, _MOST_LOG_MISS))
+    nearest = _matching(evidence.real, evidence.on_curves, expected)
+    return np.asarray(np.minimum(np.abs(nearest - expected).round(6), _MOST_LOG_MISS))
 
 
 def _wrong_way(shifts: Floats) -> float:
@@ -291,8 +320,8 @@ def _by_size(orders: Floats) -> dict[int, Ints]:
     return {one: np.flatnonzero(classes == one) for one in np.unique(classes).tolist()}
 
 
-def _notices(dates: set[date], origin: date) -> Iterator[Notice]:
+def _notices(dates: set[date], age: int) -> Iterator[Notice]:
     if len(dates) < _FEW_DAYS:
         yield Notice.of(Code.FEW_DEPTH_DAYS, days=len(dates), better=_FEW_DAYS)
-    if (origin - max(dates)).days > _OLD_DAYS:
+    if age > _OLD_DAYS:
         yield Notice.of(Code.DEPTH_OLD, dates=[max(dates)])

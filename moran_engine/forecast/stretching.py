@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moran_engine.arrays import Floats
+from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import Side
 from moran_engine.auction.clearing import TOLERANCE
-from moran_engine.compiling import kernel
+from moran_engine.compiling import inlined, kernel
 from moran_engine.forecast.cuts import at_cut
 from moran_engine.forecast.response import OrderResponse
 from moran_engine.models.protocol import CurveDraws
@@ -30,6 +30,33 @@ class Stretched:
         return CurveDraws(curves.prices, dict(zip(Side, found, strict=True)))
 
 
+def shifts_after(curves: CurveDraws, orders: Floats) -> Floats:
+    """(draws, orders) how far each order at any price moves the price. A sale is negative."""
+    demand, supply = (curves.quantities[side] for side in Side)
+    prices = curves.prices[levels_after(demand, supply, np.append(0, orders), TOLERANCE)]
+    return np.asarray(np.abs(prices[:, 1:] - prices[:, :1]))
+
+
+@inlined
+def _level_after(demand: Floats, supply: Floats, draw: int, order: float, tolerance: float) -> int:
+    """The price level at which the curves cross, with an order at any price."""
+    low, high = 0, demand.shape[1]  # supply does not cover at cut `low`, and does at `high`
+    while high - low > 1:
+        middle = (low + high) // 2
+        wanted, offered = at_cut(demand, supply, draw, middle, max(order, 0.0), max(-order, 0.0))
+        low, high = (low, middle) if offered >= wanted * (1 - tolerance) else (middle, high)
+    return low
+
+
+@kernel("i8[:, ::1](f8[:, ::1], f8[:, ::1], f8[::1], f8)")
+def levels_after(demand: Floats, supply: Floats, orders: Floats, tolerance: float) -> Ints:
+    found = np.empty((len(demand), len(orders)), np.int64)
+    for draw in range(len(demand)):
+        for column, order in enumerate(orders):
+            found[draw, column] = _level_after(demand, supply, draw, order, tolerance)
+    return found
+
+
 @kernel("f8[:, :, ::1](f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[::1], f8)")
 def stretch_curves(
     demand: Floats, supply: Floats, points: Floats, scales: Floats, tolerance: float
@@ -40,17 +67,13 @@ def stretch_curves(
     sizes, effective = points[0], points[1]
     zero, slopes = np.searchsorted(sizes, 0.0), np.diff(sizes) / np.diff(effective)
     for draw in range(draws):
-        low, high = 0, levels  # supply does not cover at cut `low`, and does at `high`
-        while high - low > 1:
-            middle = (low + high) // 2
-            wanted, offered = at_cut(demand, supply, draw, middle, 0.0, 0.0)
-            low, high = (low, middle) if offered >= wanted * (1 - tolerance) else (middle, high)
+        low = _level_after(demand, supply, draw, 0.0, tolerance)
         volume = min(demand[draw, low], supply[draw, low])
         for way in (1, -1):  # up from the crossing, as a purchase goes, and then down
             # How far each curve lies from the volume: as it was, and as it becomes.
             old_demand = old_supply = new_demand = new_supply = size = 0.0
             point = zero
-            for cut in range(high, levels + 1) if way > 0 else range(low, -1, -1):
+            for cut in range(low + 1, levels + 1) if way > 0 else range(low, -1, -1):
                 wanted, offered = at_cut(demand, supply, draw, cut, 0.0, 0.0)
                 of_demand, of_supply = wanted - volume - old_demand, offered - volume - old_supply
                 if way * (of_supply - of_demand) > 0:

@@ -20,6 +20,7 @@ from moran.v1 import (
     auction_pb2,
     backtest_pb2,
     backtest_pb2_grpc,
+    depth_pb2_grpc,
     effect_pb2_grpc,
     fit_pb2,
     fit_pb2_grpc,
@@ -105,6 +106,7 @@ class Api:
         self.markets = market_pb2_grpc.MarketServiceStub(channel)
         self.groups = group_pb2_grpc.GroupServiceStub(channel)
         self.publishedprices = published_pb2_grpc.PublishedPriceServiceStub(channel)
+        self.depths = depth_pb2_grpc.DepthServiceStub(channel)
         self.suspects = suspect_pb2_grpc.SuspectServiceStub(channel)
         self.fits = fit_pb2_grpc.FitServiceStub(channel)
         self.forecasts = forecast_pb2_grpc.ForecastServiceStub(channel)

@@ -11,14 +11,15 @@ def test_adjustments_apply_in_order_and_reach_the_answers(monkeypatch):
     plain = predict(fit, history, day(40), draws=50)
 
     def of_demand(change):
-        def adjust(curves):
-            demand = change(curves.quantities[Side.DEMAND])
-            return curves._replace(quantities={**curves.quantities, Side.DEMAND: demand})
+        def adjust(drawn):
+            quantities = drawn.curves.quantities
+            quantities[Side.DEMAND][:] = change(quantities[Side.DEMAND])
+            return drawn
 
         return adjust
 
     steps = of_demand(lambda q: q + 1000), of_demand(lambda q: q / 2)
-    monkeypatch.setattr(adjustments, "in_order", lambda *_: adjustments.Adjustments(steps))
+    monkeypatch.setattr(adjustments, "in_order", lambda *_: steps)
     adjusted = predict(fit, history, day(40), draws=50)
     assert np.array_equal(adjusted.side(Side.DEMAND), (plain.side(Side.DEMAND) + 1000) / 2)
     assert abs(intersect(adjusted).price.mean - 5) < 1  # the price of a load of 2,500

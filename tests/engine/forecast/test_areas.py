@@ -54,7 +54,6 @@ def over_a_year(history):
 
 def test_an_areas_own_curves_give_its_impact_and_the_systems_do_not(tokyo):
     sizes, cover = over_a_year(tokyo)
-    print(sizes, cover)
     assert sizes == pytest.approx(1, abs=0.15)
     assert cover == pytest.approx(0.9, abs=0.05)
     assert (over_a_year(history_of("system"))[0] < 0.75).all()

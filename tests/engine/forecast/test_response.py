@@ -20,8 +20,7 @@ from support.days import forecast_day, group_of
 from support.depth import group_with_depth, with_depth
 
 DAYS = 100
-RNG = np.random.default_rng(0)
-PLAIN = linear_market((4000 + 100 * RNG.normal(size=DAYS + 20)).round(-1))
+PLAIN = linear_market((4000 + 100 * np.random.default_rng(0).normal(size=DAYS + 20)).round(-1))
 PAST = PLAIN.until(day(DAYS - 1))
 
 
@@ -51,8 +50,10 @@ def test_without_depth_the_impact_is_that_of_the_curves_and_says_so(forecast):
 @pytest.mark.parametrize("factor", [0.5, 1, 2])
 def test_a_stated_factor_scales_the_impact(forecast, factor):
     stated = forecast(replace(PAST, impact_factor=factor))
-    for order in (-700, 700):
-        assert shift(stated, order).mean == pytest.approx(factor * order / 100, rel=0.02)
+    for order in (-400, 400):
+        assert shift(stated, order).mean == pytest.approx(factor * order / 100, rel=0.03)
+        same = shift(forecast(PAST), factor * order)
+        assert shift(stated, order).mean == pytest.approx(same.mean)
     assert (stated.response.source, codes(stated)) == ("factor", [])
 
 
@@ -83,11 +84,29 @@ def test_depth_that_agrees_with_the_curves_changes_nothing(forecast):
 
 
 def test_the_interval_holds_the_real_shift_as_often_as_it_says(forecast):
-    times = dict(zip(map(day, range(DAYS)), 0.6 * RNG.lognormal(0, 0.3, DAYS), strict=True))
+    rng = np.random.default_rng(0)
+    times = dict(zip(map(day, range(DAYS)), 0.6 * rng.lognormal(0, 0.3, DAYS), strict=True))
     found = shift(forecast(with_depth(PAST, lambda on, _: times[on])), 1000)
-    real = 6 * RNG.lognormal(0, 0.3, 10_000)
+    real = 6 * rng.lognormal(0, 0.3, 10_000)
     assert found.mean == pytest.approx(real.mean(), rel=0.08)
-    assert np.mean((found.lower <= real) & (real <= found.upper)) == pytest.approx(0.9, abs=0.1)
+    assert np.mean((found.lower <= real) & (real <= found.upper)) == pytest.approx(0.9, abs=0.05)
+
+
+def test_the_latest_real_shifts_count_as_far_as_the_curves_leave_shifts_unexplained(forecast):
+    noise = np.random.default_rng(1).lognormal(0, 0.5, DAYS)
+    times = {day(t): noise[t] * (2 if t >= DAYS - 10 else 1) / 3 for t in range(DAYS)}
+    deep = with_depth(PAST, lambda on, _: times[on])
+    found = forecast(deep)
+    latest = np.average(list(times.values()), weights=2 ** (np.arange(DAYS) / 5))
+    assert found.response.recent.shifts == pytest.approx(
+        latest * np.array([10, 5, 5, 10]), rel=0.06
+    )
+    # Half-way, on a logarithmic scale, from the corrected curves' shift to the latest ones.
+    corrected = found.response.effective(500) / 100
+    assert shift(found, 500).mean == pytest.approx(np.sqrt(corrected * 5 * latest), rel=0.04)
+    assert shift(found, 500).mean > 1.1 * corrected
+    old = forecast(with_depth(PAST, lambda on, _: times[on], slice(-60)))
+    assert old.response.recent.weight == pytest.approx(min(old.response.spread, 0.5) / 4)
 
 
 def test_it_follows_a_change_and_never_sees_later_depth(forecast):
@@ -97,7 +116,7 @@ def test_it_follows_a_change_and_never_sees_later_depth(forecast):
     whole = with_depth(PLAIN, times)
     found = shift(forecast(replace(PAST, depth=whole.depth)), 1000)
     assert found == shift(forecast(whole.until(day(DAYS - 1))), 1000)
-    assert 5 < found.mean < 6
+    assert 4.9 < found.mean < 6
 
 
 def test_the_shift_counts_from_the_published_price_and_never_from_the_depths_own(forecast):
@@ -139,7 +158,8 @@ def test_a_mistyped_depth_is_left_out_until_it_is_confirmed(forecast):
     assert shift(forecast(slipped), -1000).mean == pytest.approx(-5, rel=0.03)
     confirmed = replace(slipped, confirmed=frozenset([Entry(last, "depth")]))
     assert (suspects(confirmed), codes(forecast(confirmed))) == ([], [])
-    assert shift(forecast(confirmed), -1000).mean == pytest.approx(-5, rel=0.08)
+    # It counts now, though no more than a large shift that goes the wrong way.
+    assert -4.8 < shift(forecast(confirmed), -1000).mean < -4
 
 
 def test_little_or_old_depth_is_named(forecast):
@@ -148,7 +168,7 @@ def test_little_or_old_depth_is_named(forecast):
 
 
 def test_curves_of_matched_bids_cannot_give_an_impact():
-    loads = (4000 + 100 * RNG.normal(size=30)).round()
+    loads = (4000 + 100 * np.random.default_rng(0).normal(size=30)).round()
     matched = history_of(
         lambda t: [(100, loads[t])], lambda t: [(0, 900), (20, loads[t] - 900)], 30
     )
@@ -177,16 +197,17 @@ def test_past_bids_are_taken_out_at_the_corrected_impact(forecast):
 
 
 def test_each_time_of_day_has_its_own_response_in_books_and_plans():
-    prices = np.repeat([10, 30], 6) + RNG.normal(0, 1, (40, 12))
+    prices = np.repeat([10, 30], 6) + np.random.default_rng(0).normal(0, 1, (40, 12))
     plain = group_of(prices, minutes=120)
     deep = group_with_depth(plain, [0.25, None, *[0.25] * 4, *[1.5] * 6])
     found = {}
     for name, group in (("plain", plain), ("deep", deep)):
         drawn = forecast_day(group, 40, draws=100)
         found[name] = Auctions.of_day(drawn, drawn.scenarios().depths, "EUR/MWh", "MW")
-    book = [BookBid(label, Bid(Side.DEMAND, 100, 1000)) for label in ("2", "11")]
-    periods = clear_book(found["deep"], book).periods
-    assert [periods[at].price_shift.mean for at in (1, 10)] == pytest.approx([2.5, 15], rel=0.08)
+    book = [BookBid(label, Bid(Side.DEMAND, 100, 1000)) for label in ("2", "4", "11")]
+    shifts = [one.price_shift.mean for one in clear_book(found["deep"], book).periods]
+    assert [shifts[3], shifts[10]] == pytest.approx([2.5, 15], rel=0.08)
+    assert shifts[1] == pytest.approx(2.5, rel=0.15)  # from its neighbours' depth alone
     store = PlanSettings(storage=Storage(1000, 12_000, 1))
     plans = {name: make_plan(auctions, store) for name, auctions in found.items()}
     # In each pair of hours, the best order is the spread over twice the sum of the two slopes.
@@ -207,7 +228,7 @@ def test_an_order_clears_on_stretched_curves_as_its_effective_size_did(auctions,
     effective = np.append(0, np.cumsum(0.3 * np.array(slopes)))
     response = OrderResponse(sizes=0.3 * np.arange(-2, 3), effective_sizes=effective - effective[2])
     scales = np.linspace(0.8, 1.1, len(auctions))
-    stretched = replace(plain, _for_orders=[Stretched(response, scales)])
+    stretched = replace(plain, _for_orders=Stretched(response, scales))
     same, before = cross(stretched.for_orders), cross(plain)
     for part in ("prices", "stretch_tops", "volumes"):
         assert getattr(same, part) == pytest.approx(getattr(before, part))

@@ -119,7 +119,7 @@ def test_a_basis_comes_again_after_a_restore_only_with_its_answer(new_database, 
 
 def test_csv_can_carry_the_basis(run, market):
     market.push(new_day(quantity=1000))
-    basis = market.forecast().price().basis
+    basis, with_order = market.forecast().price().basis, market.forecast().impact("buy").basis
     for line in ("price", "forecast", "band", "outlook --horizons 1", "impact buy"):
         command, *rest = line.split()
         plain, full = (
@@ -131,7 +131,8 @@ def test_csv_can_carry_the_basis(run, market):
             for flags in ("--csv", "--csv --with-basis")
         )
         assert list(full[0])[: len(plain[0])] == list(plain[0])
-        wanted = basis.fit, basis.data_digest, basis.fit_digest, "5", " | ".join(basis.warnings)
+        warnings = (with_order if command == "impact" else basis).warnings
+        wanted = basis.fit, basis.data_digest, basis.fit_digest, "5", " | ".join(warnings)
         names = "fit", "data_digest", "fit_digest", "model_version", "warnings"
         assert {tuple(row[name] for name in names) for row in full} == {wanted}
     run(f"price {market.id} --with-basis", 2)

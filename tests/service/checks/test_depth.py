@@ -78,7 +78,7 @@ def test_depth_is_pushed_listed_and_deleted(run, market, tmp_path):
     assert f"depth of {DAYS} auctions" in said
     assert json.loads(run(f"depth push {market.id} depth.csv --json").stdout)["changedCount"] == 0
     assert [0.3 < one.real / one.on_curves < 0.7 for one in market.depth().shifts] == [True] * 2
-    assert f"{DAYS} days" in run(f"markets show {market.id}").stdout
+    assert f"{DAYS} days" in run(f"markets list {market.id}").stdout
     listed = run(f"depth {market.id} --csv --from {day(0)}").stdout.splitlines()
     assert listed[0] == "date,quantity,price,price_without_orders,curve_shift"
     assert listed[2].startswith(f"{day(0)},3000.0,{rows[-1][2]},{crossings(market)[day(0)]},")

@@ -106,11 +106,10 @@ def _show(info: moran.MarketInfo | moran.GroupInfo, stored: moran.Depth) -> None
     if not len(stored):
         say("None; `moran depth push` stores it.")
         return
-    days = stored["date"]
-    periods = stored.to_dict().get("period", days)
-    auctions = dict(
-        zip(zip(days, periods, strict=True), stored["price_without_orders"], strict=True)
-    )
+    columns = stored.to_dict()
+    days = columns["date"]
+    keys = zip(days, columns.get("period", days), strict=True)
+    auctions = dict(zip(keys, columns["price_without_orders"], strict=True))
     count = notation.count(len(auctions), "auction")
     say(f"{info.id}: depth of {count}, {min(days)} to {max(days)}")
     if waiting := list(auctions.values()).count(None):
