@@ -6,8 +6,10 @@ subtrees:
       - file: docs/guides/tomorrow
       - file: docs/guides/weather
       - file: docs/guides/published-prices
+      - file: docs/guides/areas
       - file: docs/guides/trust
       - file: docs/guides/bids
+      - file: docs/guides/depth
       - file: docs/guides/store
       - file: docs/guides/daily
       - file: docs/guides/warnings

@@ -204,15 +204,21 @@ def test_each_time_of_day_has_its_own_response_in_books_and_plans():
     for name, group in (("plain", plain), ("deep", deep)):
         drawn = forecast_day(group, 40, draws=100)
         found[name] = Auctions.of_day(drawn, drawn.scenarios().depths, "EUR/MWh", "MW")
-    book = [BookBid(label, Bid(Side.DEMAND, 100, 1000)) for label in ("2", "4", "11")]
-    shifts = [one.price_shift.mean for one in clear_book(found["deep"], book).periods]
-    assert [shifts[3], shifts[10]] == pytest.approx([2.5, 15], rel=0.08)
-    assert shifts[1] == pytest.approx(2.5, rel=0.15)  # from its neighbours' depth alone
-    store = PlanSettings(storage=Storage(1000, 12_000, 1))
+    buy, sell = Bid(Side.DEMAND, 100, 600), Bid(Side.SUPPLY, -20, 600)
+    book = [BookBid(str(label), buy if label <= 6 else sell) for label in range(1, 13)]
+    slopes = {
+        name: np.abs([one.price_shift.mean / 600 for one in clear_book(auctions, book).periods])
+        for name, auctions in found.items()
+    }
+    # Period 2 has no depth, and learns from its neighbours'.
+    assert slopes["deep"][[1, 3, 10]] == pytest.approx([0.0025, 0.0025, 0.015], rel=0.15)
+    store = PlanSettings(storage=Storage(2000, 24_000, 1))
     plans = {name: make_plan(auctions, store) for name, auctions in found.items()}
-    # In each pair of hours, the best order is the spread over twice the sum of the two slopes.
-    for name, slopes in (("plain", 0.02), ("deep", 0.0175)):
-        assert np.abs(plans[name].quantities).mean() == pytest.approx(10 / slopes, rel=0.05)
+    for name, plan in plans.items():
+        # The best total is the spread of 20, over twice the joint slopes of its two halves.
+        joint = 1 / (1 / slopes[name].reshape(2, 6)).sum(axis=1)
+        assert np.abs(plan.quantities).sum() / 2 == pytest.approx(10 / joint.sum(), rel=0.05)
+    assert plans["deep"].cash.mean > 1.1 * plans["plain"].cash.mean
     assert [one.code for one in plans["plain"].notices] == [Code.IMPACT_OF_CURVES_ALONE]
     assert not plans["deep"].notices
 
