@@ -218,7 +218,7 @@ def test_each_time_of_day_has_its_own_response_in_books_and_plans():
         # The best total is the spread of 20, over twice the joint slopes of its two halves.
         joint = 1 / (1 / slopes[name].reshape(2, 6)).sum(axis=1)
         assert np.abs(plan.quantities).sum() / 2 == pytest.approx(10 / joint.sum(), rel=0.05)
-    assert plans["deep"].cash.mean > 1.1 * plans["plain"].cash.mean
+    assert plans["deep"].cash.distribution.mean > 1.1 * plans["plain"].cash.distribution.mean
     assert [one.code for one in plans["plain"].notices] == [Code.IMPACT_OF_CURVES_ALONE]
     assert not plans["deep"].notices
 
