@@ -1,7 +1,7 @@
 """One day's auctions in each of some equally likely scenarios, ready to take orders."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Protocol, Self
 
 import numpy as np
@@ -52,9 +52,8 @@ class Auctions(DeliveryDay):
     depths: Sequence[Clears]  # each period's steps near the crossing
     deeper: Callable[[int], Clears]  # one period's whole curves, for orders beyond those steps
     checkpoint: Checkpoint = lambda: None
-    responses: Sequence[
-        OrderResponse
-    ] = ()  # each period's, by which its steps are corrected already
+    # By which each period's steps are already corrected. One that is left out has the curves' own.
+    response_by_label: Mapping[str, OrderResponse] = field(default_factory=dict)
 
     @classmethod
     def of_day(
@@ -74,7 +73,7 @@ class Auctions(DeliveryDay):
             depths=depths,
             deeper=lambda place: forecast.period(periods[place].label, checkpoint).near_steps(),
             checkpoint=checkpoint,
-            responses=tuple(forecast.responses.values()),
+            response_by_label=forecast.responses,
         )
 
     @classmethod
@@ -93,7 +92,7 @@ class Auctions(DeliveryDay):
             depths=[steps],
             deeper=lambda _: steps,
             checkpoint=checkpoint,
-            responses=[forecast.response],
+            response_by_label={"": forecast.response},
         )
 
     def with_curves(self, scenarios: Sequence[Sequence[Day]]) -> "Auctions":
@@ -108,10 +107,13 @@ class Auctions(DeliveryDay):
 
     def impact_notices(self, book: Iterable[tuple[str, Bid]]) -> list[Notice]:
         """For an answer about these bids, each with its period's label."""
-        if not self.responses:
-            return []
         labels = (period.label for period in self.periods)
         return notices_of_day(dict(zip(labels, self.responses, strict=True)), book)
+
+    @property
+    def responses(self) -> list[OrderResponse]:
+        """In the order of the periods."""
+        return [self.response_by_label.get(one.label) or OrderResponse() for one in self.periods]
 
     @property
     def draws(self) -> int:

@@ -12,7 +12,7 @@ PACKAGE = Path(__file__).parents[2] / "clients/python/moran"
 FILES_ORDER = (
     *("errors", "limits", "options", "day_curve", "report", "bids"),
     *("cells", "layout", "sources", "exchanges", "periods", "curves"),
-    *("reading", "books", "covariates", "published", "day_report"),
+    *("reading", "books", "covariates", "published", "depth", "day_report"),
 )
 
 

@@ -40,8 +40,8 @@ def test_an_answer_and_its_warnings_carry_the_same_notices(fitted):
     assert "short_history" in codes(price.basis.notices)
     assert tuple(one.message.notice for one in caught) == price.basis.notices
     assert tuple(one.message for one in price.basis.notices) == price.basis.warnings
-    *_, (name, (cell,)) = price.with_basis().to_dict().items()
-    assert (name, set(cell.split())) == ("notices", set(codes(price.basis.notices)))
+    (cell,) = price.with_basis().to_dict()["notices"]
+    assert set(cell.split()) == set(codes(price.basis.notices))
 
 
 def test_a_push_has_the_notices_of_its_files_its_report_and_the_server(client, tmp_path):

@@ -3,21 +3,25 @@
 import numpy as np
 import pytest
 
-from moran_engine.auction import History, Side
+from moran_engine.auction import Depth, History, Side, Split
 from moran_engine.auction.dated_values import KINDS, Kind, as_fields, overlaid
 from support.auctions import day, linear_market
 from support.days import group_of
 
 SERIES = {day(t): float(t) for t in range(20)}
-NAMES = {Kind.COVARIATE: "cold", Kind.FIRST_JUMP: Side.DEMAND.value, Kind.PUBLISHED_PRICE: ""}
+SERIES_OF = dict.fromkeys(Kind, SERIES) | {
+    Kind.DEPTH: dict.fromkeys(SERIES, Depth.of([100], [30])),
+    Kind.SPLIT: dict.fromkeys(SERIES, Split.PART),
+}
+NAMES = dict.fromkeys(Kind, "") | {Kind.COVARIATE: "cold", Kind.FIRST_JUMP: Side.DEMAND.value}
 KNOWN_BEFORE_THE_AUCTION = {Kind.COVARIATE, Kind.FIRST_JUMP}
-HOLD_FOR_QUARTERS = {Kind.COVARIATE, Kind.PUBLISHED_PRICE}
+HOLD_FOR_QUARTERS = {Kind.COVARIATE, Kind.PUBLISHED_PRICE, Kind.SPLIT}
 
 each_kind = pytest.mark.parametrize("kind", Kind)
 
 
 def fields(kind):
-    return as_fields({(kind, NAMES[kind]): SERIES})
+    return as_fields({(kind, NAMES[kind]): SERIES_OF[kind]})
 
 
 @each_kind
@@ -25,7 +29,7 @@ def test_values_go_into_a_history_and_come_out_the_same(kind):
     history = History((), **fields(kind))
     assert getattr(history, KINDS[kind].field)
     assert {key: one for key, one in history.dated_values.items() if one} == {
-        (kind, NAMES[kind]): SERIES
+        (kind, NAMES[kind]): SERIES_OF[kind]
     }
 
 

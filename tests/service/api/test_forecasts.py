@@ -47,6 +47,8 @@ def test_a_what_if_is_the_engines_own(api, fitted, query, expected):
     assert list(answer.fills) == [pb.Fill(**vars(wanted.fills[0]))]
     job = api.job(answer.basis.fit)
     doubts = [f"{job.name} warned, for {doubt}" for doubt in job.status.warnings[1:]]
+    of_orders = answer.basis.notices[-1]
+    assert of_orders.code == "impact_of_curves_alone"
     assert answer.basis == pb.ForecastBasis(
         fit=api.market(fitted).serving_fit,
         model="MODEL_ANCHORED",
@@ -58,12 +60,13 @@ def test_a_what_if_is_the_engines_own(api, fitted, query, expected):
         data_version=1,
         price_unit="EUR",
         quantity_unit="MWh",
-        warnings=[*expected.warnings, *doubts],
+        warnings=[*expected.warnings, *doubts, of_orders.message],
         notices=answer.basis.notices,
         model_version=5,
         data_digest=answer.basis.data_digest,
         fit_digest=answer.basis.fit_digest,
         last_curves=day(39),
+        impact="IMPACT_SOURCE_CURVES",
     )
 
 

@@ -13,14 +13,14 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 
 from moran.v1 import fit_pb2, forecast_pb2, market_pb2, suspect_pb2
 from moran_engine.auction import Calendar, Curve, Side, clear
-from support.rpc import DEMAND, ENDLESS, SUPPLY, day, made_up, refused
+from support.rpc import DEMAND, ENDLESS, METHODS, SUPPLY, day, made_up, refused
 from support.servers import wait_until
 
 
 def test_every_service_is_known_to_health_and_reflection(shared_server, api):
     reflection = ProtoReflectionDescriptorDatabase(api.channel)
     ours = [name for name in reflection.get_services() if name.startswith("moran.v1.")]
-    assert len(ours) == 9
+    assert set(ours) == {method.containing_service.full_name for method in METHODS}
     for name in ours:
         assert reflection.FindFileContainingSymbol(name).package == "moran.v1"
         watch = api.health.Watch(health_pb2.HealthCheckRequest(service=name))

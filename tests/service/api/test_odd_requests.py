@@ -9,7 +9,7 @@ import pytest
 from google.protobuf.descriptor import FieldDescriptor as Field
 from google.protobuf.message import Message
 
-from moran.v1 import backtest_pb2
+from moran.v1 import backtest_pb2, depth_pb2
 from support.rpc import (
     DEMAND,
     METHODS,
@@ -25,7 +25,7 @@ ROUNDS = 60
 FOR_GROUPS = re.compile(".*Group.*|ForecastDay|ListBacktestScenarios")
 FOR_BOTH = re.compile(
     "Create.*Job|DeleteCurves|.*KnownValues|.*PublishedPrices|ListSuspects|ConfirmDays|.*Effects"
-    "|ForecastBook|ForecastPlan"
+    "|ForecastBook|ForecastPlan|.*Depth"
 )
 CASES = [
     pytest.param(method, grouped, id=method.name + "-group" * grouped)
@@ -134,6 +134,14 @@ def sound_request(method, api, market):
     if "Published" in method.name:
         period = values["values"][0].get("period")
         values["values"] = [{"date": day(at), "period": period, "price": 50} for at in (0, 21)]
+    elif "Depth" in method.name:
+        orders = {
+            "quantities": [-5, 5],
+            "prices": [45, 55],
+            "period": values["values"][0].get("period"),
+        }
+        values["values"] = [{"date": day(at), **orders} for at in (0, 21)]
+        api.depths.SetDepth(depth_pb2.SetDepthRequest(market=market, values=values["values"]))
     elif "Backtest" in method.name:
         create = backtest_pb2.CreateBacktestJobRequest(market=market, settings=values["settings"])
         values["name"] = values["backtest"] = api.backtests.CreateBacktestJob(create).name

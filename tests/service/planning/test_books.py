@@ -53,7 +53,8 @@ def test_units_that_leave_the_amount_open_warn_in_this_answer_alone(client, fitt
     with pytest.warns(moran.MoranWarning, match="there is no quantity unit"):
         found = tomorrow.book([("1", "buy", 1, 50)])
     assert (found.units_settled, found.cash_unit) == (False, "EUR * quantity * h")
-    assert len(tomorrow.prices().basis.warnings) == len(found.basis.warnings) - 1
+    of_the_book = set(found.basis.notices) - set(tomorrow.prices().basis.notices)
+    assert {one.code for one in of_the_book} == {"cash_not_money", "impact_of_curves_alone"}
 
 
 @once
