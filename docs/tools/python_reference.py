@@ -8,7 +8,9 @@ from typing import Any, is_typeddict
 import moran
 
 # The members of these are described once, or not at all. Those of other bases are repeated.
-_BASES = "Tabular, Table, Distribution, Sequence, Mapping, BaseException, dict, tuple, str, Enum"
+_BASES = (
+    "Tabular, Table, Distribution, Sequence, Mapping, BaseException, dict, tuple, str, Enum, int"
+)
 _CLIENT_SECTIONS = {
     "Clients": ("client",),
     "Markets and groups": ("market", "group"),
