@@ -146,7 +146,7 @@ class Group(Auctions[Mode]):
         with collect_notices() as notices:
             uploads.warn_before(report)
             answers = await group_uploads.upload(self._transport, heading, periods)
-            uploads.warn_after(report, answers[-1].group.published_day_count, answers)
+            uploads.warn_after(report, periods.values(), answers[-1].group, answers)
         return read_group_upload(answers, periods, reports, report, [*of_files, *notices])
 
     @call

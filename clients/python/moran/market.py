@@ -118,7 +118,7 @@ class Market(Auctions[Mode]):
         with collect_notices() as notices:
             uploads.warn_before(report)
             answer = await self._transport.call(messages)
-            uploads.warn_after(report, answer.market.published_day_count, [answer])
+            uploads.warn_after(report, [read], answer.market, [answer])
         return read_upload(answer, report, read.notes, [*of_files, *notices])
 
     @call

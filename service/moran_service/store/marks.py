@@ -6,7 +6,7 @@ A mark lasts as long as the data that it is about.
 from collections.abc import Collection, Mapping
 from datetime import date
 
-from sqlalchemy import Connection, Table, bindparam, delete, insert, select
+from sqlalchemy import Connection, Table, bindparam, delete, func, insert, select
 
 from moran_engine.auction import Entry, Split
 from moran_service.store import curves
@@ -64,12 +64,20 @@ def set_splits(connection: Connection, market_id: int, new: Mapping[date, Split 
     return bool(changed)
 
 
+def split_day_count(connection: Connection, market_ids: Collection[int]) -> int:
+    """The days on which the exchange split for any of these markets."""
+    query = select(func.count(splits.c.day.distinct())).where(splits.c.market_id.in_(market_ids))
+    return connection.execute(query).scalar_one()
+
+
 def remove_of_curves(connection: Connection, market_id: int, first: date, last: date) -> None:
     of_curves = delete(confirmations).where(confirmations.c.kind == Entry(first).kind)
-    for table, removal in (
-        (confirmations, of_curves),
-        *((t, delete(t)) for t in (other_periods, splits)),
-    ):
+    removals = {
+        confirmations: of_curves,
+        other_periods: delete(other_periods),
+        splits: delete(splits),
+    }
+    for table, removal in removals.items():
         within = table.c.market_id == market_id, table.c.day.between(first, last)
         connection.execute(removal.where(*within))
 

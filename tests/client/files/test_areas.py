@@ -148,6 +148,14 @@ def test_without_an_area_the_periods_that_split_are_named(read, refusal):
     assert "--area takes ES, PT, MI, not 'FR'" in refusal(OMIE, area="FR")
 
 
+def test_one_notice_names_the_split_periods_of_all_files(read):
+    days = [datetime.date(2030, 1, day) for day in range(1, 31)]
+    files = [OMIE.replace("02/01/2030", f"{day:%d/%m/%Y}") for day in days]
+    notices = of_day(read(files, read_periods)).notices
+    (notice,) = (one for one in notices if one.code == "split_periods_left_out")
+    assert (notice.periods, notice.dates) == (("2",), tuple(days))
+
+
 def test_the_report_of_a_push_counts_split_periods_as_gaps(tmp_path):
     (tmp_path / "omie.csv").write_text(OMIE)
     line = ["push", "spain", str(tmp_path / "omie.csv"), "--each-period", "--dry-run"]

@@ -46,7 +46,7 @@ def test_several_rows_for_the_hour_that_the_clock_repeats_are_one_auction(read):
         (ROWS.replace("-500", ""), {}, "line 2: quantity is empty"),
         (ROWS.replace("8.25", "high"), {}, "line 2: price 'high' is not a number"),
         (ROWS.replace("quantity", "order"), {}, "name it with --quantity-column"),
-        ("date,quantity,price\n2030-06-01,0,5\n", {}, "no row that was asked for has an order"),
+        ("date,quantity,price\n2030-06-01,0,5\n", {}, ": no row that was asked for has an order"),
         (JEPX, {"area": "Tokyo"}, "clears only the system price again"),
     ],
 )

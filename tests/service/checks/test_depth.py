@@ -7,10 +7,13 @@ import pytest
 
 import moran
 from moran.v1 import depth_pb2
+from moran_service.store import backup
 from support import split_exchange, toy_market
 from support.desk import new_name
 from support.dirty_data import DAYS, crossings
+from support.released_data import assert_kept, contents
 from support.rpc import QUICK, all_pages
+from support.servers import serve
 from support.toy_market import day
 
 pytestmark = pytest.mark.filterwarnings("ignore::moran.MoranWarning")
@@ -45,7 +48,7 @@ def with_orders(market):
     ]
 
 
-def test_every_answer_with_an_order_says_what_its_impact_rests_on(market):
+def test_every_answer_with_an_order_says_what_its_impact_rests_on(run, market):
     plain = market.forecast(draws=200).price()
     assert (plain.basis.impact, codes(plain)) == ("curves", [])
     assert list(map(codes, with_orders(market))) == [["impact_of_curves_alone"]] * 5
@@ -55,8 +58,8 @@ def test_every_answer_with_an_order_says_what_its_impact_rests_on(market):
     stated = with_orders(market)
     assert [(one.basis.impact, codes(one)) for one in stated] == [("factor", [])] * 5
     assert stated[0].shift.mean == pytest.approx(half.shift.mean)
-    with pytest.raises(moran.InvalidArgumentError, match="impact_factor is 0, but"):
-        market.update(impact_factor=0)
+    refusal = run(f"markets update {market.id} --impact-factor 0", code=2).stderr
+    assert refusal.startswith("Error: --impact-factor is 0, but")
 
     market.update(impact_factor=None)
     assert market.set_depth(depth_of(market)) == DAYS
@@ -180,6 +183,67 @@ def test_the_server_knows_on_which_days_an_area_stood_alone(client):
     assert unpriced() == []
     push([alone], "Tokyo")
     assert unpriced() == [alone.day]
+
+
+def test_the_systems_files_do_not_pass_for_an_areas(run, client, tmp_path):
+    *earlier, last = split_exchange.auctions(5, seed=1)
+    date = f"{last.day:%Y/%m/%d}"
+    texts = {
+        **dict(zip(("curves", "splitting"), split_exchange.files(earlier), strict=True)),
+        "last": split_exchange.files([last])[0],
+        "summary": f"受渡日,時刻コード,システムプライス,エリアプライス東京\n{date},1,18,19\n",
+        "virtual": f"年月日,時刻コード,システムプライス,買500MW\n{date},1,18,19\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text, "utf-8")
+    area, system = client.group(new_name()), client.group(new_name())
+    run(f"push {area.id} curves splitting --each-period --area Tokyo")
+    run(f"push {system.id} curves --each-period")
+    split = sum(bool(one.flows) for one in earlier)
+    assert (area.info().split_days, system.info().split_days) == (split, 0)
+    assert client.market(f"{area.id}-1").info().split_days == split
+
+    for line in ("push {} last --each-period", "push {}-1 last", "published push {} summary"):
+        run(f"{line.format(system.id)} --fail-on system_for_area")
+        run(f"{line.format(area.id)} --fail-on system_for_area", code=9)
+    run(f"published push {area.id} summary --area Tokyo --fail-on system_for_area")
+    run(f"depth push {system.id} virtual")
+    assert "holds an area's curves" in run(f"depth push {area.id} virtual", code=2).stderr
+    assert not len(area.depth())
+    run(f"depth push {area.id} virtual --area system")
+
+
+def test_depth_and_splits_are_backed_up_and_go_with_their_group(location, tmp_path):
+    auctions = split_exchange.auctions(5, seed=1)
+    first, last = auctions[0].day, auctions[-1].day
+    with (
+        serve(location, "--workers", "0") as server,
+        moran.Client(server.address, tls=False) as client,
+    ):
+        group = client.group("tokyo")
+        group.push(
+            map(io.StringIO, split_exchange.files(auctions)), moran.ReadOptions(area="Tokyo")
+        )
+        group.set_depth({(one.day, 1): {500: one.price(500)} for one in auctions})
+        group.update(impact_factor=0.6)
+        before = contents(location)
+        assert before["depth"]
+        assert before["splits"]
+        backup.back_up(location, tmp_path / "backup")
+        backup.restore(tmp_path / "backup", str(tmp_path / "restored.db"))
+        assert_kept(before, contents(tmp_path / "restored.db"))
+
+        group.delete_curves(first, last)
+        assert (group.info().split_days, group.info().depth_days) == (0, len(auctions))
+        group.delete()
+        assert not contents(location)["depth"]
+
+
+def test_each_size_of_order_has_its_own_mean_shift_unless_there_are_many(market):
+    price = crossings(market)[day(0)]
+    for sizes, means in (([300, 500], [300, 500]), (range(300, 501), [400])):
+        market.set_depth({day(0): dict.fromkeys(sizes, price)})
+        assert [one.quantity for one in market.depth().shifts] == means
 
 
 def test_only_prices_that_differ_count_as_missed(market):

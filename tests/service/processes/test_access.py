@@ -22,7 +22,7 @@ WRITES = {
         for kind in ("Fit", "Backtest")
     ),
     *("SetKnownValues", "CreateGroup", "UpdateGroup", "DeleteGroup", "UploadGroupCurves"),
-    *("SetPublishedPrices", "ConfirmDays"),
+    *("SetPublishedPrices", "ConfirmDays", "SetDepth", "DeleteDepth"),
 }
 
 
@@ -122,7 +122,7 @@ def test_every_method_checks_token_scope_and_market(connect, method):
             call_on(api, method, "theirs")
     if re.search(
         "Job|Group[^s]|Group$|Values|Prices|Suspects|Confirm|DeleteCurves|List(Post|Back)"
-        "|List(Hyper|Covariate)",
+        "|List(Hyper|Covariate)|Depth",
         method.name,
     ):
         # Nor does a market's name cover the group that is spelled alike.

@@ -25,8 +25,8 @@ class Code(enum.Enum):
         "as in --area Tokyo, and give the spot_splitting_areas files too"
     )
     SPLIT_PERIODS_LEFT_OUT = (
-        "{source}: the market split on {days}, so those periods have no joint curves and were "
-        "left out; read them with {choice}"
+        "the market split on {days}, so those periods have no joint curves and were left out; "
+        "read them with {choice}"
     )
     WHERE_SKIPS_FILES = "no row is as --where asks in {sources}"
     WHERE_SKIPS_DAYS = "{source}: no row is as --where asks on {days}"
@@ -60,6 +60,10 @@ class Code(enum.Enum):
     CURVES_STAND_IN = (
         "where {area} stood alone it has no curves, so {what} stand in; its price there is the "
         "published one, which you send with: moran published push NAME FILE --area {area}"
+    )
+    SYSTEM_FOR_AREA = (
+        "{name} holds an area's curves, but these are the system's {what}; if you meant the "
+        "area's, push the same files again with --area"
     )
     MATCHED_ONLY = (
         "matched rows hold only accepted bids, so nothing lies beyond their crossing, and they "

@@ -11,8 +11,10 @@ from moran._notices.issuing import warn
 from moran._rpc import wire
 from moran.errors import InvalidArgumentError
 from moran.files import Bids, DayCurve, Report
+from moran.files.curves.areas import SYSTEM
+from moran.files.exchanges.jepx import JEPX
 from moran.results.suspects import read_push_notices
-from moran.v1 import auction_pb2, depth_pb2, market_pb2, published_pb2
+from moran.v1 import auction_pb2, depth_pb2, group_pb2, market_pb2, published_pb2
 
 Dated = TypeVar("Dated", market_pb2.KnownValue, published_pb2.PublishedPrice)
 
@@ -55,10 +57,18 @@ def warn_before(report: Report) -> None:
     warn(one for one in report.notices if one.code != Code.CURVES_MISS_PRICE.code)
 
 
-def warn_after(report: Report, published_days: int, answers: Iterable[Any]) -> None:
-    """The server's notices, and the advice to send published prices unless there are some."""
-    if not published_days:
+def warn_after(
+    report: Report,
+    sent: Iterable[Bids],
+    owner: market_pb2.Market | group_pb2.Group,
+    answers: Iterable[Any],
+) -> None:
+    """The server's notices, and those that depend on what the market or group now holds."""
+    if not owner.published_day_count:
         warn(one for one in report.notices if one.code == Code.CURVES_MISS_PRICE.code)
+    # OMIE's joint curves are an area's too, but JEPX's system curves are not.
+    if owner.split_day_count and any((one.format, one.area) == (JEPX.name, SYSTEM) for one in sent):
+        warn([Code.SYSTEM_FOR_AREA.notice(name=wire.owner_id(owner.name), what="curves")])
     warn(read_push_notices(answers))
 
 

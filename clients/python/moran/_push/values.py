@@ -8,18 +8,20 @@ from typing import Any, TypeVar
 
 from google.protobuf.message import Message
 
+from moran._notices.codes import Code
+from moran._notices.issuing import warn
 from moran._rpc import wire
 from moran._rpc.parts import Days, send_each, whole_days
 from moran._rpc.transport import Transport
 from moran.errors import InvalidArgumentError
-from moran.files import FileError, ReadOptions, Sources
+from moran.files import FileError, ReadOptions, Sources, published
 from moran.files.cells.vocabulary import standard_unit
 from moran.files.covariates import read_period_covariates
 from moran.files.depth import read_depth
 from moran.files.periods.clock_changes import with_default_zone
-from moran.files.periods.dated_values import of_each_period, of_one_period
+from moran.files.periods.dated_values import Choose, of_each_period, of_one_period
 from moran.files.periods.period import Period
-from moran.files.published import read_period_published, read_published
+from moran.files.periods.timestamps import Delivery
 from moran.results.groups import GroupInfo
 from moran.results.markets import MarketInfo
 
@@ -43,38 +45,51 @@ def read_prices(
     sources: Sources, options: ReadOptions | None, owner: GroupInfo | MarketInfo
 ) -> dict[Key, float]:
     """The published prices by date and label. A market takes those of its own period."""
-    if isinstance(owner, GroupInfo):
-        found = read_period_published(sources, with_default_zone(options, owner.time_zone))
-        return _labelled("the price", found, owner)
-    found_alone = read_published(sources, _of_own_period(options, owner))
-    return {(day, ""): price for day, price in found_alone.items()}
+    found = published.read_prices(sources, *_reading_for(owner, options))
+    if found.system_by_default and owner.split_days:
+        warn([Code.SYSTEM_FOR_AREA.notice(name=owner.id, what="prices")])
+    return _keyed_for(owner, "the price", found.prices)
 
 
 def read_depths(
     sources: Sources, options: ReadOptions | None, owner: GroupInfo | MarketInfo
 ) -> dict[Key, dict[float, float]]:
     """The same for depth: each auction's prices by quantity."""
-    if isinstance(owner, GroupInfo):
-        found = read_depth(sources, with_default_zone(options, owner.time_zone), of_each_period)
-    else:
-        found = read_depth(sources, _of_own_period(options, owner), of_one_period)
+    found = read_depth(sources, *_reading_for(owner, options))
+    if found.of_system and owner.split_days and not (options and options.area):
+        raise FileError(
+            f"{found.of_system[0]}: is the depth of JEPX's system price, but {owner.id} holds an "
+            "area's curves; push it to the system's group, or give --area system to use it here"
+        )
     for what, unit, source in found.units:
-        own = getattr(owner, f"{what}_unit")
+        own = owner.price_unit if what == "price" else owner.quantity_unit
         same_for_an_hour = owner.period_minutes == 60 and unit.rstrip("h") == own.rstrip("h")
         if own and unit != standard_unit(own) and not (what == "quantity" and same_for_an_hour):
             raise FileError(f"{source}: its {what} unit is {unit}, but that of {owner.id} is {own}")
+    return _keyed_for(owner, "the depth", found.prices)
+
+
+def _reading_for(
+    owner: GroupInfo | MarketInfo, options: ReadOptions | None
+) -> tuple[ReadOptions, Choose]:
+    """A group reads every period, in its time zone. A market reads only its own."""
     if isinstance(owner, GroupInfo):
-        return _labelled("the depth", found.prices, owner)
-    return {(day, ""): prices for (day, _), prices in found.prices.items()}
-
-
-def _of_own_period(options: ReadOptions | None, market: MarketInfo) -> ReadOptions:
+        return with_default_zone(options, owner.time_zone), of_each_period
     options = options or ReadOptions()
-    return replace(
+    own = replace(
         options,
-        period=options.period or market.period or market.delivery_period or None,
-        period_minutes=options.period_minutes or market.period_minutes,
+        period=options.period or owner.period or owner.delivery_period or None,
+        period_minutes=options.period_minutes or owner.period_minutes,
     )
+    return own, of_one_period
+
+
+def _keyed_for(
+    owner: GroupInfo | MarketInfo, name: str, values: Mapping[Delivery, _Value]
+) -> dict[Key, _Value]:
+    if isinstance(owner, GroupInfo):
+        return _labelled(name, values, owner)
+    return {(day, ""): value for (day, _), value in values.items()}
 
 
 def _labelled(

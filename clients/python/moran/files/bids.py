@@ -27,6 +27,7 @@ class Bids:
         notices: What looked wrong in the rows; the report adds what looks wrong in the curves.
         splits: For an area, the days on which its exchange split: (date, "part") where the curves
             are those of the part that held it, and (date, "stand_in") where it stood alone.
+        area: The one that was read, or "system"; empty if the source has no areas.
     """
 
     curves: tuple[DayCurve, ...]
@@ -43,6 +44,7 @@ class Bids:
     period: str = ""
     notices: tuple[Notice, ...] = ()
     splits: tuple[tuple[datetime.date, Split], ...] = ()
+    area: str = ""
 
     def report(self) -> Report:
         """Say what was read, and what in it looks wrong."""

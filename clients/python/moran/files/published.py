@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from dataclasses import dataclass
 
 from moran.display.notation import listed
 from moran.files.cells.table import Column
@@ -30,6 +31,12 @@ from moran.files.periods.timestamps import Delivery
 from moran.files.sources.opening import Sources
 
 
+@dataclass(frozen=True)
+class PricesRead:
+    prices: dict[Delivery, float]
+    system_by_default: bool  # whether JEPX's system price was taken because no area was named
+
+
 def read_published(sources: Sources, options: ReadOptions = DETECT) -> dict[datetime.date, float]:
     """Read an exchange's published prices by date.
 
@@ -41,19 +48,21 @@ def read_published(sources: Sources, options: ReadOptions = DETECT) -> dict[date
     Raises:
         FileError: A source is faulty or ambiguous, or two rows disagree on a price.
     """
-    return by_date(_read(sources, options, of_one_period))
+    return by_date(read_prices(sources, options, of_one_period).prices)
 
 
 def read_period_published(sources: Sources, options: ReadOptions = DETECT) -> dict[Delivery, float]:
     """The same by date and period. A daily price's period has no label, or `options.period`."""
-    return _read(sources, options, of_each_period)
+    return read_prices(sources, options, of_each_period).prices
 
 
-def _read(sources: Sources, options: ReadOptions, choose: Choose) -> dict[Delivery, float]:
+def read_prices(sources: Sources, options: ReadOptions, choose: Choose) -> PricesRead:
     found: dict[Delivery, float] = {}
-    units = []
+    units, system_by_default = [], False
     for dated in dated_tables(sources, options, choose):
         column = _price_column(dated)
+        if not (options.area or options.price_column):
+            system_by_default |= jepx.is_summary(dated.columns)
         if re.fullmatch(UNIT, unit := split_unit(column.name)[1], re.IGNORECASE):
             units.append((standard_unit(unit), dated.table.source))
         if units and units[-1][0] != units[0][0]:
@@ -62,7 +71,7 @@ def _read(sources: Sources, options: ReadOptions, choose: Choose) -> dict[Delive
         dated.add(found, column, *dated.numbers([column], "; see --price-column"))
     if not found:
         raise FileError("every price that was asked for is empty")
-    return found
+    return PricesRead(found, system_by_default)
 
 
 def _words(name: str) -> set[str]:
@@ -77,8 +86,8 @@ def _price_column(dated: DatedTable) -> Column:
         found = found or [column for column in dated.columns if is_named(column.name, given)]
         if not found:
             raise FileError(f"{source}: has no --price-column {quoted(given)}, only {names}")
-    elif summary := jepx.summary_column(source, dated.columns, dated.options.area):
-        found = [summary]
+    elif jepx.is_summary(dated.columns):
+        found = [jepx.summary_column(source, dated.columns, dated.options.area)]
     else:
         numeric = list(filter(holds_numbers, dated.columns))
         # A price column that is still empty must not give way to the volume beside it.

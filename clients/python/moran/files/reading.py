@@ -12,7 +12,7 @@ from moran.display.notation import listed, printable
 from moran.files.bids import Bids
 from moran.files.cells.table import CellTable
 from moran.files.cells.vocabulary import ROLES, Vocabulary
-from moran.files.curves.areas import SYSTEM
+from moran.files.curves.areas import SYSTEM, split_periods_notice
 from moran.files.curves.by_period import PeriodCurves, curves_by_period
 from moran.files.curves.rows import read_rows
 from moran.files.curves.splitting import Splitting
@@ -25,6 +25,7 @@ from moran.files.layout.unread_columns import check_one_series
 from moran.files.layout.where import read_matching
 from moran.files.options import DETECT, ReadOptions
 from moran.files.periods.period import in_day_order
+from moran.files.periods.timestamps import Delivery
 from moran.files.sources.opening import Sources, tables
 
 OTHER_PERIODS = "other periods"
@@ -41,6 +42,7 @@ class _SourceCurves:
     """What remains of a source once its rows are let go, so that a year of daily files fits.
 
     Attributes:
+        left_out: The auctions that split, where the joint curves were asked for.
         periods: The periods asked for; `labels` and `dates` list all that it has.
         lengths: The first date of each period length in minutes.
         highest: The highest number of a period of unknown length, and its date.
@@ -48,12 +50,14 @@ class _SourceCurves:
     """
 
     name: str
+    exchange: Exchange
     format: str
     price_unit: str
     quantity_unit: str
     time_zone: str
     area: str
     areas: tuple[str, ...]
+    left_out: tuple[Delivery, ...]
     periods: dict[str, PeriodCurves]
     labels: set[str]
     dates: set[datetime.date]
@@ -117,12 +121,14 @@ def _read(table: CellTable, vocabulary: Vocabulary, splitting: Splitting) -> _So
     deliveries = sorted(rows.deliveries.distinct, key=lambda delivery: delivery[0], reverse=True)
     return _SourceCurves(
         name=table.source,
+        exchange=rows.exchange,
         format=rows.exchange.name or ("plain" if rows.kind == "bids" else rows.kind),
         price_unit=rows.price_unit,
         quantity_unit=rows.quantity_unit,
         time_zone=rows.exchange.time_zone,
         area=rows.areas.area,
         areas=rows.areas.areas,
+        left_out=rows.areas.left_out,
         periods=curves_by_period(rows, vocabulary.options),
         labels={period.label for _, period in deliveries},
         dates={date for date, _ in deliveries},
@@ -225,14 +231,7 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
     absent -= {date for date, _ in (*curves, *empty)}
     if absent and not (label.endswith("b") or options.date or options.period_minutes):
         notices.append(Code.ONLY_OTHER_ROWS.notice(dates=absent))
-    stood_in = {date: what for _, period in parts for date, what in period.stood_in.items()}
-    stand_ins = [
-        Code.CURVES_STAND_IN.notice(
-            dates=(date for date, own in stood_in.items() if own == what), area=area, what=what
-        )
-        for what in dict.fromkeys(stood_in.values())
-    ]
-    told = (*stand_ins, *_first_notices(notices))
+    told = (*_of_splits(parts, area), *_first_notices(notices))
     return Bids(
         curves=tuple(curves[key] for key in sorted(curves)),
         price_unit=_common_value(used, "price units", [source.price_unit for source in used]),
@@ -248,7 +247,19 @@ def _merge(read: list[_SourceCurves], label: str, options: ReadOptions) -> Bids:
         period=label,
         notices=told,
         splits=tuple(sorted({pair for _, period in parts for pair in period.splits.items()})),
+        area=area,
     )
+
+
+def _of_splits(parts: list[tuple[_SourceCurves, PeriodCurves]], area: str) -> Iterator[Notice]:
+    """Of the auctions that lack the curves asked for, because the exchange split."""
+    stood_in = {date: what for _, period in parts for date, what in period.stood_in.items()}
+    for what in dict.fromkeys(stood_in.values()):
+        dates = (date for date, own in stood_in.items() if own == what)
+        yield Code.CURVES_STAND_IN.notice(dates=dates, area=area, what=what)
+    if split := [source for source, _ in parts if source.left_out]:
+        left_out = (auction for source in split for auction in source.left_out)
+        yield split_periods_notice(left_out, split[0].exchange)
 
 
 def _quantity_units(sources: list[_SourceCurves], minutes: int | None) -> list[str]:

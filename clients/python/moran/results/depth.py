@@ -12,6 +12,7 @@ from moran.display.tables import Table
 from moran.v1 import depth_pb2
 
 _COLUMNS = ("date", "quantity", "price", "price_without_orders", "curve_shift")
+_MOST_SIZES = 20  # that are each given a row of their own
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,14 @@ class Depth(Table):
 
     @property
     def shifts(self) -> tuple[MeanShift, ...]:
-        """By rising quantity. Sizes within a factor of two may count as one."""
+        """By rising quantity. Of over 20 sizes, those within a factor of two count as one."""
         columns = self.to_dict()
         table = np.array([columns[name] for name in _COLUMNS[1:]], np.float64).reshape(4, -1)
-        quantity, price, before, on_curves = table[
-            :, ~np.isnan(table).any(axis=0) & (table[0] != 0)
-        ]
-        alike = np.sign(quantity) * 2.0 ** np.frexp(quantity)[1]
+        usable = ~np.isnan(table).any(axis=0) & (table[0] != 0)
+        quantity, price, before, on_curves = table[:, usable]
+        alike = quantity
+        if len(np.unique(quantity)) > _MOST_SIZES:
+            alike = np.sign(quantity) * 2.0 ** np.frexp(quantity)[1]
         return tuple(
             MeanShift(
                 quantity=float(quantity[rows].mean()),

@@ -70,6 +70,7 @@ class GroupInfo(Record):
     message: group_pb2.Group = field(repr=False, compare=False)
     impact_factor: float | None = None
     depth_days: int = 0
+    split_days: int = 0
 
 
 @dataclass(frozen=True)

@@ -35,8 +35,10 @@ class MarketInfo(Record):
         group: The id of the group of which it is a period, if any; `period` is its label there.
         price_limits_from: The first day on which the floor and the cap hold; None for all days.
         delivery_period: The label of the period that it holds outside a group, if known.
-        published_days: The days that have a published price; so is `depth_days` for depth.
+        published_days: The days that have a published price.
         impact_factor: The real price impact over that of the curves, if it is stated.
+        depth_days: The days that have depth.
+        split_days: If it holds an area's curves, the days on which the exchange split.
     """
 
     id: str
@@ -65,6 +67,7 @@ class MarketInfo(Record):
     published_days: int = 0
     impact_factor: float | None = None
     depth_days: int = 0
+    split_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,7 @@ def read_shared_fields(message: market_pb2.Market | group_pb2.Group) -> dict[str
         "price_limits_from": wire.day(limits) if (limits := message.price_limits_from) else None,
         "published_days": message.published_day_count,
         "depth_days": message.depth_day_count,
+        "split_days": message.split_day_count,
         "covariates": tuple(message.covariates),
         "serving_fit": message.serving_fit or None,
         "create_time": message.create_time.ToDatetime(datetime.UTC),

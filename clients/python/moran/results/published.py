@@ -43,7 +43,7 @@ class PublishedPrices(Table):
             return None
         return CrossingMiss(
             auctions=len(price),
-            missed=int(((net_supply != 0) & ~np.isclose(crossing, price, 1e-9, 0)).sum()),
+            missed=int(((net_supply != 0) & ~np.isclose(crossing, price, rtol=1e-9, atol=0)).sum()),
             mean_absolute=float(np.abs(crossing - price).mean()),
             mean=float((crossing - price).mean()),
             net_supply=float(net_supply.mean()),

@@ -31,7 +31,7 @@ from moran.v1 import notice_pb2 as moran_dot_v1_dot_notice__pb2
 from moran.v1 import suspect_pb2 as moran_dot_v1_dot_suspect__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14moran/v1/group.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16moran/v1/auction.proto\x1a\x15moran/v1/market.proto\x1a\x15moran/v1/notice.proto\x1a\x16moran/v1/suspect.proto\"\xc4\x05\n\x05Group\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nprice_unit\x18\x02 \x01(\t\x12\x15\n\rquantity_unit\x18\x03 \x01(\t\x12\x18\n\x10trading_weekdays\x18\x04 \x03(\x05\x12\x18\n\x0bprice_floor\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tprice_cap\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1b\n\x0eperiod_minutes\x18\x07 \x01(\x05H\x02\x88\x01\x01\x12\x10\n\x08holidays\x18\x08 \x01(\t\x12\x1a\n\x12\x63losed_on_holidays\x18\t \x01(\x08\x12\x10\n\x08\x64\x61ys_off\x18\n \x03(\t\x12\x13\n\x0b\x63losed_days\x18\x0b \x03(\t\x12\x17\n\nrefit_days\x18\x0c \x01(\x05H\x03\x88\x01\x01\x12\x11\n\ttime_zone\x18\r \x01(\t\x12&\n\x07periods\x18\x0e \x03(\x0b\x32\x15.moran.v1.GroupPeriod\x12.\n\x0f\x65\x61rlier_periods\x18\x0f \x03(\x0b\x32\x15.moran.v1.GroupPeriod\x12\x11\n\tlast_date\x18\x10 \x01(\t\x12\x12\n\ncovariates\x18\x11 \x03(\t\x12\x14\n\x0c\x64\x61ta_version\x18\x12 \x01(\x03\x12\x13\n\x0bserving_fit\x18\x13 \x01(\t\x12/\n\x0b\x63reate_time\x18\x14 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x19\n\x11price_limits_from\x18\x15 \x01(\t\x12\x1b\n\x13published_day_count\x18\x16 \x01(\x05\x12\x1a\n\rimpact_factor\x18\x17 \x01(\x01H\x04\x88\x01\x01\x12\x17\n\x0f\x64\x65pth_day_count\x18\x18 \x01(\x05\x42\x0e\n\x0c_price_floorB\x0c\n\n_price_capB\x11\n\x0f_period_minutesB\r\n\x0b_refit_daysB\x10\n\x0e_impact_factor\"\xab\x01\n\x0bGroupPeriod\x12\r\n\x05label\x18\x01 \x01(\t\x12\x0e\n\x06market\x18\x02 \x01(\t\x12\r\n\x05start\x18\x03 \x01(\t\x12\x14\n\x07minutes\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12%\n\x06\x64\x65mand\x18\x05 \x01(\x0b\x32\x15.moran.v1.CurveSeries\x12%\n\x06supply\x18\x06 \x01(\x0b\x32\x15.moran.v1.CurveSeriesB\n\n\x08_minutes\"n\n\x12\x43reateGroupRequest\x12\x10\n\x08group_id\x18\x01 \x01(\t\x12\x1e\n\x05group\x18\x02 \x01(\x0b\x32\x0f.moran.v1.Group\x12&\n\x07periods\x18\x03 \x03(\x0b\x32\x15.moran.v1.GroupPeriod\"\x1f\n\x0fGetGroupRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\":\n\x11ListGroupsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"N\n\x12ListGroupsResponse\x12\x1f\n\x06groups\x18\x01 \x03(\x0b\x32\x0f.moran.v1.Group\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"e\n\x12UpdateGroupRequest\x12\x1e\n\x05group\x18\x01 \x01(\x0b\x32\x0f.moran.v1.Group\x12/\n\x0bupdate_mask\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.FieldMask\":\n\x12\x44\x65leteGroupRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0e\x64\x65lete_markets\x18\x02 \x01(\x08\">\n\x0cPeriodCurves\x12\r\n\x05label\x18\x01 \x01(\t\x12\x1f\n\x06\x63urves\x18\x02 \x03(\x0b\x32\x0f.moran.v1.Curve\"\xa5\x02\n\x18UploadGroupCurvesRequest\x12\r\n\x05group\x18\x01 \x01(\t\x12\'\n\x07periods\x18\x02 \x03(\x0b\x32\x16.moran.v1.PeriodCurves\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x12\n\nprice_unit\x18\x04 \x01(\t\x12\x15\n\rquantity_unit\x18\x05 \x01(\t\x12\x1b\n\x0eperiod_minutes\x18\x06 \x01(\x05H\x00\x88\x01\x01\x12\x11\n\ttime_zone\x18\x07 \x01(\t\x12\x15\n\rvalidate_only\x18\x08 \x01(\x08\x12\x18\n\x0b\x63urve_count\x18\t \x01(\x05H\x01\x88\x01\x01\x12\x0e\n\x06strict\x18\n \x01(\x08\x42\x11\n\x0f_period_minutesB\x0e\n\x0c_curve_count\"\xca\x01\n\x19UploadGroupCurvesResponse\x12\x1e\n\x05group\x18\x01 \x01(\x0b\x32\x0f.moran.v1.Group\x12/\n\x07periods\x18\x02 \x03(\x0b\x32\x1e.moran.v1.UploadCurvesResponse\x12\x14\n\x0c\x63losed_dates\x18\x03 \x03(\t\x12#\n\x08suspects\x18\x04 \x03(\x0b\x32\x11.moran.v1.Suspect\x12!\n\x07notices\x18\x05 \x03(\x0b\x32\x10.moran.v1.Notice2\xb0\x03\n\x0cGroupService\x12<\n\x0b\x43reateGroup\x12\x1c.moran.v1.CreateGroupRequest\x1a\x0f.moran.v1.Group\x12\x36\n\x08GetGroup\x12\x19.moran.v1.GetGroupRequest\x1a\x0f.moran.v1.Group\x12G\n\nListGroups\x12\x1b.moran.v1.ListGroupsRequest\x1a\x1c.moran.v1.ListGroupsResponse\x12<\n\x0bUpdateGroup\x12\x1c.moran.v1.UpdateGroupRequest\x1a\x0f.moran.v1.Group\x12\x43\n\x0b\x44\x65leteGroup\x12\x1c.moran.v1.DeleteGroupRequest\x1a\x16.google.protobuf.Empty\x12^\n\x11UploadGroupCurves\x12\".moran.v1.UploadGroupCurvesRequest\x1a#.moran.v1.UploadGroupCurvesResponse(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14moran/v1/group.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16moran/v1/auction.proto\x1a\x15moran/v1/market.proto\x1a\x15moran/v1/notice.proto\x1a\x16moran/v1/suspect.proto\"\xdd\x05\n\x05Group\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nprice_unit\x18\x02 \x01(\t\x12\x15\n\rquantity_unit\x18\x03 \x01(\t\x12\x18\n\x10trading_weekdays\x18\x04 \x03(\x05\x12\x18\n\x0bprice_floor\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tprice_cap\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1b\n\x0eperiod_minutes\x18\x07 \x01(\x05H\x02\x88\x01\x01\x12\x10\n\x08holidays\x18\x08 \x01(\t\x12\x1a\n\x12\x63losed_on_holidays\x18\t \x01(\x08\x12\x10\n\x08\x64\x61ys_off\x18\n \x03(\t\x12\x13\n\x0b\x63losed_days\x18\x0b \x03(\t\x12\x17\n\nrefit_days\x18\x0c \x01(\x05H\x03\x88\x01\x01\x12\x11\n\ttime_zone\x18\r \x01(\t\x12&\n\x07periods\x18\x0e \x03(\x0b\x32\x15.moran.v1.GroupPeriod\x12.\n\x0f\x65\x61rlier_periods\x18\x0f \x03(\x0b\x32\x15.moran.v1.GroupPeriod\x12\x11\n\tlast_date\x18\x10 \x01(\t\x12\x12\n\ncovariates\x18\x11 \x03(\t\x12\x14\n\x0c\x64\x61ta_version\x18\x12 \x01(\x03\x12\x13\n\x0bserving_fit\x18\x13 \x01(\t\x12/\n\x0b\x63reate_time\x18\x14 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x19\n\x11price_limits_from\x18\x15 \x01(\t\x12\x1b\n\x13published_day_count\x18\x16 \x01(\x05\x12\x1a\n\rimpact_factor\x18\x17 \x01(\x01H\x04\x88\x01\x01\x12\x17\n\x0f\x64\x65pth_day_count\x18\x18 \x01(\x05\x12\x17\n\x0fsplit_day_count\x18\x19 \x01(\x05\x42\x0e\n\x0c_price_floorB\x0c\n\n_price_capB\x11\n\x0f_period_minutesB\r\n\x0b_refit_daysB\x10\n\x0e_impact_factor\"\xab\x01\n\x0bGroupPeriod\x12\r\n\x05label\x18\x01 \x01(\t\x12\x0e\n\x06market\x18\x02 \x01(\t\x12\r\n\x05start\x18\x03 \x01(\t\x12\x14\n\x07minutes\x18\x04 \x01(\x05H\x00\x88\x01\x01\x12%\n\x06\x64\x65mand\x18\x05 \x01(\x0b\x32\x15.moran.v1.CurveSeries\x12%\n\x06supply\x18\x06 \x01(\x0b\x32\x15.moran.v1.CurveSeriesB\n\n\x08_minutes\"n\n\x12\x43reateGroupRequest\x12\x10\n\x08group_id\x18\x01 \x01(\t\x12\x1e\n\x05group\x18\x02 \x01(\x0b\x32\x0f.moran.v1.Group\x12&\n\x07periods\x18\x03 \x03(\x0b\x32\x15.moran.v1.GroupPeriod\"\x1f\n\x0fGetGroupRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\":\n\x11ListGroupsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"N\n\x12ListGroupsResponse\x12\x1f\n\x06groups\x18\x01 \x03(\x0b\x32\x0f.moran.v1.Group\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"e\n\x12UpdateGroupRequest\x12\x1e\n\x05group\x18\x01 \x01(\x0b\x32\x0f.moran.v1.Group\x12/\n\x0bupdate_mask\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.FieldMask\":\n\x12\x44\x65leteGroupRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0e\x64\x65lete_markets\x18\x02 \x01(\x08\">\n\x0cPeriodCurves\x12\r\n\x05label\x18\x01 \x01(\t\x12\x1f\n\x06\x63urves\x18\x02 \x03(\x0b\x32\x0f.moran.v1.Curve\"\xa5\x02\n\x18UploadGroupCurvesRequest\x12\r\n\x05group\x18\x01 \x01(\t\x12\'\n\x07periods\x18\x02 \x03(\x0b\x32\x16.moran.v1.PeriodCurves\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x12\n\nprice_unit\x18\x04 \x01(\t\x12\x15\n\rquantity_unit\x18\x05 \x01(\t\x12\x1b\n\x0eperiod_minutes\x18\x06 \x01(\x05H\x00\x88\x01\x01\x12\x11\n\ttime_zone\x18\x07 \x01(\t\x12\x15\n\rvalidate_only\x18\x08 \x01(\x08\x12\x18\n\x0b\x63urve_count\x18\t \x01(\x05H\x01\x88\x01\x01\x12\x0e\n\x06strict\x18\n \x01(\x08\x42\x11\n\x0f_period_minutesB\x0e\n\x0c_curve_count\"\xca\x01\n\x19UploadGroupCurvesResponse\x12\x1e\n\x05group\x18\x01 \x01(\x0b\x32\x0f.moran.v1.Group\x12/\n\x07periods\x18\x02 \x03(\x0b\x32\x1e.moran.v1.UploadCurvesResponse\x12\x14\n\x0c\x63losed_dates\x18\x03 \x03(\t\x12#\n\x08suspects\x18\x04 \x03(\x0b\x32\x11.moran.v1.Suspect\x12!\n\x07notices\x18\x05 \x03(\x0b\x32\x10.moran.v1.Notice2\xb0\x03\n\x0cGroupService\x12<\n\x0b\x43reateGroup\x12\x1c.moran.v1.CreateGroupRequest\x1a\x0f.moran.v1.Group\x12\x36\n\x08GetGroup\x12\x19.moran.v1.GetGroupRequest\x1a\x0f.moran.v1.Group\x12G\n\nListGroups\x12\x1b.moran.v1.ListGroupsRequest\x1a\x1c.moran.v1.ListGroupsResponse\x12<\n\x0bUpdateGroup\x12\x1c.moran.v1.UpdateGroupRequest\x1a\x0f.moran.v1.Group\x12\x43\n\x0b\x44\x65leteGroup\x12\x1c.moran.v1.DeleteGroupRequest\x1a\x16.google.protobuf.Empty\x12^\n\x11UploadGroupCurves\x12\".moran.v1.UploadGroupCurvesRequest\x1a#.moran.v1.UploadGroupCurvesResponse(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,27 +39,27 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'moran.v1.group_pb2', _globa
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_GROUP']._serialized_start=225
-  _globals['_GROUP']._serialized_end=933
-  _globals['_GROUPPERIOD']._serialized_start=936
-  _globals['_GROUPPERIOD']._serialized_end=1107
-  _globals['_CREATEGROUPREQUEST']._serialized_start=1109
-  _globals['_CREATEGROUPREQUEST']._serialized_end=1219
-  _globals['_GETGROUPREQUEST']._serialized_start=1221
-  _globals['_GETGROUPREQUEST']._serialized_end=1252
-  _globals['_LISTGROUPSREQUEST']._serialized_start=1254
-  _globals['_LISTGROUPSREQUEST']._serialized_end=1312
-  _globals['_LISTGROUPSRESPONSE']._serialized_start=1314
-  _globals['_LISTGROUPSRESPONSE']._serialized_end=1392
-  _globals['_UPDATEGROUPREQUEST']._serialized_start=1394
-  _globals['_UPDATEGROUPREQUEST']._serialized_end=1495
-  _globals['_DELETEGROUPREQUEST']._serialized_start=1497
-  _globals['_DELETEGROUPREQUEST']._serialized_end=1555
-  _globals['_PERIODCURVES']._serialized_start=1557
-  _globals['_PERIODCURVES']._serialized_end=1619
-  _globals['_UPLOADGROUPCURVESREQUEST']._serialized_start=1622
-  _globals['_UPLOADGROUPCURVESREQUEST']._serialized_end=1915
-  _globals['_UPLOADGROUPCURVESRESPONSE']._serialized_start=1918
-  _globals['_UPLOADGROUPCURVESRESPONSE']._serialized_end=2120
-  _globals['_GROUPSERVICE']._serialized_start=2123
-  _globals['_GROUPSERVICE']._serialized_end=2555
+  _globals['_GROUP']._serialized_end=958
+  _globals['_GROUPPERIOD']._serialized_start=961
+  _globals['_GROUPPERIOD']._serialized_end=1132
+  _globals['_CREATEGROUPREQUEST']._serialized_start=1134
+  _globals['_CREATEGROUPREQUEST']._serialized_end=1244
+  _globals['_GETGROUPREQUEST']._serialized_start=1246
+  _globals['_GETGROUPREQUEST']._serialized_end=1277
+  _globals['_LISTGROUPSREQUEST']._serialized_start=1279
+  _globals['_LISTGROUPSREQUEST']._serialized_end=1337
+  _globals['_LISTGROUPSRESPONSE']._serialized_start=1339
+  _globals['_LISTGROUPSRESPONSE']._serialized_end=1417
+  _globals['_UPDATEGROUPREQUEST']._serialized_start=1419
+  _globals['_UPDATEGROUPREQUEST']._serialized_end=1520
+  _globals['_DELETEGROUPREQUEST']._serialized_start=1522
+  _globals['_DELETEGROUPREQUEST']._serialized_end=1580
+  _globals['_PERIODCURVES']._serialized_start=1582
+  _globals['_PERIODCURVES']._serialized_end=1644
+  _globals['_UPLOADGROUPCURVESREQUEST']._serialized_start=1647
+  _globals['_UPLOADGROUPCURVESREQUEST']._serialized_end=1940
+  _globals['_UPLOADGROUPCURVESRESPONSE']._serialized_start=1943
+  _globals['_UPLOADGROUPCURVESRESPONSE']._serialized_end=2145
+  _globals['_GROUPSERVICE']._serialized_start=2148
+  _globals['_GROUPSERVICE']._serialized_end=2580
 # @@protoc_insertion_point(module_scope)

@@ -13,7 +13,7 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Group(_message.Message):
-    __slots__ = ("name", "price_unit", "quantity_unit", "trading_weekdays", "price_floor", "price_cap", "period_minutes", "holidays", "closed_on_holidays", "days_off", "closed_days", "refit_days", "time_zone", "periods", "earlier_periods", "last_date", "covariates", "data_version", "serving_fit", "create_time", "price_limits_from", "published_day_count", "impact_factor", "depth_day_count")
+    __slots__ = ("name", "price_unit", "quantity_unit", "trading_weekdays", "price_floor", "price_cap", "period_minutes", "holidays", "closed_on_holidays", "days_off", "closed_days", "refit_days", "time_zone", "periods", "earlier_periods", "last_date", "covariates", "data_version", "serving_fit", "create_time", "price_limits_from", "published_day_count", "impact_factor", "depth_day_count", "split_day_count")
     NAME_FIELD_NUMBER: _ClassVar[int]
     PRICE_UNIT_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_UNIT_FIELD_NUMBER: _ClassVar[int]
@@ -38,6 +38,7 @@ class Group(_message.Message):
     PUBLISHED_DAY_COUNT_FIELD_NUMBER: _ClassVar[int]
     IMPACT_FACTOR_FIELD_NUMBER: _ClassVar[int]
     DEPTH_DAY_COUNT_FIELD_NUMBER: _ClassVar[int]
+    SPLIT_DAY_COUNT_FIELD_NUMBER: _ClassVar[int]
     name: str
     price_unit: str
     quantity_unit: str
@@ -62,7 +63,8 @@ class Group(_message.Message):
     published_day_count: int
     impact_factor: float
     depth_day_count: int
-    def __init__(self, name: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., trading_weekdays: _Optional[_Iterable[int]] = ..., price_floor: _Optional[float] = ..., price_cap: _Optional[float] = ..., period_minutes: _Optional[int] = ..., holidays: _Optional[str] = ..., closed_on_holidays: bool = ..., days_off: _Optional[_Iterable[str]] = ..., closed_days: _Optional[_Iterable[str]] = ..., refit_days: _Optional[int] = ..., time_zone: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[GroupPeriod, _Mapping]]] = ..., earlier_periods: _Optional[_Iterable[_Union[GroupPeriod, _Mapping]]] = ..., last_date: _Optional[str] = ..., covariates: _Optional[_Iterable[str]] = ..., data_version: _Optional[int] = ..., serving_fit: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., price_limits_from: _Optional[str] = ..., published_day_count: _Optional[int] = ..., impact_factor: _Optional[float] = ..., depth_day_count: _Optional[int] = ...) -> None: ...
+    split_day_count: int
+    def __init__(self, name: _Optional[str] = ..., price_unit: _Optional[str] = ..., quantity_unit: _Optional[str] = ..., trading_weekdays: _Optional[_Iterable[int]] = ..., price_floor: _Optional[float] = ..., price_cap: _Optional[float] = ..., period_minutes: _Optional[int] = ..., holidays: _Optional[str] = ..., closed_on_holidays: bool = ..., days_off: _Optional[_Iterable[str]] = ..., closed_days: _Optional[_Iterable[str]] = ..., refit_days: _Optional[int] = ..., time_zone: _Optional[str] = ..., periods: _Optional[_Iterable[_Union[GroupPeriod, _Mapping]]] = ..., earlier_periods: _Optional[_Iterable[_Union[GroupPeriod, _Mapping]]] = ..., last_date: _Optional[str] = ..., covariates: _Optional[_Iterable[str]] = ..., data_version: _Optional[int] = ..., serving_fit: _Optional[str] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., price_limits_from: _Optional[str] = ..., published_day_count: _Optional[int] = ..., impact_factor: _Optional[float] = ..., depth_day_count: _Optional[int] = ..., split_day_count: _Optional[int] = ...) -> None: ...
 
 class GroupPeriod(_message.Message):
     __slots__ = ("label", "market", "start", "minutes", "demand", "supply")

@@ -30,7 +30,7 @@ from moran.v1 import notice_pb2 as moran_dot_v1_dot_notice__pb2
 from moran.v1 import suspect_pb2 as moran_dot_v1_dot_suspect__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15moran/v1/market.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16moran/v1/auction.proto\x1a\x15moran/v1/notice.proto\x1a\x16moran/v1/suspect.proto\"\xcd\x05\n\x06Market\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nprice_unit\x18\x02 \x01(\t\x12\x15\n\rquantity_unit\x18\x03 \x01(\t\x12\x18\n\x10trading_weekdays\x18\x04 \x03(\x05\x12\x18\n\x0bprice_floor\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tprice_cap\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1b\n\x0eperiod_minutes\x18\x07 \x01(\x05H\x02\x88\x01\x01\x12%\n\x06\x64\x65mand\x18\x08 \x01(\x0b\x32\x15.moran.v1.CurveSeries\x12%\n\x06supply\x18\t \x01(\x0b\x32\x15.moran.v1.CurveSeries\x12\x12\n\ncovariates\x18\n \x03(\t\x12\x14\n\x0c\x64\x61ta_version\x18\x0b \x01(\x03\x12\x13\n\x0bserving_fit\x18\x0c \x01(\t\x12/\n\x0b\x63reate_time\x18\r \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08holidays\x18\x0e \x01(\t\x12\x1a\n\x12\x63losed_on_holidays\x18\x0f \x01(\x08\x12\x10\n\x08\x64\x61ys_off\x18\x10 \x03(\t\x12\x13\n\x0b\x63losed_days\x18\x11 \x03(\t\x12\x17\n\nrefit_days\x18\x12 \x01(\x05H\x03\x88\x01\x01\x12\r\n\x05group\x18\x13 \x01(\t\x12\x0e\n\x06period\x18\x14 \x01(\t\x12\x19\n\x11price_limits_from\x18\x15 \x01(\t\x12\x17\n\x0f\x64\x65livery_period\x18\x16 \x01(\t\x12\x1b\n\x13published_day_count\x18\x17 \x01(\x05\x12\x1a\n\rimpact_factor\x18\x18 \x01(\x01H\x04\x88\x01\x01\x12\x17\n\x0f\x64\x65pth_day_count\x18\x19 \x01(\x05\x42\x0e\n\x0c_price_floorB\x0c\n\n_price_capB\x11\n\x0f_period_minutesB\r\n\x0b_refit_daysB\x10\n\x0e_impact_factor\"G\n\x0b\x43urveSeries\x12\x11\n\tday_count\x18\x01 \x01(\x05\x12\x12\n\nfirst_date\x18\x02 \x01(\t\x12\x11\n\tlast_date\x18\x03 \x01(\t\"J\n\x13\x43reateMarketRequest\x12\x11\n\tmarket_id\x18\x01 \x01(\t\x12 \n\x06market\x18\x02 \x01(\x0b\x32\x10.moran.v1.Market\" \n\x10GetMarketRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\";\n\x12ListMarketsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"Q\n\x13ListMarketsResponse\x12!\n\x07markets\x18\x01 \x03(\x0b\x32\x10.moran.v1.Market\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"h\n\x13UpdateMarketRequest\x12 \n\x06market\x18\x01 \x01(\x0b\x32\x10.moran.v1.Market\x12/\n\x0bupdate_mask\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.FieldMask\"#\n\x13\x44\x65leteMarketRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\xb6\x02\n\x13UploadCurvesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x1f\n\x06\x63urves\x18\x02 \x03(\x0b\x32\x0f.moran.v1.Curve\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x15\n\rcreate_market\x18\x04 \x01(\x08\x12\x12\n\nprice_unit\x18\x05 \x01(\t\x12\x15\n\rquantity_unit\x18\x06 \x01(\t\x12\x1b\n\x0eperiod_minutes\x18\x07 \x01(\x05H\x00\x88\x01\x01\x12\x15\n\rvalidate_only\x18\x08 \x01(\x08\x12\x18\n\x0b\x63urve_count\x18\t \x01(\x05H\x01\x88\x01\x01\x12\x0e\n\x06strict\x18\n \x01(\x08\x12\x17\n\x0f\x64\x65livery_period\x18\x0b \x01(\tB\x11\n\x0f_period_minutesB\x0e\n\x0c_curve_count\"\xf4\x01\n\x14UploadCurvesResponse\x12 \n\x06market\x18\x01 \x01(\x0b\x32\x10.moran.v1.Market\x12\x13\n\x0b\x61\x64\x64\x65\x64_count\x18\x02 \x01(\x05\x12\x16\n\x0ereplaced_count\x18\x03 \x01(\x05\x12\x17\n\x0funchanged_count\x18\x04 \x01(\x05\x12\x16\n\x0ereplaced_dates\x18\x05 \x03(\t\x12\x14\n\x0c\x63losed_dates\x18\x06 \x03(\t\x12#\n\x08suspects\x18\x07 \x03(\x0b\x32\x11.moran.v1.Suspect\x12!\n\x07notices\x18\x08 \x03(\x0b\x32\x10.moran.v1.Notice\"\x8f\x01\n\x11ListCurvesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x1c\n\x04side\x18\x02 \x01(\x0e\x32\x0e.moran.v1.Side\x12\x12\n\nfirst_date\x18\x03 \x01(\t\x12\x11\n\tlast_date\x18\x04 \x01(\t\x12\x11\n\tpage_size\x18\x05 \x01(\x05\x12\x12\n\npage_token\x18\x06 \x01(\t\"N\n\x12ListCurvesResponse\x12\x1f\n\x06\x63urves\x18\x01 \x03(\x0b\x32\x0f.moran.v1.Curve\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"L\n\x13\x44\x65leteCurvesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x12\n\nfirst_date\x18\x02 \x01(\t\x12\x11\n\tlast_date\x18\x03 \x01(\t\"-\n\x14\x44\x65leteCurvesResponse\x12\x15\n\rdeleted_count\x18\x01 \x01(\x05\"\x8b\x01\n\nKnownValue\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x13\n\tcovariate\x18\x02 \x01(\tH\x00\x12$\n\nfirst_jump\x18\x03 \x01(\x0e\x32\x0e.moran.v1.SideH\x00\x12\x12\n\x05value\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06period\x18\x05 \x01(\tB\x06\n\x04kindB\x08\n\x06_value\"]\n\x15SetKnownValuesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12$\n\x06values\x18\x02 \x03(\x0b\x32\x14.moran.v1.KnownValue\x12\x0e\n\x06strict\x18\x03 \x01(\x08\"w\n\x16SetKnownValuesResponse\x12\x15\n\rchanged_count\x18\x01 \x01(\x05\x12#\n\x08suspects\x18\x02 \x03(\x0b\x32\x11.moran.v1.Suspect\x12!\n\x07notices\x18\x03 \x03(\x0b\x32\x10.moran.v1.Notice\"O\n\x16ListKnownValuesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"X\n\x17ListKnownValuesResponse\x12$\n\x06values\x18\x01 \x03(\x0b\x32\x14.moran.v1.KnownValue\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t2\xf5\x05\n\rMarketService\x12?\n\x0c\x43reateMarket\x12\x1d.moran.v1.CreateMarketRequest\x1a\x10.moran.v1.Market\x12\x39\n\tGetMarket\x12\x1a.moran.v1.GetMarketRequest\x1a\x10.moran.v1.Market\x12J\n\x0bListMarkets\x12\x1c.moran.v1.ListMarketsRequest\x1a\x1d.moran.v1.ListMarketsResponse\x12?\n\x0cUpdateMarket\x12\x1d.moran.v1.UpdateMarketRequest\x1a\x10.moran.v1.Market\x12\x45\n\x0c\x44\x65leteMarket\x12\x1d.moran.v1.DeleteMarketRequest\x1a\x16.google.protobuf.Empty\x12O\n\x0cUploadCurves\x12\x1d.moran.v1.UploadCurvesRequest\x1a\x1e.moran.v1.UploadCurvesResponse(\x01\x12G\n\nListCurves\x12\x1b.moran.v1.ListCurvesRequest\x1a\x1c.moran.v1.ListCurvesResponse\x12M\n\x0c\x44\x65leteCurves\x12\x1d.moran.v1.DeleteCurvesRequest\x1a\x1e.moran.v1.DeleteCurvesResponse\x12S\n\x0eSetKnownValues\x12\x1f.moran.v1.SetKnownValuesRequest\x1a .moran.v1.SetKnownValuesResponse\x12V\n\x0fListKnownValues\x12 .moran.v1.ListKnownValuesRequest\x1a!.moran.v1.ListKnownValuesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15moran/v1/market.proto\x12\x08moran.v1\x1a\x1bgoogle/protobuf/empty.proto\x1a google/protobuf/field_mask.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16moran/v1/auction.proto\x1a\x15moran/v1/notice.proto\x1a\x16moran/v1/suspect.proto\"\xe6\x05\n\x06Market\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nprice_unit\x18\x02 \x01(\t\x12\x15\n\rquantity_unit\x18\x03 \x01(\t\x12\x18\n\x10trading_weekdays\x18\x04 \x03(\x05\x12\x18\n\x0bprice_floor\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tprice_cap\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1b\n\x0eperiod_minutes\x18\x07 \x01(\x05H\x02\x88\x01\x01\x12%\n\x06\x64\x65mand\x18\x08 \x01(\x0b\x32\x15.moran.v1.CurveSeries\x12%\n\x06supply\x18\t \x01(\x0b\x32\x15.moran.v1.CurveSeries\x12\x12\n\ncovariates\x18\n \x03(\t\x12\x14\n\x0c\x64\x61ta_version\x18\x0b \x01(\x03\x12\x13\n\x0bserving_fit\x18\x0c \x01(\t\x12/\n\x0b\x63reate_time\x18\r \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08holidays\x18\x0e \x01(\t\x12\x1a\n\x12\x63losed_on_holidays\x18\x0f \x01(\x08\x12\x10\n\x08\x64\x61ys_off\x18\x10 \x03(\t\x12\x13\n\x0b\x63losed_days\x18\x11 \x03(\t\x12\x17\n\nrefit_days\x18\x12 \x01(\x05H\x03\x88\x01\x01\x12\r\n\x05group\x18\x13 \x01(\t\x12\x0e\n\x06period\x18\x14 \x01(\t\x12\x19\n\x11price_limits_from\x18\x15 \x01(\t\x12\x17\n\x0f\x64\x65livery_period\x18\x16 \x01(\t\x12\x1b\n\x13published_day_count\x18\x17 \x01(\x05\x12\x1a\n\rimpact_factor\x18\x18 \x01(\x01H\x04\x88\x01\x01\x12\x17\n\x0f\x64\x65pth_day_count\x18\x19 \x01(\x05\x12\x17\n\x0fsplit_day_count\x18\x1a \x01(\x05\x42\x0e\n\x0c_price_floorB\x0c\n\n_price_capB\x11\n\x0f_period_minutesB\r\n\x0b_refit_daysB\x10\n\x0e_impact_factor\"G\n\x0b\x43urveSeries\x12\x11\n\tday_count\x18\x01 \x01(\x05\x12\x12\n\nfirst_date\x18\x02 \x01(\t\x12\x11\n\tlast_date\x18\x03 \x01(\t\"J\n\x13\x43reateMarketRequest\x12\x11\n\tmarket_id\x18\x01 \x01(\t\x12 \n\x06market\x18\x02 \x01(\x0b\x32\x10.moran.v1.Market\" \n\x10GetMarketRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\";\n\x12ListMarketsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"Q\n\x13ListMarketsResponse\x12!\n\x07markets\x18\x01 \x03(\x0b\x32\x10.moran.v1.Market\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"h\n\x13UpdateMarketRequest\x12 \n\x06market\x18\x01 \x01(\x0b\x32\x10.moran.v1.Market\x12/\n\x0bupdate_mask\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.FieldMask\"#\n\x13\x44\x65leteMarketRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\xb6\x02\n\x13UploadCurvesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x1f\n\x06\x63urves\x18\x02 \x03(\x0b\x32\x0f.moran.v1.Curve\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x15\n\rcreate_market\x18\x04 \x01(\x08\x12\x12\n\nprice_unit\x18\x05 \x01(\t\x12\x15\n\rquantity_unit\x18\x06 \x01(\t\x12\x1b\n\x0eperiod_minutes\x18\x07 \x01(\x05H\x00\x88\x01\x01\x12\x15\n\rvalidate_only\x18\x08 \x01(\x08\x12\x18\n\x0b\x63urve_count\x18\t \x01(\x05H\x01\x88\x01\x01\x12\x0e\n\x06strict\x18\n \x01(\x08\x12\x17\n\x0f\x64\x65livery_period\x18\x0b \x01(\tB\x11\n\x0f_period_minutesB\x0e\n\x0c_curve_count\"\xf4\x01\n\x14UploadCurvesResponse\x12 \n\x06market\x18\x01 \x01(\x0b\x32\x10.moran.v1.Market\x12\x13\n\x0b\x61\x64\x64\x65\x64_count\x18\x02 \x01(\x05\x12\x16\n\x0ereplaced_count\x18\x03 \x01(\x05\x12\x17\n\x0funchanged_count\x18\x04 \x01(\x05\x12\x16\n\x0ereplaced_dates\x18\x05 \x03(\t\x12\x14\n\x0c\x63losed_dates\x18\x06 \x03(\t\x12#\n\x08suspects\x18\x07 \x03(\x0b\x32\x11.moran.v1.Suspect\x12!\n\x07notices\x18\x08 \x03(\x0b\x32\x10.moran.v1.Notice\"\x8f\x01\n\x11ListCurvesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x1c\n\x04side\x18\x02 \x01(\x0e\x32\x0e.moran.v1.Side\x12\x12\n\nfirst_date\x18\x03 \x01(\t\x12\x11\n\tlast_date\x18\x04 \x01(\t\x12\x11\n\tpage_size\x18\x05 \x01(\x05\x12\x12\n\npage_token\x18\x06 \x01(\t\"N\n\x12ListCurvesResponse\x12\x1f\n\x06\x63urves\x18\x01 \x03(\x0b\x32\x0f.moran.v1.Curve\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"L\n\x13\x44\x65leteCurvesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x12\n\nfirst_date\x18\x02 \x01(\t\x12\x11\n\tlast_date\x18\x03 \x01(\t\"-\n\x14\x44\x65leteCurvesResponse\x12\x15\n\rdeleted_count\x18\x01 \x01(\x05\"\x8b\x01\n\nKnownValue\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x13\n\tcovariate\x18\x02 \x01(\tH\x00\x12$\n\nfirst_jump\x18\x03 \x01(\x0e\x32\x0e.moran.v1.SideH\x00\x12\x12\n\x05value\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x0e\n\x06period\x18\x05 \x01(\tB\x06\n\x04kindB\x08\n\x06_value\"]\n\x15SetKnownValuesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12$\n\x06values\x18\x02 \x03(\x0b\x32\x14.moran.v1.KnownValue\x12\x0e\n\x06strict\x18\x03 \x01(\x08\"w\n\x16SetKnownValuesResponse\x12\x15\n\rchanged_count\x18\x01 \x01(\x05\x12#\n\x08suspects\x18\x02 \x03(\x0b\x32\x11.moran.v1.Suspect\x12!\n\x07notices\x18\x03 \x03(\x0b\x32\x10.moran.v1.Notice\"O\n\x16ListKnownValuesRequest\x12\x0e\n\x06market\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"X\n\x17ListKnownValuesResponse\x12$\n\x06values\x18\x01 \x03(\x0b\x32\x14.moran.v1.KnownValue\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t2\xf5\x05\n\rMarketService\x12?\n\x0c\x43reateMarket\x12\x1d.moran.v1.CreateMarketRequest\x1a\x10.moran.v1.Market\x12\x39\n\tGetMarket\x12\x1a.moran.v1.GetMarketRequest\x1a\x10.moran.v1.Market\x12J\n\x0bListMarkets\x12\x1c.moran.v1.ListMarketsRequest\x1a\x1d.moran.v1.ListMarketsResponse\x12?\n\x0cUpdateMarket\x12\x1d.moran.v1.UpdateMarketRequest\x1a\x10.moran.v1.Market\x12\x45\n\x0c\x44\x65leteMarket\x12\x1d.moran.v1.DeleteMarketRequest\x1a\x16.google.protobuf.Empty\x12O\n\x0cUploadCurves\x12\x1d.moran.v1.UploadCurvesRequest\x1a\x1e.moran.v1.UploadCurvesResponse(\x01\x12G\n\nListCurves\x12\x1b.moran.v1.ListCurvesRequest\x1a\x1c.moran.v1.ListCurvesResponse\x12M\n\x0c\x44\x65leteCurves\x12\x1d.moran.v1.DeleteCurvesRequest\x1a\x1e.moran.v1.DeleteCurvesResponse\x12S\n\x0eSetKnownValues\x12\x1f.moran.v1.SetKnownValuesRequest\x1a .moran.v1.SetKnownValuesResponse\x12V\n\x0fListKnownValues\x12 .moran.v1.ListKnownValuesRequest\x1a!.moran.v1.ListKnownValuesResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,43 +38,43 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'moran.v1.market_pb2', _glob
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_MARKET']._serialized_start=203
-  _globals['_MARKET']._serialized_end=920
-  _globals['_CURVESERIES']._serialized_start=922
-  _globals['_CURVESERIES']._serialized_end=993
-  _globals['_CREATEMARKETREQUEST']._serialized_start=995
-  _globals['_CREATEMARKETREQUEST']._serialized_end=1069
-  _globals['_GETMARKETREQUEST']._serialized_start=1071
-  _globals['_GETMARKETREQUEST']._serialized_end=1103
-  _globals['_LISTMARKETSREQUEST']._serialized_start=1105
-  _globals['_LISTMARKETSREQUEST']._serialized_end=1164
-  _globals['_LISTMARKETSRESPONSE']._serialized_start=1166
-  _globals['_LISTMARKETSRESPONSE']._serialized_end=1247
-  _globals['_UPDATEMARKETREQUEST']._serialized_start=1249
-  _globals['_UPDATEMARKETREQUEST']._serialized_end=1353
-  _globals['_DELETEMARKETREQUEST']._serialized_start=1355
-  _globals['_DELETEMARKETREQUEST']._serialized_end=1390
-  _globals['_UPLOADCURVESREQUEST']._serialized_start=1393
-  _globals['_UPLOADCURVESREQUEST']._serialized_end=1703
-  _globals['_UPLOADCURVESRESPONSE']._serialized_start=1706
-  _globals['_UPLOADCURVESRESPONSE']._serialized_end=1950
-  _globals['_LISTCURVESREQUEST']._serialized_start=1953
-  _globals['_LISTCURVESREQUEST']._serialized_end=2096
-  _globals['_LISTCURVESRESPONSE']._serialized_start=2098
-  _globals['_LISTCURVESRESPONSE']._serialized_end=2176
-  _globals['_DELETECURVESREQUEST']._serialized_start=2178
-  _globals['_DELETECURVESREQUEST']._serialized_end=2254
-  _globals['_DELETECURVESRESPONSE']._serialized_start=2256
-  _globals['_DELETECURVESRESPONSE']._serialized_end=2301
-  _globals['_KNOWNVALUE']._serialized_start=2304
-  _globals['_KNOWNVALUE']._serialized_end=2443
-  _globals['_SETKNOWNVALUESREQUEST']._serialized_start=2445
-  _globals['_SETKNOWNVALUESREQUEST']._serialized_end=2538
-  _globals['_SETKNOWNVALUESRESPONSE']._serialized_start=2540
-  _globals['_SETKNOWNVALUESRESPONSE']._serialized_end=2659
-  _globals['_LISTKNOWNVALUESREQUEST']._serialized_start=2661
-  _globals['_LISTKNOWNVALUESREQUEST']._serialized_end=2740
-  _globals['_LISTKNOWNVALUESRESPONSE']._serialized_start=2742
-  _globals['_LISTKNOWNVALUESRESPONSE']._serialized_end=2830
-  _globals['_MARKETSERVICE']._serialized_start=2833
-  _globals['_MARKETSERVICE']._serialized_end=3590
+  _globals['_MARKET']._serialized_end=945
+  _globals['_CURVESERIES']._serialized_start=947
+  _globals['_CURVESERIES']._serialized_end=1018
+  _globals['_CREATEMARKETREQUEST']._serialized_start=1020
+  _globals['_CREATEMARKETREQUEST']._serialized_end=1094
+  _globals['_GETMARKETREQUEST']._serialized_start=1096
+  _globals['_GETMARKETREQUEST']._serialized_end=1128
+  _globals['_LISTMARKETSREQUEST']._serialized_start=1130
+  _globals['_LISTMARKETSREQUEST']._serialized_end=1189
+  _globals['_LISTMARKETSRESPONSE']._serialized_start=1191
+  _globals['_LISTMARKETSRESPONSE']._serialized_end=1272
+  _globals['_UPDATEMARKETREQUEST']._serialized_start=1274
+  _globals['_UPDATEMARKETREQUEST']._serialized_end=1378
+  _globals['_DELETEMARKETREQUEST']._serialized_start=1380
+  _globals['_DELETEMARKETREQUEST']._serialized_end=1415
+  _globals['_UPLOADCURVESREQUEST']._serialized_start=1418
+  _globals['_UPLOADCURVESREQUEST']._serialized_end=1728
+  _globals['_UPLOADCURVESRESPONSE']._serialized_start=1731
+  _globals['_UPLOADCURVESRESPONSE']._serialized_end=1975
+  _globals['_LISTCURVESREQUEST']._serialized_start=1978
+  _globals['_LISTCURVESREQUEST']._serialized_end=2121
+  _globals['_LISTCURVESRESPONSE']._serialized_start=2123
+  _globals['_LISTCURVESRESPONSE']._serialized_end=2201
+  _globals['_DELETECURVESREQUEST']._serialized_start=2203
+  _globals['_DELETECURVESREQUEST']._serialized_end=2279
+  _globals['_DELETECURVESRESPONSE']._serialized_start=2281
+  _globals['_DELETECURVESRESPONSE']._serialized_end=2326
+  _globals['_KNOWNVALUE']._serialized_start=2329
+  _globals['_KNOWNVALUE']._serialized_end=2468
+  _globals['_SETKNOWNVALUESREQUEST']._serialized_start=2470
+  _globals['_SETKNOWNVALUESREQUEST']._serialized_end=2563
+  _globals['_SETKNOWNVALUESRESPONSE']._serialized_start=2565
+  _globals['_SETKNOWNVALUESRESPONSE']._serialized_end=2684
+  _globals['_LISTKNOWNVALUESREQUEST']._serialized_start=2686
+  _globals['_LISTKNOWNVALUESREQUEST']._serialized_end=2765
+  _globals['_LISTKNOWNVALUESRESPONSE']._serialized_start=2767
+  _globals['_LISTKNOWNVALUESRESPONSE']._serialized_end=2855
+  _globals['_MARKETSERVICE']._serialized_start=2858
+  _globals['_MARKETSERVICE']._serialized_end=3615
 # @@protoc_insertion_point(module_scope)

@@ -35,6 +35,7 @@ def market_message(market: Overview) -> pb.Market:
         period=member.label if member else "",
         published_day_count=market.published_days,
         depth_day_count=market.depth_days,
+        split_day_count=market.split_days,
     )
 
 

@@ -89,6 +89,7 @@ def _group_message(group: GroupOverview) -> pb.Group:
         create_time=fields.timestamp(group.created_at),
         published_day_count=group.published_days,
         depth_day_count=group.depth_days,
+        split_day_count=group.split_days,
     )
 
 

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from moran_engine.auction import Period, Side
 from moran_service.errors import AlreadyExistsError
 from moran_service.limits import Limits
-from moran_service.store import curves, depth, groups, known_values, markets, serving
+from moran_service.store import curves, depth, groups, known_values, markets, marks, serving
 from moran_service.store.curves import Extent
 from moran_service.store.database import Database
 from moran_service.store.groups import Group, Periods
@@ -43,6 +43,7 @@ class GroupOverview:
     created_at: float
     published_days: int = 0
     depth_days: int = 0
+    split_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,7 @@ def overview(connection: Connection, group: Group) -> GroupOverview:
         created_at=row.created_at,
         published_days=known_values.priced_day_count(connection, owners),
         depth_days=depth.day_count(connection, owners),
+        split_days=marks.split_day_count(connection, owners),
     )
 
 

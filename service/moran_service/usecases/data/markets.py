@@ -9,14 +9,14 @@ from sqlalchemy import Connection
 
 from moran_engine.auction import Bid, Side
 from moran_engine.auction.history import require_impact_factor
+from moran_engine.errors import InvalidInputError
 from moran_service import calendars
 from moran_service.errors import AlreadyExistsError, InvalidError, PreconditionError, invalid
 from moran_service.limits import Limits
-from moran_service.store import curves, depth, groups, known_values, markets, serving
+from moran_service.store import curves, depth, groups, known_values, markets, marks, serving
 from moran_service.store.curves import CurveMetadata, Extent
 from moran_service.store.database import Database
 from moran_service.store.markets import Description, Market, Membership
-from moran_service.usecases.refusals import blamed_on
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +33,7 @@ class Overview:
     membership: Membership | None = None
     published_days: int = 0
     depth_days: int = 0
+    split_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,7 @@ def overviews(connection: Connection, among: Sequence[Market]) -> list[Overview]
                 membership=market.membership,
                 published_days=known_values.priced_day_count(connection, [market.id]),
                 depth_days=depth.day_count(connection, [market.id]),
+                split_days=marks.split_day_count(connection, [market.id]),
             )
         )
     return found
@@ -176,8 +178,11 @@ def check_rules(description: Description, field: str, limits: Limits) -> None:
     if floor is not None and cap is not None and floor >= cap:
         raise invalid(f"{field}.price_floor", f"is {floor:g}, but must lie below the cap {cap:g}")
     if description.impact_factor is not None:
-        with blamed_on(field):
+        try:
             require_impact_factor(description.impact_factor)
+        except InvalidInputError as error:
+            at_fault = f"{field}.{error.field}"
+            raise InvalidError("INVALID_FIELD", f"{field}.{error}", field=at_fault) from None
     if description.holidays:
         calendars.public_holidays(description.holidays, f"{field}.holidays")
     calendars.time_zone(description.time_zone, f"{field}.time_zone")

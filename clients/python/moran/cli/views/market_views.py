@@ -117,6 +117,11 @@ def _described(
         ("Refit", f"every {notation.count(info.refit_days, 'day')}" if info.refit_days else ""),
         ("Impact factor", notation.plain(info.impact_factor) if info.impact_factor else ""),
     )
+    day_counts = (
+        ("Published prices", info.published_days),
+        ("Depth", info.depth_days),
+        ("Exchange split", info.split_days),
+    )
     return [
         ("Price unit", info.price_unit or "not set"),
         ("Quantity unit", info.quantity_unit or "not set"),
@@ -127,11 +132,7 @@ def _described(
         *(row for row in if_set if row[1]),
         *own,
         ("Covariates", ", ".join(info.covariates) or "none"),
-        *(
-            [("Published prices", notation.count(info.published_days, "day"))]
-            * bool(info.published_days)
-        ),
-        *([("Depth", notation.count(info.depth_days, "day"))] * bool(info.depth_days)),
+        *((name, notation.count(days, "day")) for name, days in day_counts if days),
         ("Serving fit", info.serving_fit or "none"),
     ]
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,6 +30,7 @@ from moran.files.exchanges.conventions import Exchange
 from moran.files.options import ReadOptions
 from moran.files.periods.deliveries import Deliveries
 from moran.files.periods.period import in_day_order, wanted_period
+from moran.files.periods.timestamps import Delivery
 
 SYSTEM = "system"
 
@@ -50,6 +51,8 @@ class AreaRows:
         others: Shape (rows,), those of other areas.
         area: The one that is kept; `areas` are all those seen.
         in_part: The auctions in which the rows kept are those of a part of a split exchange.
+        alone: Those in which the area stood alone.
+        left_out: Those that split, and so lack the joint curves that were asked for.
     """
 
     others: Mask | None = None
@@ -57,6 +60,7 @@ class AreaRows:
     areas: tuple[str, ...] = ()
     in_part: frozenset[int] = frozenset()
     alone: Mapping[int, Alone] = field(default_factory=dict)
+    left_out: tuple[Delivery, ...] = ()
     notices: tuple[Notice, ...] = ()
 
 
@@ -96,14 +100,16 @@ def area_rows(
     in_part = exchange.splits & kept & (np.array(keys) != SYSTEM)[column.codes]
     if exchange is jepx.JEPX and wanted != [SYSTEM]:
         notices.append(Code.AREA_IS_NUMBER.notice(area=",".join(wanted)))
+    left_out: tuple[Delivery, ...] = ()
     if exchange.joins_areas and wanted == [SYSTEM]:
         split = sorted(set(asked) - set(auctions[kept].tolist()))
-        notices += _of_split_periods(table, deliveries, split, sorted(set(keys) - {SYSTEM}))
+        left_out = tuple(deliveries.distinct[code] for code in split)
     return AreaRows(
         others=~kept,
         area=",".join(wanted),
         areas=tuple(names.values()),
         in_part=frozenset(np.unique(auctions[in_part]).tolist()),
+        left_out=left_out,
         notices=tuple(notices),
     )
 
@@ -165,20 +171,17 @@ def _of_lone_row(table: CellTable, column: Column, unwanted: Mask) -> Iterator[N
         )
 
 
-def _of_split_periods(
-    table: CellTable, deliveries: Deliveries, codes: list[int], areas: list[str]
-) -> Iterator[Notice]:
-    by_date: dict[datetime.date, list[str]] = defaultdict(list)
-    for date, period in (deliveries.distinct[code] for code in codes):
-        by_date[date].append(period.label)
-    if by_date:
-        yield Code.SPLIT_PERIODS_LEFT_OUT.notice(
-            periods=in_day_order({label for labels in by_date.values() for label in labels}),
-            dates=by_date,
-            source=table.source,
-            days=listed(f"{date} ({listed(in_day_order(own))})" for date, own in by_date.items()),
-            choice=" or ".join(f"--area {area.upper()}" for area in areas),
-        )
+def split_periods_notice(left_out: Iterable[Delivery], exchange: Exchange) -> Notice:
+    """One for all files, since a year may come in hundreds."""
+    by_date: dict[datetime.date, set[str]] = defaultdict(set)
+    for date, period in left_out:
+        by_date[date].add(period.label)
+    return Code.SPLIT_PERIODS_LEFT_OUT.notice(
+        periods=in_day_order(set().union(*by_date.values())),
+        dates=by_date,
+        days=listed(f"{date} ({listed(in_day_order(by_date[date]))})" for date in sorted(by_date)),
+        choice=" or ".join(f"--area {area}" for area in _area_names(exchange)),
+    )
 
 
 def _refuse_two_areas(
@@ -189,6 +192,11 @@ def _refuse_two_areas(
     if len(number_combinations(auctions[kept], areas[kept])[1]) > len(np.unique(auctions[kept])):
         found = listed(map(quoted, column.take(kept).cells))
         raise FileError(f"{table.source}: --area fits each of {found}; give one in full")
+
+
+def _area_names(exchange: Exchange) -> list[str]:
+    """Of an exchange whose pattern lists them, as "es|pt" does."""
+    return exchange.areas.upper().split("|")
 
 
 def _area_key(cell: Cell, exchange: Exchange) -> str:
@@ -220,7 +228,7 @@ def _wanted_areas(
         ):
             if exchange is jepx.JEPX:
                 raise jepx.unknown_area(table.source, options.area)
-            known = listed([*exchange.areas.upper().split("|"), exchange.system_area])
+            known = listed([*_area_names(exchange), exchange.system_area])
             raise FileError(f"{table.source}: --area takes {known}, not {quoted(options.area)}")
         return wanted
     if SYSTEM in names and (exchange.blank_is_system or not column.blank().any()):

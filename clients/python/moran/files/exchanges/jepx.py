@@ -56,11 +56,14 @@ def unknown_area(source: str, name: object) -> FileError:
     )
 
 
-def summary_column(source: str, columns: Sequence[Column], area: object) -> Column | None:
-    """The area's prices in `spot_summary`, or the system's without one. None for another file."""
+def is_summary(columns: Sequence[Column]) -> bool:
+    """Whether these are the columns of `spot_summary`, which has every area's price."""
+    return any(word_key(column.name).startswith(_AREA_PRICE) for column in columns)
+
+
+def summary_column(source: str, columns: Sequence[Column], area: object) -> Column:
+    """The area's prices in `spot_summary`, or the system's without one."""
     by_key = {word_key(split_unit(column.name)[0]): column for column in columns}
-    if not any(key.startswith(_AREA_PRICE) for key in by_key):
-        return None
     if not area or means_system(str(area)):
         wanted, called = _SYSTEM_PRICE, "system price"
     elif name := area_named(str(area)):
