@@ -91,7 +91,14 @@ client.prices(noon.forecast(horizon) for horizon in (1, 2, 3))
 # %% [markdown]
 # ## What will my bids do?
 #
-# First a ladder of purchases in the evening's dearest hour, then a book for the whole day.
+# The curves alone may overstate what an order does. So first push depth: the prices that past
+# auctions would have had with orders added.
+
+# %%
+spot.set_depth("depth.csv")
+
+# %% [markdown]
+# Then a ladder of purchases in the evening's dearest hour, and a book for the whole day.
 
 # %%
 client.market("spot-20").forecast().impact("buy", [0, 250, 500, 1000])
