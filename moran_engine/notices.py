@@ -264,6 +264,11 @@ class Code(StrEnum):
         "on {count} days, the first {first}, an order at any price was not filled in full; the "
         "profit counts what was filled",
     )
+    PLANS_OVERPROMISED = (
+        "plans_overpromised",
+        "at horizon {subject}, the {sums}, which chance does not explain; go by what they earned, "
+        "and not by a plan's expected cash",
+    )
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,15 @@ from moran_engine.evaluation.report import Cover
 from moran_engine.evaluation.scoring import DieboldMariano, diebold_mariano
 from moran_engine.evaluation.settlement import RealAuction, RealAuctions
 from moran_engine.evaluation.trial import INTERVALS, MODEL
-from moran_engine.evaluation.verdict import cover_verdict, profit_verdict, standing
+from moran_engine.evaluation.verdict import (
+    cover_verdict,
+    profit_verdict,
+    promise_verdict,
+    shortfall,
+    standing,
+)
 from moran_engine.forecast import DayForecast
-from moran_engine.notices import Notice
+from moran_engine.notices import Code, Notice
 from moran_engine.planning import Auctions, PlanSettings, Units
 from moran_engine.planning.auctions import Clears, real_steps
 from moran_engine.planning.books import Settlement
@@ -151,8 +157,8 @@ def _real(forecast: Auctions, by_period: Sequence[Sequence[RealAuction]]) -> Auc
     return forecast.with_auctions(list(map(of_period, by_period, forecast.depths)))
 
 
-def plan_report(trials: Sequence[PlanTrial]) -> PlanReport:
-    """Sum up one horizon's trials, in the order of their days."""
+def plan_report(trials: Sequence[PlanTrial]) -> tuple[PlanReport, list[Notice]]:
+    """Sum up one horizon's trials, in the order of their days. Warn if they promised too much."""
     plans, horizon = [trial.plan for trial in trials], trials[0].plan.horizon
     profits = {name: np.array([plan.profits[name] for plan in plans]) for name in STRATEGIES}
     ours, best = profits[MODEL], float(profits[FORESIGHT].sum())
@@ -162,10 +168,20 @@ def plan_report(trials: Sequence[PlanTrial]) -> PlanReport:
     found = standing(-ours, {name: -profits[name] for name in (PRICE_TAKER, LAST_WEEK)}, horizon)
     assert found is not None
     cover = cover_verdict("profit intervals", _STATED, hits[INTERVALS.index(_STATED)], horizon)
-    return PlanReport(
+    promised, unit = np.array([plan.expected_profit for plan in plans]), trials[0].units.cash_unit
+    short, buyer, notices = shortfall(promised, ours, horizon), best < 0, []
+    if short and short.beyond_chance:
+        sums = short.told(unit, buyer=buyer)
+        notices.append(Notice.of(Code.PLANS_OVERPROMISED, subject=str(horizon), sums=sums))
+    verdicts = (
+        profit_verdict(found, horizon, buyer=buyer),
+        promise_verdict(short, unit, buyer=buyer),
+        cover,
+    )
+    report = PlanReport(
         horizon=horizon,
         target_count=len(plans),
-        cash_unit=trials[0].units.cash_unit,
+        cash_unit=unit,
         strategies=tuple(
             StrategyProfit(
                 strategy=name,
@@ -180,10 +196,11 @@ def plan_report(trials: Sequence[PlanTrial]) -> PlanReport:
             )
             for name, daily in profits.items()
         ),
-        expected_profit=sum(plan.expected_profit for plan in plans),
+        expected_profit=float(promised.sum()),
         profit_intervals=tuple(
             Cover(level, float(hit.mean()), float(width.mean()))
             for level, hit, width in zip(INTERVALS, hits, upper - lower, strict=True)
         ),
-        verdict=f"{profit_verdict(found, horizon, buyer=best < 0)} {cover}",
+        verdict=" ".join(filter(None, verdicts)),
     )
+    return report, notices

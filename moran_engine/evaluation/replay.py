@@ -113,13 +113,13 @@ class Backtest(WithNotices):
         trials.sort(key=lambda trial: (trial.plan.target, trial.plan.horizon))
         horizons = sorted({trial.plan.horizon for trial in trials})
         failures = [one for one in found if isinstance(one, EngineError)]
+        reports = [plan_report([one for one in trials if one.plan.horizon == h]) for h in horizons]
+        of_reports = (notice for _, notices in reports for notice in notices)
         return replace(
             self,
-            plan_reports=tuple(
-                plan_report([one for one in trials if one.plan.horizon == h]) for h in horizons
-            ),
+            plan_reports=tuple(report for report, _ in reports),
             plans=tuple(trial.plan for trial in trials),
-            notices=(*self.notices, *_plan_notices(trials, failures)),
+            notices=(*self.notices, *_plan_notices(trials, failures), *of_reports),
         )
 
 

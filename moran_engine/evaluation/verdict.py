@@ -12,6 +12,7 @@ from moran_engine.evaluation.scoring import diebold_mariano
 
 _NO_LOSS = 1e-9
 _NEAR_COVER = 0.05  # for the cover found; its sampling error may reach twice as far
+_FAR_SHORT = 0.2  # of the promise; a profit is then under 0.8 of it, and a cost over 1.2
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,34 @@ class Standing:
     targets: int
     rivals: int  # that it was picked from
     p_value: float | None
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """Plans that did far worse than they promised. Both sums are profits: a cost is negative."""
+
+    promised: float
+    earned: float
+    beyond_chance: bool
+
+    def told(self, unit: str, *, buyer: bool) -> str:
+        def amount(cash: float) -> str:
+            kind = "profit" if cash >= 0 else "cost" if buyer else "loss"
+            size = f"{abs(cash):,.0f}" if abs(cash) >= 100 else f"{abs(cash):.3g}"
+            return f"a {kind} of {size} {unit}"
+
+        return f"plans promised {amount(self.promised)}, but ended with {amount(self.earned)}"
+
+
+def shortfall(promised: Floats, earned: Floats, horizon: int) -> Shortfall | None:
+    """From (targets,) expected and real profits. None unless the real ones fell far short."""
+    gaps = promised - earned
+    if gaps.sum() <= _FAR_SHORT * abs(promised.sum()) + _NO_LOSS:
+        return None
+    # With enough targets, the test is missing only where the gap is the same every day.
+    test = diebold_mariano(promised, earned, horizon)
+    beyond_chance = test.p_value < SIGNIFICANCE if test else len(gaps) >= fewest_targets(horizon)
+    return Shortfall(float(promised.sum()), float(earned.sum()), beyond_chance)
 
 
 def standing(ours: Floats, rivals: Mapping[str, Floats], horizon: int) -> Standing | None:
@@ -62,6 +91,16 @@ def profit_verdict(found: Standing, horizon: int, *, buyer: bool) -> str:
         return f"{what} equals {rival}."
     way = "lower" if (found.ours < found.theirs) == buyer else "higher"
     return _tested(f"{what} is {_difference(found)} {way} than {rival}", found, horizon)
+
+
+def promise_verdict(found: Shortfall | None, unit: str, *, buyer: bool) -> str:
+    """Empty if the plans came near their promise, or beat it."""
+    if found is None:
+        return ""
+    sums = f"Its {found.told(unit, buyer=buyer)}"
+    if found.beyond_chance:
+        return f"{sums}: they promise too much."
+    return f"{sums}; the sample cannot tell that from chance."
 
 
 def _tested(size: str, found: Standing, horizon: int) -> str:

@@ -1,12 +1,22 @@
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 from moran_engine.auction import Bid, OwnBids, Side
 from moran_engine.errors import InvalidInputError
-from moran_engine.evaluation import BacktestSettings, backtest, backtest_days, check_backtest
+from moran_engine.evaluation import (
+    BacktestSettings,
+    backtest,
+    backtest_days,
+    backtesting,
+    check_backtest,
+)
+from moran_engine.evaluation.profits import settle_plans
+from moran_engine.evaluation.verdict import promise_verdict, shortfall
 from moran_engine.forecast import FitSettings
+from moran_engine.notices import Code
 from moran_engine.planning import FlexibleVolume, PlanSettings, Storage
 from support.auctions import QUICK, day, linear_market
 from support.days import forecast_day, group_of
@@ -64,6 +74,46 @@ def test_foresight_bounds_all_and_knowing_the_impact_pays(result):
     assert shares["price-taker"] < 0.1
     assert result.plan_reports[0].verdict.startswith("Profit is")
     assert "the best rival, last-week" in result.plan_reports[0].verdict
+
+
+@pytest.mark.parametrize(
+    ("promised", "earned", "noise", "days", "buyer", "expected"),
+    [
+        (20, 10, 3, 100, False, "profit of 2,000 EUR, but ended with a profit of 1,000 EUR: they"),
+        (20, 10, 0, 100, False, "they promise too much"),
+        (20, -5, 3, 100, False, "ended with a loss of 500 EUR: they promise too much"),
+        (0, -5, 3, 100, False, "they promise too much"),
+        (-20, -25, 3, 100, True, "cost of 2,000 EUR, but ended with a cost of 2,500 EUR: they"),
+        (20, 10, 300, 100, False, "cannot tell that from chance"),
+        (20, 10, 0, 9, False, "cannot tell that from chance"),
+        (20, 17, 0.1, 100, False, ""),
+        (20, 40, 3, 100, False, ""),
+        (-20, -23, 0.1, 100, True, ""),
+        (-20, -10, 3, 100, True, ""),
+        (0, 0, 0, 100, False, ""),
+    ],
+)
+def test_a_promise_is_judged_by_the_size_and_the_certainty_of_its_shortfall(
+    promised, earned, noise, days, buyer, expected
+):
+    luck = np.random.default_rng(0).normal(0, noise, days)
+    found = shortfall(np.full(days, float(promised)), earned + luck - luck.mean(), 1)
+    verdict = promise_verdict(found, "EUR", buyer=buyer)
+    assert expected in verdict and bool(verdict) == bool(expected)
+
+
+def test_plans_that_promise_far_more_than_they_earn_say_so(result):
+    def halved(*arguments):
+        trial = settle_plans(*arguments)
+        profits = {**trial.plan.profits, "model": trial.plan.profits["model"] / 2}
+        return replace(trial, plan=replace(trial.plan, profits=profits))
+
+    with patch.object(backtesting, "settle_plans", halved):
+        poor, brief = replay(PRICES, 110, 159), replay(PRICES, 155, 159)
+    for found, warned in ((poor, True), (brief, False), (result, False)):
+        assert ("they promise too much" in found.plan_reports[0].verdict) == warned
+        assert (Code.PLANS_OVERPROMISED in [one.code for one in found.notices]) == warned
+    assert poor.warnings[-1].startswith("at horizon 1, the plans promised a profit of")
 
 
 def test_no_plan_but_foresights_sees_its_own_day():

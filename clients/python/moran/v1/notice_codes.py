@@ -53,4 +53,5 @@ CODES = (
     "plans_left_out",
     "settled_on_curves",
     "orders_not_filled",
+    "plans_overpromised",
 )
