@@ -6,11 +6,11 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from moran_engine.arrays import Ints, Mask
 from moran_engine.errors import InvalidInputError
 
+# Inside, a date is its count of days from this Monday, since NumPy is quickest with plain integers.
 _FIRST_DAY = np.datetime64(date.min)
 _SATURDAY = 6
 
@@ -62,13 +62,15 @@ class Calendar:
 
     def number(self, day: date) -> int:
         """The count of trading days before this one, from Monday, January 1 of year 1."""
-        return int(self.numbers([day])[0])
+        return day.toordinal() - 1 if self.trades_daily else int(self.numbers([day])[0])
 
     def numbers(self, days: Iterable[date]) -> Ints:
         """(days,) the `number` of each."""
         dates = _as_array(days)
-        if not (trading := np.is_busday(dates, busdaycal=self._trading)).all():
-            day = dates[trading.argmin()].item()
+        if self.trades_daily:
+            return dates
+        if not (trading := np.is_busday(_FIRST_DAY + dates, busdaycal=self._trading)).all():
+            day = _as_date(dates[trading.argmin()])
             raise InvalidInputError(
                 f"{day} is {self.why_closed(day)}, and this market has no auction then", field="day"
             )
@@ -77,12 +79,11 @@ class Calendar:
     def shift(self, day: date, steps: int) -> date:
         """The trading day that lies `steps` trading days after this one."""
         number = self.number(day) + steps
-        if not 0 <= number < self._count(np.datetime64(date.max) + 1):
+        if not 0 <= number < self._count(_as_array([date.max]) + 1)[0]:
             raise InvalidInputError(
                 f"{steps} trading days from {day} is outside the calendar", field="steps"
             )
-        found: date = self._dates(np.array([number]))[0].item()
-        return found
+        return _as_date(self._dates(np.array([number]))[0])
 
     def steps(self, origin: date, target: date) -> int:
         """Trading days from `origin` to `target`."""
@@ -90,39 +91,54 @@ class Calendar:
 
     def between(self, first: date, last: date) -> int:
         """The trading days after `first` and before `last`, which need not be trading days."""
-        return max(int(self._count(np.datetime64(last)) - self._count(np.datetime64(first) + 1)), 0)
+        start, end = self._count(_as_array([first, last]) + np.array([1, 0]))
+        return max(int(end - start), 0)
 
     def timeline(self, steps: Ints) -> Timeline:
         """The trading days with these numbers."""
         dates, week = self._dates(steps), len(self.weekdays)
-        weekdays = (dates - _FIRST_DAY).astype(np.int64) % 7 + 1
-        day_types, holidays = np.searchsorted(self.weekdays, weekdays), np.zeros(len(steps), bool)
+        day_types, holidays = self._day_types[dates % 7], np.zeros(len(steps), bool)
         if self.days_off:
-            holidays = np.isin(dates, self._days_off)
+            holidays = self._days_off[self._days_off[:-1].searchsorted(dates)] == dates
             if self.weekdays[-1] >= _SATURDAY:  # otherwise no weekday is like a day off
                 holidays &= day_types != week - 1
                 day_types[holidays] = week - 1
         return Timeline(steps, day_types, holidays, self._count(dates - 364), week)
 
     @cached_property
-    def _days_off(self) -> NDArray[np.datetime64]:
-        return _as_array(self.days_off)
+    def _day_types(self) -> Ints:
+        """(7,) by weekday, Monday first."""
+        return np.searchsorted(self.weekdays, np.arange(1, 8))
+
+    @cached_property
+    def _days_off(self) -> Ints:
+        return _as_array(sorted(self.days_off))
 
     @cached_property
     def _trading(self) -> np.busdaycalendar:
         weekmask = [weekday in self.weekdays for weekday in range(1, 8)]
-        return np.busdaycalendar(weekmask, _as_array(self.closed_days))
+        return np.busdaycalendar(weekmask, _FIRST_DAY + _as_array(self.closed_days))
 
-    def _count(self, dates: NDArray[np.datetime64] | np.datetime64) -> Ints:
-        return np.asarray(np.busday_count(_FIRST_DAY, dates, busdaycal=self._trading), np.int64)
+    def _count(self, dates: Ints) -> Ints:
+        if self.trades_daily:
+            return dates
+        counts = np.busday_count(_FIRST_DAY, _FIRST_DAY + dates, busdaycal=self._trading)
+        return np.asarray(counts, np.int64)
 
-    def _dates(self, steps: Ints) -> NDArray[np.datetime64]:
-        return np.busday_offset(_FIRST_DAY, steps, "forward", busdaycal=self._trading)
+    def _dates(self, steps: Ints) -> Ints:
+        if self.trades_daily:
+            return steps
+        found = np.busday_offset(_FIRST_DAY, steps, "forward", busdaycal=self._trading)
+        return np.asarray(found - _FIRST_DAY, np.int64)
 
     def __reduce__(self) -> tuple[type["Calendar"], tuple[object, ...]]:
         """NumPy's calendar, which this one keeps once it is used, cannot be pickled."""
         return type(self), (self.weekdays, self.days_off, self.closed_days)
 
 
-def _as_array(days: Iterable[date]) -> NDArray[np.datetime64]:
-    return _FIRST_DAY + (np.fromiter(map(date.toordinal, days), np.int64) - 1)
+def _as_array(days: Iterable[date]) -> Ints:
+    return np.fromiter(map(date.toordinal, days), np.int64) - 1
+
+
+def _as_date(count: int) -> date:
+    return date.fromordinal(int(count) + 1)

@@ -1,7 +1,7 @@
 """One day's auction, and the curves of many days end to end, as compiled code reads them."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.clearing import Clearing, clear
 from moran_engine.auction.curves import Curve, Side
+from moran_engine.compiling import kernel
 from moran_engine.errors import InsufficientDataError
 
 
@@ -62,19 +63,51 @@ class Stacked(NamedTuple):
 
     def with_step(self, price: float, sizes: Floats) -> "Stacked":
         """Each day's curve with (days,) `sizes` more at one price."""
-        prices, quantities, starts = self
-        days = np.flatnonzero(sizes)
-        cheaper = np.append(0, (prices < price).cumsum())
-        places = starts[days] + cheaper[starts[days + 1]] - cheaper[starts[days]]
-        new = (places == starts[days + 1]) | (np.append(prices, np.nan)[places] != price)
-        quantities = quantities.copy()
-        quantities[places[~new]] += sizes[days[~new]]
-        added = np.bincount(days[new] + 1, minlength=len(starts)).cumsum()
-        return Stacked(
-            np.insert(prices, places[new], price),
-            np.insert(quantities, places[new], sizes[days[new]]),
-            starts + added,
-        )
+        return Stacked(*add_step(*self, price, sizes))
+
+
+@kernel("Tuple((f8[::1], f8[::1], i8[::1]))(f8[::1], f8[::1], i8[::1], f8, f8[::1])")
+def add_step(
+    prices: Floats, quantities: Floats, starts: Ints, price: float, sizes: Floats
+) -> tuple[Floats, Floats, Ints]:
+    room, count = len(prices) + len(sizes), 0
+    new_prices, new_quantities, new_starts = np.empty(room), np.empty(room), starts.copy()
+    for day, size in enumerate(sizes):
+        to_add = size
+        for step in range(starts[day], starts[day + 1]):
+            quantity = quantities[step]
+            if to_add and prices[step] >= price:
+                if prices[step] == price:
+                    quantity += to_add
+                else:
+                    new_prices[count], new_quantities[count], count = price, to_add, count + 1
+                to_add = 0.0
+            new_prices[count], new_quantities[count], count = prices[step], quantity, count + 1
+        if to_add:
+            new_prices[count], new_quantities[count], count = price, to_add, count + 1
+        new_starts[day + 1] = count
+    return new_prices[:count], new_quantities[:count], new_starts
+
+
+# From stacked curves to a (days, ...) table. Each row must depend on its own day's curves alone.
+DailyFigures = Callable[[Mapping[Side, Stacked]], Floats]
+
+
+class Stacks(dict[Side, Stacked]):
+    """Each side's curves of the same days, with the tables that have been worked out from them.
+
+    All parts of a history share these, so a backtest works on a day once, and not at each origin.
+    """
+
+    def __init__(self, by_side: Mapping[Side, Stacked]) -> None:
+        super().__init__(by_side)
+        self._tables: dict[DailyFigures, Floats] = {}
+
+    def table(self, figures: DailyFigures) -> Floats:
+        """`figures(self)`, kept. A race only does the work twice."""
+        if figures not in self._tables:
+            self._tables[figures] = figures(self)
+        return self._tables[figures]
 
 
 class StackedDay(Day):
@@ -84,7 +117,8 @@ class StackedDay(Day):
     place: int
 
     def __init__(self, date: datetime.date, stacks: Mapping[Side, Stacked], place: int) -> None:
-        vars(self).update(date=date, stacks=stacks, place=place)
+        fields = vars(self)  # a `Day` is frozen
+        fields["date"], fields["stacks"], fields["place"] = date, stacks, place
 
     def has(self, side: Side) -> bool:
         return side in self.stacks
@@ -136,3 +170,26 @@ def stack(runs: Sequence[Run], side: Side) -> Stacked:
         np.concatenate([part.quantities for part in parts], dtype=np.float64),
         np.cumsum(sizes, dtype=np.int64),
     )
+
+
+def _kept_rows(run: Run, sides: Sequence[Side], figures: DailyFigures) -> Floats | None:
+    """The run's rows of the table that its stacks keep; None if they keep none of these sides."""
+    day, count = run
+    if isinstance(day, StackedDay) and isinstance(day.stacks, Stacks) and {*day.stacks} == {*sides}:
+        return day.stacks.table(figures)[day.place : day.place + count]
+    return None
+
+
+def daily_table(runs: Sequence[Run], sides: Sequence[Side], figures: DailyFigures) -> Floats:
+    """(days, ...) `figures` of these sides, worked out only for the days that have none kept."""
+    kept = [_kept_rows(run, sides, figures) for run in runs]
+    parts = [rows for rows in kept if rows is not None]
+    if not (lacking := [run for run, rows in zip(runs, kept, strict=True) if rows is None]):
+        return np.concatenate(parts)
+    fresh = figures({side: stack(lacking, side) for side in sides})
+    if not parts:
+        return fresh
+    is_fresh = np.repeat([rows is None for rows in kept], [count for _, count in runs])
+    table = np.empty((len(is_fresh), *fresh.shape[1:]))
+    table[is_fresh], table[~is_fresh] = fresh, np.concatenate(parts)
+    return table

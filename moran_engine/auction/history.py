@@ -1,7 +1,7 @@
 """All that is on record about a market."""
 
 import datetime
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -16,7 +16,17 @@ from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Calendar
 from moran_engine.auction.curves import LARGEST, Bid, Side
 from moran_engine.auction.dated_values import DatedValues, as_fields, from_fields, known_after
-from moran_engine.auction.days import Day, Run, Stacked, StackedDay, runs_of, stack
+from moran_engine.auction.days import (
+    DailyFigures,
+    Day,
+    Run,
+    Stacked,
+    StackedDay,
+    Stacks,
+    daily_table,
+    runs_of,
+    stack,
+)
 from moran_engine.auction.depth import Depth
 from moran_engine.errors import InvalidInputError
 
@@ -111,6 +121,13 @@ class History:
             self._stacked[side] = stack(self._runs, side)
         return self._stacked[side]
 
+    def daily(self, figures: DailyFigures, sides: Sequence[Side]) -> Floats:
+        """(days, ...) `figures` of the curves, which are kept with those of a compact history.
+
+        Every day must have the sides.
+        """
+        return daily_table(self._runs, sides, figures)
+
     def __getstate__(self) -> dict[str, Any]:
         """A pickle would hold each view as a copy of its own."""
         return vars(self) | {"_stacked": {}}
@@ -129,7 +146,8 @@ class History:
         self, dates: Sequence[datetime.date], stacked: Mapping[Side, Stacked]
     ) -> "History":
         """The same rules and values, with these curves."""
-        days = [StackedDay(day, stacked, place) for place, day in enumerate(dates)]
+        stacks = Stacks(stacked)
+        days = [StackedDay(day, stacks, place) for place, day in enumerate(dates)]
         return replace(self, days=tuple(days))
 
     def with_days(self, changes: Mapping[datetime.date, Day | None]) -> "History":
@@ -148,12 +166,27 @@ class History:
         """The days from place `first` up to `end`, and what is known after the last of them."""
         days = self.days[first:end]
         known = known_after(self.dated_values, days[-1].date if days else datetime.date.min)
-        return replace(self, days=days, **as_fields(known))
+        return self._part(slice(first, end), known)
 
     def until(self, last: datetime.date) -> "History":
         """The curves and prices up to and including `last`. Values known in advance stay."""
-        days = self.days[: bisect_right(self.days, last, key=attrgetter("date"))]
-        return replace(self, days=days, **as_fields(known_after(self.dated_values, last)))
+        end = bisect_right(self.days, last, key=attrgetter("date"))
+        return self._part(slice(end), known_after(self.dated_values, last))
+
+    def since(self, first: datetime.date) -> "History":
+        """The curves from `first` on. All other values stay."""
+        place = bisect_left(self.days, first, key=attrgetter("date"))
+        return self._part(slice(place, None), self.dated_values) if place else self
+
+    def _part(self, places: slice, values: DatedValues) -> "History":
+        """It takes over what is known of its days: their order, their steps and their stacks."""
+        part, days = replace(self, days=(), **as_fields(values)), self.days[places]
+        vars(part)["days"] = days
+        if "steps" in vars(self):
+            vars(part)["steps"] = self.steps[places]
+        if days and len(self._runs) == 1:
+            vars(part)["_runs"] = [(days[0], len(days))]
+        return part
 
     def on(self, day: datetime.date) -> Day | None:
         end = bisect_right(self.days, day, key=attrgetter("date"))

@@ -25,6 +25,7 @@ from moran_engine.cleaning.measures import (
     Measures,
     of_comparable_size,
 )
+from moran_engine.cleaning.stacked import StackedCurves
 
 _NEIGHBOURS = 4  # days on either side that say what is usually bid at a price
 _FITS = 1.8  # a power of ten explains a ratio that lies within this factor of it
@@ -64,24 +65,24 @@ class _Judge:
     days: Sequence[Day]
     sides: Sequence[Side]
     measures: Measures
+    marks: signs.Signs
     comparable: Mask  # (days, 1) whether a day's size should be like that of the days around it
 
     @classmethod
     def of(cls, history: History, sides: Sequence[Side]) -> Self:
-        measures = Measures.of([history.stacked(side) for side in sides])
-        return cls(history.days, sides, measures, of_comparable_size(history)[:, None])
+        measures, comparable = Measures.of(history, sides), of_comparable_size(history)[:, None]
+        return cls(history.days, sides, measures, signs.Signs.of(measures), comparable)
 
     def slips(self) -> Iterator[_Slip]:
         """At most one a day. A cause comes before those that it could pass for."""
         m = self.measures
         sources, far = signs.repeated_from(m), signs.far_price(m)
-        odd_size = signs.quantity_scale(m) | signs.large_bid(m, 4, 0.2)
         checks = (
-            (signs.swapped_sides(m)[:, None], self._swapped),
-            (signs.price_scale(m), self._price_scale),
-            (signs.cut_short(m) & self.comparable, self._cut_short),
+            (self.marks.swapped_sides, self._swapped),
+            (self.marks.price_scale, self._price_scale),
+            (self.marks.cut_short & self.comparable, self._cut_short),
             (
-                odd_size & (self.comparable | _beyond_any_area(m.ratio(TOTAL))),
+                self.marks.odd_size & (self.comparable | _beyond_any_area(m.ratio(TOTAL))),
                 self._too_much_or_little,
             ),
             (
@@ -90,10 +91,10 @@ class _Judge:
             ),
             (sources[:, None] >= 0, lambda place, _: self._repeated(place, int(sources[place]))),
         )
-        open_days = np.ones(len(self.days), bool)
+        explained: set[int] = set()
         for marks, explain in checks:
-            for place in np.flatnonzero(marks.any(axis=1) & open_days).tolist():
-                open_days[place] = False
+            for place in sorted(_marked_days(marks) - explained):
+                explained.add(place)
                 yield explain(place, marks[place])
 
     def trimmed(self) -> Iterator[Day]:
@@ -101,9 +102,9 @@ class _Judge:
 
         Once the next day shows that it did not last, it says no more of the future than a slip.
         """
-        marks = signs.large_bid(self.measures, 1.5, 0.06) & self.comparable
+        marks = self.marks.large_bid & self.comparable
         passing = marks[:-1] & ~marks[1:]
-        for place in np.flatnonzero(passing.any(axis=1)).tolist():
+        for place in sorted(_marked_days(passing)):
             yield self._trimmed(place, passing[place])[0]
 
     def change_of_scale(self) -> Suspect | None:
@@ -114,6 +115,8 @@ class _Judge:
             (Cause.PRICE_SCALE, "prices", signs.PRICE_SIZES),
         ):
             usual = self.measures.usual[..., columns].reshape(len(self.days), -1)
+            if usual[:, 0].max() < _LASTING_CHANGE * usual[:, 0].min():
+                continue  # no two days are that far apart
             usual = np.where(usual > 0, usual, np.nan)
             jumps = usual[1:] / usual[:-1]
             lasting = (jumps > _LASTING_CHANGE).all(axis=1) | (jumps < 1 / _LASTING_CHANGE).all(1)
@@ -220,7 +223,8 @@ class _Judge:
         day, side = self.days[place], self.sides[int(at.argmax())]
         around = self.days[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS + 1]
         curve = day.curve(side)
-        step, meant = _mistyped_step(curve, [one.curve(side) for one in around if one is not day])
+        others = History(tuple(one for one in around if one is not day))
+        step, meant = _mistyped_step(curve, StackedCurves.of(others, side))
         quantities = curve.quantities.copy()
         quantities[step] = meant
         finding = (
@@ -244,25 +248,26 @@ class _Judge:
         return _Slip(Suspect(Entry(self.days[place].date), cause, finding, treatment), mended)
 
 
+def _marked_days(marks: Mask) -> set[int]:
+    """The places of the days that have any of (days, sides) marks."""
+    return set((np.flatnonzero(marks) // marks.shape[1]).tolist())
+
+
 def _beyond_any_area(ratios: Floats) -> Mask:
     return np.asarray((ratios > _WHOLE_OVER_AREA) | (ratios < 1 / _WHOLE_OVER_AREA))
 
 
-def _mistyped_step(curve: Curve, others: Sequence[Curve]) -> tuple[int, float]:
+def _mistyped_step(curve: Curve, others: StackedCurves) -> tuple[int, float]:
     """The place of the step that most exceeds what is usual at its price, and its likely size."""
-    bid_there = np.array(
-        [
-            one.quantity_at(curve.prices) - one.quantity_at(curve.prices, strict=True)
-            for one in others
-        ]
-    )
-    usual = np.quantile(bid_there, 0.5, axis=0, method="lower")
+    just_short = np.nextafter(curve.prices, -np.inf if curve.side == Side.SUPPLY else np.inf)
+    bid_there = others.at(curve.prices) - others.at(just_short)
+    usual = np.sort(bid_there, axis=0)[(len(bid_there) - 1) // 2]
     step = int(np.argmax(curve.quantities - usual))
     typed = curve.quantities[step]
     if usual[step] > 0:  # many may bid at this price, and the slip be only a part of the step
         fits = 1 / 3 < typed / _THOUSAND / usual[step] < 3
         return step, float(typed / _THOUSAND if fits else usual[step])
-    sizes = np.concatenate([one.quantities for one in others] + [np.delete(curve.quantities, step)])
+    sizes = np.concatenate([others.curves.quantities, np.delete(curve.quantities, step)])
     if not len(sizes) or sizes.min() / 3 < typed / _THOUSAND < sizes.max():
         return step, float(typed / _THOUSAND)
     return step, float(np.quantile(sizes, 0.5, method="lower"))

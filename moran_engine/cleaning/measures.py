@@ -4,13 +4,14 @@
 count as usual, while a slip or two cannot vouch for themselves or cast doubt on their neighbours.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
-from moran_engine.auction import History
+from moran_engine.auction import History, Side
 from moran_engine.auction.days import Stacked
 from moran_engine.compiling import kernel
 
@@ -33,8 +34,8 @@ class Measures:
     high: Floats
 
     @classmethod
-    def of(cls, sides: list[Stacked]) -> Self:
-        own = np.stack([measure_curves(*side) for side in sides], axis=1)
+    def of(cls, history: History, sides: Sequence[Side]) -> Self:
+        own = measured(history, sides)
         ranges = usual_ranges(own.reshape(len(own), -1), WINDOW)
         return cls(own, *ranges.reshape(3, *own.shape))
 
@@ -45,6 +46,16 @@ class Measures:
         """To the usual figure; NaN where that is zero."""
         own, usual = self.own[..., columns], self.usual[..., columns]
         return np.asarray(own / np.where(usual > 0, usual, np.nan))
+
+
+def measured(history: History, sides: Sequence[Side]) -> Floats:
+    """(days, sides, columns) each curve's own figures."""
+    table = history.daily(_measure_sides, sides)
+    return table if list(sides) == sorted(sides) else table[:, ::-1].copy()
+
+
+def _measure_sides(stacks: Mapping[Side, Stacked]) -> Floats:
+    return np.stack([measure_curves(*stacks[side]) for side in sorted(stacks)], axis=1)
 
 
 def of_comparable_size(history: History) -> Mask:
@@ -89,17 +100,27 @@ def usual_ranges(table: Floats, window: int) -> Floats:
     size = min(window, days)
     outer = max((size - 1) // 10, 1)
     found = np.empty((3, days, columns))
-    for column in range(columns):
-        held = np.sort(table[:size, column])
-        for day in range(days):
-            if size // 2 < day < days - size // 2:
-                at = np.searchsorted(held, table[day - size // 2 - 1, column])
-                new = table[day + size // 2, column]
-                while at > 0 and held[at - 1] > new:
-                    held[at], at = held[at - 1], at - 1
-                while at < size - 1 and held[at + 1] < new:
-                    held[at], at = held[at + 1], at + 1
-                held[at] = new
-            found[0, day, column], found[2, day, column] = held[outer], held[size - 1 - outer]
-            found[1, day, column] = held[(size - 1) // 2]
+    # Each column's window, rising. It starts full of infinities, which are the first to leave,
+    # and one more stays above it.
+    held, below = np.full((size + 1, columns), np.inf), np.empty(columns)
+    for last in range(days):
+        leaving, coming = table[last - size] if last >= size else held[size], table[last]
+        for column in range(columns):
+            below[column] = -np.inf
+        for rank in range(size):
+            here, above = held[rank], held[rank + 1]
+            for column in range(columns):  # without a branch, so that columns go side by side
+                own, higher = here[column], above[column]
+                staying = own if own < leaving[column] else higher
+                here[column] = max(below[column], min(staying, coming[column]))
+                below[column] = staying
+        if last >= size - 1:
+            middle = last - size // 2
+            for day in range(
+                middle if last >= size else 0, middle + 1 if last < days - 1 else days
+            ):
+                for column in range(columns):
+                    found[0, day, column] = held[outer, column]
+                    found[1, day, column] = held[(size - 1) // 2, column]
+                    found[2, day, column] = held[size - 1 - outer, column]
     return found

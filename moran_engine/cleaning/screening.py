@@ -8,7 +8,8 @@ from itertools import compress
 import numpy as np
 
 from moran_engine.auction import GroupHistory, History, Side
-from moran_engine.cleaning import curves, dates, periods, published, values
+from moran_engine.auction.days import add_step
+from moran_engine.cleaning import curves, dates, periods, published, signs, values
 from moran_engine.cleaning.depth import checked_depth
 from moran_engine.cleaning.findings import Suspect, Treatment, of_group
 from moran_engine.cleaning.measures import measure_curves, usual_ranges
@@ -122,10 +123,10 @@ def of_whole_days(
 
 
 def compile_kernels() -> None:
-    for kernel in (clear_days, quantities_at, measure_curves, usual_ranges, take_out):
+    of_curves = add_step, clear_days, clear_with_orders, quantities_at, take_out
+    of_checks = measure_curves, usual_ranges, signs.find_signs, periods.nearest_earlier
+    for kernel in (*of_curves, *of_checks, published.closing_quantities):
         kernel.load()
-    published.closing_quantities.load()
-    clear_with_orders.load()
 
 
 def _mended(history: History, sides: Sequence[Side]) -> tuple[History, list[Suspect]]:

@@ -1,5 +1,6 @@
 """Reading and clearing the curves of many days, all in one compiled pass."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -16,10 +17,11 @@ from moran_engine.compiling import kernel
 class StackedCurves:
     side: Side
     curves: Stacked
+    history: History | None = None  # if these are all its curves of that side
 
     @classmethod
     def of(cls, history: History, side: Side) -> Self:
-        return cls(side, history.stacked(side))
+        return cls(side, history.stacked(side), history)
 
     @property
     def prices(self) -> Floats:
@@ -36,7 +38,13 @@ class StackedCurves:
 
 def clearing_prices(demand: StackedCurves, supply: StackedCurves) -> Floats:
     """(days,) each day's price; NaN where there is no trade."""
-    return clear_days(*demand.curves, *supply.curves, TOLERANCE)
+    if demand.history is not None and demand.history is supply.history:
+        return demand.history.daily(_crossings, tuple(Side))
+    return _crossings({Side.DEMAND: demand.curves, Side.SUPPLY: supply.curves})
+
+
+def _crossings(stacks: Mapping[Side, Stacked]) -> Floats:
+    return clear_days(*stacks[Side.DEMAND], *stacks[Side.SUPPLY], TOLERANCE)
 
 
 def prices_after(history: History, days: Ints, orders: Floats) -> Floats:

@@ -49,30 +49,21 @@ def score_day(
 ) -> DayTrial:
     """`pasts`, which end at the origin, and `realised` are by label."""
     of_group = bool(forecast.periods[0].label)
-    series = {
-        label: found
-        for label, past in pasts.items()
-        if not Period(label).repeated and (found := past.series(covariates, forecast.target))
-    }
-    shock_days, ridge_draws = None, {}
-    if len(pasts) > 1:
-        steps = max((past.history.steps for past in pasts.values()), key=len)[-WINDOW:]
-        shock_days = rng.choice(steps[len(steps) // 10 :], (forecast.horizon, forecast.draws))
-    if of_group and series:
-        ridge = day_ridge(list(series.values()), forecast.draws)
-        ridge_draws = dict(zip(series, ridge.T, strict=True))
+    scored = [
+        period
+        for period in forecast.periods
+        if period.label in realised and pasts[period.first_pass].history.days
+    ]
+    rivals = _rival_draws(forecast, scored, pasts, covariates, rng)
     trials, scenarios, truths = {}, [], []
     drawn: dict[str, list[Floats]] = {name: [] for name in DAY_FORECASTERS}
     for period in forecast.periods:
-        curves, past, others = curves_of(period), pasts[period.first_pass], {}
+        curves = curves_of(period)
         if settings.keep_scenarios:
             scenarios.append(cross(curves).prices)
-        if period.label not in realised or not past.history.days:
+        if period not in rivals:
             continue
-        if own := series.get(period.first_pass):
-            others = rival_prices(curves, past, own, rng, shock_days)
-        if period.first_pass in ridge_draws:
-            others[DAY_RIDGE] = within_range(ridge_draws[period.first_pass], curves)
+        past, others = pasts[period.first_pass], within_range(rivals[period], curves)
         trial = trials[period.label] = score_forecast(
             curves, past, others, realised[period.label], settings.bids, settings.band_level
         )
@@ -87,6 +78,35 @@ def score_day(
         spread=spread,
         prices=np.column_stack(scenarios) if scenarios else np.empty((0, 0)),
     )
+
+
+def _rival_draws(
+    forecast: DayForecast,
+    periods: Sequence[Period],
+    pasts: Mapping[str, Past],
+    covariates: Sequence[str] | None,
+    rng: np.random.Generator,
+) -> dict[Period, dict[str, Floats]]:
+    """By rival, for each of `periods`. One with too few past prices has no rivals."""
+    target, draws = forecast.target, forecast.draws
+    series = {
+        label: found
+        for label, past in pasts.items()
+        if not Period(label).repeated and (found := past.series(covariates, target))
+    }
+    shock_days, ridge_draws = None, {}
+    if len(pasts) > 1:
+        steps = max((past.history.steps for past in pasts.values()), key=len)[-WINDOW:]
+        shock_days = rng.choice(steps[len(steps) // 10 :], (forecast.horizon, draws))
+    if forecast.periods[0].label and series:
+        ridge_draws = dict(zip(series, day_ridge(list(series.values()), draws).T, strict=True))
+    drawn: dict[Period, dict[str, Floats]] = {period: {} for period in periods}
+    for period, own in drawn.items():
+        if (label := period.first_pass) in series:
+            own |= rival_prices(pasts[label], series[label], target, draws, rng, shock_days)
+        if label in ridge_draws:
+            own[DAY_RIDGE] = ridge_draws[label]
+    return drawn
 
 
 def _score_whole_day(columns: Mapping[str, list[Floats]], truth: Floats) -> tuple[Trial, Trial]:

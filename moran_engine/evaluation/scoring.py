@@ -19,8 +19,14 @@ class DieboldMariano:
 
 def crps(percentiles: Floats, truth: float) -> float:
     """The continuous ranked probability score, as twice the mean pinball loss of 99 percentiles."""
+    return float(crps_of_each(percentiles, truth))
+
+
+def crps_of_each(percentiles: Floats, truth: float) -> Floats:
+    """The same for each row of (..., 99) percentiles."""
     miss = truth - percentiles
-    return float(2 * np.maximum(PERCENTILES * miss, (PERCENTILES - 1) * miss).mean())
+    pinball = np.maximum(PERCENTILES * miss, (PERCENTILES - 1) * miss)
+    return np.asarray(2 * pinball.sum(axis=-1) / len(PERCENTILES))
 
 
 def diebold_mariano(ours: Floats, theirs: Floats, horizon: int) -> DieboldMariano | None:
@@ -39,8 +45,8 @@ def variogram_score(drawn: Floats, truth: Floats) -> float:
     This is Scheuerer and Hamill's score of order 1/2, as a mean over all ordered pairs of periods.
     Unlike a score of each period alone, it punishes periods that move together wrongly.
     """
-    total = 0.0
+    total, by_period = 0.0, drawn.T.copy()
     for period in range(1, len(truth)):
-        expected = np.sqrt(np.abs(drawn[:, :period] - drawn[:, period, None])).mean(axis=0)
+        expected = np.sqrt(np.abs(by_period[:period] - by_period[period])).sum(axis=1) / len(drawn)
         total += 2 * np.square(expected - np.sqrt(np.abs(truth[:period] - truth[period]))).sum()
     return total / len(truth) ** 2

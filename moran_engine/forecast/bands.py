@@ -4,6 +4,7 @@ Quantiles of monotone curves are monotone, so every bound here is itself a valid
 band on the quantity at each price is also a band on the price at each quantity.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,9 @@ from moran_engine.forecast.draws import Forecast
 from moran_engine.particles.kernels.grid import GRID_POINTS
 
 Ranking = NDArray[np.unsignedinteger[Any]]
+
+_SORTED_LEVELS = 128  # at a time, which keeps their draws in the processor's cache
+_TINY = 1e-100  # keeps a level without any spread from giving 0 / 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +42,12 @@ def band(
     require_level("level", level)
 
     def work() -> Band:
-        rows = rising(forecast.side(side), side)
+        rows = forecast.side(side)
         ranking = forecast._remember(("ranking", side), lambda: rank(rows))
         bounds = pointwise(rows, level, ranking)
         if simultaneous:
-            bounds = widened(rows, level, *bounds)
-        return Band(forecast.prices, *(rising(bound, side) for bound in bounds))
+            bounds = widened(rows, side, level, *bounds)
+        return Band(forecast.prices, *bounds)
 
     return forecast._remember(("band", side, level, simultaneous), work)
 
@@ -89,25 +93,35 @@ def pointwise(
     tail = int(last * (1 - level) / 2)
     places = [tail, last // 2, last - tail]
     if ranking is None:
-        lower, median, upper = np.sort(rows.T.copy())[:, places].T
+        blocks = (rows.T[at : at + _SORTED_LEVELS] for at in range(0, len(rows.T), _SORTED_LEVELS))
+        lower, median, upper = np.hstack([_ranked(block, places) for block in blocks])
     else:
         lower, median, upper = rows[ranking[:, places].T, np.arange(rows.shape[1])]
     return lower, median, upper
 
 
+def _ranked(by_level: Floats, places: list[int]) -> Floats:
+    """(places, levels) order statistics of (levels, draws) quantities."""
+    by_level = by_level.copy()
+    by_level.sort()
+    return by_level.T[places]
+
+
 def widened(
-    rows: Floats, level: float, lower: Floats, median: Floats, upper: Floats
+    rows: Floats, side: Side, level: float, lower: Floats, median: Floats, upper: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """Scale each level's upward and downward spread by the one factor that holds enough draws."""
-    up, down, reach = spreads(rows, np.ascontiguousarray(median))
-    factor = np.quantile(reach, level, method="higher") * (1 + 1e-9)
+    up, down, reach = spreads(np.ascontiguousarray(rows), np.ascontiguousarray(median))
+    factor = np.sort(reach)[math.ceil(level * (len(reach) - 1))] * (1 + 1e-9)
     lower = np.minimum(lower, np.maximum(median - factor * down, 0))
     upper = np.maximum(upper, median + factor * up)
     # A monotone curve inside the band is also inside its monotone core, so this costs no cover.
-    return np.maximum.accumulate(lower), median, np.minimum.accumulate(upper[::-1])[::-1]
+    lower = np.maximum.accumulate(rising(lower, side))
+    upper = np.minimum.accumulate(rising(upper, side)[::-1])[::-1]
+    return rising(lower, side), median, rising(upper, side)
 
 
-@kernel("UniTuple(f8[::1], 3)(f8[:, :], f8[::1])")
+@kernel("UniTuple(f8[::1], 3)(f8[:, ::1], f8[::1])")
 def spreads(rows: Floats, median: Floats) -> tuple[Floats, Floats, Floats]:
     """Each level's root mean square above and below its median, and each draw's furthest reach
     in those units."""
@@ -119,9 +133,11 @@ def spreads(rows: Floats, median: Floats) -> tuple[Floats, Floats, Floats]:
             up[level] += max(gap, 0.0) ** 2
             down[level] += min(gap, 0.0) ** 2
     up, down = np.sqrt(up / draws), np.sqrt(down / draws)
+    per_up, per_down = 1 / (up + _TINY), -1 / (down + _TINY)
     for draw in range(draws):
+        furthest = 0.0
         for level in range(levels):
             gap = rows[draw, level] - median[level]
-            unit = up[level] if gap > 0 else down[level]
-            reach[draw] = max(reach[draw], abs(gap) / (unit if unit > 0 else 1.0))
+            furthest = max(furthest, max(gap * per_up[level], gap * per_down[level]))
+        reach[draw] = furthest
     return up, down, reach

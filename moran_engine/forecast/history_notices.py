@@ -72,8 +72,10 @@ def _stood_alone(history: History, days: int) -> list[date]:
 
 
 def _all_accepted(day: Day) -> bool:
-    totals = (day.curve(side).quantities.sum() for side in Side)
-    return bool(0 < max(totals) <= (1 + _MOST_UNMATCHED) * day.clearing.volume)
+    smaller, larger = sorted(day.curve(side).quantities.sum() for side in Side)
+    least_volume = larger / (1 + _MOST_UNMATCHED)
+    # The volume is at most the smaller total, so few days need to be cleared.
+    return bool(0 < least_volume <= smaller and least_volume <= day.clearing.volume)
 
 
 def of_covariate_gaps(history: History, names: Sequence[str]) -> Iterator[Notice]:

@@ -1,10 +1,8 @@
 """What a model reads of a history."""
 
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from operator import attrgetter
 
 import numpy as np
 
@@ -77,9 +75,7 @@ def too_few_days(
 
 def latest_days(history: History, sides: Sequence[Side], count: int) -> History:
     """Back to the first of the latest `count` days that have all of `sides`."""
-    first = history.complete(sides).days[-count:][0].date
-    place = bisect_left(history.days, first, key=attrgetter("date"))
-    return replace(history, days=history.days[place:]) if place else history
+    return history.since(history.complete(sides).days[-count:][0].date)
 
 
 def origin_of(history: History, sides: tuple[Side, ...], target: date) -> date:

@@ -55,7 +55,7 @@ def day_ridge(periods: Sequence[PriceSeries], draws: int) -> Floats:
     unit = max(float((days.prices - days.usual).std()), _TINY * np.abs(days.prices).max()) or 1.0
     changes = (days.prices[targets] - days.usual[origins[:-1]]) / unit
     terms, ridge = _terms(periods, days, unit, origins, np.append(targets, len(steps)))
-    change, errors = _fit(terms, changes.T, days.traded[targets].T, ridge, lag)
+    change, errors = _fit(terms, changes.T.copy(), days.traded[targets].T.copy(), ridge, lag)
 
     errors = _across_periods(errors.T, days.traded[targets])
     errors *= (horizon / (steps[targets] - steps[origins[:-1]]))[:, None] ** SPREAD_GROWTH
@@ -66,7 +66,8 @@ def day_ridge(periods: Sequence[PriceSeries], draws: int) -> Floats:
 
 def _lined_up(periods: Sequence[PriceSeries]) -> _Days:
     """A period without a price is taken to lie as far from its usual one as its neighbours do."""
-    steps = np.unique(np.concatenate([period.steps for period in periods]))
+    all_steps = np.concatenate([period.steps for period in periods])
+    steps = np.flatnonzero(np.bincount(all_steps - all_steps.min())) + all_steps.min()
     traded = np.zeros((len(steps), len(periods)), bool)
     usual, deviations = np.zeros((2, *traded.shape))
     for column, period in enumerate(periods):
@@ -88,7 +89,7 @@ def _across_periods(values: Floats, present: Mask) -> Floats:
 def _terms(
     periods: Sequence[PriceSeries], days: _Days, unit: float, origins: Ints, targets: Ints
 ) -> tuple[Floats, Floats]:
-    """(periods, pairs, terms) for pairs of an origin and a target, and the (terms,) penalties.
+    """(periods, terms, pairs) for pairs of an origin and a target, and the (terms,) penalties.
 
     Both are given as places among the days. The last pair is the forecast's, whose target comes
     after them all.
@@ -113,9 +114,11 @@ def _terms(
     calendar = np.hstack((day_types[targets], day_types[origins]))
     shared = np.column_stack((*(part.mean(axis=1) for part in whole_day), calendar))
 
-    terms = np.empty((count, len(origins), len(own) + shared.shape[1]))
-    terms[..., : len(own)], terms[..., len(own) :] = np.transpose(own), shared
-    ridge = np.full(terms.shape[2], _RIDGE)
+    terms = np.empty((count, len(own) + shared.shape[1], len(origins)))
+    for place, term in enumerate(own):
+        terms[:, place] = term.T
+    terms[:, len(own) :] = shared.T.copy()
+    ridge = np.full(terms.shape[1], _RIDGE)
     ridge[-calendar.shape[1] :] = _CALENDAR_RIDGE
     return terms, ridge
 
@@ -146,19 +149,21 @@ def _fit(
     of a short history are much smaller than its forecasts' errors. Pairs that overlap share much
     of their error, so leverage counts for more at a longer `lag`.
     """
-    x, pooling = terms[:, :-1], _neighbours(len(terms), _POOLED)
-    weights = recent = traded * age_weights(x.shape[1], _REGRESSION)
+    x, pooling = terms[..., :-1], _neighbours(len(terms), _POOLED)
+    weights = recent = traded * age_weights(x.shape[2], _REGRESSION)
     for done in range(1, _FITS + 1):
-        weighted = x.transpose(0, 2, 1) * weights[:, None]
-        inverse = np.linalg.inv(np.tensordot(pooling, weighted @ x, 1) + np.diag(ridge))
-        moments = np.tensordot(pooling, weighted @ changes[..., None], 1)
-        fitted = (terms @ (inverse @ moments))[..., 0]
+        # A period at a time, so that its weighted terms stay in the processor's cache.
+        squares = np.array([one @ one.T for one in map(np.multiply, x, np.sqrt(weights))])
+        inverse = np.linalg.inv(np.tensordot(pooling, squares, 1) + np.diag(ridge))
+        moments = pooling @ (x @ (weights * changes)[..., None])[..., 0]
+        fitted = (moments[:, None] @ inverse @ terms)[:, 0]
         errors = changes - fitted[:, :-1]
         if done < _FITS:
             sizes = np.abs(errors) * traded
             bound = _HUBER * sizes.sum(axis=1) / traded.sum(axis=1).clip(1) + _TINY
             weights = recent * bound[:, None] / np.maximum(sizes, bound[:, None])
-    leverage = np.sqrt(lag) * np.einsum("pdt,ptd->pd", x @ inverse, weighted)
+    distances = [np.einsum("td,td->d", a @ b, b) for a, b in zip(inverse, x, strict=True)]
+    leverage = np.sqrt(lag) * weights * distances
     return fitted[:, -1], errors / (1 - leverage.clip(max=_MOST_LEVERAGE))
 
 

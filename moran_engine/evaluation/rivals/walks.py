@@ -33,5 +33,5 @@ def laplace_walk(series: PriceSeries) -> Floats:
     last_week = prices[steps > steps[-1] - len(series.calendar.weekdays)]
     centre = _LAST_PRICE_SHARE * prices[-1] + (1 - _LAST_PRICE_SHARE) * last_week.mean()
     changes = np.abs(np.diff(prices)) * (series.horizon / np.diff(steps)) ** SPREAD_GROWTH
-    scale = np.average(changes, weights=age_weights(len(changes), _SCALE_HALF_LIFE))
-    return np.asarray(centre + scale * _LAPLACE)
+    weights = age_weights(len(changes), _SCALE_HALF_LIFE)
+    return np.asarray(centre + changes @ weights / weights.sum() * _LAPLACE)

@@ -1,9 +1,8 @@
 """A ridge autoregression of one price, with the effects of weekdays, holidays and covariates."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from moran_engine.arrays import Floats, Ints, Mask
+from moran_engine.arrays import Floats, Ints
 from moran_engine.auction.calendar import Timeline
 from moran_engine.evaluation.rivals.series import WINDOW, PriceSeries
 
@@ -29,10 +28,14 @@ def weekday_ar(
     mean, unit = prices[-WINDOW:].mean(), prices[-WINDOW:].std() or 1.0
     series = (np.interp(grid, steps, prices) - mean) / unit
     timeline = past.calendar.timeline(np.arange(grid[0], past.target + 1))
-    day_types, on_record = timeline.day_types, np.isin(grid, steps)
-    effects = _known_effects(past, series, timeline, on_record, memory)
+    first = grid[0] + memory  # the first step with enough days before it
+    day_types, fitted = timeline.day_types, steps[steps >= first] - first
+    effects = _known_effects(past, series, timeline, fitted, memory)
     series = series - effects[:-1]
-    taps, by_type, residuals = _fit_filter(series, day_types, on_record, week, memory)
+    lagged = _lagged(series, week, memory)[:, fitted]
+    weights, by_type, residuals = _fit_filter(lagged, day_types[memory:][fitted], week)
+    # The weight of each single past value, oldest first, is the filter's response to it alone.
+    taps = weights @ _lagged(np.eye(memory, memory + 1), week, memory)[1:, :, 0]
     paths = np.empty((memory + horizon, draws))
     paths[:memory] = series[-memory:, None]
     for ahead in range(horizon):
@@ -41,58 +44,67 @@ def weekday_ar(
             shocks = rng.choice(residuals, draws)
         else:  # the last row is the target's, also for a period that starts from an earlier day
             days = shock_days[(ahead - horizon) % len(shock_days)]
-            shocks = residuals[grid[memory:][on_record[memory:]][:-1].searchsorted(days)]
+            shocks = residuals[fitted[:-1].searchsorted(days - first)]
         paths[memory + ahead] = (expected + shocks).clip(-1e6, 1e6)
     return np.asarray(mean + unit * (paths[-1] + effects[-1]))
 
 
 def _known_effects(
-    past: PriceSeries, series: Floats, timeline: Timeline, on_record: Mask, memory: int
+    past: PriceSeries, series: Floats, timeline: Timeline, fitted: Ints, memory: int
 ) -> Floats:
     """(days + 1,) what the calendar and the covariates add to `series`, and to the target.
 
     The autoregression runs on the rest, so a holiday does not linger into the days after it, and
     no covariate is needed between origin and target. Effects and filter are fitted in turn
     (Cochrane and Orcutt). With weekdays alone, the filter's own intercepts do the work.
+    `fitted` are the places of the days on record, among those after the first `memory`.
     """
     days, week = len(series), timeline.week
     if not past.known and not timeline.holidays.any():
         return np.zeros(days + 1)
-    # The terms are bridged over gaps as the prices are.
-    grid, steps = timeline.steps[np.r_[:days, -1]], np.append(past.steps, past.target)
+    steps = np.append(past.steps, past.target)
     recorded = past.calendar.timeline(steps)
-    columns = (*np.eye(week)[recorded.day_types].T, recorded.holidays, *past.known.values())
-    terms = np.column_stack([np.interp(grid, steps, column) for column in columns])
-    both, rows = np.column_stack((terms[:-1], series)), np.flatnonzero(on_record[memory:])
-    windows, ridge = sliding_window_view(both, memory + 1, axis=0), _RIDGE * np.eye(len(columns))
+    on_record = [*(recorded.day_types == np.arange(week)[:, None]), recorded.holidays]
+    # The terms are bridged over gaps as the prices are.
+    grid = np.append(timeline.steps[:days], past.target)
+    terms = _bridged(np.array([*on_record, *past.known.values()], float), steps, grid)
+    lagged = _lagged(np.vstack((terms[:, :-1], series)), week, memory).take(fitted, axis=-1)
 
-    def effects_under(taps: Floats) -> Floats:
-        filtered = (windows @ np.append(-taps, 1))[rows]
-        x, y = filtered[:, :-1], filtered[:, -1]
-        return np.asarray(terms @ np.linalg.solve(x.T @ x + ridge, x.T @ y))
+    def effects_under(weights: Floats) -> Floats:
+        filtered = np.append(1, -weights) @ lagged.swapaxes(0, 1)
+        x, y = filtered[:-1], filtered[-1]
+        return np.linalg.solve(x @ x.T + _RIDGE * np.eye(len(x)), x @ y)
 
-    rest = series - effects_under(_PRIOR @ _lags(week, memory))[:-1]
-    return effects_under(_fit_filter(rest, timeline.day_types, on_record, week, memory)[0])
-
-
-def _lags(week: int, memory: int) -> Floats:
-    """(4, memory) weights, oldest first: the last value, the one before, and the two means."""
-    age = np.arange(memory, 0, -1)
-    lags = np.array([age == 1, age == 2, age <= week, age <= memory], float)
-    return np.asarray(lags / lags.sum(axis=1, keepdims=True))
+    rest = np.append(-effects_under(_PRIOR), 1) @ lagged
+    weights = _fit_filter(rest, timeline.day_types[memory:][fitted], week)[0]
+    return np.asarray(effects_under(weights) @ terms)
 
 
-def _fit_filter(
-    series: Floats, day_types: Ints, on_record: Mask, week: int, memory: int
-) -> tuple[Floats, Floats, Floats]:
-    """The (memory,) weights of past values, oldest first; (week,) intercepts; and the residuals."""
-    filters, rows = _lags(week, memory), np.flatnonzero(on_record[memory:])
-    pasts, outcomes = sliding_window_view(series, memory)[rows], series[rows + memory]
-    design = np.hstack((pasts @ filters.T, np.eye(week)[day_types[rows + memory]]))
-    # The prior enters as made-up observations, one for each coefficient.
-    trust = np.sqrt(np.repeat([1, 1e-3], [len(_PRIOR), week]))
-    made_up = trust * np.pad(_PRIOR, (0, week))
-    found = np.linalg.lstsq(
-        np.vstack((design, np.diag(trust))), np.append(outcomes, made_up), rcond=None
-    )[0]
-    return found[: len(_PRIOR)] @ filters, found[len(_PRIOR) :], outcomes - design @ found
+def _bridged(rows: Floats, steps: Ints, grid: Ints) -> Floats:
+    """(rows, grid) values on straight lines between the (rows, steps) ones."""
+    places = np.interp(grid, steps, np.arange(len(steps)))
+    before, after = (rows.take(f(places).astype(int), axis=1) for f in (np.floor, np.ceil))
+    return np.asarray(before + (after - before) * (places % 1))
+
+
+def _lagged(values: Floats, week: int, memory: int) -> Floats:
+    """(5, ..., days - memory) of (..., days) values, for each day after the first `memory`.
+
+    They are the day's value, the last one, the one before, and the means of a week and of `memory`.
+    """
+    days, week = values.shape[-1], min(week, memory)
+    sums = np.zeros((*values.shape[:-1], days + 1))
+    values.cumsum(axis=-1, out=sums[..., 1:])
+    singles = (values[..., memory - lag : days - lag] for lag in range(3))
+    means = ((sums[..., memory:-1] - sums[..., memory - n : -1 - n]) / n for n in (week, memory))
+    return np.array([*singles, *means])
+
+
+def _fit_filter(lagged: Floats, day_types: Ints, week: int) -> tuple[Floats, Floats, Floats]:
+    """From (5, days) `_lagged` prices: the lags' (4,) weights, (week,) intercepts and residuals."""
+    design = np.concatenate((lagged[1:], day_types == np.arange(week)[:, None]))
+    # The prior counts as one made-up day for each weight, and as hardly any for an intercept.
+    trust, moments = np.array([1] * len(_PRIOR) + [1e-3] * week), design @ lagged[0]
+    moments[: len(_PRIOR)] += _PRIOR
+    found = np.linalg.solve(design @ design.T + np.diag(trust), moments)
+    return found[: len(_PRIOR)], found[len(_PRIOR) :], lagged[0] - found @ design

@@ -14,7 +14,9 @@ from moran_engine.arrays import Floats, Ints
 
 _RHO_VARIANCE = 1000.0
 _SHAPE = _SCALE = 0.01
-_SWEEPS = 20  # the two parameters are nearly independent, so chains mix in a few
+# Each sweep divides a chain's distance from the posterior by about the number of differences. So it
+# takes this many, and more for a short series.
+_FEWEST_SWEEPS, _SWEEPS_TIMES_DIFFERENCES = 2, 60
 
 
 def sample_posterior(
@@ -32,8 +34,8 @@ def sample_posterior(
     if not regress:
         x, y = np.zeros_like(change), change / np.sqrt(span)
     xx, xy, yy = x @ x, x @ y, y @ y
-    rho = np.zeros(draws)
-    for _ in range(_SWEEPS):
+    rho = np.full(draws, np.clip(xy / xx, -1, 1) if xx else 0.0)
+    for _ in range(_FEWEST_SWEEPS + _SWEEPS_TIMES_DIFFERENCES // max(len(y), 1)):
         squares = np.maximum(yy - 2 * rho * xy + rho**2 * xx, 0)
         variance = (_SCALE + squares / 2) / rng.gamma(_SHAPE + len(y) / 2, size=draws)
         if regress:
