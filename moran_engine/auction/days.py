@@ -101,13 +101,15 @@ class Stacks(dict[Side, Stacked]):
 
     def __init__(self, by_side: Mapping[Side, Stacked]) -> None:
         super().__init__(by_side)
-        self._tables: dict[DailyFigures, Floats] = {}
+        self._tables: dict[Callable[[Stacks], Floats], Floats] = {}
 
-    def table(self, figures: DailyFigures) -> Floats:
+    def table(self, figures: Callable[["Stacks"], Floats]) -> Floats:
         """`figures(self)`, kept. A race only does the work twice."""
-        if figures not in self._tables:
-            self._tables[figures] = figures(self)
-        return self._tables[figures]
+        if (table := self._tables.get(figures)) is None:
+            table = figures(self)
+            # A new dictionary, since another thread may be pickling the old one.
+            self._tables = {**self._tables, figures: table}
+        return table
 
 
 class StackedDay(Day):
@@ -122,6 +124,9 @@ class StackedDay(Day):
 
     def has(self, side: Side) -> bool:
         return side in self.stacks
+
+    def curve(self, side: Side) -> Curve:
+        return self._cut(side) or super().curve(side)
 
     @property
     def demand(self) -> Curve | None:
@@ -172,24 +177,24 @@ def stack(runs: Sequence[Run], side: Side) -> Stacked:
     )
 
 
-def _kept_rows(run: Run, sides: Sequence[Side], figures: DailyFigures) -> Floats | None:
-    """The run's rows of the table that its stacks keep; None if they keep none of these sides."""
+def keeper_of(run: Run, sides: Sequence[Side]) -> tuple[Stacks, slice] | None:
+    """The stacks that keep tables of just these sides for the run, if any, and its rows there."""
     day, count = run
     if isinstance(day, StackedDay) and isinstance(day.stacks, Stacks) and {*day.stacks} == {*sides}:
-        return day.stacks.table(figures)[day.place : day.place + count]
+        return day.stacks, slice(day.place, day.place + count)
     return None
 
 
 def daily_table(runs: Sequence[Run], sides: Sequence[Side], figures: DailyFigures) -> Floats:
     """(days, ...) `figures` of these sides, worked out only for the days that have none kept."""
-    kept = [_kept_rows(run, sides, figures) for run in runs]
-    parts = [rows for rows in kept if rows is not None]
-    if not (lacking := [run for run, rows in zip(runs, kept, strict=True) if rows is None]):
+    keepers = [keeper_of(run, sides) for run in runs]
+    parts = [stacks.table(figures)[rows] for stacks, rows in filter(None, keepers)]
+    if not (lacking := [run for run, keeper in zip(runs, keepers, strict=True) if not keeper]):
         return np.concatenate(parts)
     fresh = figures({side: stack(lacking, side) for side in sides})
     if not parts:
         return fresh
-    is_fresh = np.repeat([rows is None for rows in kept], [count for _, count in runs])
+    is_fresh = np.repeat([not keeper for keeper in keepers], [count for _, count in runs])
     table = np.empty((len(is_fresh), *fresh.shape[1:]))
     table[is_fresh], table[~is_fresh] = fresh, np.concatenate(parts)
     return table

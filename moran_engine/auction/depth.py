@@ -1,5 +1,6 @@
 """Depth: the prices that one auction would have had with orders added."""
 
+from bisect import bisect_left, bisect_right
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -39,8 +40,7 @@ class Depth(NamedTuple):
 
     def around(self, price: float) -> "Depth":
         """With `price` as that of no order, in place of any that it has."""
-        sales, purchases = self.quantities < 0, self.quantities > 0
-        return Depth(
-            np.concatenate([self.quantities[sales], [0.0], self.quantities[purchases]]),
-            np.concatenate([self.prices[sales], [price], self.prices[purchases]]),
-        )
+        orders, prices = self.quantities.tolist(), self.prices.tolist()  # quicker, for so few
+        no_order = slice(bisect_left(orders, 0), bisect_right(orders, 0))
+        orders[no_order], prices[no_order] = [0.0], [price]
+        return Depth(np.array(orders), np.array(prices))

@@ -24,6 +24,7 @@ from moran_engine.auction.days import (
     StackedDay,
     Stacks,
     daily_table,
+    keeper_of,
     runs_of,
     stack,
 )
@@ -127,6 +128,13 @@ class History:
         Every day must have the sides.
         """
         return daily_table(self._runs, sides, figures)
+
+    def keeper(self, sides: Sequence[Side]) -> tuple[Stacks, slice] | None:
+        """As `keeper_of`, if all its days follow one another in the same stacks.
+
+        Those may hold later days too, which must not reach a forecast.
+        """
+        return keeper_of(self._runs[0], sides) if len(self._runs) == 1 else None
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle would hold each view as a copy of its own."""

@@ -9,9 +9,10 @@ from datetime import date
 
 import numpy as np
 
-from moran_engine.auction import Depth, Entry, History, Side
+from moran_engine.auction import Depth, Entry, History
 from moran_engine.auction.dated_values import Kind
 from moran_engine.cleaning.findings import Cause, Suspect
+from moran_engine.cleaning.stacked import outermost_prices
 
 # Of the price. In two years of JEPX, no order moved it the wrong way by more than half.
 _MOST_WRONG_WAY = 0.75
@@ -32,7 +33,7 @@ def checked_depth(
     quantities, after = map(np.concatenate, zip(*found.values(), strict=True))
     places = np.repeat(np.arange(len(days)), [len(one.prices) for one in found.values()])
     before = after[quantities == 0]
-    low, high = history.price_range(np.concatenate([history.stacked(s).prices for s in Side]))
+    low, high = history.price_range(outermost_prices(history))
     margin = _BEYOND_BIDS * (high - low)
     beyond = ((after < low - margin) | (after > high + margin)) & (quantities != 0)
     # Where prices are near zero as a rule, the largest usual move is the measure of a large one.

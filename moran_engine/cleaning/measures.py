@@ -12,7 +12,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction import History, Side
-from moran_engine.auction.days import Stacked
+from moran_engine.auction.days import Stacked, Stacks
 from moran_engine.compiling import kernel
 
 WINDOW = 21
@@ -36,8 +36,13 @@ class Measures:
     @classmethod
     def of(cls, history: History, sides: Sequence[Side]) -> Self:
         own = measured(history, sides)
-        ranges = usual_ranges(own.reshape(len(own), -1), WINDOW)
-        return cls(own, *ranges.reshape(3, *own.shape))
+        if len(own) >= WINDOW and _in_order(sides) and (keeper := history.keeper(sides)):
+            stacks, rows = keeper
+            # Days near either end take the nearest window that lies wholly in this history.
+            first, last = rows.start + WINDOW // 2, rows.stop - 1 - WINDOW // 2
+            middles = np.arange(rows.start, rows.stop).clip(first, last)
+            return cls(own, *stacks.table(_ranges_of_stacks).take(middles, axis=1))
+        return cls(own, *_ranges(own))
 
     def __getitem__(self, day: int) -> "Measures":
         return Measures(self.own[day], self.low[day], self.usual[day], self.high[day])
@@ -51,11 +56,25 @@ class Measures:
 def measured(history: History, sides: Sequence[Side]) -> Floats:
     """(days, sides, columns) each curve's own figures."""
     table = history.daily(_measure_sides, sides)
-    return table if list(sides) == sorted(sides) else table[:, ::-1].copy()
+    return table if _in_order(sides) else table[:, ::-1].copy()
+
+
+def _in_order(sides: Sequence[Side]) -> bool:
+    """Whether demand comes first, as it does in the tables that are kept."""
+    return list(sides) == sorted(sides)
 
 
 def _measure_sides(stacks: Mapping[Side, Stacked]) -> Floats:
     return np.stack([measure_curves(*stacks[side]) for side in sorted(stacks)], axis=1)
+
+
+def _ranges(own: Floats) -> Floats:
+    """(3, days, sides, columns) low, usual and high."""
+    return usual_ranges(own.reshape(len(own), -1), WINDOW).reshape(3, *own.shape)
+
+
+def _ranges_of_stacks(stacks: Stacks) -> Floats:
+    return _ranges(stacks.table(_measure_sides))
 
 
 def of_comparable_size(history: History) -> Mask:

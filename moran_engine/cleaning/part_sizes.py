@@ -23,8 +23,10 @@ class PartSizes:
     @classmethod
     def of(cls, history: History) -> Self | None:
         """None if no day split, or if first jumps are known, which fix a quantity."""
+        if not history.splits or any(history.first_jumps.values()):
+            return None
         split = np.array([day.date in history.splits for day in history.days], bool)
-        if not split.any() or any(history.first_jumps.values()):
+        if not split.any():
             return None
         totals = np.zeros(len(split))
         for _, quantities, starts in map(history.stacked, history.sides):

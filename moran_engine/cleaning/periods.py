@@ -34,8 +34,8 @@ def unlike_recent_days(history: History, sides: Sequence[Side]) -> Iterator[Susp
     if len(history.days) <= WINDOW or len(sides) < len(Side) or not of_comparable_size(history)[-1]:
         return
     latest = History(history.days[-_COMPARED - 1 :])
-    for side in sides:
-        recent = StackedCurves.of(latest, side)
+    stacks = [StackedCurves.of(latest, side) for side in sides]
+    for recent in sorted(stacks, key=lambda one: len(one.prices)):  # the quicker one first
         if not len(recent.prices):
             return
         prices = np.sort(recent.prices)[np.linspace(0, len(recent.prices) - 1, _PRICES).astype(int)]
@@ -71,7 +71,7 @@ def shifted_day(group: GroupHistory) -> Iterator[Suspect]:
     if len(dates) < WINDOW // 2:
         return
     totals = np.stack([_totals(one, dates) for one in periods], axis=1)
-    whole = totals.all(axis=(1, 2))
+    whole = np.asarray(totals.all(axis=(1, 2)))
     if not whole[-1] or whole.sum() < WINDOW // 2:
         return
     profiles = np.log(totals[whole])  # (days, periods, sides)

@@ -9,6 +9,7 @@ The models then forecast that quantity along with all the others.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from itertools import compress
 from typing import Self
 
@@ -18,7 +19,7 @@ from moran_engine.arrays import Floats, Ints, Mask
 from moran_engine.auction import Day, Entry, History, Side, Split
 from moran_engine.auction.days import Stacked
 from moran_engine.cleaning.findings import Cause, Suspect, times
-from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
+from moran_engine.cleaning.stacked import StackedCurves, clearing_prices, outermost_prices
 from moran_engine.cleaning.values import wild
 from moran_engine.compiling import kernel
 
@@ -42,15 +43,18 @@ class Misses:
     @classmethod
     def of(cls, history: History, price_only: int = 0) -> Self:
         """Every day must have both sides. The last `price_only` have another day's curves."""
-        published = np.array([history.published.get(day.date, np.nan) for day in history.days])
+        dates = [day.date for day in history.days]
+        published = np.array([history.published.get(day, np.nan) for day in dates])
         demand, supply = (StackedCurves.of(history, side) for side in Side)
         net_supply = closing_quantities(*demand.curves, *supply.curves, published)
         sent = np.arange(len(published)) < len(published) - price_only
-        alone = np.array([history.splits.get(d.date) == Split.STAND_IN for d in history.days], bool)
+        alone = np.zeros(len(dates), bool)
+        if history.splits:
+            alone[:] = [history.splits.get(day) == Split.STAND_IN for day in dates]
         own = ~np.isnan(net_supply) & sent & ~alone
         return cls(published, clearing_prices(demand, supply), net_supply, own, alone, sent)
 
-    @property
+    @cached_property
     def usual(self) -> bool:
         """Whether the curves miss as a rule, so that a day's own crossing is not its price."""
         # After a run of misses, a day that crosses at its price gets the usual quantity too.
@@ -98,7 +102,7 @@ def reconciled(history: History, misses: Misses) -> History:
             history.steps[estimated], history.steps[own], net_supply[own]
         )
     stacks = {side: history.stacked(side) for side in Side}
-    floor, cap = history.price_range(np.concatenate([one.prices for one in stacks.values()]))
+    floor, cap = history.price_range(outermost_prices(history))
     for side, price, sign in ((Side.SUPPLY, floor, 1), (Side.DEMAND, cap, -1)):
         # A first jump that the caller knows is that of the curves as they came.
         inside = sign * 1e-4 * (cap - floor) if history.first_jumps.get(side) else 0
@@ -109,12 +113,12 @@ def reconciled(history: History, misses: Misses) -> History:
 def wild_prices(history: History, misses: Misses) -> Iterator[Suspect]:
     """Published prices that these curves cannot have given."""
     published, own = misses.published, misses.own
-    stacks = [history.stacked(side) for side in Side]
-    prices = np.concatenate([one.prices for one in stacks])
+    prices = outermost_prices(history)
     low, high = history.price_range(prices)
     low, high = prices.min(initial=low), prices.max(initial=high)
     findings = dict.fromkeys(
-        _far_from_the_curves(misses, stacks[-1]), "is far from what its curves give"
+        _far_from_the_curves(misses, history.stacked(Side.SUPPLY)),
+        "is far from what its curves give",
     )
     if (factor := _other_unit(misses)) is not None:
         everyone = np.flatnonzero(~np.isnan(published)).tolist()
@@ -164,7 +168,8 @@ def closing_quantities(
 ) -> Floats:
     """(days,) net supply. Any amount within the step at that price would do, so each day takes
     the one nearest the usual amount; which is none, for curves that cross there already."""
-    found, recent, count = np.full(len(published), np.nan), np.zeros(_RECENT), 0
+    found, count = np.full(len(published), np.nan), 0
+    recent, rising = np.zeros(_RECENT), np.zeros(_RECENT)
     for day in range(len(published)):
         first, end = bid_starts[day], bid_starts[day + 1]
         limits, wanted = bid_prices[first:end], bids[first:end]
@@ -182,7 +187,13 @@ def closing_quantities(
         under, over = np.searchsorted(asks, price), np.searchsorted(asks, price, "right")
         least = wanted[above:].sum() - offered[:over].sum()
         step = wanted[below:above].sum() + offered[under:over].sum()
-        usual = np.median(recent[: min(count, _RECENT)]) if count else 0.0
+        held = min(count, _RECENT)
+        for place in range(held):  # sorted in place, which is far quicker than `np.median`
+            at = place
+            while at > 0 and rising[at - 1] > recent[place]:
+                rising[at], at = rising[at - 1], at - 1
+            rising[at] = recent[place]
+        usual = (rising[(held - 1) // 2] + rising[held // 2]) / 2 if held else 0.0
         if usual == 0 and least <= 1e-9 * step < least + step:
             found[day] = 0.0
         else:

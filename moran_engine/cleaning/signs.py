@@ -30,8 +30,26 @@ _FEWEST_STEPS_TO_REPEAT = 4  # simpler curves come again by chance
 _FIRST_RANK, _END_OF_RANKS = LARGEST_STEPS.start, LARGEST_STEPS.stop
 _EPSILON = float(np.finfo(float).eps)
 
-# One day's `Measures` for compiled code: own, low, usual and high, each (sides, columns).
-_Day = tuple[Floats, Floats, Floats, Floats]
+# `Measures` as compiled code reads them: own, low, usual and high, each (days, sides, columns).
+_Tables = tuple[Floats, Floats, Floats, Floats]
+
+
+class _Figure(NamedTuple):
+    """One measure of one curve, and its range on the days around it."""
+
+    own: float
+    low: float
+    usual: float
+    high: float
+
+
+class _Curve(NamedTuple):
+    total: _Figure
+    steps: _Figure
+    lowest: _Figure
+    highest: _Figure
+    typical_price: _Figure
+    largest_price: _Figure
 
 
 class Signs(NamedTuple):
@@ -50,17 +68,23 @@ class Signs(NamedTuple):
 
 @kernel("b1[:, :, ::1](f8[:, :, ::1], f8[:, :, ::1], f8[:, :, ::1], f8[:, :, ::1])")
 def find_signs(own: Floats, low: Floats, usual: Floats, high: Floats) -> Mask:
-    days, sides, _ = own.shape
+    m, (days, sides, _) = (own, low, usual, high), own.shape
     marks = np.empty((5, days, sides), np.bool_)
     for day in range(days):
-        m = own[day], low[day], usual[day], high[day]
-        swapped = _swapped_sides(m)
+        first, last = _curve(m, day, 0), _curve(m, day, sides - 1)  # the same, with one side
+        swapped, all_prices = _swapped_sides(m, day), _all_prices_scaled(first, last)
+        all_quantities = sides == 2 and _all_quantities_scaled(first, last)
         for side in range(sides):
+            curve = last if side else first
+            scaled = all_quantities or _direction(curve.total, 4.0, 3.0) != 0
             marks[0, day, side] = swapped
-            marks[1, day, side] = _price_scale(m, side)
-            marks[2, day, side] = _cut_short(m, side)
-            marks[3, day, side] = _quantity_scale(m, side) or _large_bid(m, side, 4.0, 0.2)
-            marks[4, day, side] = _large_bid(m, side, 1.5, 0.06)
+            marks[1, day, side] = (all_prices or _prices_far_off(curve)) and curve.steps.own > 0
+            marks[2, day, side] = _cut_short(curve)
+            marks[3, day, side], marks[4, day, side] = scaled, False
+            for rank in range(_FIRST_RANK, _END_OF_RANKS):
+                step = _figure(m, day, side, rank)
+                marks[3, day, side] |= _large_bid(step, curve.total, 4.0, 0.2)
+                marks[4, day, side] |= _large_bid(step, curve.total, 1.5, 0.06)
     return marks
 
 
@@ -94,71 +118,87 @@ def repeated_from(m: Measures) -> Ints:
 
 
 @inlined
-def _quantity_scale(m: _Day, side: int) -> bool:
-    """Both sides are off alike by 1.8, as MW for half an hour's MWh; or this one by 4."""
-    together = 0
-    for each in range(len(m[0])):
-        together += _direction(m, each, TOTAL, 1.8, 1.4)
-    return abs(together) == 2 or _direction(m, side, TOTAL, 4.0, 3.0) != 0
+def _all_quantities_scaled(one: _Curve, other: _Curve) -> bool:
+    """Both sides are off alike by 1.8, as MW for half an hour's MWh."""
+    return _direction(one.total, 1.8, 1.4) * _direction(other.total, 1.8, 1.4) == 1
 
 
 @inlined
-def _price_scale(m: _Day, side: int) -> bool:
+def _all_prices_scaled(one: _Curve, other: _Curve) -> bool:
     """Even the dearest bid has moved with the rest, which no repricing does."""
-    own, _, usual, _ = m
-    dearest = int(usual[-1, LARGEST_PRICE] > usual[0, LARGEST_PRICE])
-    outermost, together = _direction(m, dearest, LARGEST_PRICE, 3.0, 2.5), True
-    for each in range(len(own)):
-        together &= outermost * _direction(m, each, TYPICAL_PRICE, 2.0, 1.0) == 1
-    alone = _direction(m, side, TYPICAL_PRICE, _BEYOND_DOUBT, 1.0)
-    alone += _direction(m, side, LARGEST_PRICE, _BEYOND_DOUBT, 1.0)
-    return bool((together or abs(alone) == 2) and own[side, STEPS] > 0)
+    dearest = other if other.largest_price.usual > one.largest_price.usual else one
+    way = _direction(dearest.largest_price, 3.0, 2.5)
+    return way != 0 and (
+        way == _direction(one.typical_price, 2.0, 1.0) == _direction(other.typical_price, 2.0, 1.0)
+    )
 
 
 @inlined
-def _large_bid(m: _Day, side: int, factor: float, share: float) -> bool:
+def _prices_far_off(curve: _Curve) -> bool:
+    """So far that the other side need not have moved too."""
+    way = _direction(curve.typical_price, _BEYOND_DOUBT, 1.0)
+    return way != 0 and way == _direction(curve.largest_price, _BEYOND_DOUBT, 1.0)
+
+
+@inlined
+def _large_bid(step: _Figure, total: _Figure, factor: float, share: float) -> bool:
     """A step is `factor` times its rank's high, and adds `share` of the total."""
-    own, _, usual, high = m
-    least, stands_out = share * usual[side, TOTAL], False
-    for rank in range(_FIRST_RANK, _END_OF_RANKS):
-        step, highest = own[side, rank], high[side, rank]
-        stands_out |= step > factor * highest and step - highest > least
-    return bool(stands_out and own[side, TOTAL] > usual[side, TOTAL] + least / 2 and least > 0)
+    least = share * total.usual
+    stands_out = step.own > factor * step.high and step.own - step.high > least > 0
+    return stands_out and total.own > total.usual + least / 2
 
 
 @inlined
-def _cut_short(m: _Day, side: int) -> bool:
+def _cut_short(curve: _Curve) -> bool:
     """An end of the price range is missing, with its steps or its quantity."""
-    own, low, usual, high = m[0][side], m[1][side], m[2][side], m[3][side]
-    no_top = own[HIGHEST] < min(0.6 * low[HIGHEST], low[HIGHEST])
-    no_bottom = own[LOWEST] > max((high[LOWEST] + low[TYPICAL_PRICE]) / 2, high[LOWEST])
-    fewer = own[STEPS] < min(0.8 * usual[STEPS], low[STEPS])
-    less = own[TOTAL] < 0.75 * low[TOTAL]
-    thinned = own[STEPS] < 0.55 * low[STEPS] and own[TOTAL] < low[TOTAL]  # rows in no order
-    return bool(((no_top or no_bottom) and (fewer or less)) or thinned)
+    total, steps, lowest, highest, typical_price, _ = curve
+    no_top = highest.own < min(0.6 * highest.low, highest.low)
+    no_bottom = lowest.own > max((lowest.high + typical_price.low) / 2, lowest.high)
+    fewer = steps.own < min(0.8 * steps.usual, steps.low)
+    less = total.own < 0.75 * total.low
+    thinned = steps.own < 0.55 * steps.low and total.own < total.low  # rows in no order
+    return ((no_top or no_bottom) and (fewer or less)) or thinned
 
 
 @inlined
-def _swapped_sides(m: _Day) -> bool:
+def _swapped_sides(m: _Tables, day: int) -> bool:
     """Each curve is far more like the other side's usual ones than like its own."""
-    own, low, usual, high = m
+    _, sides, columns = m[0].shape
     straight = crossed = 0.0
-    for side in range(len(own)):
-        for column in range(own.shape[1]):
-            middle = usual[side, column]
-            spread = high[side, column] - low[side, column] + 0.05 * abs(middle) + _EPSILON
-            straight += min(abs(own[side, column] - middle) / spread, 5.0)
-            crossed += min(abs(own[-1 - side, column] - middle) / spread, 5.0)
-    return straight > own.size and crossed < straight / 3
+    for side in range(sides):
+        for column in range(columns):
+            own, low, usual, high = _figure(m, day, side, column)
+            spread = high - low + 0.05 * abs(usual) + _EPSILON
+            straight += min(abs(own - usual) / spread, 5.0)
+            crossed += min(abs(m[0][day, sides - 1 - side, column] - usual) / spread, 5.0)
+    return bool(straight > sides * columns and crossed < straight / 3)
 
 
 @inlined
-def _direction(m: _Day, side: int, column: int, from_usual: float, beyond: float) -> int:
+def _direction(figure: _Figure, from_usual: float, beyond: float) -> int:
     """1 if a figure is that many times the usual one and the high one; -1 for the reverse."""
-    own, low, usual, high = m
-    figure = own[side, column]
-    ratio = figure / usual[side, column] if usual[side, column] > 0 else np.nan
-    if ratio > from_usual and (figure > beyond * high[side, column] or ratio > _BEYOND_DOUBT):
+    own, low, usual, high = figure
+    ratio = own / usual if usual > 0 else np.nan
+    if ratio > from_usual and (own > beyond * high or ratio > _BEYOND_DOUBT):
         return 1
-    below = figure * beyond < low[side, column] or ratio < 1 / _BEYOND_DOUBT
-    return -1 if below and ratio < 1 / from_usual else 0
+    if ratio < 1 / from_usual and (own * beyond < low or ratio < 1 / _BEYOND_DOUBT):
+        return -1
+    return 0
+
+
+@inlined
+def _curve(m: _Tables, day: int, side: int) -> _Curve:
+    return _Curve(
+        _figure(m, day, side, TOTAL),
+        _figure(m, day, side, STEPS),
+        _figure(m, day, side, LOWEST),
+        _figure(m, day, side, HIGHEST),
+        _figure(m, day, side, TYPICAL_PRICE),
+        _figure(m, day, side, LARGEST_PRICE),
+    )
+
+
+@inlined
+def _figure(m: _Tables, day: int, side: int, column: int) -> _Figure:
+    at = day, side, column
+    return _Figure(m[0][at], m[1][at], m[2][at], m[3][at])

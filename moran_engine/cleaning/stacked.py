@@ -47,6 +47,15 @@ def _crossings(stacks: Mapping[Side, Stacked]) -> Floats:
     return clear_days(*stacks[Side.DEMAND], *stacks[Side.SUPPLY], TOLERANCE)
 
 
+def outermost_prices(history: History) -> Floats:
+    """Each curve's lowest and highest price. All days must have both sides."""
+    ends = []
+    for prices, _, starts in map(history.stacked, Side):
+        has_steps = starts[1:] > starts[:-1]
+        ends += [prices[starts[:-1][has_steps]], prices[starts[1:][has_steps] - 1]]
+    return np.concatenate(ends)
+
+
 def prices_after(history: History, days: Ints, orders: Floats) -> Floats:
     """(rows, orders) prices, with each order at any price added alone to its row's day.
 
@@ -116,14 +125,16 @@ def clear_with_orders(
     tolerance: float,
 ) -> Floats:
     """Each step that the price passes, of either side, raises the excess supply by its size."""
-    found, prices, excess, wanted = np.empty(orders.shape), np.empty(0), np.empty(0), 0.0
-    for row, day in enumerate(days):
+    most = len(bid_prices) + len(offer_prices)
+    found, prices, excess = np.empty(orders.shape), np.empty(most + 1), np.empty(most)
+    steps, wanted = 0, 0.0
+    for row in range(len(days)):
+        day = days[row]
         if row == 0 or day != days[row - 1]:
             bid, offer = bid_starts[day], offer_starts[day]
             bid_end, offer_end = bid_starts[day + 1], offer_starts[day + 1]
             steps = bid_end - bid + offer_end - offer
-            prices, excess = np.full(steps + 1, np.inf), np.empty(steps)
-            wanted, passed = bids[bid:bid_end].sum(), 0.0
+            prices[steps], wanted, passed = np.inf, bids[bid:bid_end].sum(), 0.0
             for step in range(steps):
                 if bid == bid_end or (offer < offer_end and offer_prices[offer] <= bid_prices[bid]):
                     prices[step], passed = offer_prices[offer], passed + offers[offer]
@@ -132,7 +143,14 @@ def clear_with_orders(
                     prices[step], passed = bid_prices[bid], passed + bids[bid]
                     bid += 1
                 excess[step] = passed - wanted
-        for column, order in enumerate(orders[row]):
-            place = np.searchsorted(excess, order - tolerance * wanted)
+        place = 0
+        for column in range(orders.shape[1]):
+            # A row's orders mostly grow, so each search starts where the last one ended.
+            order = orders[row, column]
+            needed = order - tolerance * wanted
+            while place < steps and excess[place] < needed:
+                place += 1
+            while place > 0 and excess[place - 1] >= needed:
+                place -= 1
             found[row, column] = prices[place] if order >= -wanted else -np.inf
     return found

@@ -24,11 +24,13 @@ def wild(values: Floats, least_gap: float = 0.0) -> Mask:
     unit or mean "missing".
     """
     changes = np.abs(np.diff(values))
-    if len(values) < _FEWEST or not changes.any():
+    if len(values) < _FEWEST or not (changes > 0).any():
         return np.zeros(len(values), bool)
     rising = np.sort(values)
     gaps = np.diff(rising)
-    least_gap = max(least_gap, _USUAL_CHANGES * float(np.median(changes[changes > 0])))
+    moves = np.sort(changes[changes > 0])
+    usual_change = (moves[(len(moves) - 1) // 2] + moves[len(moves) // 2]) / 2  # the median
+    least_gap = max(least_gap, _USUAL_CHANGES * usual_change)
     cuts = [0, *(np.flatnonzero(gaps > least_gap) + 1).tolist(), len(values)]
     # The rest starts as the run of values around the median, and takes in those that are near.
     high = int(np.searchsorted(cuts, len(values) // 2, "right"))

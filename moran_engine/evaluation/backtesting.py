@@ -2,10 +2,10 @@
 
 Each origin's forecast comes from `fit_group` and `predict_day`, as a live one does, on histories
 that end at the origin: nothing later can reach them. The origins that share a fit run side by
-side, each with its own seeds.
+side, each with its own seeds, and the next fit is made meanwhile.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -78,13 +78,20 @@ def backtest_days(
     targets = Targets.of(replay.group, replay.pasts.values(), settings)
     total, found = len(targets.pairs), []
     sent = [past.sent for past in replay.pasts.values()]
+
+    def collect(outcomes: Iterable[_Scored | EngineError]) -> None:
+        for outcome in outcomes:
+            found.append(outcome)
+            refits.fraction = len(found) / total
+
     with spread(replay.score, sent, total, workers, refits.report) as score:
+        under_way: Iterable[_Scored | EngineError] = ()
         for run in targets.by_refit(settings.refit_days):
             fitted = replay.until(run[0][0]).group
             fit = refits.fit(partial(fit_group, fitted, settings.fit, workers=workers))
-            for outcome in score([(fit, origin, target) for origin, target in run]):
-                found.append(outcome)
-                refits.fraction = len(found) / total
+            earlier, under_way = under_way, score([(fit, *pair) for pair in run])
+            collect(earlier)
+        collect(under_way)
     failures = [one for one in found if isinstance(one, EngineError)]
     if len(failures) == total:
         raise failures[0]

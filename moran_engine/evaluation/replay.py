@@ -136,7 +136,8 @@ class Refits:
 
     monitor: Callable[[BacktestProgress], bool] | None
     fraction: float = 0.0
-    _simulations: int = 0
+    _simulations: int = 0  # those of the fit in hand included
+    _of_ended_fits: int = 0
     _count: int = 0
     _notices: list[Notice] = field(default_factory=list)
 
@@ -145,14 +146,16 @@ class Refits:
         return one_of_each_kind(self._notices)
 
     def report(self, progress: Progress | None = None) -> bool:
-        simulations = self._simulations + (progress.simulations if progress else 0)
-        state = BacktestProgress(self.fraction, simulations, self._count)
+        if progress:
+            self._simulations = self._of_ended_fits + progress.simulations
+        state = BacktestProgress(self.fraction, self._simulations, self._count)
         return self.monitor is None or self.monitor(state)
 
     def fit(self, work: Callable[..., Fit]) -> Fit:
         self._count += 1
         fit = work(monitor=self.report)
-        self._simulations += sum(side.diagnostics.simulations for side in fit.posteriors.values())
+        self._of_ended_fits += sum(side.diagnostics.simulations for side in fit.posteriors.values())
+        self._simulations = self._of_ended_fits
         self._notices += [notice.prefixed(f"at {fit.last_date}, ") for notice in fit.notices]
         return fit
 

@@ -3,7 +3,9 @@
 import pickle
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import starmap
 from typing import Any, TypeVar
 
 import numpy as np
@@ -36,7 +38,7 @@ def spread(
     """A map over tuples of arguments, whose results come in order and are the same anywhere.
 
     `function` is as in `in_processes`. It holds the `histories`, and forecasts each of them so
-    many times in all.
+    many times in all. With several processes here, the work starts before its results are read.
     """
     if workers > 1 and not getattr(get_active_backend(prefer="threads")[0], "uses_threads", False):
         # As an array it is sent to each worker once for all tasks, and not with every one.
@@ -55,8 +57,14 @@ def spread(
     worthwhile = 1 + forecasts * len(sizes) // _FORECASTS_A_PROCESS
     count = min(workers, cpu_count(), worthwhile, max(_MOST_COPIED_BYTES // (sum(sizes) or 1), 2))
     with in_processes(function, count, checkpoint) as call:
-        parallel = Parallel(count, require="sharedmem", return_as="generator")
-        yield lambda tasks: parallel(delayed(call)(*task) for task in tasks)
+        if count == 1:
+            yield lambda tasks: starmap(call, tasks)
+            return
+        threads = ThreadPoolExecutor(count)
+        try:
+            yield lambda tasks: threads.map(lambda task: call(*task), tasks)
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
 
 
 def _call(name: str, packed: NDArray[np.uint8], arguments: tuple[Any, ...]) -> Any:

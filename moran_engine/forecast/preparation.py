@@ -123,12 +123,12 @@ def prepare(
     skip_missing_covariates: bool,
 ) -> Prepared:
     """What the model is asked about one period."""
-    values = history.dated_values
+    sides, values = fit.sides, history.dated_values
     if (known := known_after(values, target - timedelta(1))) != values:
         history = replace(history, **as_fields(known))
     if history.limits_from and target < history.limits_from:
         history = replace(history, floor=None, cap=None)
-    found = clean(history, fit.sides, MIN_DAYS)
+    found = clean(history, sides, MIN_DAYS)
     names, skipped = _covariates_at_hand(found.history, settings, target, skip_missing_covariates)
     others, of_own_bids = without_own_bids(found.history)
     position = Position.of(found.history)
@@ -142,19 +142,19 @@ def prepare(
             field="covariates",
         )
     _, covariates, suspects, of_covariates = covariate_table(read, names, target)
-    for side in fit.sides:
+    for side in sides:
         if (first_jump := history.first_jump(side, target)) is not None:
             wild = wild_first_jumps(others, side, {target: first_jump})
             suspects += [one for one in wild if one.entry not in history.confirmed]
     request = DrawRequest(
         history=read,
-        sides=fit.sides,
+        sides=sides,
         target=target,
         timeline=_timeline(read, target),
         covariates=covariates,
         settings=settings,
         particles=fit.particles,
-        posteriors={side: fit.posteriors[side] for side in fit.sides},
+        posteriors={side: fit.posteriors[side] for side in sides},
         hyperparameters=fit.hyperparameters,
         draws=draws,
     )
@@ -167,7 +167,7 @@ def prepare(
         *history_notices.of_stand_ins(found.history),
         *history_notices.of_covariate_gaps(found.history, names),
     )
-    clears = len(fit.sides) == len(Side)
+    clears = len(sides) == len(Side)
     return Prepared(
         request,
         (*found.suspects, *suspects),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from itertools import compress
+from itertools import compress, filterfalse
 from typing import NamedTuple
 
 import numpy as np
@@ -56,8 +56,9 @@ def missing_values(
 
 def with_covariates(history: History, names: Sequence[str]) -> History:
     """The days that have every covariate; the others count as gaps."""
-    dates = {day.date for day in history.days} if names else set()
-    lacking = (day for name in names for day in dates.difference(history.covariates[name]))
+    dates = [day.date for day in history.days] if names else []
+    has_value = (history.covariates[name].__contains__ for name in names)
+    lacking = (day for has in has_value for day in filterfalse(has, dates))
     return history.with_days(dict.fromkeys(lacking))
 
 
@@ -65,7 +66,8 @@ def covariate_table(history: History, names: Sequence[str], target: date) -> Cov
     if not names:
         return CovariateTable([], np.empty((len(history.days) + 1, 0)), [], [])
     dates = [*(day.date for day in history.days), target]
-    table = np.array([[history.covariates[name][day] for name in names] for day in dates], float)
+    columns = (map(history.covariates[name].__getitem__, dates) for name in names)
+    table = np.column_stack([np.fromiter(column, float, len(dates)) for column in columns])
     if not (np.abs(table) <= LARGEST).all():
         row, column = np.argwhere(~(np.abs(table) <= LARGEST))[0]
         called = f"covariate {names[column]!r} on {dates[row]}"

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import compress
+from itertools import compress, repeat
 from typing import Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints
+from moran_engine.arrays import Floats, Ints, quantiles
 from moran_engine.auction import Calendar, History
 
 WINDOW = 364  # the days that an autoregression is fitted to
@@ -45,7 +45,7 @@ class PriceSeries:
         steps, known = history.steps[traded], {}
         for name, values in by_name.items():
             if target in values:
-                past = np.array([values.get(day, np.nan) for day in dates])
+                past = np.fromiter(map(values.get, dates, repeat(np.nan)), float, len(dates))
                 if (column := standardised(past, steps, values[target])) is not None:
                     known[name] = column
         return cls(prices[traded], steps, history.calendar.number(target), history.calendar, known)
@@ -61,15 +61,17 @@ def standardised(past: Floats, steps: Ints, target: float) -> Floats | None:
     Past values that are missing or wild are bridged by straight lines. A value is wild if it lies
     three times as far from the median as any nearer one, and the target's is held to that bound.
     """
-    if np.isnan(past).all():
+    if not len(known := past[~np.isnan(past)]):
         return None
-    centre = np.nanmedian(past)
-    distances = np.sort(np.abs(past[~np.isnan(past)] - centre))
+    centre = quantiles(known, 0.5)
+    distances = np.sort(np.abs(known - centre))
     outer = distances[-2 - int(_WILD_SHARE * len(distances)) :]
     before_leap = outer[:-1][(outer[1:] > _WILD_RATIO * outer[:-1]) & (outer[:-1] > 0)]
     bound = _WILD_RATIO * before_leap.min(initial=distances[-1])
     if not bound:
         return None
     sound = np.abs(past - centre) <= bound
-    bridged = np.interp(steps, steps[sound], past[sound] - centre)
-    return np.asarray(np.append(bridged, np.clip(target - centre, -bound, bound)) / bridged.std())
+    bridged = past - centre
+    if not sound.all():
+        bridged = np.interp(steps, steps[sound], bridged[sound])
+    return np.asarray(np.append(bridged, min(max(target - centre, -bound), bound)) / bridged.std())

@@ -72,7 +72,15 @@ def forecast_quantities(
 
 
 def _stationary_normal(mean: Floats, deviation: Floats, rng: np.random.Generator) -> Floats:
-    """Normal draws truncated to (-1, 1), by inversion in the lower tail, where it is precise."""
+    """Normal draws truncated to (-1, 1). Those that fall outside are drawn again."""
+    plain = mean + deviation * rng.standard_normal(len(mean))
+    if (outside := np.abs(plain) >= 1).any():
+        plain[outside] = _by_inversion(mean[outside], deviation[outside], rng)
+    return plain
+
+
+def _by_inversion(mean: Floats, deviation: Floats, rng: np.random.Generator) -> Floats:
+    """The same, however little lies within: by inversion in the lower tail, where it is precise."""
     sign, size = np.where(mean < 0, -1.0, 1.0), np.abs(mean)
     low, high = ndtr((-1 - size) / deviation), ndtr((1 - size) / deviation)
     share = np.maximum(low + (high - low) * rng.random(len(mean)), 1e-300)

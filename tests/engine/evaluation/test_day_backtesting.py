@@ -1,4 +1,5 @@
 from dataclasses import replace
+from threading import Event
 from unittest.mock import Mock
 from zoneinfo import ZoneInfo
 
@@ -87,6 +88,24 @@ def test_other_processes_take_a_share_and_change_no_figure(monkeypatch):
     shared = replay(GROUP, 50, 53, workers=2)
     assert 0 < here.call_count < 4
     assert (shared.reports, shared.forecasts) == (alone.reports, alone.forecasts)
+
+
+def test_forecasts_go_on_while_the_next_fit_is_made(monkeypatch):
+    alone, forecasting = replay(GROUP, 50, 53, refit_days=2), Event()
+
+    def fit(group, *settings, **more):
+        assert group.last_date == day(49) or forecasting.wait(60)
+        return fit_group(group, *settings, **more)
+
+    def predict(*arguments, **more):
+        forecasting.set()
+        return predict_day(*arguments, **more)
+
+    monkeypatch.setattr(spreading, "_FORECASTS_A_PROCESS", 1)
+    monkeypatch.setattr(spreading, "cpu_count", lambda: 2)
+    monkeypatch.setattr(backtesting, "fit_group", fit)
+    monkeypatch.setattr(backtesting, "predict_day", predict)
+    assert replay(GROUP, 50, 53, workers=2, refit_days=2).reports == alone.reports
 
 
 def test_a_period_missing_on_the_target_is_forecast_but_not_scored():
