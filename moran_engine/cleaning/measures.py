@@ -134,10 +134,9 @@ def usual_ranges(table: Floats, window: int) -> Floats:
                 here[column] = max(below[column], min(staying, coming[column]))
                 below[column] = staying
         if last >= size - 1:
-            middle = last - size // 2
-            for day in range(
-                middle if last >= size else 0, middle + 1 if last < days - 1 else days
-            ):
+            first_served = 0 if last == size - 1 else last - size // 2
+            last_served = last if last == days - 1 else last - size // 2
+            for day in range(first_served, last_served + 1):
                 for column in range(columns):
                     found[0, day, column] = held[outer, column]
                     found[1, day, column] = held[(size - 1) // 2, column]

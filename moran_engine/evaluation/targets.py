@@ -102,7 +102,7 @@ def unscored(pasts: Mapping[str, Past], settings: BacktestSettings) -> list[Noti
     """Of the auctions in the range that have curves, and cannot be scored. `pasts` are by label."""
 
     def of_period(past: Past) -> Iterator[Notice]:
-        wrong = {day.date for day in past.sent.days if not past.history.on(day.date)}
+        wrong = {day.date for day in past.sent.days} - {day.date for day in past.history.days}
         for code, days in (
             (Code.UNSCORED_LOOKS_WRONG, wrong),
             (Code.UNSCORED_NO_PRICE, past.unpriced),
