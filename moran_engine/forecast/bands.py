@@ -134,10 +134,15 @@ def spreads(rows: Floats, median: Floats) -> tuple[Floats, Floats, Floats]:
             down[level] += min(gap, 0.0) ** 2
     up, down = np.sqrt(up / draws), np.sqrt(down / draws)
     per_up, per_down = 1 / (up + _TINY), -1 / (down + _TINY)
+    # Floats above zero rank as their bits do, and only a maximum of integers is vectorised.
+    scaled = np.empty(levels)
+    scaled_bits, reach_bits = scaled.view(np.int64), reach.view(np.int64)
     for draw in range(draws):
-        furthest = 0.0
         for level in range(levels):
             gap = rows[draw, level] - median[level]
-            furthest = max(furthest, max(gap * per_up[level], gap * per_down[level]))
-        reach[draw] = furthest
+            scaled[level] = max(gap * per_up[level], gap * per_down[level])
+        furthest = 0
+        for level in range(levels):
+            furthest = max(furthest, scaled_bits[level])
+        reach_bits[draw] = furthest
     return up, down, reach

@@ -40,6 +40,7 @@ def answers(history, sides):
     return (
         vars(Measures.of(history, sides)),
         [str(suspect) for suspect in found.suspects],
+        history.steps,
         found.history.steps,
         [found.history.stacked(side) for side in Side],
         clearing_prices(*(StackedCurves.of(found.history, side) for side in Side)),
