@@ -16,6 +16,11 @@ from moran_engine.compiling import inlined, kernel
 from moran_engine.forecast.cuts import at_cut, filled_share
 from moran_engine.forecast.draws import Forecast
 
+_DRAWS_AT_ONCE = 32
+_NEAR_CUTS = 32  # searched first, around the crossing without bids
+
+_Curves = tuple[Floats, Floats, Ints, Floats, Floats]  # demand, supply, and what `_merged` adds
+
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
@@ -44,11 +49,18 @@ def cross(forecast: Forecast, bids: Sequence[Bid] = ()) -> Outcomes:
             forecast.prices,
             prices,
             np.array(signed, np.float64),
+            _levels_without_bids(forecast) if bids else np.empty(0, np.int64),
             TOLERANCE,
         )
         return Outcomes(found[0], found[1], found[2], found[3:])
 
     return work() if bids else forecast._remember("outcomes", work)
+
+
+def _levels_without_bids(forecast: Forecast) -> Ints:
+    return forecast._remember(
+        "levels", lambda: forecast.prices.searchsorted(cross(forecast).prices)
+    )
 
 
 @inlined
@@ -80,24 +92,60 @@ def _merged(
     return prices[:count], under, bought, sold
 
 
-@kernel("f8[:, ::1](f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], f8[::1], f8)")
+@inlined
+def _bisect(curves: _Curves, tolerance: float, draws: Ints, lows: Ints, width: int) -> None:
+    """Raise these draws' `lows`, by under `width`, to the last cut at which supply falls short.
+
+    A batch of draws takes each step together, so that their reads from memory overlap, and no
+    branch depends on a draw.
+    """
+    demand, supply, under, bought, sold = curves
+    for first in range(0, len(draws), _DRAWS_AT_ONCE):
+        left = width
+        while left > 1:
+            half = left // 2
+            for draw in draws[first : first + _DRAWS_AT_ONCE]:
+                mid = lows[draw] + half
+                wanted, offered = at_cut(demand, supply, draw, under[mid], bought[mid], sold[mid])
+                lows[draw] += half * (offered < wanted * (1 - tolerance))
+            left -= half
+
+
+@inlined
+def _last_short_cuts(curves: _Curves, tolerance: float, cuts: int, guesses: Ints) -> Ints:
+    """(draws,) the last of the `cuts` at which supply falls short of demand, or else 0."""
+    draws = np.arange(len(curves[0]))
+    lows = np.zeros_like(draws)
+    if len(guesses) and cuts > _NEAR_CUTS:
+        firsts = np.minimum(np.maximum(guesses - _NEAR_CUTS // 2, 0), cuts - _NEAR_CUTS)
+        lows += firsts
+        _bisect(curves, tolerance, draws, lows, _NEAR_CUTS)
+        # A search that ends at an edge of its range may have had to go further.
+        draws = np.flatnonzero((lows == firsts) | (lows == firsts + _NEAR_CUTS - 1))
+        lows[draws] = 0
+    _bisect(curves, tolerance, draws, lows, cuts)
+    return lows
+
+
+@kernel("f8[:, ::1](f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], f8[::1], i8[::1], f8)")
 def cross_draws(
     demand: Floats,
     supply: Floats,
     levels: Floats,
     bid_prices: Floats,
     signed: Floats,
+    guesses: Ints,
     tolerance: float,
 ) -> Floats:
-    """(3 + bids, draws): price, top of the stretch, volume, then each bid's filled share."""
+    """(3 + bids, draws): price, top of the stretch, volume, then each bid's filled share.
+
+    `guesses` are each draw's likely level, or empty. They change only how long it takes.
+    """
     prices, under, bought, sold = _merged(levels, bid_prices, signed)
     found = np.zeros((3 + len(signed), len(demand)))
+    lows = _last_short_cuts((demand, supply, under, bought, sold), tolerance, len(prices), guesses)
     for draw in range(len(demand)):
-        low, cut = 0, len(prices)  # supply does not cover at cut `low`, and does at `cut`
-        while cut - low > 1:
-            mid = (low + cut) // 2
-            wanted, offered = at_cut(demand, supply, draw, under[mid], bought[mid], sold[mid])
-            low, cut = (low, mid) if offered >= wanted * (1 - tolerance) else (mid, cut)
+        low, cut = lows[draw], lows[draw] + 1
         wanted, cheaper = at_cut(demand, supply, draw, under[low], bought[low], sold[low])
         dearer, offered = at_cut(demand, supply, draw, under[cut], bought[cut], sold[cut])
         volume, price = min(wanted, offered), prices[low]

@@ -1,5 +1,6 @@
 """Quantiles of draws, cheap enough for a caller's inner loop."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -29,20 +30,29 @@ def require_level(name: str, level: float) -> None:
 
 def describe(values: Floats, level: float, probabilities: Sequence[float] = ()) -> Distribution:
     """Summarise one or more finite values."""
-    ordered = np.sort(values)
-    wanted = (0.5, (1 - level) / 2, (1 + level) / 2, *probabilities)
-    median, lower, upper, *quantiles = (_quantile(ordered, share) for share in wanted)
-    # Rounding must not move the mean of equal values off that value.
-    mean = min(max(ordered.sum() / len(ordered), ordered[0]), ordered[-1])
-    return Distribution(float(mean), median, lower, upper, tuple(quantiles))
+    return _of_sorted(np.sort(values), level, probabilities)
 
 
 def describe_trades(
     values: Floats, level: float, probabilities: Sequence[float] = ()
 ) -> Distribution | None:
     """Summarise the draws that trade; NaN marks the others. None if there are none."""
-    traded = values[~np.isnan(values)]
-    return describe(traded, level, probabilities) if len(traded) else None
+    ordered = np.sort(values)  # NaN goes last
+    if len(ordered) and math.isnan(ordered.item(-1)):
+        ordered = ordered[: ordered.searchsorted(np.nan)]
+    return _of_sorted(ordered, level, probabilities) if len(ordered) else None
+
+
+def _of_sorted(ordered: Floats, level: float, probabilities: Sequence[float]) -> Distribution:
+    mean = float(np.add.reduce(ordered)) / len(ordered)
+    return Distribution(
+        # Rounding must not move the mean of equal values off that value.
+        min(max(mean, ordered.item(0)), ordered.item(-1)),
+        _quantile(ordered, 0.5),
+        _quantile(ordered, (1 - level) / 2),
+        _quantile(ordered, (1 + level) / 2),
+        tuple([_quantile(ordered, share) for share in probabilities]),
+    )
 
 
 def _quantile(ordered: Floats, share: float) -> float:

@@ -30,8 +30,12 @@ class Fill:
     @classmethod
     def of(cls, quantities: Sequence[float] | Floats, shares: Floats) -> tuple[Self, ...]:
         """Of (bids,) quantities, and the (bids, draws) shares of them that are filled."""
-        counts = (shares > 0).sum(axis=1), (shares == 1).sum(axis=1), quantities * shares.sum(1)
-        return tuple(cls(*row) for row in (np.array(counts).T / shares.shape[1]).tolist())
+        draws = shares.shape[1]
+        some, whole = (
+            [int(np.count_nonzero(row)) / draws for row in filled]  # quicker than by an axis
+            for filled in (shares > 0, shares == 1)
+        )
+        return tuple(map(cls, some, whole, (quantities * shares.sum(1) / draws).tolist()))
 
 
 @dataclass(frozen=True, kw_only=True)

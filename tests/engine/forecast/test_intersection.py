@@ -35,6 +35,18 @@ def test_a_draw_clears_as_its_bids_would(demand, supply, own):
     assert found == pytest.approx(np.array([price, volume, top], float), nan_ok=True)
 
 
+@pytest.mark.parametrize("side", Side)
+def test_orders_clear_alike_however_far_they_move_each_draws_price(side):
+    stairs = [(price, 10) for price in range(100)]
+    loads = range(5, 1000, 25)  # more draws than are searched at once
+    forecast = forecast_of([([(99, load)], stairs) for load in loads], range(100))
+    for size in range(10, 1100, 30):
+        order = [(99.5 if side == Side.DEMAND else -0.5, size)]
+        bought, sold = (order, []) if side == Side.DEMAND else ([], order)
+        expected = [plain_clearing([(99, load), *bought], stairs + sold)[0] for load in loads]
+        assert cross(forecast, [Bid(side, *order[0])]).prices.tolist() == expected
+
+
 @settings(max_examples=300)
 @given(OWN, OWN)
 def test_fills_add_up_to_the_volume_on_each_side(some, more):
