@@ -2,13 +2,16 @@
 
 import os
 import shutil
+import sqlite3
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
-from sqlalchemy import Connection, Engine, exc, update
+from sqlalchemy import Connection, Engine, PoolProxiedConnection, Select, exc, update
+from sqlalchemy.dialects import sqlite
 
 from moran_service.errors import PreconditionError, StartupError, UnavailableError
 from moran_service.limits import MIB
@@ -46,6 +49,7 @@ class Database:
         self._engine = engines.create(url)
         self._watchdog = None if self.file else _watchdog(self._engine)
         self._was_full = False
+        self._held: list[PoolProxiedConnection] = []  # idle, and kept out of the pool for `rows`
         self._lease_seconds = lease_seconds
         guarded = self.file and lease_seconds and freeze_timer.AVAILABLE
         self._freeze_guard = freeze_timer.FreezeTimer().running if guarded else nullcontext
@@ -66,6 +70,8 @@ class Database:
         self.close()
 
     def close(self) -> None:
+        while self._held:
+            self._held.pop().close()
         self._engine.dispose()
         if self._watchdog:
             self._watchdog.close()
@@ -95,6 +101,17 @@ class Database:
                 raise
             self._was_full |= reason == "DISK_FULL"
             raise UnavailableError(reason, _ADVICE[reason]) from error
+
+    def rows(self, query: Select[*tuple[Any, ...]], **values: str) -> Sequence[Sequence[Any]]:
+        """For a query of plain numbers or text that every call makes.
+
+        On SQLite it passes by SQLAlchemy and its pool, which take many times as long as the query.
+        """
+        if self.file:
+            with suppress(sqlite3.Error):  # it is then asked again below, which tells faults apart
+                return self._rows_from_driver(_for_sqlite(query), values)
+        with self.connect() as connection:
+            return connection.execute(query, values).all()
 
     def read(self) -> AbstractContextManager[Connection]:
         """A transaction that sees one moment throughout."""
@@ -131,6 +148,19 @@ class Database:
                 raise UnavailableError("DISK_FULL", _ADVICE["DISK_FULL"])
             connection.execute(update(probes).values(ballast=ballast))
         self._checkpoint_if_due()
+
+    def _rows_from_driver(self, query: str, values: Mapping[str, str]) -> list[Any]:
+        try:
+            held = self._held.pop()
+        except IndexError:
+            held = self._engine.raw_connection()
+        try:
+            rows = cast(sqlite3.Connection, held.dbapi_connection).execute(query, values).fetchall()
+        except BaseException:
+            held.close()
+            raise
+        self._held.append(held)
+        return rows
 
     def _checkpoint_if_due(self) -> None:
         """Move SQLite's log into its file while nobody can commit. `sqlite_file` says why."""
@@ -172,6 +202,11 @@ def driver_message(error: Exception) -> str:
     """The database's own first line on a fault. It may name hosts: for operators, not callers."""
     cause = error.__cause__ if isinstance(error, UnavailableError) else error
     return str(getattr(cause, "orig", None) or error).partition("\n")[0]
+
+
+@cache
+def _for_sqlite(query: Select[*tuple[Any, ...]]) -> str:
+    return str(query.compile(dialect=sqlite.dialect(paramstyle="named")))
 
 
 def _watchdog(engine: Engine) -> "Watchdog":

@@ -5,7 +5,7 @@ member's, and its one revision speaks for them all.
 """
 
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -16,6 +16,7 @@ from moran_engine.auction import Calendar
 from moran_service import calendars
 from moran_service.errors import NotFoundError
 from moran_service.store.codec import decode, encode
+from moran_service.store.database import Database
 from moran_service.store.schema import markets, members
 from moran_service.store.sql import Now, commit_with, upsert
 
@@ -162,10 +163,12 @@ def id_if_unchanged(market: Market) -> Select[int]:
 
 def revision(connection: Connection, name: str) -> int:
     """A number that differs whenever any forecast of this market could."""
-    row = connection.execute(_REVISIONS, {"name": name}).first()
-    if row is None:
-        raise _unknown(name)
-    return int(row[0] ^ (row[1] or 0))
+    return _revision(connection.execute(_REVISIONS, {"name": name}).all(), name)
+
+
+def current_revision(database: Database, name: str) -> int:
+    """The same outside any transaction."""
+    return _revision(database.rows(_REVISIONS, name=name), name)
 
 
 def group_revisions(connection: Connection) -> dict[str, int]:
@@ -280,6 +283,13 @@ def _raise_versions(connection: Connection, market_id: int, **rules: Any) -> Row
         data_version=markets.c.data_version + 1, revision=_new_revision(), **rules
     )
     return connection.execute(change.returning(markets.c.data_version, markets.c.revision)).one()
+
+
+def _revision(rows: Sequence[Sequence[Any]], name: str) -> int:
+    if not rows:
+        raise _unknown(name)
+    own, of_group = rows[0]
+    return int(own ^ (of_group or 0))
 
 
 def _new_revision() -> int:

@@ -99,6 +99,19 @@ def test_the_defaults_and_a_target_date(api, fitted):
     assert api.price(fitted, draws=None, target_date=day(40)) == plain
 
 
+def test_a_repeated_price_follows_its_level_and_probabilities(api, fitted):
+    def ask(level, *probabilities):
+        request = pb.ForecastIntersectionRequest(
+            query={"market": fitted}, level=level, probabilities=probabilities
+        )
+        return api.forecasts.ForecastIntersection(request)
+
+    wide, narrow, with_ends = ask(0.9), ask(0.5), ask(0.5, 0.05, 0.95)
+    assert (wide.level, narrow.level) == (0.9, 0.5)
+    assert with_ends.price.quantiles == pytest.approx([wide.price.lower, wide.price.upper])
+    assert ask(0.9) == wide
+
+
 def test_each_request_of_a_batch_succeeds_or_fails_alone(api, fitted):
     query = {"market": fitted, "draws": 100}
     requests = [{"query": {"market": "markets/none"}}, {"query": query, "bids": [PURCHASE]}]

@@ -8,7 +8,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import Engine, event, text, update
 
-from moran_service.errors import PreconditionError, StartupError
+from moran_service.errors import NotFoundError, PreconditionError, StartupError, UnavailableError
 from moran_service.store import engines, markets, migrations, schema
 from moran_service.store.database import Database
 from moran_service.store.markets import Description
@@ -36,6 +36,26 @@ def test_a_read_sees_one_moment_and_holds_up_no_writer(database):
         with database.write() as writing:
             markets.add(writing, "a", Description())
         assert markets.count(reading) == 0
+
+
+def test_the_current_revision_follows_every_write(database):
+    with database.write() as connection:
+        markets.add(connection, "a", Description())
+    for _ in range(3):
+        with database.write() as connection:
+            changed = markets.data_changed(connection, markets.get(connection, "a"))
+        assert markets.current_revision(database, "a") == changed.revision
+    with pytest.raises(NotFoundError):
+        markets.current_revision(database, "b")
+
+
+def test_the_current_revision_of_a_file_that_cannot_be_opened_is_an_outage(tmp_path):
+    (folder := tmp_path / "disk").mkdir()
+    database = Database(folder / "moran.db")
+    database.close()
+    folder.rename(tmp_path / "gone")
+    with pytest.raises(UnavailableError, match="cannot be reached"):
+        markets.current_revision(database, "a")
 
 
 def test_writers_that_read_first_take_turns(database):

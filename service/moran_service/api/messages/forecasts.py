@@ -19,7 +19,12 @@ from moran_service.usecases.answers.bids import PastBids
 from moran_service.usecases.answers.drawing import Draws
 from moran_service.usecases.answers.queries import DEFAULT_DRAWS, Basis, Query
 
-_bases: WeakKeyDictionary[Basis, pb.ForecastBasis] = WeakKeyDictionary()
+# Messages are kept for as long as their draws live, and are never changed: an answer takes a copy.
+_bases = WeakKeyDictionary[Basis, pb.ForecastBasis]()
+_latest_with_notices = WeakKeyDictionary[Basis, tuple[Sequence[Notice], pb.ForecastBasis]]()
+_latest_without_bids = WeakKeyDictionary[
+    Draws, tuple[Intersection, pb.ForecastIntersectionResponse]
+]()
 
 
 def query(message: pb.ForecastQuery, market: str) -> Query:
@@ -58,10 +63,13 @@ def basis(found: Basis, notices: Sequence[Notice] = ()) -> pb.ForecastBasis:
     """With the further `notices` of one answer."""
     if not notices:
         return _shared_basis(found)
-    message = pb.ForecastBasis()
-    message.CopyFrom(_shared_basis(found))
-    message.MergeFrom(pb.ForecastBasis(**notice_fields(notices)))
-    return message
+    latest = _latest_with_notices.get(found)
+    if latest is None or latest[0] != notices:
+        message = pb.ForecastBasis()
+        message.CopyFrom(_shared_basis(found))
+        message.MergeFrom(pb.ForecastBasis(**notice_fields(notices)))
+        latest = _latest_with_notices[found] = notices, message
+    return latest[1]
 
 
 def basis_with_orders(draws: Draws, totals: Mapping[Side, float]) -> pb.ForecastBasis:
@@ -70,7 +78,6 @@ def basis_with_orders(draws: Draws, totals: Mapping[Side, float]) -> pb.Forecast
 
 
 def _shared_basis(found: Basis) -> pb.ForecastBasis:
-    """Built once for as long as the draws live; an answer takes a copy."""
     if (known := _bases.get(found)) is None:
         known = _bases[found] = pb.ForecastBasis(
             fit=str(found.fit),
@@ -104,6 +111,18 @@ def band_message(band: Band) -> pb.Band:
 
 
 def intersection_message(
+    draws: Draws, bids: Sequence[Bid], level: float, found: Intersection
+) -> pb.ForecastIntersectionResponse:
+    if bids:
+        return _intersection_message(draws, bids, level, found)
+    # The engine gives the very same object for the same level and probabilities.
+    latest = _latest_without_bids.get(draws)
+    if latest is None or latest[0] is not found:
+        latest = _latest_without_bids[draws] = found, _intersection_message(draws, (), level, found)
+    return latest[1]
+
+
+def _intersection_message(
     draws: Draws, bids: Sequence[Bid], level: float, found: Intersection
 ) -> pb.ForecastIntersectionResponse:
     return pb.ForecastIntersectionResponse(

@@ -48,8 +48,7 @@ class Effects:
         self, market: str, as_of: date, fit: JobName | None, work: Work
     ) -> FitEffects:
         query = Query(market, as_of=as_of, fit=fit)
-        with self.database.connect() as connection:
-            revision = markets.revision(connection, market)
+        revision = markets.current_revision(self.database, market)
         make = partial(self._estimate, query)
         return cast(FitEffects, self.cache.get(("effects", query), revision, make, work))
 

@@ -10,6 +10,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from moran_service.limits import MIB
 from moran_service.usecases.capacity.shares import Caller, Work
@@ -19,6 +20,8 @@ _LEAST_BUDGET = 512 * MIB  # for work, however small the cache
 _LARGE = 48 * MIB
 _TRIFLING = MIB
 _PATIENCE_SECONDS = 0.05
+
+_Key = TypeVar("_Key")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +37,9 @@ class Memory:
         self._budget = max(budget, _LEAST_BUDGET)
         self._make_room = make_room
         self._granted: set[_Reserved] = set()
-        self._in_use: Counter[int] = Counter()  # the calls that read each cached value, by its id
+        self._in_use: dict[int, int] = {}  # the calls that read each cached value, by its id
         self._large_in_use: dict[int, _Reserved] = {}  # likewise
-        self._claims: Counter[Work] = Counter()  # of those that hold or want anything
+        self._claims: dict[Work, int] = {}  # of those that hold or want anything
         self._changed = threading.Condition()
 
     def in_use(self, value: object) -> bool:
@@ -44,18 +47,8 @@ class Memory:
 
     def use(self, work: Work, value: object, nbytes: int) -> None:
         """Count a finished value, once however many read it, until the end of the work."""
-
-        def count(change: int) -> None:
-            with self._changed:
-                self._in_use += Counter({id(value): change})
-                if nbytes > _LARGE:
-                    self._large_in_use.setdefault(id(value), _Reserved(work.sponsor, nbytes))
-                    if not self.in_use(value):
-                        del self._large_in_use[id(value)]
-                    self._claim(work, change)
-
-        count(1)
-        work.held.callback(count, -1)
+        self._count_use(work, value, nbytes, 1)
+        work.held.callback(self._count_use, work, value, nbytes, -1)
 
     def reserve(self, work: Work, nbytes: float) -> None:
         """Wait until there is room, and hold it until the end of the work, or of its part."""
@@ -70,6 +63,15 @@ class Memory:
                     work.require_wanted()
         self._make_room()
         work()
+
+    def _count_use(self, work: Work, value: object, nbytes: int, change: int) -> None:
+        with self._changed:
+            _add(self._in_use, id(value), change)
+            if nbytes > _LARGE:
+                self._large_in_use.setdefault(id(value), _Reserved(work.sponsor, nbytes))
+                if not self.in_use(value):
+                    del self._large_in_use[id(value)]
+                self._claim(work, change)
 
     def _granted_now(self, work: Work, nbytes: int, patience: float) -> bool:
         with self._changed:
@@ -98,6 +100,14 @@ class Memory:
 
     def _claim(self, work: Work, change: int) -> None:
         with self._changed:
-            self._claims += Counter({work: change})
+            _add(self._claims, work, change)
             if change < 0:
                 self._changed.notify_all()
+
+
+def _add(counts: dict[_Key, int], key: _Key, change: int) -> None:
+    """A key whose count falls to zero is removed."""
+    if count := counts.get(key, 0) + change:
+        counts[key] = count
+    else:
+        del counts[key]

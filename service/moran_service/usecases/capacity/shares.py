@@ -69,7 +69,7 @@ class Work:
         if self.ready:
             if time.monotonic() - self.shares.decided > _TURN:
                 self.shares.decide()
-            while not self.running.wait(_PATIENCE):
+            while not (self.running.is_set() or self.running.wait(_PATIENCE)):
                 self.require_wanted()
                 if time.monotonic() - self.shares.decided > _PATIENCE:
                     self.shares.decide()
@@ -210,12 +210,16 @@ class Shares:
 
     def _choose(self) -> list[Work]:
         ready = [work for caller in self._callers.values() for work in _ready(caller)]
+        if len(ready) < 2:
+            return ready
         ready.sort(key=lambda work: (work.sponsor.used, work.used > _LONG_CALL, work.number))
         first = ready[: self.slots]
         return [work for work in first if work.sponsor.used <= first[0].sponsor.used + _LEAD]
 
 
 def _ready(caller: Caller) -> list[Work]:
+    if len(caller.works) < 2:  # a lone call is never held back
+        return [work for work in caller.works if work.ready]
     begun = [work for work in caller.works if work.begun]
     ready = [work for work in begun if work.ready]
     if sum(work.request_bytes for work in begun) < _MOST_REQUEST_BYTES:
