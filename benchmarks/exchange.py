@@ -1,6 +1,6 @@
 """A group of 48 periods and two years through a server: its fit, its day, a book and a plan.
 
-A first day is asked as soon as the upload of a new day returns, while the worker scores that day.
+A first day is asked as soon as the upload of a new day returns, of a server that forecast the last.
 A prepared one is asked once server and worker have fallen idle, which must be within a minute.
 Books and plans are asked of a forecast already made, and each is a new one. All are medians. They
 are asked in turn of a second group, which has the same curves and also depth.

@@ -26,6 +26,8 @@ from moran_service.store.jobs import Kind
 
 _POLL_SECONDS = 0.2
 _SCORING_SECONDS = 1.0
+# Scoring a group's day costs as much as forecasting one, so whoever pushed it may ask first.
+_HEAD_START_SECONDS = 2.5
 _PARTING_SECONDS = 2.0
 
 
@@ -120,6 +122,8 @@ class _Worker:
     def _score(self) -> bool:
         with self.database.connect() as connection:
             due = markets.unscored(connection)
+        if any(map(markets.is_group, due)) and self.stopping.wait(_HEAD_START_SECONDS):
+            return False
         for name in random.sample(due, len(due)):  # so that several workers share the markets
             with suppress(NotFoundError):
                 self._follow_change(name)
