@@ -34,6 +34,9 @@ class StateCollector(Collector):
         yield CounterMetricFamily("moran_cache_hits", "Queries that found their draws.", cache.hits)
         yield CounterMetricFamily("moran_cache_misses", "Queries that drew anew.", cache.misses)
         yield GaugeMetricFamily("moran_cache_bytes", "Memory of the cached draws.", cache.nbytes)
+        yield GaugeMetricFamily(
+            "moran_cache_curve_bytes", "Memory of the groups' kept curves.", cache.spare_bytes
+        )
         if not self.started():
             return  # the markets' series would wait for the kernels
         # While the database is away, its series are absent and the others still answer.

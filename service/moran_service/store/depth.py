@@ -14,6 +14,7 @@ _OF_MARKET = select(table.c.day, table.c.quantities, table.c.prices).where(
 )
 _BETWEEN = _OF_MARKET.where(table.c.day.between(bindparam("first"), bindparam("last")))
 _BEFORE = _OF_MARKET.where(table.c.day < bindparam("first")).order_by(table.c.day.desc())
+_BEFORE = _BEFORE.limit(bindparam("earlier"))
 
 
 def load(
@@ -27,7 +28,7 @@ def load(
     asked = {"market_id": market_id, "first": first, "last": last}
     rows = [*connection.execute(_BETWEEN, asked)]
     if earlier and first > date.min:
-        rows += connection.execute(_BEFORE.limit(earlier), asked)
+        rows += connection.execute(_BEFORE, {**asked, "earlier": earlier})
     return {day: Depth(unpack(sizes), unpack(prices)) for day, sizes, prices in sorted(rows)}
 
 

@@ -1,13 +1,13 @@
 """Stored rows as the engine's histories, read no further back than the engine looks."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Self
 
 from sqlalchemy import Connection
 
-from moran_engine.auction import Curve, Day, Entry, GroupHistory, History, Period, Side
+from moran_engine.auction import Curve, Day, Entry, GroupHistory, History, Side
 from moran_engine.auction.dated_values import DatedValues, Kind, as_fields, known_after, overlaid
 from moran_engine.auction.days import StackedDay
 from moran_engine.auction.periods import differ
@@ -15,7 +15,6 @@ from moran_engine.cleaning.screening import CONTEXT
 from moran_engine.evaluation import BacktestSettings
 from moran_engine.forecast import LOOKBACK
 from moran_engine.forecast.fitting import days_read
-from moran_engine.forecast.prediction import LATEST_DAYS
 from moran_engine.forecast.response_learning import DEPTH_DAYS
 from moran_engine.models.settings import lookback
 from moran_service import calendars
@@ -91,13 +90,37 @@ def of_group(
     By default, as many as a forecast reads.
     """
     days = days or lookback(len(group.periods))
-    shared, rules = _Values.of(connection, group.row.id), group.row.description
+    shared = _Values.of(connection, group.row.id)
 
     def read(market: Market) -> History:
         first = curves.first_of_complete(
             connection, market.id, _BOTH, earliest_origin or last, days
         )
         return _load(connection, market, _BOTH, first, last, shared)
+
+    return _of_periods(group, read)
+
+
+def of_group_with(
+    connection: Connection,
+    group: Group,
+    last: date,
+    days: int,
+    latest_days: Callable[[Market, int], tuple[Day, ...]],
+) -> GroupHistory:
+    """The same, with each period's curves from `latest_days`."""
+    shared = _Values.of(connection, group.row.id)
+
+    def read(market: Market) -> History:
+        found = latest_days(market, days)
+        first = found[0].date if len(found) == days else date.min
+        return _with_values(connection, market, found, first, last, shared)
+
+    return _of_periods(group, read)
+
+
+def _of_periods(group: Group, read: Callable[[Market], History]) -> GroupHistory:
+    rules = group.row.description
 
     def load(periods: Periods) -> GroupHistory:
         histories = ((period, read(market)) for period, market in periods.items())
@@ -110,23 +133,6 @@ def of_group(
             history, energy=bool(unit) and not unit.endswith(_UNITS_OF_POWER)
         )
     return history
-
-
-def by_period(
-    connection: Connection, group: Group, last: date
-) -> tuple[GroupHistory, Callable[[Period], tuple[Day, ...]] | None]:
-    """What `predict_day` takes as its group and as `days_of`."""
-    if len(group.lengths) > 1:  # how longer periods carry over shows only in all of them together
-        return of_group(connection, group, last), None
-
-    def read(period: Period) -> tuple[Day, ...]:
-        market = group.periods[replace(period, label=period.first_pass)]
-        first = curves.first_of_complete(
-            connection, market.id, _BOTH, last, lookback(len(group.periods))
-        )
-        return _days(connection, market, _BOTH, first, last)
-
-    return of_group(connection, group, last, LATEST_DAYS), read
 
 
 def around(connection: Connection, market: Market, first: date, last: date) -> History:
@@ -188,6 +194,18 @@ def _load(
     last: date,
     shared: _Values,
 ) -> History:
+    days = _days(connection, market, sides, first, last)
+    return _with_values(connection, market, days, first, last, shared)
+
+
+def _with_values(
+    connection: Connection,
+    market: Market,
+    days: tuple[Day, ...],
+    first: date,
+    last: date,
+    shared: _Values,
+) -> History:
     own, rules = _Values.of(connection, market.id), market.description
     of_auctions: DatedValues = {
         (Kind.DEPTH, ""): depth.load(connection, market.id, first, last, DEPTH_DAYS),
@@ -195,7 +213,7 @@ def _load(
     }
     known = {**known_after(overlaid(shared.series, own.series), last), **of_auctions}
     return History(
-        _days(connection, market, sides, first, last),
+        days,
         rules.calendar,
         rules.price_floor,
         rules.price_cap,

@@ -17,6 +17,8 @@ class Key(NamedTuple):
 
 
 _KEY = (table.c.day, table.c.kind, table.c.name)
+_SERIES = select(*_KEY, table.c.value).where(table.c.market_id == bindparam("market_id"))
+_SERIES = _SERIES.order_by(table.c.day)
 
 
 def load(
@@ -37,9 +39,8 @@ def load(
 
 
 def series(connection: Connection, market_id: int) -> DatedValues:
-    query = select(*_KEY, table.c.value).where(table.c.market_id == market_id).order_by(table.c.day)
     found: dict[tuple[str, str], dict[date, float]] = {}
-    for day, kind, name, value in connection.execute(query).all():
+    for day, kind, name, value in connection.execute(_SERIES, {"market_id": market_id}).all():
         found.setdefault((kind, name), {})[day] = value
     return {(Kind(kind), name): found[kind, name] for kind, name in sorted(found)}
 

@@ -12,10 +12,17 @@ from moran_engine.auction import Entry, Split
 from moran_service.store import curves
 from moran_service.store.schema import confirmations, other_periods, splits
 
+# A group's forecast runs these for every period, and building one takes longer than running it.
+_CONFIRMED = select(confirmations).where(confirmations.c.market_id == bindparam("market_id"))
+_SENT_AS = select(other_periods).where(other_periods.c.market_id == bindparam("market_id"))
+_SPLITS = select(splits.c.day, splits.c.split).where(
+    splits.c.market_id == bindparam("market_id"), splits.c.day <= bindparam("last")
+)
+
 
 def confirmed(connection: Connection, market_id: int) -> frozenset[Entry]:
-    query = select(confirmations).where(confirmations.c.market_id == market_id)
-    return frozenset(Entry(*row[1:]) for row in connection.execute(query))
+    rows = connection.execute(_CONFIRMED, {"market_id": market_id})
+    return frozenset(Entry(*row[1:]) for row in rows)
 
 
 def confirm(connection: Connection, market_id: int, entries: Collection[Entry]) -> bool:
@@ -30,8 +37,8 @@ def unconfirm(connection: Connection, market_id: int, entries: Collection[Entry]
 
 
 def sent_as(connection: Connection, market_id: int) -> dict[curves.Key, str]:
-    query = select(other_periods).where(other_periods.c.market_id == market_id)
-    return {(day, side): label for _, day, side, label in connection.execute(query)}
+    rows = connection.execute(_SENT_AS, {"market_id": market_id})
+    return {(day, side): label for _, day, side, label in rows}
 
 
 def set_sent_as(
@@ -48,8 +55,7 @@ def set_sent_as(
 
 
 def split_days(connection: Connection, market_id: int, last: date = date.max) -> dict[date, Split]:
-    query = select(splits.c.day, splits.c.split).where(splits.c.market_id == market_id)
-    rows = connection.execute(query.where(splits.c.day <= last))
+    rows = connection.execute(_SPLITS, {"market_id": market_id, "last": last})
     return {day: Split(split) for day, split in rows}
 
 

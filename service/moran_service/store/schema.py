@@ -84,6 +84,8 @@ curves = Table(
     Column("highest_price", Double),
     Column("prices", LargeBinary, nullable=False),
     Column("quantities", LargeBinary, nullable=False),
+    # Tells which curves have changed without touching their rows, each of which fills a page.
+    Index("curve_digests", "market_id", "day", "side", "digest"),
 )
 
 known_values = Table(

@@ -43,6 +43,24 @@ def _postgresql_hex(element: Hex, compiler: SQLCompiler, **options: Any) -> str:
     return f"encode({compiler.process(element.clauses, **options)}, 'hex')"
 
 
+class IsoDate(FunctionElement[str]):
+    """A date as YYYY-MM-DD, whatever style the database is set to."""
+
+    type = Text()
+    inherit_cache = True
+
+
+@compiles(IsoDate, "sqlite")
+def _sqlite_iso_date(element: IsoDate, compiler: SQLCompiler, **options: Any) -> str:
+    return compiler.process(element.clauses, **options)  # it is stored so
+
+
+@compiles(IsoDate, "postgresql")
+def _postgresql_iso_date(element: IsoDate, compiler: SQLCompiler, **options: Any) -> str:
+    day = compiler.process(element.clauses, **options)
+    return f"to_char(CAST({day} AS timestamp), 'YYYY-MM-DD')"
+
+
 def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that can take an ON CONFLICT clause."""
     return (sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert)(table)

@@ -67,6 +67,25 @@ def test_a_few_small_values_outlast_large_ones():
     assert (get(cache, "small") is small, cache.nbytes) == (True, 21 * MIB)
 
 
+def test_spare_values_get_only_the_room_that_other_values_and_work_leave():
+    cache = Cache(40 * MIB)
+
+    def spared():
+        return "".join(key for key in "wxyz" if cache.spare(key))
+
+    first = get(cache, "a", lambda _: Value(10 * MIB))
+    for key in "wxywz":
+        cache.keep_spare(key, Value(10 * MIB))
+    assert (spared(), cache.spare_bytes) == ("wyz", 30 * MIB)
+    second = get(cache, "b", lambda _: Value(10 * MIB))
+    assert spared() == "wz"
+    with SHARES.admitted("caller") as work:
+        cache.memory.reserve(work, 15 * MIB)
+        cache.keep_spare("x", Value(10 * MIB))
+    assert (spared(), cache.spare_bytes) == ("", 0)
+    assert (get(cache, "a"), get(cache, "b")) == (first, second)
+
+
 def test_concurrent_callers_share_one_making_even_if_the_first_leaves(cache):
     release, made = threading.Event(), []
 

@@ -5,18 +5,19 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from datetime import date
 
-from moran_engine.auction import Day, History, Period
+from moran_engine.auction import History, Period
 from moran_engine.forecast import DayForecast, Forecast, Scenarios, predict_day
 from moran_engine.forecast.response import least_known
 from moran_engine.notices import Notice
 from moran_service.limits import Limits
 from moran_service.store.database import Database
 from moran_service.store.markets import Market
-from moran_service.usecases.answers import loading, provenance
+from moran_service.usecases.answers import loading
 from moran_service.usecases.answers.bids import PastBids
 from moran_service.usecases.answers.loading import Inputs, Source
 from moran_service.usecases.answers.queries import Basis, Query
 from moran_service.usecases.capacity import costs
+from moran_service.usecases.capacity.cache import Cache, Sized
 from moran_service.usecases.capacity.costs import Admission, Cost
 from moran_service.usecases.capacity.shares import Work
 from moran_service.usecases.refusals import about_query
@@ -84,6 +85,7 @@ class Drawing:
 
     database: Database
     limits: Limits
+    cache: Cache[Sized]
     admission: Admission
 
     def market(self, query: Query, own: PastBids | None, work: Work) -> Draws | OfGroup:
@@ -93,14 +95,15 @@ class Drawing:
             whole = query._replace(market=member.group, fit=named)
             return OfGroup(source.market, whole, member.label)
         with self.admission.spending(work, cost):
-            day, inputs = self._drawn(query, own, work)
+            day, inputs = self._drawn(source, query, own, work)
             return _with_basis(day.period("", work), inputs.basis)
 
     def day(self, query: Query, own: PastBids | None, work: Work) -> DayDraws:
-        _, period_cost, cost = self._costs(query, work)
+        source, period_cost, cost = self._costs(query, work)
         with self.admission.spending(work, cost):
-            day, inputs = self._drawn(query, own, work)
+            day, inputs = self._drawn(source, query, own, work)
             basis, history = inputs.basis, inputs.history
+            impact = least_known(day.responses.values())
             return DayDraws(
                 forecast=day,
                 scenarios=day.scenarios(work, work.shares.slots),
@@ -108,7 +111,7 @@ class Drawing:
                     period.label: _price_on(history.history_for(period), basis.origin)
                     for period in day.periods
                 },
-                basis=replace(basis, notices=(*day.notices, *basis.notices)),
+                basis=replace(basis, notices=(*day.notices, *basis.notices), impact=impact),
                 shared_notices=basis.notices,
                 period_cost=period_cost,
             )
@@ -135,38 +138,30 @@ class Drawing:
                 whole = replace(curves, nbytes=nbytes)
         return source, curves, whole
 
-    def _drawn(self, query: Query, own: PastBids | None, work: Work) -> tuple[DayForecast, Inputs]:
+    def _drawn(
+        self, source: Source, query: Query, own: PastBids | None, work: Work
+    ) -> tuple[DayForecast, Inputs]:
         with ExitStack() as transaction:
             connection = transaction.enter_context(self.database.read())
-            inputs = loading.load(connection, query, own, self.limits)
+            source = source.renewed(connection, query)
+            inputs = loading.load(connection, source, query, own, self.limits, self.cache)
             if inputs.days_of is None:
                 transaction.close()  # nothing more is read
-            return draw(inputs, query.skip_missing_covariates, work)
+            return draw(inputs, query.skip_missing_covariates, work), inputs
 
 
-def draw(inputs: Inputs, skip_missing_covariates: bool, work: Work) -> tuple[DayForecast, Inputs]:
-    """The day, and the inputs with the digest of the data that was read in their basis."""
-    basis, read, digests = inputs.basis, inputs.days_of, dict[str, bytes]()
-
-    def days_of(period: Period) -> tuple[Day, ...]:
-        assert read is not None
-        digests[period.label] = provenance.curves_digest(History(days := read(period)))
-        return days
-
+def draw(inputs: Inputs, skip_missing_covariates: bool, work: Work) -> DayForecast:
     with about_query():
-        day = predict_day(
+        return predict_day(
             inputs.fit,
             inputs.history,
-            basis.target,
-            draws=basis.draws,
-            seed=basis.seed,
+            inputs.basis.target,
+            draws=inputs.basis.draws,
+            seed=inputs.basis.seed,
             skip_missing_covariates=skip_missing_covariates,
             checkpoint=work,
-            days_of=read and days_of,
+            days_of=inputs.days_of,
         )
-    digest = provenance.data_digest(inputs.history, basis.target, digests)
-    impact = least_known(day.responses.values())
-    return day, replace(inputs, basis=replace(basis, data_digest=digest, impact=impact))
 
 
 def _with_basis(forecast: Forecast, basis: Basis) -> Draws:

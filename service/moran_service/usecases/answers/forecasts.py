@@ -49,7 +49,7 @@ class Forecasts:
     def __init__(self, database: Database, limits: Limits, cache: Cache[Sized]) -> None:
         self.database, self.limits, self.cache = database, limits, cache
         self.asked = AskedLately()
-        self._drawing = Drawing(database, limits, Admission(cache.memory))
+        self._drawing = Drawing(database, limits, cache, Admission(cache.memory))
 
     def draws(self, query: Query, work: Work, own: PastBids | None = None) -> Draws:
         key, revision = cache_key(query, own), self._revision(query)
@@ -80,8 +80,7 @@ class Forecasts:
     def _revision(self, query: Query) -> int:
         self.limits.require("max_draws", query.draws, "query.draws")
         # Asked on every call, so that what another replica has stored counts at once.
-        with self.database.connect() as connection:
-            return markets.revision(connection, query.market)
+        return markets.current_revision(self.database, query.market)
 
     def _cached(
         self, key: Hashable, revision: int, make: Callable[[Work], _Cached], work: Work

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -15,25 +15,27 @@ from moran_engine.models.table import load
 from moran_engine.notices import Code, Notice
 from moran_service.store import fitted_curves, jobs
 from moran_service.store.codec import decode, encode
+from moran_service.store.day_keys import DayKeys
 from moran_service.store.floats import pack
 from moran_service.store.jobs import JobName
 
 _DIGITS = 32
 
 
-def data_digest(read: GroupHistory, target: date, earlier: Mapping[str, bytes]) -> str:
-    """`earlier` holds each period's `curves_digest`, if `read` has only the latest days."""
-    hashed = hashlib.sha256(repr(sorted(earlier.items())).encode())
+def data_digest(read: GroupHistory, target: date, keys: Sequence[DayKeys] = ()) -> str:
+    """Each period's `keys` stand for its curves, if `read` has only the latest days."""
+    hashed = hashlib.sha256(repr([hashlib.sha256(one.data).digest() for one in keys]).encode())
     if not read.is_market:
         hashed.update(repr((tuple(read.histories), str(read.time_zone), read.own_from)).encode())
     for history in read.histories.values():
-        for part in _parts(history, target):
+        curves = [] if keys else [_curves_digest(history)]
+        for part in (*_parts(history, target), *curves):
             hashed.update(len(part).to_bytes(8))
             hashed.update(part)
     return hashed.hexdigest()[:_DIGITS]
 
 
-def curves_digest(history: History) -> bytes:
+def _curves_digest(history: History) -> bytes:
     hashed = hashlib.sha256()
     for side in history.sides:
         own = history.complete([side])
@@ -54,11 +56,15 @@ def fit_digest(fit: Fit) -> str:
 
 
 def staleness(
-    connection: Connection, name: JobName, fit: Fit, read: GroupHistory
+    connection: Connection,
+    name: JobName,
+    fit: Fit,
+    read: GroupHistory,
+    keys: Sequence[DayKeys] = (),
 ) -> Iterator[Notice]:
     """The reasons to fit again. `name` is the fit's, as the caller knows it."""
     job = jobs.by_id(connection, name.id)
-    days, days_read = fitted_curves.changes(connection, job)
+    days, days_read = fitted_curves.changes(connection, job, keys)
     if days:
         yield Notice.of(
             Code.FIT_DATA_CHANGED, dates=days[::-1], count=len(days), days=days_read, fit=name
@@ -96,4 +102,3 @@ def _parts(history: History, target: date) -> Iterator[bytes]:
         yield b"impact factor" + pack([history.impact_factor])
     if own := history.own_bids:
         yield b"own bids" + pack([own.days, own.prices, own.quantities])
-    yield curves_digest(history)

@@ -44,13 +44,17 @@ class Cache(Generic[Value]):
 
     The first call that asks for a value makes it, and goes on past its own end while others wait.
     Values give way to the `memory` that calls reserve, so that both keep within one budget.
+
+    Spare values only save some work in making the others. They get the room that is left over, and
+    have no revision: whoever uses one checks it.
     """
 
     def __init__(self, budget_bytes: int) -> None:
-        self.nbytes = self.hits = self.misses = 0
+        self.nbytes = self.spare_bytes = self.hits = self.misses = 0
         self.budget = budget_bytes
         self.memory = Memory(budget_bytes, self._make_room)
         self._kept: OrderedDict[Hashable, _Kept[Value]] = OrderedDict()
+        self._spare: OrderedDict[Hashable, Value] = OrderedDict()
         self._pending: dict[tuple[Hashable, int], _Pending[Value]] = {}
         self._lock = threading.RLock()
 
@@ -75,6 +79,17 @@ class Cache(Generic[Value]):
                 return self._make(key, revision, make, pending)
             if (value := self._await(pending, work)) is not None:
                 return value
+
+    def spare(self, key: Hashable) -> Value | None:
+        with self._lock:
+            return self._spare.get(key)
+
+    def keep_spare(self, key: Hashable, value: Value) -> None:
+        with self._lock:
+            self._drop_spare(key)
+            self._spare[key] = value
+            self.spare_bytes += value.nbytes
+            self._make_room()
 
     def _make(
         self, key: Hashable, revision: int, make: Callable[[Work], Value], pending: _Pending[Value]
@@ -122,7 +137,10 @@ class Cache(Generic[Value]):
         Small values go last while they are few, since they free little and may cost as much.
         """
         with self._lock:
-            if self.nbytes + self.memory.reserved > self.budget:
+            left_over = self.budget - self.nbytes - self.memory.reserved
+            while self._spare and self.spare_bytes > left_over:
+                self._drop_spare(next(iter(self._spare)))
+            if left_over < 0:
                 entries = list(self._kept.items())
                 small = sum(kept.nbytes for _, kept in entries if kept.nbytes < _SMALL)
                 if small <= self.budget * _SMALL_SHARE:
@@ -135,3 +153,7 @@ class Cache(Generic[Value]):
     def _drop(self, key: Hashable) -> None:
         if (kept := self._kept.pop(key, None)) is not None:
             self.nbytes -= kept.nbytes
+
+    def _drop_spare(self, key: Hashable) -> None:
+        if (value := self._spare.pop(key, None)) is not None:
+            self.spare_bytes -= value.nbytes

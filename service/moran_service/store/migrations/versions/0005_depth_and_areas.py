@@ -1,4 +1,4 @@
-"""Depth, a stated impact factor, and the days on which an area's exchange split."""
+"""Depth, a stated impact factor, the days on which an exchange split, and an index of digests."""
 
 from typing import Any
 
@@ -28,3 +28,4 @@ def upgrade() -> None:
         Column("prices", LargeBinary, nullable=False),
     )
     op.create_table("splits", *_market_and_day(), Column("split", Integer, nullable=False))
+    op.create_index("curve_digests", "curves", ["market_id", "day", "side", "digest"])
