@@ -1,31 +1,33 @@
-"""What each ingredient of the anchored model is worth: replay real series without it.
+"""The anchored model on five real markets, and what each of its ingredients is worth there.
 
-    python -m benchmarks.accuracy --from 2023-08-05 --to 2024-08-03 BIDS.csv...
+    MORAN_REAL_DATA=FOLDER python -m benchmarks.accuracy [--horizon 8] [--markets Colombia,Gas]
 
 Every variant forecasts the same targets, from the same fits and with the same seeds. It changes
-what a fit has learnt, the model's constants, or one of its steps.
+what a fit has learnt, the model's constants, or one of its steps. Scores are divided by those of
+repeating the origin's day. Several series of one market count alike.
 """
 
 import argparse
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 from joblib import Parallel, delayed
 
-from benchmarks import markets
+from benchmarks.real_markets import MARKETS, RealMarket
 from moran_engine.arrays import Floats
-from moran_engine.auction import Bid, Day, History, Side
-from moran_engine.evaluation.past import price_of
-from moran_engine.evaluation.scoring import PERCENTILES, crps
-from moran_engine.forecast import Fit, fit_model, predict
+from moran_engine.auction import GroupHistory
+from moran_engine.evaluation.past import Past
+from moran_engine.evaluation.scoring import PERCENTILES, crps, variogram_score
+from moran_engine.forecast import Fit, fit_group, predict_day
+from moran_engine.forecast.blocks import block_price, daily_spread
 from moran_engine.forecast.crossing import cross
-from moran_engine.models.anchored import segments
 from moran_engine.models.anchored.constants import (
     Constants,
     CorrectionConstants,
+    DayConstants,
     EffectConstants,
     ReversionConstants,
 )
@@ -34,13 +36,13 @@ from moran_engine.models.anchored.model import AnchoredModel, PeriodOutlook
 from moran_engine.models.anchored.series import AnchorSeries
 from moran_engine.models.protocol import DrawRequest
 from moran_engine.models.sampling import Checkpoint
+from moran_engine.models.settings import MIN_DAYS
 from moran_engine.models.variants import VariedSettings
 
-HORIZONS = (1, 3, 8)
 _REFIT_DAYS = 56
 _DRAWS = 200
-_SMALL_ORDER = 100
 _OVERWHELMING_DAYS = 1e18  # a prior that no history can move
+_OF_DAYS = ("Mean", "Spread", "Variogram", "Roughness", "Equal neighbours")
 
 Variant = Callable[[Fit], Fit]
 
@@ -62,20 +64,14 @@ class _SidesApart(AnchoredModel):
         return replace(period, outlook=replace(period.outlook, pulls=pulls))
 
 
-class _AnchorsWithEvenShapes(DrawnAnchors):
-    def shapes(self, side: Side, rng: np.random.Generator, checkpoint: Checkpoint) -> Floats:
-        without_bids = np.zeros((1, len(self.recent.levels)))
-        return segments.to_particles(without_bids, self.recent.places[side])
-
-
-class _EvenParticles(AnchoredModel):
-    """The quantity between two anchors is spread evenly over the levels."""
+class _OwnOffers(AnchoredModel):
+    """No period shares the offer that sets its price."""
 
     def draw_day(
         self, periods: Sequence[PeriodOutlook], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Sequence[DrawnAnchors]:
         drawn = super().draw_day(periods, rng, checkpoint)
-        return [_AnchorsWithEvenShapes(**vars(one)) for one in drawn]
+        return [replace(one, shared_prices=np.full(len(one.moves), np.nan)) for one in drawn]
 
 
 def _with_model(model: AnchoredModel) -> Variant:
@@ -95,7 +91,6 @@ def _with_zero(hyperparameter: str) -> Variant:
 
 
 _NO_CORRECTIONS = CorrectionConstants(
-    shape_prior_days=_OVERWHELMING_DAYS,
     own_pull_prior_days=_OVERWHELMING_DAYS,
     cross_pull_prior_days=_OVERWHELMING_DAYS,
     own_context_prior_days=_OVERWHELMING_DAYS,
@@ -111,62 +106,90 @@ VARIANTS: dict[str, Variant] = {
     "No weekday effects": _with_constants(Constants(effects=EffectConstants(applied_share=0))),
     "No annual move": _with_constants(Constants(reversion=ReversionConstants(annual_share=0))),
     "Sides drawn apart": _with_model(_SidesApart(Constants())),
-    "Particles spread evenly": _with_model(_EvenParticles(Constants())),
+    "No shared offers": _with_model(_OwnOffers(Constants())),
+    "No smoothing along the day": _with_constants(
+        Constants(day=DayConstants(prior_days=_OVERWHELMING_DAYS))
+    ),
 }
 
 
-def replay(path: str, first: date, last: date, every: int) -> Floats:
-    """(variants, horizons + 2): CRPS over the naive MAE, then the small order's two chances."""
-    history = History(tuple(markets.read(Path(path)))).compact()
-    runs: list[tuple[Fit, list[Day]]] = []
-    for day in [day for day in history.days if first <= day.date <= last][::every]:
-        if not runs or (day.date - runs[-1][1][0].date).days >= _REFIT_DAYS:
-            past = history.until(history.calendar.shift(day.date, -max(HORIZONS)))
-            runs.append((fit_model(past), []))
-        runs[-1][1].append(day)
-    found = []
-    for variant in VARIANTS.values():
-        losses = [
-            [_losses(variant(fit), history, day, h) for h in HORIZONS]
-            for fit, days in runs
-            for day in days
-        ]
-        score, naive, drawn, real = np.nanmean(losses, axis=0).T
-        found.append([*(score / naive), drawn[0], real[0]])
-    return np.array(found)
+def _cases(
+    market: RealMarket, group: GroupHistory, horizon: int
+) -> Iterator[tuple[Fit, GroupHistory, date, Floats, Floats]]:
+    """Each target with its fit and its past, and the (periods,) prices of origin and target."""
+    pasts = [Past.of(history) for history in group.histories.values()]
+
+    def prices(day: date) -> Floats:
+        return np.array([(past.outcome(day) or (None, None))[1] for past in pasts], float)
+
+    targets = [day for day in group.dates if market.first_target <= str(day) <= market.last_target]
+    fit = None
+    for target in targets[:: market.every]:
+        known = group.until(origin := group.calendar.shift(target, -horizon))
+        last, truth = prices(origin), prices(target)
+        if len(known.dates) >= MIN_DAYS and not np.isnan(last + truth).any():
+            if fit is None or (origin - fit.last_date).days >= _REFIT_DAYS:
+                fit = fit_group(known)
+            yield fit, known, target, last, truth
 
 
-def _losses(fit: Fit, history: History, target: Day, horizon: int) -> list[float]:
-    origin = history.calendar.number(target.date) - horizon
-    end = int(history.steps.searchsorted(origin, "right"))
-    if history.steps[end - 1] < origin:
-        return [np.nan] * 4
-    forecast = predict(fit, history.window(0, end), target.date, draws=_DRAWS)
-    prices, truth = cross(forecast).prices, target.clearing.price
-    naive = history.days[end - 1].clearing.price
-    assert truth is not None and naive is not None, "needs markets that always trade"
-    order = [Bid(Side.DEMAND, forecast.prices[-1], _SMALL_ORDER)]
+def _losses(drawn: Floats, last: Floats, truth: Floats) -> list[tuple[float, float]]:
+    """Of (draws, periods) prices: the periods' CRPS and then `_OF_DAYS`, each with its divisor."""
+
+    def of_price(read: Callable[[Floats], Floats]) -> tuple[float, float]:
+        percentiles = np.nanquantile(read(drawn), PERCENTILES, axis=0).reshape(len(PERCENTILES), -1)
+        scores = list(map(crps, percentiles.T, np.atleast_1d(read(truth))))
+        return float(np.mean(scores)), float(np.abs(read(last) - read(truth)).mean())
+
+    if len(truth) == 1:
+        return [of_price(np.asarray)]
     return [
-        crps(np.nanquantile(prices, PERCENTILES), truth),
-        abs(naive - truth),
-        float(np.mean(cross(forecast, order).prices == prices)),
-        price_of(target, order) == truth,
+        of_price(np.asarray),
+        of_price(block_price),
+        of_price(daily_spread),
+        (variogram_score(drawn, truth), variogram_score(last[None], truth)),
+        (np.abs(np.diff(drawn)).mean(), np.abs(np.diff(truth)).mean()),
+        ((np.diff(drawn) == 0).mean(), (np.diff(truth) == 0).mean()),
     ]
 
 
+def replay(market: RealMarket, horizon: int, variants: Sequence[str]) -> Floats:
+    """(variants, scores) in the order of `_losses`."""
+    found = []
+    for group in market.histories():
+        losses = []
+        for fit, known, target, last, truth in _cases(market, group, horizon):
+            days = (predict_day(VARIANTS[v](fit), known, target, draws=_DRAWS) for v in variants)
+            drawn = ([cross(day.period(one.label)).prices for one in day.periods] for day in days)
+            losses.append([_losses(np.column_stack(one), last, truth) for one in drawn])
+        sums = np.sum(losses, axis=0)
+        found.append(sums[..., 0] / sums[..., 1])
+    return np.asarray(np.mean(found, axis=0))
+
+
+def _print_table(heading: Sequence[str], names: Sequence[str], scores: Floats) -> None:
+    print(f"\n| {' | '.join(heading)} |\n|{' --- |' * len(heading)}")
+    for name, row in zip(names, scores, strict=True):
+        print(f"| {name} | {' | '.join(f'{score:.3f}' for score in row)} |")
+
+
 def main() -> None:
+    known = {market.name: market for market in MARKETS}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="+")
-    parser.add_argument("--from", dest="first", type=date.fromisoformat, required=True)
-    parser.add_argument("--to", dest="last", type=date.fromisoformat, required=True)
-    parser.add_argument("--every", type=int, default=1, help="score one target in so many")
+    parser.add_argument("--horizon", type=int, default=1, help="days ahead")
+    parser.add_argument("--markets", default=",".join(known), help="by default %(default)s")
+    parser.add_argument("--whole-model", action="store_true", help="without the other variants")
     given = parser.parse_args()
-    tasks = (delayed(replay)(path, given.first, given.last, given.every) for path in given.files)
-    means = np.mean(Parallel(n_jobs=len(given.files))(tasks), axis=0)
-    print(f"| Variant | CRPS / naive MAE | Unmoved by {_SMALL_ORDER} (truly {means[0, -1]:.0%}) |")
-    print("| --- | --- | --- |")
-    for name, (*scores, unmoved, _) in zip(VARIANTS, means, strict=True):
-        print(f"| {name} | {' / '.join(f'{x:.3f}' for x in scores)} | {unmoved:.0%} |")
+    names, variants = given.markets.split(","), list(VARIANTS)[: 1 if given.whole_model else None]
+    if unknown := set(names) - set(known):
+        parser.error(f"there is no market {unknown.pop()!r}; choose from {', '.join(known)}")
+    if "MORAN_REAL_DATA" not in os.environ:
+        parser.error("set MORAN_REAL_DATA to the folder of real auctions")
+    found = Parallel(-1)(delayed(replay)(known[name], given.horizon, variants) for name in names)
+    _print_table(["CRPS", *names], variants, np.column_stack([scores[:, 0] for scores in found]))
+    for name, scores in zip(names, found, strict=True):
+        if scores.shape[1] > 1:
+            _print_table([name, *_OF_DAYS], variants, scores[:, 1:])
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ def measure() -> list[Row]:
         prepared = [_new_day(server, group, day, True) for day in new_days[_FIRST_DAYS:]]
         return [
             _row("A group's fit", [fit], 500),
-            _row("The first day after a new day's curves", firsts, 50),
+            _row("The first day after a new day's curves", firsts, 40),
             _row("The same, prepared in the background", prepared, 5),
             _repeated(server, group),
             *_decisions(server, group, _with_depth(server, periods), new_days[-1]),

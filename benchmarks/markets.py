@@ -62,18 +62,18 @@ def finer(days: Days, parts: int) -> Days:
 
 @functools.cache
 def read(file: Path) -> Days:
-    return _days_of(read_bids(file))
+    return days_of(read_bids(file))
 
 
 @functools.cache
 def _half_hours() -> list[Days]:
     if file := real_file():
         files = sorted(file.with_name("jepx_day").glob("*.parquet"))
-        return [_days_of(bids) for bids in read_periods(files).values()]
+        return [days_of(bids) for bids in read_periods(files).values()]
     return [rescaled(_made_up(), 1 + number / 100) for number in range(48)]
 
 
-def _days_of(bids: Bids) -> Days:
+def days_of(bids: Bids) -> Days:
     curves: dict[date, dict[str, Curve]] = defaultdict(dict)
     for one in bids.curves:
         curves[one.date][one.side] = Curve.from_bids(Side(one.side), one.prices, one.quantities)

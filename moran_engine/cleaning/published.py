@@ -44,7 +44,7 @@ class Misses:
     def of(cls, history: History, price_only: int = 0) -> Self:
         """Every day must have both sides. The last `price_only` have another day's curves."""
         dates = [day.date for day in history.days]
-        published = np.array([history.published.get(day, np.nan) for day in dates])
+        published = np.array([history.published.get(day, np.nan) for day in dates], float)
         demand, supply = (StackedCurves.of(history, side) for side in Side)
         net_supply = closing_quantities(*demand.curves, *supply.curves, published)
         sent = np.arange(len(published)) < len(published) - price_only

@@ -1,6 +1,6 @@
 """Reading and clearing the curves of many days, all in one compiled pass."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -47,10 +47,10 @@ def _crossings(stacks: Mapping[Side, Stacked]) -> Floats:
     return clear_days(*stacks[Side.DEMAND], *stacks[Side.SUPPLY], TOLERANCE)
 
 
-def outermost_prices(history: History) -> Floats:
-    """Each curve's lowest and highest price. All days must have both sides."""
+def outermost_prices(history: History, sides: Sequence[Side] = tuple(Side)) -> Floats:
+    """Each curve's lowest and highest price. All days must have the sides."""
     ends = []
-    for prices, _, starts in map(history.stacked, Side):
+    for prices, _, starts in map(history.stacked, sides):
         has_steps = starts[1:] > starts[:-1]
         ends += [prices[starts[:-1][has_steps]], prices[starts[1:][has_steps] - 1]]
     return np.concatenate(ends)

@@ -1,7 +1,6 @@
 """The draws of a whole day, and the scenarios in which its periods' curves cross."""
 
 from collections.abc import Mapping, Sequence
-from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -43,7 +42,7 @@ class DrawnPeriod:
     """All that one period's curves are made from."""
 
     draws: PeriodDraws
-    rng: np.random.Generator  # only ever copied, so that the curves are the same each time
+    seed: Sequence[int]  # so that the curves are the same each time
     adjustments: Sequence[Adjustment]
     response: OrderResponse
     notices: tuple[Notice, ...]
@@ -85,7 +84,7 @@ class DayForecast(WithNotices):
             message = f"{self.target} has no period {label}; ask for another day"
             raise InvalidInputError(message, field="target", period=label)
         period = self._drawn[label]
-        drawn = period.draws.curves(deepcopy(period.rng), checkpoint)
+        drawn = period.draws.curves(np.random.default_rng(period.seed), checkpoint)
         (prices, quantities), for_orders = adjusted(drawn, period.adjustments)
         return Forecast(
             origin=self.origin,

@@ -5,7 +5,6 @@ There is one path for a market and a group: a market is a day of one period.
 
 import zlib
 from collections.abc import Callable, Sequence
-from copy import deepcopy
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -137,7 +136,7 @@ def predict_day(
     factors = [group.history_for(period).impact_factor for period in kept]
     responses = learn([one.evidence for one in kept.values()], factors, origin)
     # A generator of their own, so that adjustments leave the drawn curves as they are.
-    (spare,) = deepcopy(rng).spawn(1)
+    (spare,) = rng.spawn(1)
     chances = (spare.permutation(draws) + 0.5) / draws  # the same for a scenario's periods
     shared = [
         *(suspect.notice for suspect in screening.of_whole_days(group)),
@@ -157,7 +156,7 @@ def predict_day(
         _drawn={
             period.label: DrawnPeriod(
                 draws=own_draws,
-                rng=own_rng,
+                seed=own_seed,
                 adjustments=adjustments.in_order(
                     one.sizes.drawn(chances) if one.sizes else None,
                     one.position,
@@ -168,8 +167,8 @@ def predict_day(
                 response=response.with_notices(one.impact_notices),
                 notices=(*findings.notices(one.suspects), *one.notices, *shared),
             )
-            for (period, one), own_draws, response, own_rng in zip(
-                kept.items(), drawn, responses, _generators(rng, tuple(kept)), strict=True
+            for (period, one), own_draws, response, own_seed in zip(
+                kept.items(), drawn, responses, _seeds(rng, tuple(kept)), strict=True
             )
         },
         _left_out={p.label: one.notices[0].text for p, one in found.items() if p not in kept},
@@ -210,12 +209,12 @@ def _generator(
     return np.random.default_rng([seed, origin.toordinal(), horizon])
 
 
-def _generators(rng: np.random.Generator, periods: Sequence[Period]) -> list[np.random.Generator]:
+def _seeds(rng: np.random.Generator, periods: Sequence[Period]) -> list[list[int]]:
     """One for each period's curves. A lone period's does not depend on its label."""
-    if len(periods) == 1:
-        return [rng]
     seed = child_seed(rng)
-    return [np.random.default_rng([seed, zlib.crc32(one.label.encode())]) for one in periods]
+    if len(periods) == 1:
+        return [[seed]]
+    return [[seed, zlib.crc32(one.label.encode())] for one in periods]
 
 
 def compile_kernels() -> None:

@@ -109,15 +109,11 @@ class PairConstants:
 
 @dataclass(frozen=True, kw_only=True)
 class CorrectionConstants:
-    """The ridge regressions that correct the first expectation by its past errors."""
+    """The ridge regression that corrects the expected levels by their past errors."""
 
-    evidence_half_life_days: float = 200.0
+    evidence_half_life_days: float = 300.0
 
-    # Shapes. The prior of no correction is weak, since each day shows several anchors.
-    shape_prior_days: float = 4.0
-    far_anchor_weight: float = 0.01  # added to each anchor's nearness, which sums to 1
-
-    # Levels. Each learns from terms of its own and, across, from those of the other levels.
+    # Each level learns from terms of its own and, across, from those of the other levels.
     own_pull_prior_days: float = 60.0
     cross_pull_prior_days: float = 150.0
     own_context_prior_days: float = 25.0  # context is the other periods and the known effects
@@ -126,7 +122,13 @@ class CorrectionConstants:
     huber_bound_in_mean_errors: float = 0.7  # larger errors count linearly, not squared
 
     # What a period reads of the others. A width is the standard deviation of Gaussian weights.
-    day_parts_hours: tuple[tuple[float, float], ...] = ((0, 24), (10, 15), (17, 21), (22, 24))
+    day_parts_hours: tuple[tuple[float, float], ...] = (
+        (0, 6),
+        (6, 12),
+        (12, 18),
+        (18, 24),
+        (22, 24),
+    )
     neighbour_width_hours: float = 1.0
     min_neighbour_width_periods: float = 0.7
     context_mean_index: int = 1  # the trailing mean, among the reversion's, that they are read by
@@ -148,7 +150,6 @@ class ResidualConstants:
     """How past errors are weighted, and rescaled to stand for the target's."""
 
     replay_half_life_days: float = 120.0  # of a past date's chance to be replayed
-    day_type_prior_errors: float = 20.0  # for errors being as large on all types of day
     growth_prior_errors: float = 30.0  # for errors growing with the horizon as reversion implies
     max_growth_correction_factor: float = 4.0  # up or down
     shape_scaling_power: float = 0.5  # shapes take their level's factor to this power
@@ -168,13 +169,28 @@ class ScenarioConstants:
 
 
 @dataclass(frozen=True, kw_only=True)
+class DayConstants:
+    """How the prices of a day's periods are made to hold together."""
+
+    # The regression that smooths the expected profile, and corrects the day's mean.
+    usual_half_life_days: float = 28.0
+    neighbour_width_hours: float = 1.0
+    evidence_half_life_days: float = 200.0
+    prior_days: float = 5.0
+    huber_bound_in_mean_errors: float = 0.7
+
+    offer_days: int = 120  # the latest, which show which periods share an offer
+    most_shared_levels: int = 200  # the prices that shared offers may have in one forecast
+
+
+@dataclass(frozen=True, kw_only=True)
 class ParticleConstants:
     """The steps between two anchors."""
 
     recent_curve_days: int = 14  # these curves give the new atoms, and the prices of the levels
     # Shapes cost most of the time and add little of the spread, so many draws share them.
-    draws_with_own_shape: int = 250
-    draws_per_shared_shape: int = 4
+    draws_with_own_shape: int = 50
+    draws_per_shared_shape: int = 12
 
     # What theta and p are fitted to: segments near the price that usually hold bids.
     fitted_days: int = 91  # earlier, the market may have cleared far from those segments
@@ -238,6 +254,7 @@ class Constants:
     volatility: VolatilityConstants = VolatilityConstants()
     residuals: ResidualConstants = ResidualConstants()
     scenarios: ScenarioConstants = ScenarioConstants()
+    day: DayConstants = DayConstants()
     # From drawn rows back to curves.
     particles: ParticleConstants = ParticleConstants()
     # What a fit learns, and what it reports.

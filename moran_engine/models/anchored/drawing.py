@@ -1,91 +1,70 @@
 """From one period's drawn anchors to its whole curves."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints, Mask
+from moran_engine.arrays import Floats, Ints
 from moran_engine.auction import Side
 from moran_engine.auction.curves import rising
 from moran_engine.compiling import kernel
-from moran_engine.inference import Posterior
 from moran_engine.models.anchored import segments
 from moran_engine.models.anchored.constants import ParticleConstants
-from moran_engine.models.anchored.grid import PriceGrid
+from moran_engine.models.anchored.recent import BySide, Recent
 from moran_engine.models.anchored.repricing import Repricing
-from moran_engine.models.anchored.series import AnchorSeries, monotone
-from moran_engine.models.protocol import CurveDraws, DrawRequest, Samples
+from moran_engine.models.anchored.series import AnchorSeries
+from moran_engine.models.anchored.smoothing import nearest_quantiles
+from moran_engine.models.protocol import CurveDraws, Samples
 from moran_engine.models.sampling import Checkpoint, resample
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Recent:
-    """What drawn curves take from past ones. Each side's levels are in its rising order."""
-
-    levels: Floats
-    places: dict[Side, Ints]  # each (anchors,) among the levels
-    particles: dict[Side, Floats]  # each (days, levels)
-    ever_bid: dict[Side, Mask]  # each (anchors,): where any past curve had a step
-    first_jumps: dict[Side, float | None]  # of the target
-    horizon: int
-    posteriors: Mapping[Side, Posterior]
-    constants: ParticleConstants
-
-    @classmethod
-    def of(cls, grid: PriceGrid, request: DrawRequest) -> Self:
-        levels, upward = grid.levels(), grid.anchors.places
-        places = {Side.SUPPLY: upward, Side.DEMAND: upward[-1] - upward[::-1]}
-        constants, particles, ever_bid = grid.constants.particles, {}, {}
-        for side, stack in grid.curves.items():
-            rows = rising(stack.latest(constants.recent_curve_days).at(levels), side)
-            particles[side] = segments.to_particles(rows, places[side])
-            steps = np.diff(rising(grid.aligned[side], side), prepend=0)
-            ever_bid[side] = np.asarray((steps > 0).any(axis=0))
-        return cls(
-            levels=levels,
-            places=places,
-            particles=particles,
-            ever_bid=ever_bid,
-            first_jumps={s: request.history.first_jump(s, request.target) for s in request.sides},
-            horizon=request.horizon,
-            posteriors=request.posteriors,
-            constants=constants,
-        )
 
 
 @dataclass(frozen=True, eq=False)
 class DrawnAnchors:
     recent: Recent
-    anchors: dict[Side, Floats]  # each (draws, anchors), aligned and rising
+    anchors: BySide  # each (draws, anchors), aligned and rising
     repricing: Repricing
     moves: Floats  # (draws,)
+    shared_prices: Floats  # (draws,) of an offer that other periods clear at too; else NaN
 
     @classmethod
     def of(cls, recent: Recent, series: AnchorSeries, rows: Floats, sampled: Samples) -> Self:
         """From (draws, columns) `rows`."""
-        anchors = {}
-        for (side, jump), drawn in zip(recent.first_jumps.items(), series.sides(rows), strict=True):
-            anchors[side] = _valid(rising(drawn, side), recent.ever_bid[side])
+        anchors = recent.anchors(series, rows)
+        for side, jump in recent.first_jumps.items():
             if jump is not None:
                 anchors[side] = np.maximum(anchors[side], jump)
                 anchors[side][:, 0] = jump
-        return cls(recent, anchors, series.repricing, _moves(series, rows, sampled["price_share"]))
+        moves = _moves(series, rows, sampled["price_share"])
+        return cls(recent, anchors, series.repricing, moves, np.full(len(rows), np.nan))
 
     @property
     def nbytes(self) -> int:
-        parts = (*self.recent.particles.values(), *self.anchors.values(), self.moves)
-        return sum(part.nbytes for part in parts)
+        parts = (*self.recent.particles.values(), *self.anchors.values())
+        return sum(part.nbytes for part in (*parts, self.moves, self.shared_prices))
 
     def curves(self, rng: np.random.Generator, checkpoint: Checkpoint) -> CurveDraws:
-        recent, drawn = self.recent, {}
-        for side, anchors in self.anchors.items():
-            shapes, places = self.shapes(side, rng, checkpoint), recent.places[side]
-            drawn[side] = whole_curves(
-                shapes, places, anchors, self.repricing, recent.levels, self.moves, side
+        recent, repricing, moves = self.recent, self.repricing, self.moves
+        shapes = {side: self.shapes(side, rng, checkpoint) for side in self.anchors}
+        levels, shared = recent.levels, ~np.isnan(self.shared_prices)
+        if shared.any():
+            crossings = recent.crossings(self.anchors, shapes)
+            moves = np.where(shared, repricing.moves_to(crossings, self.shared_prices), moves)
+            levels = np.union1d(levels, self.shared_prices[shared])
+        drawn = {
+            side: whole_curves(
+                shapes[side],
+                recent.places[side],
+                own,
+                repricing,
+                recent.levels,
+                moves,
+                side,
+                levels,
             )
-        return CurveDraws(recent.levels, drawn)
+            for side, own in self.anchors.items()
+        }
+        return CurveDraws(levels, drawn)
 
     def shapes(self, side: Side, rng: np.random.Generator, checkpoint: Checkpoint) -> Floats:
         """(shapes, levels) the particles on the target day, which the draws take in turn."""
@@ -108,35 +87,43 @@ def whole_curves(
     places: Ints,
     anchors: Floats,
     repricing: Repricing,
-    levels: Floats,
+    aligned_levels: Floats,
     moves: Floats,
     side: Side,
+    levels: Floats,
 ) -> Floats:
     """(draws, levels) by rising price: the shapes in turn through each draw's anchors, and then
     moved in price. Each step goes to the level nearest its new price, but to neither end."""
     sign, curves = 1 if side == Side.SUPPLY else -1, np.empty((len(moves), len(levels)))
-    prices, fading = (rising(row, side).copy() for row in (sign * levels, repricing.fading(levels)))
-    order = (sign * moves).argsort()
-    fill_and_move(shapes, places, anchors, prices, fading, sign * moves, order, sign < 0, curves)
+    rows = sign * aligned_levels, repricing.fading(aligned_levels), sign * levels
+    prices, fading, wanted = (rising(row, side).copy() for row in rows)
+    moves = sign * moves
+    fill_and_move(
+        shapes, places, anchors, prices, fading, moves, moves.argsort(), wanted, sign < 0, curves
+    )
     return curves
 
 
-@kernel("void(f8[:, ::1], i8[::1], f8[:, :], f8[::1], f8[::1], f8[::1], i8[::1], b1, f8[:, ::1])")
+@kernel(
+    "void(f8[:, ::1], i8[::1], f8[:, :], f8[::1], f8[::1], f8[::1], i8[::1], f8[::1], b1,"
+    " f8[:, ::1])"
+)
 def fill_and_move(
     shapes: Floats,
     places: Ints,
     anchors: Floats,
-    levels: Floats,
+    prices: Floats,
     fading: Floats,
     moves: Floats,
     order: Ints,
+    levels: Floats,
     reverse: bool,
     curves: Floats,
 ) -> None:
-    """Draws are taken by rising move, so the level that each one reads seldom changes."""
-    last = len(levels) - 1
-    aligned, sources = np.empty(len(levels)), np.arange(len(levels)).astype(np.uint32)
-    sources[1:last] = last - 1
+    """Draws are taken by rising move, so the aligned price that each level reads seldom changes."""
+    last, aligned = len(levels) - 1, np.empty(len(prices))
+    sources = np.full(len(levels), len(prices) - 2, np.uint32)
+    sources[0], sources[last] = 0, len(prices) - 1
     until = np.full(len(levels), np.inf)  # the move beyond which a level reads a lower source
     until[1 : last - 1] = -np.inf
     for draw in order:
@@ -148,15 +135,15 @@ def fill_and_move(
             for at in range(end - first):
                 quantity = low + (high - low) * particles[at]
                 filled[at] = quantity if quantity < high else high
-        aligned[last] = anchors[draw, -1]
+        aligned[-1] = anchors[draw, -1]
         for level in range(last + 1):
             if move > until[level]:
                 edge, source = (levels[level] + levels[level + 1]) / 2, np.int64(sources[level])
-                while source > 0 and levels[source] + move * fading[source] > edge:
+                while source > 0 and prices[source] + move * fading[source] > edge:
                     source -= 1
                 moving = source > 0 and fading[source] > 0
                 sources[level] = source
-                until[level] = (edge - levels[source]) / fading[source] if moving else np.inf
+                until[level] = (edge - prices[source]) / fading[source] if moving else np.inf
             curve[np.uint64(last - level if reverse else level)] = aligned[sources[level]]
 
 
@@ -171,11 +158,5 @@ def _moves(series: AnchorSeries, rows: Floats, shares: Floats) -> Floats:
         return np.zeros(len(rows))
     by_quantity = repricing.asinh(series.crossings(rows)) / (1 - repricing.share)
     gaps = rows[:, -1] - by_quantity
-    other_share = (shares - repricing.share) * (gaps - np.quantile(gaps, 0.5, method="lower"))
+    other_share = (shares - repricing.share) * (gaps - nearest_quantiles(gaps, 0.5))
     return repricing.moves(repricing.share * rows[:, -1] + other_share)
-
-
-def _valid(drawn: Floats, ever_bid: Mask) -> Floats:
-    """(draws, anchors) rising quantities, flat wherever no past curve had a step."""
-    last_bid = np.maximum.accumulate(np.where(ever_bid, np.arange(len(ever_bid)), -1))
-    return np.where(last_bid >= 0, monotone(drawn)[:, last_bid], 0)

@@ -19,6 +19,8 @@ from moran_engine.models.anchored.regression import huber_weights
 from moran_engine.models.anchored.series import AnchorSeries
 from moran_engine.models.anchored.smoothing import centred_mean, recency, trailing_mean
 
+_MOST_LEVERAGE = 0.5  # a day that is alone of its kind says nothing of how its effect holds
+
 
 @dataclass(frozen=True, eq=False)
 class Effects:
@@ -27,6 +29,7 @@ class Effects:
     coefficients: Floats  # (terms, columns)
     influence: Floats  # (terms, days) what each day's value adds to a column's coefficients
     residuals: Floats  # (days, columns)
+    leverage: Floats  # (days,) the share of each day's value that goes into its own fitted effect
     standard: Floats  # (columns,) factors that make the columns comparable
     freedom: float  # how many terms it has in effect
 
@@ -61,7 +64,8 @@ class Effects:
             used = 1 - penalties * inverse.diagonal()
             fitted = inverse @ (weighted @ scaled)
             if remaining:
-                misses = np.square(scaled - x @ fitted).sum(axis=1)
+                errors = scaled - x @ fitted
+                misses = np.einsum("dc,dc->d", errors, errors)
                 spare_days = max(weights.sum() - used.sum(), 1)
                 noise = constants.days_per_independent_sample * (weights @ misses) / spare_days
                 signal = np.bincount(groups, np.square(fitted).sum(axis=1)) / (noise or 1)
@@ -73,12 +77,21 @@ class Effects:
         influence = constants.applied_share * inverse @ weighted
         coefficients = influence @ y
         residuals = y - x @ coefficients
-        return cls(series, terms, coefficients, influence, residuals, standard, used.sum())
+        leverage = np.einsum("dt,td->d", x, influence).clip(0, _MOST_LEVERAGE)
+        return cls(
+            series, terms, coefficients, influence, residuals, leverage, standard, used.sum()
+        )
 
     @property
     def table(self) -> Floats:
-        """(days + 1, columns); the last row is the target's."""
-        return np.asarray(self.terms @ self.coefficients)
+        """(days + 1, columns); the last row is the target's.
+
+        Each past day's effect is as if the fit had not seen that day, as it has not seen the
+        target. So later steps see how far the estimated effects really hold.
+        """
+        table = self.terms @ self.coefficients
+        table[:-1] -= (self.leverage / (1 - self.leverage))[:, None] * self.residuals
+        return np.asarray(table)
 
     @property
     def extrapolated(self) -> Floats:
@@ -126,6 +139,9 @@ def _terms(series: AnchorSeries, covariates: Floats) -> tuple[Floats, Ints]:
     timeline, constants = series.timeline, series.constants.effects
     # A holiday has a Sunday's type, and one more term learns how it differs.
     days = np.column_stack((np.eye(timeline.week)[timeline.day_types], timeline.holidays))
+    of_days = np.repeat([0, 1], [timeline.week, 1])
+    if not covariates.size:
+        return np.asarray(days, np.float64), of_days
     today = _bent(covariates, covariates[:-1], constants)
     spell = trailing_mean(
         today.reshape(len(days), -1), timeline.steps, constants.spell_half_life_days
@@ -135,7 +151,7 @@ def _terms(series: AnchorSeries, covariates: Floats) -> tuple[Floats, Ints]:
     own = np.repeat(np.arange(4), 2 * [1, len(constants.bends_in_deviations)])
     groups = 2 + 4 * np.arange(covariates.shape[1])[:, None] + own
     terms = np.hstack((days, both.reshape(len(days), -1)), dtype=np.float64)
-    return terms, np.concatenate(([0] * timeline.week, [1], groups.ravel()))
+    return terms, np.append(of_days, groups)
 
 
 def _bent(values: Floats, past: Floats, constants: EffectConstants) -> Floats:

@@ -1,15 +1,12 @@
 """The expected columns, one horizon on, from every past origin and from today's.
 
-The prior of `reversion` gives a first expectation, and two ridge regressions correct it. One takes
-the error in a part's shape from the pulls on that shape, with the same coefficients at all anchors.
-The other takes the errors in the levels from the pulls on all levels, from how the origin's whole
-day, its noon, its evening, its last hours and the neighbouring periods stood, and from the change
-in the known effects. Neighbours pool their evidence. So a few coefficients do the work of the
-thousands in a full vector autoregression.
+The prior of `reversion` gives a first expectation, and a ridge regression corrects its levels. It
+takes their errors from the pulls on all levels, from how the origin's four quarters, its last hours
+and the neighbouring periods stood, and from the change in the known effects. Neighbours pool their
+evidence. So a few coefficients do the work of the thousands in a full vector autoregression.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,12 +15,6 @@ from moran_engine.models.anchored.neighbours import closeness, means_over_period
 from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
 from moran_engine.models.anchored.smoothing import recency
-
-
-def with_shapes_corrected(prior: Outlook) -> Outlook:
-    """The past pulls on each column have then served, and are dropped, as they are large."""
-    latest = replace(prior.pulls, columns=prior.pulls.columns[:, -1:].copy())
-    return replace(prior.moved(_shape_moves(prior), 0.0), pulls=latest)
 
 
 def with_levels_corrected(first: Sequence[Outlook]) -> list[Outlook]:
@@ -35,32 +26,14 @@ def with_levels_corrected(first: Sequence[Outlook]) -> list[Outlook]:
     ]
 
 
-def _shape_moves(outlook: Outlook) -> Floats:
-    """(pairs + 1, columns)."""
-    pulls, series, pairs = outlook.pulls, outlook.series, outlook.pairs
-    constants = series.constants.corrections
-    shapes = series.blocks(pulls.columns[:, pairs.origins])
-    shapes -= pulls.levels[:, pairs.origins, :-1, None]
-    errors = series.blocks(outlook.errors) - outlook.levels[:, :-1, None]
-    nearness = series.near[pairs.origins[:-1]] + constants.far_anchor_weight
-    weights = _recency(outlook)[:, None] * nearness
-    moves = []
-    for block in range(errors.shape[1]):
-        x = shapes[:, :-1, block].reshape(len(shapes), -1).T
-        days = np.full((1, len(shapes)), constants.shape_prior_days * pairs.lag)
-        y = errors[:, block].reshape(-1, 1)
-        coefficients, _ = pooled_ridge([x], [y], [weights.ravel()], days, np.eye(1))
-        moves.append(np.tensordot(coefficients.ravel(), shapes[:, :, block], 1))
-    return np.column_stack((*moves, np.zeros(len(pairs.origins))))
-
-
 def _level_terms(periods: Sequence[Outlook]) -> Iterator[Floats]:
     """Each period's (pairs + 1, terms, parts) regressors at its origins, its own pulls first."""
     constants = periods[0].series.constants.corrections
     count, pulls = len(periods), [one.pulls.levels / one.pulls.units for one in periods]
     starts, ends = np.arange(count) / count, np.arange(1, count + 1) / count
     day_parts = np.array(constants.day_parts_hours) / 24
-    weights = [np.tile((ends > a) & (starts < b), (count, 1)) for a, b in day_parts]
+    # On a day that lacks all periods of a part, the others stand in.
+    weights = [np.tile((ends > a) & (starts < b), (count, 1)) + 1e-9 for a, b in day_parts]
     width = max(constants.neighbour_width_hours / 24, constants.min_neighbour_width_periods / count)
     weights.append(closeness(count, width))
     read = [own[constants.context_mean_index] for own in pulls]

@@ -9,7 +9,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.auction import History, Side
-from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
+from moran_engine.cleaning.stacked import StackedCurves, clearing_prices, outermost_prices
 from moran_engine.models.anchored.constants import Constants
 from moran_engine.models.anchored.levels import Anchors
 from moran_engine.models.anchored.repricing import Repricing
@@ -29,9 +29,12 @@ class PriceGrid:
         cls, history: History, sides: Sequence[Side], price_share: float, constants: Constants
     ) -> Self:
         stacks = {side: StackedCurves.of(history, side) for side in sides}
-        extremes = [(b.prices.min(), b.prices.max()) for b in stacks.values() if len(b.prices)]
-        floor, cap = history.price_range(np.array(extremes))
+        floor, cap = history.price_range(outermost_prices(history, sides))
         prices = clearing_prices(*stacks.values()) if len(stacks) == 2 else np.empty(0)
+        if len(prices) and history.published and not history.own_bids:
+            # The curves cross at the step nearest to the published price, which may lie off it.
+            known = np.array([history.published.get(day.date, np.nan) for day in history.days])
+            prices = np.where(np.isnan(known), prices, known.clip(floor, cap))
         traded = np.flatnonzero(~np.isnan(prices))
         if not len(traded):  # nothing clears, so look where the bids are
             days = constants.particles.recent_curve_days

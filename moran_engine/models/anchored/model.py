@@ -10,17 +10,25 @@ from moran_engine.auction import History, Side
 from moran_engine.auction.curves import rising
 from moran_engine.models.anchored import learning, segments
 from moran_engine.models.anchored.constants import Constants
-from moran_engine.models.anchored.drawing import DrawnAnchors, Recent, fill_and_move, shapes_for
-from moran_engine.models.anchored.expectation import with_levels_corrected, with_shapes_corrected
+from moran_engine.models.anchored.day_prices import PeriodPrices, held_together
+from moran_engine.models.anchored.drawing import DrawnAnchors, fill_and_move, shapes_for
+from moran_engine.models.anchored.expectation import with_levels_corrected
 from moran_engine.models.anchored.grid import PriceGrid
 from moran_engine.models.anchored.hyperparameters import Means, or_prior
+from moran_engine.models.anchored.levels import levels_at_bids
 from moran_engine.models.anchored.outlook import Outlook
 from moran_engine.models.anchored.profiles import turned_to_target
+from moran_engine.models.anchored.recent import Recent, crossing_levels
 from moran_engine.models.anchored.residuals import Residuals
 from moran_engine.models.anchored.responses import responses
 from moran_engine.models.anchored.reversion import Pulls
 from moran_engine.models.anchored.scenarios import draw_residuals
-from moran_engine.models.anchored.series import AnchorSeries, monotone
+from moran_engine.models.anchored.series import (
+    AnchorSeries,
+    monotone,
+    weighted_blocks,
+    zero_crossings,
+)
 from moran_engine.models.anchored.smoothing import decayed_means
 from moran_engine.models.protocol import (
     DayModel,
@@ -48,7 +56,7 @@ class PeriodOutlook:
 
 class AnchoredModel(DayModel):
     title = "the anchored model"
-    version = 5
+    version = 6
     takes = frozenset({"covariates"})
     beta_base = False
     short_paths = True
@@ -101,29 +109,36 @@ class AnchoredModel(DayModel):
             learnt=learnt,
             draws=request.draws,
             recent=Recent.of(grid, request),
-            outlook=with_shapes_corrected(Outlook.by_prior(pulls, means.reversion)),
+            outlook=Outlook.by_prior(pulls, means.reversion),
         )
 
     def draw_day(
         self, periods: Sequence[PeriodOutlook], rng: np.random.Generator, checkpoint: Checkpoint
     ) -> Sequence[DrawnAnchors]:
         learnt, draws = periods[0].learnt, periods[0].draws
-        means, residuals, drawn = Means.of(learnt), [], []
+        means, residuals = Means.of(learnt), []
         for outlook in turned_to_target(with_levels_corrected([one.outlook for one in periods])):
             checkpoint()
             residuals.append(Residuals.of(outlook, means))
         sampled = resample(learnt, draws, rng)
         errors = draw_residuals(residuals, draws, self.constants, rng)
-        for period, own, error in zip(periods, residuals, errors, strict=True):
+        drawn, clearing = {}, {}
+        for place, (period, own, error) in enumerate(zip(periods, residuals, errors, strict=True)):
             checkpoint()
             rows = own.added(error, sampled)
-            drawn.append(DrawnAnchors.of(period.recent, own.outlook.series, rows, sampled))
-        return drawn
+            drawn[place] = DrawnAnchors.of(period.recent, own.outlook.series, rows, sampled)
+            if prices := PeriodPrices.of(own.outlook, drawn[place], rows):
+                clearing[place] = prices
+        together = held_together(list(clearing.values()), self.constants.day)
+        drawn.update(zip(clearing, together, strict=True))
+        return list(drawn.values())
 
     def responses(self, inputs: Inputs, learnt: Samples) -> Sequence[Response]:
         means = Means.of(or_prior(learnt, self.constants))
         return list(responses(inputs, means.price_share, self.constants))
 
     def compile_kernels(self) -> None:
-        for kernel in (decayed_means, monotone, segments.move_particles, fill_and_move):
+        of_series = decayed_means, levels_at_bids, monotone, weighted_blocks, zero_crossings
+        of_curves = segments.to_particles, segments.move_particles, crossing_levels, fill_and_move
+        for kernel in (*of_series, *of_curves):
             kernel.load()

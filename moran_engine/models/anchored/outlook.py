@@ -18,7 +18,7 @@ class Outlook:
     pairs: Pairs
     expected: Floats  # (pairs + 1, columns); the last is the target's
     errors: Floats  # (pairs, columns)
-    freedom: float  # how many coefficients the errors have been fitted with, in effect
+    freedom: float  # how many coefficients were fitted to these very errors, in effect
 
     @classmethod
     def by_prior(cls, pulls: Pulls, reversion: float, horizon: int | None = None) -> Self:
@@ -28,7 +28,7 @@ class Outlook:
         pairs = Pairs.of(series.steps, horizon, series.constants.pairs)
         expected = pulls.expected(pairs, reversion)
         errors = series.values[pairs.targets] - expected[:-1]
-        return cls(pulls, pairs, expected, errors, pulls.effects.freedom)
+        return cls(pulls, pairs, expected, errors, 0.0)
 
     def moved(self, moves: Floats, freedom: float) -> Self:
         """With (pairs + 1, columns) corrections that took `freedom` more coefficients."""

@@ -16,6 +16,7 @@ import numpy as np
 
 from moran_engine.arrays import Floats
 from moran_engine.models.anchored.constants import RepricingConstants
+from moran_engine.models.anchored.smoothing import nearest_quantiles
 
 
 @dataclass(frozen=True)
@@ -31,15 +32,15 @@ class Repricing:
         cls, prices: Floats, floor: float, cap: float, share: float, constants: RepricingConstants
     ) -> Self:
         """From the (days,) clearing prices."""
-        unit = float(np.median(np.abs(prices)) or np.abs(prices).mean() or 1.0)
+        unit = float(nearest_quantiles(np.abs(prices), 0.5) or np.abs(prices).mean() or 1.0)
         fixed = constants.fixed_within_usual_prices * unit
         low = max(floor, 0) + fixed
         high = min(cap - fixed, low + constants.fade_out_in_highest_prices * (prices.max() - low))
         if high <= low:
             return cls(0.0, low, low + unit, low + 2 * unit, unit)
-        recent = np.quantile(prices[-constants.pivot_days :], 0.5, method="lower")
+        recent = float(nearest_quantiles(prices[-constants.pivot_days :], 0.5))
         margin = constants.pivot_margin_in_usual_prices * min(unit, high - low)
-        return cls(share, low, float(np.clip(recent, low + margin, high - margin)), high, unit)
+        return cls(share, low, min(max(recent, low + margin), high - margin), high, unit)
 
     def asinh(self, prices: Floats) -> Floats:
         """Prices on a scale on which spikes leave little trace, and the pivot is 0."""
@@ -60,6 +61,15 @@ class Repricing:
     def moved(self, aligned: Floats, moves: Floats) -> Floats:
         """Where the bids at some aligned prices stand after a move."""
         return np.asarray(aligned + moves * self.fading(aligned))
+
+    def moves_to(self, aligned: Floats, prices: Floats) -> Floats:
+        """The moves that take the bids at some aligned prices as near to others as they can go."""
+        fading = self.fading(aligned)
+        return self.bounded((prices - aligned) / np.where(fading > 0, fading, np.inf))
+
+    def bounded(self, moves: Floats) -> Floats:
+        """Beyond these bounds, a move would change the order of the bids."""
+        return moves.clip(self.low - self.pivot, self.high - self.pivot)
 
     def aligned(self, prices: Floats, moves: Floats) -> Floats:
         """(days,) the aligned price that each day's move takes to its own price."""

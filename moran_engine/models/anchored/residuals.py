@@ -39,8 +39,6 @@ class Residuals:
         daily = volatility.daily(means.volatility_share, means.volatility_half_life)
         factors = 2 * daily[-1] / (daily[pairs.origins[:-1]] + daily[pairs.targets])
         sizes = np.abs(outlook.levels) * factors / outlook.pulls.units
-        day_types = series.timeline.day_types
-        factors *= _day_type_factors(sizes, day_types, pairs.targets, weights, constants)
 
         # Few errors of a long horizon say little of their size, so the prior has a say in it.
         implied = daily[-1] * error_growth(means.reversion, pairs.lag, series.constants.reversion)
@@ -86,7 +84,7 @@ class Residuals:
             pull_weights(means.reversion + by, pairs.horizon, outlook.series.constants.reversion)
             for by in (-1e-3, 1e-3)
         )
-        slope = (more - less) / 2e-3 @ outlook.pulls.columns[:, -1]
+        slope = (more - less) / 2e-3 @ outlook.pulls.today
         errors += np.multiply.outer(sampled["reversion"] - means.reversion, slope)
         return np.asarray(outlook.expected[-1] + errors)
 
@@ -111,16 +109,3 @@ def date_weights(dates: int, constants: ResidualConstants) -> Floats:
     """(dates,) chances of rising dates: more for recent ones."""
     weights = recency(dates, constants.replay_half_life_days)
     return np.asarray(weights / weights.sum())
-
-
-def _day_type_factors(
-    sizes: Floats, day_types: Ints, targets: Ints, weights: Floats, constants: ResidualConstants
-) -> Floats:
-    """(pairs, 1) how much larger errors are on the target's type of day than on each one's own."""
-    size, types = sizes.sum(axis=1), day_types[targets]
-    usual, prior = weights @ size, constants.day_type_prior_errors * weights[-1]
-    if not usual:
-        return np.ones((len(size), 1))
-    total, count = (np.bincount(types, weights * x, day_types.max() + 1) for x in (size / usual, 1))
-    by_type = (total + prior) / (count + prior)
-    return np.asarray(by_type[day_types[-1]] / by_type[types, None])

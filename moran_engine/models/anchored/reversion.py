@@ -8,6 +8,7 @@ A pull is the distance from today to one of those means.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -20,12 +21,14 @@ from moran_engine.models.anchored.series import AnchorSeries
 from moran_engine.models.anchored.smoothing import centred_mean, trailing_mean
 
 
+@lru_cache(maxsize=256)
 def pull_weights(reversion: float, horizon: int, constants: ReversionConstants) -> Floats:
     """(means,) the share of each of today's pulls that is expected to act within the horizon."""
     step = _step(reversion, _gains(constants))
     return np.asarray(np.linalg.matrix_power(step, horizon)[0, 1:])
 
 
+@lru_cache(maxsize=256)
 def error_growth(reversion: float, horizon: int, constants: ReversionConstants) -> float:
     """The standard deviation of the error at a horizon, over that of one day."""
     gains = _gains(constants)
@@ -53,30 +56,34 @@ class Pulls:
     series: AnchorSeries
     effects: Effects
     known: Floats  # (days + 1, columns) the effects
-    columns: Floats  # (means, days, columns)
-    levels: Floats  # (means, days, parts)
+    rest: Floats  # (days, columns) the values without those
+    today: Floats  # (means, columns) the pulls on the last day
+    levels: Floats  # (means, days, parts) those on each day's levels
     units: Floats  # (parts,) the usual size of the shortest pull on each level
 
     @classmethod
     def of(cls, series: AnchorSeries) -> Self:
         effects = Effects.of(series)
         known = effects.table
-        rest = series.values - known[:-1]
-        half_lives = series.constants.reversion.mean_half_lives_days
-        columns = np.stack([trailing_mean(rest, series.steps, life) for life in half_lives])
-        columns -= rest
-        levels = series.levels(columns)
+        rest, today, levels = series.values - known[:-1], [], []
+        for half_life in series.constants.reversion.mean_half_lives_days:
+            pull = trailing_mean(rest, series.steps, half_life) - rest
+            today.append(pull[-1])
+            levels.append(series.levels(pull))
         sizes = np.abs(levels[0]).mean(axis=0)
         rounding = 1e-9 * np.abs(series.levels(series.values[-1:], slice(-1, None))[0]) + 1e-12
-        return cls(series, effects, known, columns, levels, np.maximum(sizes, rounding))
+        units = np.maximum(sizes, rounding)
+        return cls(series, effects, known, rest, np.array(today), np.array(levels), units)
 
     def expected(self, pairs: Pairs, reversion: float) -> Floats:
         """(pairs + 1, columns) by the prior alone; the last row is the target's."""
-        constants = self.series.constants.reversion
-        pulled = np.tensordot(pull_weights(reversion, pairs.lag, constants), self.columns, 1)
-        pulled[-1] = pull_weights(reversion, pairs.horizon, constants) @ self.columns[:, -1]
-        rest = self.series.values - self.known[:-1]
-        moved = (rest + pulled)[pairs.origins] + _annual_move(rest, self.series, pairs)
+        constants, rest = self.series.constants.reversion, self.rest
+        weights = pull_weights(reversion, pairs.lag, constants)
+        found = (1 - weights.sum()) * rest
+        for half_life, weight in zip(constants.mean_half_lives_days, weights, strict=True):
+            found += weight * trailing_mean(rest, self.series.steps, half_life)
+        found[-1] = rest[-1] + pull_weights(reversion, pairs.horizon, constants) @ self.today
+        moved = found[pairs.origins] + _annual_move(rest, self.series, pairs)
         return np.asarray(moved + self.known[np.append(pairs.targets, len(rest))])
 
     def daily_errors(self, reversion: float) -> Floats:
@@ -85,7 +92,7 @@ class Pulls:
         The first day has the mean of the others.
         """
         series = self.series
-        changes = series.levels(np.diff(series.values - self.known[:-1], axis=0), slice(-1))
+        changes = series.levels(np.diff(self.rest, axis=0), slice(-1))
         weights = pull_weights(reversion, 1, series.constants.reversion)
         pulled = np.tensordot(weights, self.levels[:, :-1], 1)
         sizes = np.abs(changes - pulled) / self.units

@@ -21,20 +21,24 @@ from moran_engine.particles.kernels.urn import new_urn, refill, thin
 _STEPS_AT_ONCE = 2_000_000  # of single particles, between two checkpoints
 
 
+@kernel("f8[:, ::1](f8[:, :], i8[::1])")
 def to_particles(rows: Floats, places: Ints) -> Floats:
     """(days, levels) particles of rising quantities whose anchors are at `places`; 0 at those.
 
     A day without bids in a segment has no shape of its own there, and takes the one before it. If
     no day has any, an even shape commits to nothing.
     """
-    lows, sizes, widths = rows[:, places[:-1]], np.diff(rows[:, places]), np.diff(places)
-    bid = sizes > 0
-    days = np.maximum.accumulate(np.where(bid, np.arange(len(rows))[:, None], bid.argmax(axis=0)))
-    segment, level = np.repeat(np.arange(len(widths)), widths), np.arange(places[-1])
-    own = (rows[:, :-1] - lows[:, segment]) / np.where(bid, sizes, 1)[:, segment]
-    even = (level - places[segment]) / widths[segment]
     particles = np.zeros(rows.shape)
-    particles[:, :-1] = np.where(bid[:, segment].any(axis=0), own[days[:, segment], level], even)
+    for segment in range(len(places) - 1):
+        first, end, source = places[segment], places[segment + 1], 0
+        while source < len(rows) - 1 and rows[source, end] <= rows[source, first]:
+            source += 1
+        for day in range(len(rows)):
+            source = day if rows[day, end] > rows[day, first] else source
+            low, size = rows[source, first], rows[source, end] - rows[source, first]
+            for level in range(first, end):
+                even = (level - first) / (end - first)
+                particles[day, level] = (rows[source, level] - low) / size if size > 0 else even
     return particles
 
 

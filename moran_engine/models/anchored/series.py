@@ -30,6 +30,7 @@ class AnchorSeries:
     anchors: Floats  # (anchors,) rising aligned prices
     repricing: Repricing
     values: Floats  # (days, columns)
+    clearing: Floats | None  # (days,) the prices themselves; None if the market never clears
     near: Floats  # (days, anchors) weights, summing to 1, that centre on each day's usual price
     timeline: Timeline  # (days + 1,) the last is the target
     covariates: Floats  # (days + 1, names) likewise. NaN is not known
@@ -52,6 +53,7 @@ class AnchorSeries:
             anchors=grid.anchors.prices,
             repricing=grid.repricing,
             values=np.column_stack((*blocks, prices)),
+            clearing=grid.clearing,
             near=_nearness(grid, inputs.timeline.steps[:-1]),
             timeline=inputs.timeline,
             covariates=np.column_stack((inputs.covariates, *first_jumps)),
@@ -79,33 +81,54 @@ class AnchorSeries:
         weights[[0, -1]] = 1 - self.repricing.share, self.repricing.share
         return weights
 
-    def blocks(self, rows: Floats) -> Floats:
-        """(..., parts - 1, anchors) of (..., columns): all but the price."""
-        return rows[..., :-1].reshape(*rows.shape[:-1], -1, len(self.anchors))
-
     def levels(self, rows: Floats, days: Ints | slice = slice(None)) -> Floats:
-        """(..., rows, parts) of (..., rows, columns), each near the price of one of `days`."""
-        levels = np.einsum("...dba,da->...db", self.blocks(rows), self.near[days])
-        return np.concatenate((levels, rows[..., -1:]), axis=-1)
+        """(rows, parts) of (rows, columns), each near the price of one of `days`."""
+        return weighted_blocks(rows, self.near[days])
 
     def sides(self, rows: Floats) -> list[Floats]:
         """Each side's (..., anchors) quantities, demand first."""
-        first, *others = np.moveaxis(self.blocks(rows), -2, 0)
-        return [(others[0] + first) / 2, (others[0] - first) / 2] if others else [first]
+        count = len(self.anchors)
+        first, second = rows[..., :count], rows[..., count:-1]
+        return [(second + first) / 2, (second - first) / 2] if second.size else [first]
 
     def crossings(self, rows: Floats) -> Floats:
         """(rows,) the aligned prices at which both sides cross, with lines between anchors."""
         demand, supply = self.sides(rows)
-        excess = monotone(demand[:, ::-1])[:, ::-1] - monotone(supply)
-        after = (excess > 0).sum(axis=1).clip(1, len(self.anchors) - 1)
-        high, low = (excess[np.arange(len(rows)), place] for place in (after - 1, after))
-        share = np.divide(high, high - low, out=np.zeros(len(rows)), where=high > low).clip(0, 1)
-        return np.asarray(self.anchors[after - 1] + share * np.diff(self.anchors)[after - 1])
+        return zero_crossings(monotone(demand[:, ::-1])[:, ::-1] - monotone(supply), self.anchors)
 
     def prices(self, rows: Floats) -> Floats:
         """(rows,) the same after each row's move: close to what its full curves would give."""
         moves = self.repricing.moves(self.repricing.share * rows[:, -1])
         return self.repricing.moved(self.crossings(rows), moves)
+
+
+@kernel("f8[:, ::1](f8[:, ::1], f8[:, ::1])")
+def weighted_blocks(rows: Floats, weights: Floats) -> Floats:
+    """Each row's weighted sum over each block of as many columns as weights; then its last."""
+    anchors = weights.shape[1]
+    found = np.empty((len(rows), rows.shape[1] // anchors + 1))
+    for row in range(len(rows)):
+        for block in range(found.shape[1] - 1):
+            total = 0.0
+            for at in range(anchors):
+                total += rows[row, block * anchors + at] * weights[row, at]
+            found[row, block] = total
+        found[row, -1] = rows[row, -1]
+    return found
+
+
+@kernel("f8[::1](f8[:, :], f8[::1])")
+def zero_crossings(excess: Floats, anchors: Floats) -> Floats:
+    """(rows,) where the lines between each row's falling values reach zero."""
+    found = np.empty(len(excess))
+    for row in range(len(excess)):
+        after = 1
+        while after < len(anchors) - 1 and excess[row, after] > 0:
+            after += 1
+        high, low = excess[row, after - 1], excess[row, after]
+        share = min(max(high / (high - low), 0.0), 1.0) if high > low else 0.0
+        found[row] = anchors[after - 1] + share * (anchors[after] - anchors[after - 1])
+    return found
 
 
 @kernel("f8[:, ::1](f8[:, :])")
@@ -138,6 +161,8 @@ def _nearness(grid: PriceGrid, steps: Ints) -> Floats:
     spread *= max(1 - grid.repricing.share, constants.min_share_after_repricing)
     least = max(constants.min_share_of_mean_spread * spread.mean(), 1e-9 * np.ptp(anchors))
     width = constants.width_in_spreads * np.maximum(spread, least)
+    ends = np.concatenate((2 * anchors[:1] - anchors[1], anchors, 2 * anchors[-1:] - anchors[-2]))
+    spans = (ends[2:] - ends[:-2]) / 2
     bell = 1 / (1 + ((anchors - usual[:, :1]) / width) ** 2)
-    near = prod([bell] * constants.tail_power) * np.minimum(np.gradient(anchors), width)
+    near = prod([bell] * constants.tail_power) * np.minimum(spans, width)
     return np.asarray(near / near.sum(axis=1, keepdims=True))

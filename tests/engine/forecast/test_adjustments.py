@@ -22,4 +22,4 @@ def test_adjustments_apply_in_order_and_reach_the_answers(monkeypatch):
     monkeypatch.setattr(adjustments, "in_order", lambda *_: steps)
     adjusted = predict(fit, history, day(40), draws=50)
     assert np.array_equal(adjusted.side(Side.DEMAND), (plain.side(Side.DEMAND) + 1000) / 2)
-    assert abs(intersect(adjusted).price.mean - 5) < 1  # the price of a load of 2,500
+    assert abs(intersect(adjusted).price.median - 5) < 1  # the price of a load of 2,500

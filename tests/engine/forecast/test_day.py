@@ -50,7 +50,6 @@ def test_they_still_do_with_different_gaps_and_ages_in_different_periods():
 
 def test_a_late_period_is_forecast_from_its_own_last_day_and_spoils_no_other():
     past = correlated(200, 4, 0.95)
-    whole = forecast_day(group_of(past), 200).scenarios().prices
     past[-1, 1] = np.nan
     forecast = forecast_day(group_of(past), 200)
     prices = forecast.scenarios().prices
@@ -59,7 +58,7 @@ def test_a_late_period_is_forecast_from_its_own_last_day_and_spoils_no_other():
         f"period 2: forecast from {day(198)}, as its later curves are missing",
     )
     assert np.corrcoef(prices.T).min() > 0.85
-    assert np.median(prices, axis=0) == pytest.approx(np.median(whole, axis=0), abs=0.4)
+    assert np.median(prices, axis=0) == pytest.approx(20, abs=0.4)
 
 
 def test_a_period_with_too_few_days_is_left_out_by_name():

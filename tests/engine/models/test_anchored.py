@@ -14,9 +14,10 @@ from moran_engine.errors import MissingValueError
 from moran_engine.evaluation.past import price_of
 from moran_engine.forecast import FitSettings, check_fit, intersect, predict
 from moran_engine.models.anchored.constants import ReversionConstants
+from moran_engine.models.anchored.levels import levels_at_bids
 from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
 from moran_engine.models.anchored.reversion import error_growth, pull_weights
-from moran_engine.models.anchored.smoothing import trailing_mean
+from moran_engine.models.anchored.smoothing import centred_mean, nearest_quantiles, trailing_mean
 from support.auctions import ORDERS, day, history_of, linear_market, quick_fit
 
 FOUR_MEANS = ReversionConstants(mean_half_lives_days=(1, 4, 16, 64))
@@ -164,3 +165,23 @@ def test_the_growth_of_errors_is_that_of_the_simulated_process():
         today = 0.5 * today + means @ [0.25, 0.125, 0.0625, 0.0625] + rng.normal(size=len(today))
         means += gains * (today[:, None] - means)
     assert error_growth(0.5, 6, FOUR_MEANS) == pytest.approx(today.std(), rel=0.01)
+
+
+def test_a_centred_mean_is_that_of_the_weighted_means_before_and_after():
+    steps, values = np.array([0, 1, 2, 7, 8, 11]), noise(6)
+    weights = 0.5 ** (np.abs(steps[:, None] - steps) / 3)
+    before, after = (one @ values / one.sum(axis=1) for one in (np.tril(weights), np.triu(weights)))
+    assert centred_mean(values[:, None], steps, 3)[:, 0] == pytest.approx((before + after) / 2)
+
+
+@given(st.lists(st.floats(-9, 9), min_size=1), st.lists(st.floats(0, 1), min_size=1))
+def test_nearest_quantiles_are_numpys(values, shares):
+    found = nearest_quantiles(np.array(values), shares)
+    assert np.array_equal(found, np.quantile(values, shares, method="nearest"))
+
+
+def test_a_level_moves_to_the_most_heavily_bid_price_near_it_and_anchors_stay():
+    bids = [(-1, 9), (0, 9), (0.1, 1), (2.2, 2), (2.2, 2), (2.3, 3), (4, 9), (4.1, 1), (12, 9)]
+    prices, quantities = np.array(bids, float).T.copy()
+    levels = levels_at_bids(np.array([0.0, 4, 10]), np.array([0, 4, 7]), prices, quantities)
+    assert levels.tolist() == [0, 0.1, 2.2, 3, 4, 4.1, 8, 10]

@@ -8,7 +8,14 @@ from joblib import parallel_config
 
 from moran_engine.auction import Side
 from moran_engine.evaluation import BacktestSettings, backtest_days
-from moran_engine.forecast import FitSettings, covariate_effects, fit_model, predict
+from moran_engine.forecast import (
+    FitSettings,
+    covariate_effects,
+    fit_group,
+    fit_model,
+    predict,
+    predict_day,
+)
 from moran_engine.models.anchored.constants import (
     AnchorConstants,
     Constants,
@@ -82,4 +89,6 @@ def test_the_model_reads_every_constant_from_the_value_that_it_is_given():
     predict(fit, over_a_year, day(400), draws=5)
     covariate_effects(fit, over_a_year)
     fit_model(history_of(lambda t: [(10 + t % 3, 5), (3, 4)], None, 20), settings)  # never clears
+    group = group_of(20 + NOISE[:40])
+    predict_day(fit_group(group, settings), group, day(40), draws=5)
     assert not unread

@@ -14,7 +14,6 @@ from moran_engine.inference import AbcSettings
 from moran_engine.models.anchored.constants import (
     Constants,
     EffectConstants,
-    ResidualConstants,
     ReversionConstants,
 )
 from moran_engine.models.anchored.model import AnchoredModel
@@ -85,17 +84,6 @@ def test_intervals_are_wider_in_a_wild_spell_than_in_a_calm_one():
     wild = np.arange(600) // 60 % 2 == 1
     price = price_forecaster(priced_by_load(30 + np.where(wild, 4, 0.5) * noise(600)))
     assert 1.5 < width(price(599, 600)) / width(price(539, 540)) < 10  # in truth, 8
-
-
-@pytest.mark.parametrize(
-    ("residuals", "low", "high"),
-    [(ResidualConstants(), 1.2, 6), (ResidualConstants(day_type_prior_errors=1e9), 0.7, 1.2)],
-)
-def test_intervals_are_wider_on_the_weekday_that_is_wild(residuals, low, high):
-    monday = np.arange(364) % 7 == 0
-    history = priced_by_load(30 + np.where(monday, 5, 1) * noise(364))
-    price = price_forecaster(history, residuals=residuals)
-    assert low < width(price(363, 364)) / width(price(363, 366)) < high  # in truth, 5
 
 
 @pytest.mark.parametrize(

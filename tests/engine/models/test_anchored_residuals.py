@@ -28,12 +28,10 @@ MEANS = Means(price_share=0.5, reversion=0, volatility_share=1, volatility_half_
 VOLATILITY = VolatilityConstants(
     long_run_half_life_days=np.inf, recent_half_lives_days=(1e-3, 1), warm_up_days=0
 )
-BY_VOLATILITY_ALONE = ResidualConstants(
-    replay_half_life_days=np.inf, day_type_prior_errors=1e12, growth_prior_errors=0
-)
+BY_VOLATILITY_ALONE = ResidualConstants(replay_half_life_days=np.inf, growth_prior_errors=0)
 
 
-def residuals(errors, *, volatility=1, day_types=0, horizon=1, pull=0, extrapolated=0, **changes):
+def residuals(errors, *, volatility=1, horizon=1, pull=0, extrapolated=0, **changes):
     """Of `DAYS` days, each of which is an origin. A number stands for all days or columns."""
     constants = Constants(
         reversion=ReversionConstants(mean_half_lives_days=(1,)),
@@ -46,15 +44,16 @@ def residuals(errors, *, volatility=1, day_types=0, horizon=1, pull=0, extrapola
         anchors=np.array([10.0, 20.0]),
         repricing=Repricing(share=0.5, low=1, pivot=15, high=40, unit=15),
         values=np.zeros((DAYS, COLUMNS)),
+        clearing=None,
         near=np.full((DAYS, 2), 0.5),
-        timeline=SimpleNamespace(steps=steps, day_types=np.full(DAYS + 1, day_types)),
+        timeline=SimpleNamespace(steps=steps),
         covariates=np.empty((DAYS + 1, 0)),
         constants=constants,
     )
     pulls = SimpleNamespace(
         series=series,
         units=np.ones(3),
-        columns=np.full((1, 1, COLUMNS), pull),
+        today=np.full((1, COLUMNS), pull),
         effects=SimpleNamespace(extrapolated=np.full(COLUMNS, extrapolated)),
         daily_errors=lambda _: np.full((3, DAYS), volatility, float).T,
     )
@@ -83,14 +82,6 @@ def test_shapes_are_rescaled_by_a_root_of_their_levels_factor():
     level, shape = np.array([2, 2, 5, 5, 1]), np.array([1, -1, -3, 3, 0])
     found = residuals(level + shape, volatility=np.repeat([1, 4], [20, 21]))
     assert found.errors[0] == close_to(4 * level + 2 * shape)
-
-
-@pytest.mark.parametrize(("prior", "ratio"), [(0, 3), (20, (1.5 + 1) / (0.5 + 1))])
-def test_errors_are_rescaled_to_the_targets_type_of_day(prior, ratio):
-    odd = np.arange(DAYS + 1) % 2  # as the target is
-    errors = np.where(odd[1:-1], 3, 1)
-    found = residuals(errors[:, None], day_types=odd, day_type_prior_errors=prior)
-    assert found.errors[:, 0] == close_to(np.where(odd[1:-1], 3, ratio))
 
 
 @pytest.mark.parametrize(("seen", "factor"), [(1, 2), (0.01, 4), (100, 1 / 4)])

@@ -23,18 +23,21 @@ LEVELS = np.concatenate(([-5], np.arange(0.5, 45, 0.5), [100]))
     st.sampled_from(Side),
     st.dictionaries(st.sampled_from(LEVELS.tolist()), st.integers(1, 9), min_size=1),
     st.floats(-8.9, 29.9),
+    st.lists(st.floats(1, 40)),
 )
-def test_each_step_goes_to_the_level_nearest_its_moved_price(side, bids, move):
+def test_each_step_goes_to_the_level_nearest_its_moved_price(side, bids, move, further_levels):
+    wanted = np.union1d(LEVELS, further_levels)
     prices, sizes = np.array(list(bids)), list(bids.values())
     moved = np.interp(prices, [-5, 1, 10, 40, 100], [-5, 1, 10 + move, 40, 100])
-    distances = np.sort(np.abs(moved[:, None] - LEVELS))
-    nearest = LEVELS[np.abs(moved[:, None] - LEVELS).argmin(axis=1)]
+    distances = np.sort(np.abs(moved[:, None] - wanted))
+    nearest = wanted[np.abs(moved[:, None] - wanted).argmin(axis=1)]
     aligned = rising(Curve.from_bids(side, prices, sizes).quantity_at(LEVELS), side)
     every_level = np.zeros((1, len(LEVELS))), np.arange(len(LEVELS)), np.tile(aligned, (4, 1))
-    drawn = whole_curves(*every_level, REPRICING, LEVELS, np.array([move, -8.9, 3, 29.9]), side)
+    moves = np.array([move, -8.9, 3, 29.9])
+    drawn = whole_curves(*every_level, REPRICING, LEVELS, moves, side, wanted)
     if (distances[:, 1] - distances[:, 0]).min() > 1e-9:  # no tie
         assert (
-            drawn[0].tolist() == Curve.from_bids(side, nearest, sizes).quantity_at(LEVELS).tolist()
+            drawn[0].tolist() == Curve.from_bids(side, nearest, sizes).quantity_at(wanted).tolist()
         )
 
 
@@ -83,10 +86,11 @@ def test_drawn_curves_follow_the_cost_of_fuel():
         offered = [
             np.ptp(c.quantity_at([0.88 * p, 1.12 * p])) for c, p in zip(curves, own, strict=True)
         ]
-        return np.median(offered)
+        return np.array(offered)
 
-    assert near_the_price(fit) == pytest.approx(2100, rel=0.15)
-    assert near_the_price(still) < 1800
+    moved, blurred = near_the_price(fit), near_the_price(still)
+    assert np.median(moved) == pytest.approx(2100, rel=0.15)
+    assert np.abs(moved - 2100).mean() < 0.8 * np.abs(blurred - 2100).mean()
 
 
 @pytest.mark.parametrize(("memory", "low", "high"), [(0, 0.8, 1), (1, 0, 0.2)])
