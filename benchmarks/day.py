@@ -26,7 +26,7 @@ from moran_service.limits import MIB
 
 _PERIODS = 48
 _TARGETS = 365
-_MOST_PATHS = 15_000
+_MOST_PATHS = 6_000
 _MOST_MIB = 2048
 _MSTL_EVERY = 13
 _MSTL_DAYS = max(setting.window_days for setting in mstl_rival.SETTINGS)

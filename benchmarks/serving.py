@@ -103,8 +103,8 @@ def _warm_calls(server: Server, stub: ForecastServiceStub, asks: WhatIfs) -> lis
     levels = np.random.default_rng(0).uniform(0.5, 0.99, _PAIRS + 1)
     new_bands = (pb.ForecastBandRequest(query=query(_MARKET), level=level) for level in levels)
     return [
-        row("A repeated price", stub.ForecastIntersection, repeat(price), 4),
-        row("A what-if with new bids", stub.ForecastIntersection, asks, 8),
+        row("A repeated price", stub.ForecastIntersection, repeat(price), 1.5),
+        row("A what-if with new bids", stub.ForecastIntersection, asks, 2.5),
         row("A repeated band", stub.ForecastBand, repeat(band), 8),
         row("A band at a new level", stub.ForecastBand, new_bands, 8),
     ]
