@@ -91,7 +91,7 @@ def _first_price(server: Server, stub: ForecastServiceStub, new_days: Days) -> R
 def _warm_calls(server: Server, stub: ForecastServiceStub, asks: WhatIfs) -> list[Row]:
     check, ping = health_pb2_grpc.HealthStub(server.channel).Check, health_pb2.HealthCheckRequest()
 
-    def row(what: str, call: Callable[[Any], object], requests: Iterator[Any], most: int) -> Row:
+    def row(what: str, call: Callable[[Any], object], requests: Iterator[Any], most: float) -> Row:
         call(next(requests))
         pairs = [(seconds(check, ping), seconds(call, one)) for one in islice(requests, _PAIRS)]
         health, wait = np.median(pairs, axis=0)
