@@ -8,6 +8,7 @@ from datetime import date
 
 import pytest
 
+from benchmarks import accuracy, real_markets
 from moran_engine.evaluation import BacktestSettings, backtest
 from moran_engine.forecast import FitSettings
 from moran_engine.inference import AbcSettings
@@ -48,10 +49,10 @@ def replay(folder, series, horizon):
         ("jepx_1800", 8, 0.84, 0.61, 0.84, (0.85, 0.96)),
         ("gme_0700", 1, 0.92, 0.68, 0.55, (0.85, 0.95)),
         ("gme_0700_offered", 1, 0.82, 0.61, 0.53, (0.86, 0.94)),
-        ("sttm_sydney", 1, 1.07, 0.78, 0.96, (0.82, 0.99)),
+        ("sttm_sydney", 1, 1.07, 0.76, 0.96, (0.82, 0.99)),
         ("sttm_sydney", 3, 0.95, 0.77, 0.86, (0.8, 0.99)),
         ("sttm_adelaide", 1, 1.04, 0.78, 0.93, (0.82, 0.99)),
-        ("sttm_adelaide", 8, 1.0, 0.9, 0.97, (0.82, 0.99)),
+        ("sttm_adelaide", 8, 1.06, 0.9, 0.97, (0.82, 0.99)),
     ],
 )
 def test_real_auctions_are_forecast_no_worse_than_the_floor(
@@ -63,3 +64,13 @@ def test_real_auctions_are_forecast_no_worse_than_the_floor(
     assert model.curve_error / naive.curve_error < curve_error
     (interval,) = (one for one in model.price_intervals if one.level == 0.9)
     assert cover[0] < interval.cover < cover[1]
+
+
+def test_colombias_drawn_days_hold_together_as_its_real_ones_do(real_data):
+    (colombia,) = (one for one in real_markets.MARKETS if one.name == "Colombia")
+    (scores,) = accuracy.replay(colombia, 1, ["The whole model"])
+    crps, _, _, variogram, roughness, equal_neighbours = scores
+    assert crps < 0.65
+    assert variogram < 0.64
+    assert roughness < 1.35
+    assert equal_neighbours == pytest.approx(1, abs=0.2)

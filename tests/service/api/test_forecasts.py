@@ -62,7 +62,7 @@ def test_a_what_if_is_the_engines_own(api, fitted, query, expected):
         quantity_unit="MWh",
         warnings=[*expected.warnings, *doubts, of_orders.message],
         notices=answer.basis.notices,
-        model_version=5,
+        model_version=6,
         data_digest=answer.basis.data_digest,
         fit_digest=answer.basis.fit_digest,
         last_curves=day(39),

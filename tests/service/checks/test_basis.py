@@ -132,7 +132,7 @@ def test_csv_can_carry_the_basis(run, market):
         )
         assert list(full[0])[: len(plain[0])] == list(plain[0])
         warnings = (with_order if command == "impact" else basis).warnings
-        wanted = basis.fit, basis.data_digest, basis.fit_digest, "5", " | ".join(warnings)
+        wanted = basis.fit, basis.data_digest, basis.fit_digest, "6", " | ".join(warnings)
         names = "fit", "data_digest", "fit_digest", "model_version", "warnings"
         assert {tuple(row[name] for name in names) for row in full} == {wanted}
     run(f"price {market.id} --with-basis", 2)
