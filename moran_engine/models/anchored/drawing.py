@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints
+from moran_engine.arrays import Floats, Ints, nearest_quantiles
 from moran_engine.auction import Side
 from moran_engine.auction.curves import rising
 from moran_engine.compiling import kernel
@@ -14,7 +14,6 @@ from moran_engine.models.anchored.constants import ParticleConstants
 from moran_engine.models.anchored.recent import BySide, Recent
 from moran_engine.models.anchored.repricing import Repricing
 from moran_engine.models.anchored.series import AnchorSeries
-from moran_engine.models.anchored.smoothing import nearest_quantiles
 from moran_engine.models.protocol import CurveDraws, Samples
 from moran_engine.models.sampling import Checkpoint, resample
 

@@ -16,11 +16,11 @@ from typing import Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats, Ints
+from moran_engine.arrays import Floats, Ints, nearest_quantiles
 from moran_engine.cleaning.stacked import StackedCurves
 from moran_engine.compiling import kernel
 from moran_engine.models.anchored.constants import AnchorConstants
-from moran_engine.models.anchored.smoothing import nearest_quantiles, recency
+from moran_engine.models.anchored.smoothing import recency
 
 _FINEST = 1e-6  # anchors closer than this share of their size are one
 

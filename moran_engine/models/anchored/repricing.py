@@ -14,9 +14,8 @@ from typing import Self
 
 import numpy as np
 
-from moran_engine.arrays import Floats
+from moran_engine.arrays import Floats, nearest_quantiles
 from moran_engine.models.anchored.constants import RepricingConstants
-from moran_engine.models.anchored.smoothing import nearest_quantiles
 
 
 @dataclass(frozen=True)

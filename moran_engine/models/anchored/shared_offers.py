@@ -13,8 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from moran_engine.arrays import Floats
-from moran_engine.models.anchored.smoothing import nearest_quantiles
+from moran_engine.arrays import Floats, nearest_quantiles
 
 
 def shared_prices(drawn: Floats, real: Floats, low: Floats, high: Floats) -> Floats:

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from moran_engine.arrays import Floats, Ints
 from moran_engine.compiling import kernel
@@ -43,8 +42,3 @@ def recency(days: int, half_life: float) -> Floats:
     weights: Floats = 0.5 ** (np.arange(days)[::-1] / half_life)
     weights.flags.writeable = False
     return weights
-
-
-def nearest_quantiles(values: Floats, shares: ArrayLike) -> Floats:
-    """As `np.quantile` with the method "nearest", in a tenth of its time."""
-    return np.sort(values)[np.rint(np.multiply(shares, len(values) - 1)).astype(np.int64)]

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
+from moran_engine.arrays import nearest_quantiles
 from moran_engine.auction import Bid, Calendar, Side
 from moran_engine.cleaning.stacked import StackedCurves, clearing_prices
 from moran_engine.errors import MissingValueError
@@ -17,7 +18,7 @@ from moran_engine.models.anchored.constants import ReversionConstants
 from moran_engine.models.anchored.levels import levels_at_bids
 from moran_engine.models.anchored.regression import huber_weights, pooled_ridge
 from moran_engine.models.anchored.reversion import error_growth, pull_weights
-from moran_engine.models.anchored.smoothing import centred_mean, nearest_quantiles, trailing_mean
+from moran_engine.models.anchored.smoothing import centred_mean, trailing_mean
 from support.auctions import ORDERS, day, history_of, linear_market, quick_fit
 
 FOUR_MEANS = ReversionConstants(mean_half_lives_days=(1, 4, 16, 64))
